@@ -1,0 +1,15 @@
+cmake_minimum_required(VERSION 3.22)
+project(gridckpt VERSION 0.1.0 LANGUAGES C CXX)
+
+option(CKPT_BUILD_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(CKPT_WERROR "Treat warnings as errors" OFF)
+
+include(cmake/toolchain.cmake)
+include(cmake/dependencies.cmake)
+
+add_subdirectory(common)
+
+if(CKPT_BUILD_TESTS)
+    enable_testing()
+    add_subdirectory(tests)
+endif()

@@ -1,0 +1,29 @@
+# Every library comes from the system. `./dev build` installs the Debian packages that hold them.
+
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+find_package(Boost 1.74 REQUIRED)
+find_package(CapnProto REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(spdlog REQUIRED)
+find_package(SQLiteCpp REQUIRED)
+find_package(tomlplusplus REQUIRED)
+
+pkg_check_modules(isal REQUIRED IMPORTED_TARGET libisal)
+pkg_check_modules(sodium REQUIRED IMPORTED_TARGET libsodium)
+pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
+
+find_library(CKPT_ZMQ_LIBRARY zmq REQUIRED)
+find_path(CKPT_CPPZMQ_INCLUDE zmq.hpp REQUIRED)
+add_library(ckpt_zeromq INTERFACE)
+target_include_directories(ckpt_zeromq SYSTEM INTERFACE ${CKPT_CPPZMQ_INCLUDE})
+target_link_libraries(ckpt_zeromq INTERFACE ${CKPT_ZMQ_LIBRARY})
+
+# Jerasure's headers include each other without their folder's name.
+find_library(CKPT_JERASURE_LIBRARY Jerasure REQUIRED)
+find_path(CKPT_JERASURE_INCLUDE galois.h PATH_SUFFIXES jerasure REQUIRED)
+add_library(ckpt_jerasure INTERFACE)
+target_include_directories(ckpt_jerasure SYSTEM INTERFACE ${CKPT_JERASURE_INCLUDE})
+target_link_libraries(ckpt_jerasure INTERFACE ${CKPT_JERASURE_LIBRARY})

@@ -1,0 +1,8 @@
+ckpt_library(ckpt_base
+    SOURCES child_process.cpp config_file.cpp digest.cpp disk.cpp error.cpp event_loop.cpp file.cpp fixed_bytes.cpp
+            log.cpp text.cpp thread.cpp units.cpp
+    PUBLIC fmt::fmt Threads::Threads
+    PRIVATE Boost::headers PkgConfig::sodium PkgConfig::xxhash spdlog::spdlog tomlplusplus::tomlplusplus)
+
+# Apart from the rest, so that libckpt does not link SQLite.
+ckpt_library(ckpt_database SOURCES database.cpp PUBLIC ckpt_base PRIVATE SQLiteCpp)

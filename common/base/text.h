@@ -1,0 +1,30 @@
+// Text that comes from users or is shown to them.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace ckpt::base {
+
+std::string_view trim(std::string_view text);
+std::string lower_case(std::string_view text);
+std::string join(const std::vector<std::string>& items, std::string_view separator = ", ");
+
+// "1 node", "3 nodes".
+std::string counted(std::uint64_t count, std::string_view noun);
+
+// Valid UTF-8 that is safe on a terminal: control characters and stray bytes become \xNN.
+std::string printable(std::string_view text);
+
+// printable(), in single quotes, for messages.
+std::string quote(std::string_view text);
+
+// One word for a POSIX shell, quoted only when it has to be.
+std::string shell_word(std::string_view text);
+
+// An environment variable's value; empty when it is not set.
+std::string environment_value(const char* name);
+
+}  // namespace ckpt::base

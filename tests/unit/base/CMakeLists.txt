@@ -1,0 +1,1 @@
+ckpt_test(base_test SOURCES database_test.cpp process_test.cpp text_input_test.cpp LIBRARIES ckpt_database)
