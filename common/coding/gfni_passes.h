@@ -1,0 +1,26 @@
+// The inner loops of the GFNI kernel. Only these functions use instructions that a CPU may lack.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "common/coding/transform.h"
+
+namespace ckpt::coding {
+
+// One reading of the inputs, which makes as many outputs as there are registers to hold their sums.
+struct GfniPass {
+    const std::uint64_t* factors;  // bit matrices: one for each output for the first input, then for the second...
+    Inputs inputs;
+    Outputs outputs;
+    std::size_t begin;
+    std::size_t end;
+};
+
+constexpr std::size_t gfni_avx2_max_outputs = 6;
+constexpr std::size_t gfni_avx512_max_outputs = 8;
+
+void run_gfni_avx2(const GfniPass& pass);
+void run_gfni_avx512(const GfniPass& pass);
+
+}  // namespace ckpt::coding

@@ -1,0 +1,105 @@
+#include "common/coding/scheme.h"
+
+#include <algorithm>
+#include <charconv>
+#include <optional>
+
+#include "common/base/error.h"
+#include "common/base/text.h"
+
+namespace ckpt::coding {
+namespace {
+
+// Anything too large is cut to just over the limit, so that it is refused as too wide and sums cannot wrap.
+std::optional<unsigned> parse_count(std::string_view digits) {
+    unsigned count = 0;
+    const char* end = digits.data() + digits.size();
+    const auto [stop, error] = std::from_chars(digits.data(), end, count);
+    if (digits.empty() || stop != end) return std::nullopt;
+    return error == std::errc() ? std::min(count, max_fragments + 1) : max_fragments + 1;
+}
+
+// What is wrong with the scheme; empty when nothing is.
+std::string flaw_of(const Scheme& scheme) {
+    if (scheme.code != CodeId::replica && scheme.code != CodeId::parity && scheme.code != CodeId::ida) {
+        return "this version of gridckpt does not know its code";
+    }
+    if (scheme.data == 0) return "it needs at least one data fragment";
+    if (std::uint64_t{scheme.data} + scheme.parity > max_fragments) {
+        return fmt::format("it has more than {} fragments", max_fragments);
+    }
+    if (scheme.code == CodeId::replica && scheme.data != 1) return "replica has exactly one data fragment";
+    if (scheme.code == CodeId::parity && scheme.parity != 1) return "parity has exactly one parity fragment";
+    return {};
+}
+
+[[noreturn]] void refuse(std::string_view text, std::string_view reason) {
+    base::fail(base::Code::invalid, "invalid scheme {}: {}", base::quote(text), reason);
+}
+
+Scheme read_fields(std::string_view text) {
+    const std::string lower = base::lower_case(base::trim(text));
+    const std::size_t colon = lower.find(':');
+    const std::string name = lower.substr(0, colon);
+    const std::string widths = colon == std::string::npos ? "" : lower.substr(colon + 1);
+
+    if (name == "replica") {
+        const auto copies = parse_count(widths);
+        if (!copies) refuse(text, "give the number of copies, as in replica:2");
+        if (*copies == 0) refuse(text, "it needs at least one copy");
+        return {CodeId::replica, 1, *copies - 1};
+    }
+    if (name == "parity") {
+        const auto data = parse_count(widths);
+        if (!data) refuse(text, "give the number of data fragments, as in parity:9");
+        return {CodeId::parity, *data, 1};
+    }
+    if (name == "ida" || name == "rs") {
+        const std::size_t plus = widths.find('+');
+        const auto data = parse_count(widths.substr(0, plus));
+        const auto parity = parse_count(plus == std::string::npos ? "" : widths.substr(plus + 1));
+        if (!data || !parity) refuse(text, "give the numbers of data and parity fragments, as in ida:8+2");
+        return {CodeId::ida, *data, *parity};
+    }
+    refuse(text, "use replica:COPIES, parity:DATA or ida:DATA+PARITY");
+}
+
+}  // namespace
+
+Scheme parse_scheme(std::string_view text) {
+    const Scheme scheme = read_fields(text);
+    if (const std::string flaw = flaw_of(scheme); !flaw.empty()) refuse(text, flaw);
+    return scheme;
+}
+
+bool is_automatic(std::string_view text) {
+    const std::string lower = base::lower_case(base::trim(text));
+    return lower.empty() || lower == "auto";
+}
+
+void validate(const Scheme& scheme) {
+    if (const std::string flaw = flaw_of(scheme); !flaw.empty()) refuse(to_string(scheme), flaw);
+}
+
+std::string to_string(const Scheme& scheme) {
+    switch (scheme.code) {
+        case CodeId::replica:
+            return fmt::format("replica:{}", scheme.fragments());
+        case CodeId::parity:
+            return fmt::format("parity:{}", scheme.data);
+        case CodeId::ida:
+            return fmt::format("ida:{}+{}", scheme.data, scheme.parity);
+    }
+    return fmt::format("code{}:{}+{}", static_cast<unsigned>(scheme.code), scheme.data, scheme.parity);
+}
+
+Scheme narrow(const Scheme& scheme, unsigned fragments) {
+    validate(scheme);
+    if (fragments <= scheme.parity) {
+        base::fail(base::Code::unavailable, "{} needs at least {}, but there is room for {}", to_string(scheme),
+                   base::counted(scheme.parity + 1, "fragment"), fragments);
+    }
+    return {scheme.code, std::min(scheme.data, fragments - scheme.parity), scheme.parity};
+}
+
+}  // namespace ckpt::coding
