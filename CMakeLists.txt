@@ -7,7 +7,9 @@ option(CKPT_WERROR "Treat warnings as errors" OFF)
 include(cmake/toolchain.cmake)
 include(cmake/dependencies.cmake)
 
+add_subdirectory(schemas)
 add_subdirectory(common)
+add_subdirectory(libckpt)
 
 if(CKPT_BUILD_TESTS)
     enable_testing()

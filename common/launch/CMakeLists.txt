@@ -1,0 +1,1 @@
+ckpt_library(ckpt_launch SOURCES rank_environment.cpp rendezvous.cpp PUBLIC ckpt_net)

@@ -1,0 +1,132 @@
+#include "common/net/socket.h"
+
+#include <unistd.h>
+
+#include "common/base/error.h"
+
+namespace ckpt::net {
+namespace {
+
+// Never closed: closing a context that used CURVE can break the host program's own.
+zmq::context_t& context() {
+    static const pid_t owner = ::getpid();
+    static auto* const instance = new zmq::context_t(1, 65535);
+    if (::getpid() != owner) {
+        base::fail(base::Code::invalid, "gridckpt cannot be used in a forked child of a process that has used it");
+    }
+    return *instance;
+}
+
+std::string zmq_address(zmq::socket_t& socket, const Address& address) {
+    const Address numeric = resolve(address);
+    socket.set(zmq::sockopt::ipv6, numeric.is_ipv6());
+    return "tcp://" + numeric.text();
+}
+
+}  // namespace
+
+zmq::socket_t make_socket(zmq::socket_type type) {
+    try {
+        zmq::socket_t socket(context(), type);
+        socket.set(zmq::sockopt::linger, 0);
+        socket.set(zmq::sockopt::maxmsgsize, max_frame_bytes);
+        socket.set(zmq::sockopt::backlog, 4096);
+        // Lets the kernel clear away connections whose other machine was switched off.
+        socket.set(zmq::sockopt::tcp_keepalive, 1);
+        socket.set(zmq::sockopt::tcp_keepalive_idle, 60);
+        return socket;
+    } catch (const zmq::error_t& error) {
+        base::fail(base::Code::failed, "cannot open a socket: {}", error.what());
+    }
+}
+
+void connect(zmq::socket_t& socket, const Identity& identity, const Endpoint& peer) {
+    if (!identity.insecure) {
+        socket.set(zmq::sockopt::curve_serverkey, base::text_of(peer.key.view()));
+        socket.set(zmq::sockopt::curve_publickey, base::text_of(identity.keys.public_key.view()));
+        socket.set(zmq::sockopt::curve_secretkey, base::text_of(identity.keys.secret_key.view()));
+    }
+    const std::string target = zmq_address(socket, Address::parse(peer.address));
+    try {
+        uninterrupted([&] { socket.connect(target); });
+    } catch (const zmq::error_t& error) {
+        base::fail(base::Code::unreachable, "cannot connect to {}: {}", peer.address, error.what());
+    }
+}
+
+Address listen(zmq::socket_t& socket, const Address& address) {
+    const std::string target = zmq_address(socket, address);
+    try {
+        uninterrupted([&] { socket.bind(target); });
+    } catch (const zmq::error_t& error) {
+        base::fail(base::Code::failed, "cannot listen on {}: {}", address.text(), error.what());
+    }
+    const std::string bound = socket.get(zmq::sockopt::last_endpoint);
+    return {address.host, Address::parse(bound.substr(std::string_view("tcp://").size())).port};
+}
+
+zmq::message_t frame_of(const base::SharedBytes& bytes) {
+    using Owner = std::shared_ptr<const void>;
+    if (bytes.view.empty()) return {};
+    return {const_cast<std::byte*>(bytes.view.data()), bytes.view.size(),
+            [](void* /*data*/, void* owner) { delete static_cast<Owner*>(owner); }, new Owner(bytes.owner)};
+}
+
+bool try_send(zmq::socket_t& socket, Frames frames) {
+    try {
+        for (zmq::message_t& frame : frames) {
+            const auto more = &frame == &frames.back() ? zmq::send_flags::none : zmq::send_flags::sndmore;
+            if (!uninterrupted([&] { return socket.send(frame, more | zmq::send_flags::dontwait); })) return false;
+        }
+        return true;
+    } catch (const zmq::error_t& error) {
+        if (error.num() == EHOSTUNREACH) return false;
+        throw;
+    }
+}
+
+Frames try_receive(zmq::socket_t& socket) {
+    Frames frames;
+    do {
+        zmq::message_t frame;
+        if (!uninterrupted([&] { return socket.recv(frame, zmq::recv_flags::dontwait); })) return {};
+        frames.push_back(std::move(frame));
+    } while (frames.back().more());
+    return frames;
+}
+
+Socket::Socket(base::EventLoop& loop, zmq::socket_type type, std::function<void(Frames)> on_message)
+    : loop_(loop), socket_(make_socket(type)), on_message_(std::move(on_message)) {
+    readable_ = loop_.when_readable(socket_.get(zmq::sockopt::fd), [this] { drain(); });
+}
+
+Socket::~Socket() {
+    *alive_ = false;
+}
+
+bool Socket::send(Frames frames) {
+    const bool sent = try_send(socket_, std::move(frames));
+    wake();
+    return sent;
+}
+
+// ZeroMQ's descriptor signals a change, not a state, and any call on the socket can swallow the signal.
+void Socket::wake() {
+    if (std::exchange(drain_posted_, true)) return;
+    loop_.post([this, alive = alive_] {
+        if (!*alive) return;
+        drain_posted_ = false;
+        drain();
+    });
+}
+
+// One message at a time, so that a busy socket cannot starve the others, and a callback may throw.
+void Socket::drain() {
+    Frames frames = try_receive(socket_);
+    if (frames.empty()) return;
+    wake();
+    const auto on_message = on_message_;
+    on_message(std::move(frames));
+}
+
+}  // namespace ckpt::net

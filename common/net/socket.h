@@ -1,0 +1,80 @@
+// ZeroMQ sockets, set up safely and tied to an event loop. Private to this folder.
+#pragma once
+
+#include <cerrno>
+#include <functional>
+#include <memory>
+#include <vector>
+#include <zmq.hpp>
+
+#include "common/base/bytes.h"
+#include "common/base/event_loop.h"
+#include "common/net/address.h"
+#include "common/net/keys.h"
+
+namespace ckpt::net {
+
+using Frames = std::vector<zmq::message_t>;
+
+// ZeroMQ refuses a larger frame by closing the connection.
+constexpr std::int64_t max_frame_bytes = 128 * base::MiB;
+
+// Host programs have signals, and cppzmq throws when one interrupts it.
+template <typename Call>
+auto uninterrupted(Call call) {
+    while (true) {
+        try {
+            return call();
+        } catch (const zmq::error_t& error) {
+            if (error.num() != EINTR) throw;
+        }
+    }
+}
+
+// From the process's one context. It does not linger, and limits the size of frames.
+zmq::socket_t make_socket(zmq::socket_type type);
+
+// Sets up CURVE unless the identity is insecure, and connects.
+void connect(zmq::socket_t& socket, const Identity& identity, const Endpoint& peer);
+
+// Returns the address with its real port. Guard the socket with a Gatekeeper first.
+Address listen(zmq::socket_t& socket, const Address& address);
+
+// A frame that shares the bytes rather than copying them.
+zmq::message_t frame_of(const base::SharedBytes& bytes);
+
+inline base::ByteView view_of(const zmq::message_t& frame) {
+    return {frame.data<std::byte>(), frame.size()};
+}
+
+// Neither waits. The first returns false when the peer is gone or its queue is full; the second returns no frames
+// when nothing has arrived.
+bool try_send(zmq::socket_t& socket, Frames frames);
+Frames try_receive(zmq::socket_t& socket);
+
+// A socket whose messages arrive as callbacks on a loop. The callback may destroy it.
+class Socket {
+public:
+    Socket(base::EventLoop& loop, zmq::socket_type type, std::function<void(Frames)> on_message);
+    Socket(const Socket&) = delete;
+    Socket& operator=(const Socket&) = delete;
+    ~Socket();
+
+    // For setting up. Call wake() after binding, connecting or receiving through it.
+    zmq::socket_t& raw() { return socket_; }
+    void wake();
+
+    bool send(Frames frames);
+
+private:
+    void drain();
+
+    base::EventLoop& loop_;
+    zmq::socket_t socket_;
+    std::function<void(Frames)> on_message_;
+    std::shared_ptr<bool> alive_ = std::make_shared<bool>(true);
+    bool drain_posted_ = false;
+    base::Subscription readable_;
+};
+
+}  // namespace ckpt::net

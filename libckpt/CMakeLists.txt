@@ -1,0 +1,12 @@
+add_subdirectory(bsp)
+
+# The compiler wrappers find the headers beside bin/ and lib/, as they would in an installed tree.
+file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/include ${PROJECT_BINARY_DIR}/include SYMBOLIC)
+
+add_library(ckpt SHARED bsp/bsp_api.cpp)
+target_include_directories(ckpt PUBLIC include)
+target_link_libraries(ckpt PRIVATE ckpt_bsp)
+target_link_options(ckpt PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:--no-undefined
+                    LINKER:-z,nodelete)  # its threads outlive a dlclose
+set_target_properties(ckpt PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1
+                      LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)

@@ -1,0 +1,103 @@
+/* gridckpt's C API: checkpoints that survive the loss of machines.
+ *
+ *     ckpt_context *ckpt;
+ *     ckpt_open(NULL, &ckpt);
+ *     ckpt_protect(ckpt, "step", &step, 1, CKPT_INT64);
+ *     ckpt_protect(ckpt, "grid", grid, cells, CKPT_FLOAT64);
+ *     ckpt_restore(ckpt);
+ *     while (step < steps) {
+ *         advance(grid);
+ *         step++;
+ *         ckpt_step(ckpt);
+ *     }
+ *     ckpt_close(ckpt);
+ *
+ * A context belongs to one thread at a time. Calls marked "collective" are made by every rank of a parallel job, in
+ * the same order. The library never exits, aborts or takes over signals.
+ */
+#ifndef CKPT_CKPT_H
+#define CKPT_CKPT_H
+
+#include <stddef.h>
+
+#if defined(__GNUC__)
+#define CKPT_API __attribute__((visibility("default")))
+#else
+#define CKPT_API
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct ckpt_context ckpt_context;
+
+/* Errors are negative, and ckpt_last_error() explains them. */
+typedef enum ckpt_status {
+    CKPT_OK = 0,
+    CKPT_FRESH = 1,              /* there never was a checkpoint; the regions are untouched */
+    CKPT_STOP = 2,               /* saved, and the job was asked to end */
+    CKPT_ERROR = -1,             /* none of the below */
+    CKPT_ERROR_INVALID = -2,     /* a bad argument, option or config, or a call at the wrong time */
+    CKPT_ERROR_NOT_FOUND = -3,   /* no such region */
+    CKPT_ERROR_UNAVAILABLE = -4, /* too few nodes or fragments for now, or no manager */
+    CKPT_ERROR_DENIED = -5,      /* not allowed */
+    CKPT_ERROR_CONFLICT = -6,    /* another run has this job's name */
+    CKPT_ERROR_MISMATCH = -7     /* the checkpoint does not fit the regions or the number of ranks */
+} ckpt_status;
+
+typedef enum ckpt_type {
+    CKPT_BYTES = 0,
+    CKPT_INT8 = 1,
+    CKPT_UINT8 = 2,
+    CKPT_INT16 = 3,
+    CKPT_UINT16 = 4,
+    CKPT_INT32 = 5,
+    CKPT_UINT32 = 6,
+    CKPT_INT64 = 7,
+    CKPT_UINT64 = 8,
+    CKPT_FLOAT32 = 9,
+    CKPT_FLOAT64 = 10
+} ckpt_type;
+
+/* Collective. `options` is NULL, or words such as "job=heat scheme=ida:8+2 every=5m"; they beat the environment,
+ * which beats the config. In a BSP program, call it after bsp_begin. On failure *out is NULL. */
+CKPT_API ckpt_status ckpt_open(const char* options, ckpt_context** out);
+
+/* Registers `count` elements at `data`, which stay the caller's and must be valid whenever the program saves or
+ * restores. The same name again moves or resizes the region. */
+CKPT_API ckpt_status ckpt_protect(ckpt_context* context, const char* name, void* data, size_t count, ckpt_type type);
+
+CKPT_API ckpt_status ckpt_unprotect(ckpt_context* context, const char* name);
+
+/* The number of elements that ckpt_restore would give this region, so that the caller can allocate first.
+ * With no checkpoint it sets 0 and returns CKPT_FRESH. */
+CKPT_API ckpt_status ckpt_stored_count(ckpt_context* context, const char* name, size_t* count);
+
+/* Collective. Fills the regions from the newest checkpoint within reach, or returns CKPT_FRESH when there never was
+ * one. A name, type or length that does not match is an error that leaves the regions untouched. After any error
+ * the context refuses to save until a restore succeeds, so that good checkpoints are not replaced by bad ones. */
+CKPT_API ckpt_status ckpt_restore(ckpt_context* context);
+
+/* Collective. Marks a consistent point, and saves if a checkpoint is due. In a BSP program, call it after bsp_sync
+ * and before any put, get or send. */
+CKPT_API ckpt_status ckpt_step(ckpt_context* context);
+
+/* Collective. Saves now, at the same kind of point. Returns once the memory may change again; the rest goes on in
+ * the background. */
+CKPT_API ckpt_status ckpt_save(ckpt_context* context);
+
+/* Collective. Returns once the last save is committed, or with its error. */
+CKPT_API ckpt_status ckpt_wait(ckpt_context* context);
+
+/* Collective. Waits as ckpt_wait does, then frees the context whatever the result. NULL is allowed. */
+CKPT_API ckpt_status ckpt_close(ckpt_context* context);
+
+/* This thread's last error in words, or "". Valid until the thread's next failing call. */
+CKPT_API const char* ckpt_last_error(void);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,117 @@
+# Requests from the command line to the EM.
+@0xe22de88794762ad7;
+
+$import "/capnp/c++.capnp".namespace("ckpt::schemas::raw");
+using import "annotations.capnp".cpp;
+
+struct Variable {
+  name @0 :Data;
+  value @1 :Data;
+}
+
+struct JobSpec {
+  name @0 :Data;
+  ranks @1 :UInt32;
+  program @2 :Data;
+  arguments @3 :List(Data);  # From argv[0] on.
+  folder @4 :Data;
+  environment @5 :List(Variable);
+  retries @6 :UInt32;  # Restarts allowed after the program itself fails.
+}
+
+enum JobState {
+  waiting @0;  # For nodes, or for a checkpoint to come within reach.
+  running @1;
+  stopping @2;  # The ranks of an attempt are being ended.
+  finished @3;
+  failed @4;
+  stopped @5;  # By Ctrl-C.
+  cancelled @6;
+}
+
+struct JobSummary {
+  name @0 :Data;
+  state @1 :JobState;
+  reason @2 :Text;  # Why it waits, or how it ended.
+  ranks @3 :UInt32;
+  nodes @4 :List(Text);  # By rank, while it runs.
+  restarts @5 :UInt32;
+  exitStatus @6 :Int32;
+  command @7 :List(Data);
+  submittedUnixMs @8 :Int64;
+}
+
+struct SubmitJob {
+  run @0 :Data $cpp("RunId");
+  spec @1 :JobSpec;
+  detached @2 :Bool;
+
+  struct Reply {
+    cursor @0 :UInt64;  # Where this run's output starts.
+  }
+}
+
+enum Stream {
+  output @0;
+  errors @1;
+  events @2;  # What the EM did, and why.
+}
+
+struct OutputChunk {
+  stream @0 :Stream;
+  rank @1 :UInt32;
+  bytes @2 :Data;
+}
+
+struct ReadOutput {
+  job @0 :Data;
+  cursor @1 :UInt64;
+  wait @2 :Bool;                # Hold the reply a while if there is nothing new.
+  run @3 :Data $cpp("RunId");  # Set by the `ckpt run` that started the job. Nothing it has yet to read is dropped.
+
+  struct Reply {
+    chunks @0 :List(OutputChunk);
+    cursor @1 :UInt64;
+    job @2 :JobSummary;
+    trimmed @3 :Bool;  # Older output was dropped to bound the log.
+  }
+}
+
+struct SendInput {
+  # Rank 0's standard input, which the EM keeps so that it can replay it.
+
+  job @0 :Data;
+  run @1 :Data $cpp("RunId");
+  offset @2 :UInt64;
+  bytes @3 :Data;
+  last @4 :Bool;
+
+  struct Reply {}
+}
+
+struct StopJob {
+  # Answered once no rank is left on any node that can be reached.
+
+  job @0 :Data;
+  run @1 :Data $cpp("RunId");  # Set on Ctrl-C, which stops that run only. Otherwise the job is cancelled.
+
+  struct Reply {
+    job @0 :JobSummary;
+  }
+}
+
+struct ListJobs {
+  struct Reply {
+    jobs @0 :List(JobSummary);
+  }
+}
+
+struct ForgetJob {
+  # Deletes an ended job's row and log.
+
+  job @0 :Data;
+
+  struct Reply {
+    existed @0 :Bool;
+  }
+}

@@ -1,0 +1,32 @@
+# Requests from a rank to its launcher, which is the EM or bsprun.
+@0xcbe04be11f152b6f;
+
+$import "/capnp/c++.capnp".namespace("ckpt::schemas::raw");
+using Agent = import "agent.capnp";
+
+struct JoinRanks {
+  # Repeated until every rank has joined. From then on, a rank that ends without LeaveRanks has failed the job.
+
+  key @0 :Agent.RankKey;
+  address @1 :Text;
+
+  struct Reply {
+    addresses @0 :List(Text);  # By rank; empty while some are missing.
+  }
+}
+
+struct LeaveRanks {
+  # No other rank will wait for this one any more.
+
+  key @0 :Agent.RankKey;
+
+  struct Reply {}
+}
+
+struct StopRanks {
+  key @0 :Agent.RankKey;
+  reason @1 :Text;
+  restart @2 :Bool;  # True when a machine or the network is at fault; false for bsp_abort and misuse.
+
+  struct Reply {}
+}

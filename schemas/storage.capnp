@@ -1,0 +1,45 @@
+# Requests to an ADR.
+@0xb8dc45e745550525;
+
+$import "/capnp/c++.capnp".namespace("ckpt::schemas::raw");
+using import "annotations.capnp".cpp;
+using Stored = import "stored.capnp";
+
+struct FragmentKey {
+  segment @0 :Data $cpp("SegmentId");
+  index @1 :UInt16;
+}
+
+struct WritePiece {
+  # The piece is the bulk frame. Pieces may come in any order; the one that completes the fragment makes it durable.
+
+  store @0 :Data $cpp("StoreId");  # Refused if the node's data folder is another one by now.
+  fragment @1 :FragmentKey;
+  shape @2 :Stored.SegmentShape;
+  piece @3 :UInt32;
+  digest @4 :Data $cpp("Digest");
+
+  struct Reply {
+    creditBytes @0 :UInt64;                 # How much the writer may have unanswered. One piece is always allowed.
+    fragmentDigest @1 :Data $cpp("Digest");  # Set once the whole fragment is durable.
+  }
+}
+
+struct ReadPiece {
+  fragment @0 :FragmentKey;
+  piece @1 :UInt32;
+
+  struct Reply {
+    # The piece is the bulk frame.
+    pieceDigests @0 :Data $cpp("Digest[]");
+  }
+}
+
+struct WriteRecord {
+  # From the manager. Answered once the record is durable.
+
+  store @0 :Data $cpp("StoreId");
+  record @1 :Stored.CheckpointRecord;
+
+  struct Reply {}
+}

@@ -1,0 +1,135 @@
+// Requests over real sockets on loopback.
+#include "common/net/client.h"
+#include "common/net/link.h"
+#include "common/net/server.h"
+#include "schemas/catalog.h"
+#include "tests/support/errors.h"
+#include "tests/support/scratch.h"
+
+namespace ckpt::net {
+namespace {
+
+using namespace std::chrono_literals;
+using base::Code;
+using schemas::ClaimJob;
+using schemas::Role;
+using tests::fails_with;
+
+// The parameter is `insecure`.
+class Requests : public testing::TestWithParam<bool> {
+protected:
+    Requests() { start_server(0); }
+
+    void start_server(std::uint16_t port) {
+        server.emplace(loop, server_identity, Address{"127.0.0.1", port}, [this](const auto& key, const auto& answer) {
+            answer(schemas::Member{.role = key == user.keys.public_key ? Role::user : Role::stranger});
+        });
+        server->answer<ClaimJob>({Role::user}, [this](const Caller& caller, const ClaimJob& request) {
+            last_caller = caller;
+            if (request.job.empty()) base::fail(Code::not_found, "no such job");
+            if (request.job == "later" && ++tries < 3) base::fail(Code::try_again, "not yet");
+            return ClaimJob::Reply{request.job.size()};
+        });
+        peer = {server->address().text(), server_identity.keys.public_key};
+    }
+
+    base::EventLoop loop;
+    Identity server_identity{KeyPair::generate(), GetParam()};
+    Identity user{KeyPair::generate(), GetParam()};
+    std::optional<Server> server;
+    Endpoint peer;
+    Client client{loop, user};
+    Caller last_caller;
+    int tries = 0;
+};
+INSTANTIATE_TEST_SUITE_P(Net, Requests, testing::Bool(),
+                         [](const auto& info) { return info.param ? "plain" : "curve"; });
+
+TEST_P(Requests, CarryRepliesErrorsAndTheCallersKey) {
+    EXPECT_EQ(client.ask(peer, ClaimJob{.job = std::string("a\0\xff", 3)}).attempt, 3);
+    EXPECT_EQ(last_caller.key, user.keys.public_key);
+    EXPECT_THAT([&] { client.ask(peer, ClaimJob{}); }, fails_with(Code::not_found, "no such job"));
+}
+
+TEST_P(Requests, CarryBulkBytesBothWays) {
+    server->accept<ClaimJob>({Role::user}, [](const Incoming<ClaimJob>& in) { in.responder.reply({}, in.bulk); });
+    const std::string sent = tests::random_bytes(3 * base::MiB + 1);
+    std::optional<std::string> received;
+    const auto call = client.call(
+        peer, ClaimJob{}, [&](const auto& answer) { received = base::text_of(answer.value().bulk.view); },
+        base::share(sent));
+    loop.run_until([&] { return received.has_value(); });
+    EXPECT_TRUE(received == sent);
+}
+
+TEST_P(Requests, FromAnUnknownKeyAreRefused) {
+    Client stranger(loop, {KeyPair::generate(), GetParam()});
+    EXPECT_THAT([&] { stranger.ask(peer, ClaimJob{.job = "a"}); },
+                fails_with(Code::denied, GetParam() ? "is not a member" : "refuses the key"));
+    EXPECT_TRUE(last_caller.key.empty());
+}
+
+TEST_P(Requests, OutsideTheCallersRoleAreRefused) {
+    server->answer<ClaimJob>({Role::admin}, [](const Caller&, const ClaimJob&) { return ClaimJob::Reply{}; });
+    EXPECT_THAT([&] { client.ask(peer, ClaimJob{}); }, fails_with(Code::denied, "'user' may not"));
+}
+
+TEST_P(Requests, FailWhenTheSidesDisagreeOnInsecure) {
+    Client other(loop, {user.keys, !GetParam()});
+    EXPECT_THAT([&] { other.ask(peer, ClaimJob{.job = "a"}); }, fails_with(Code::unreachable, "insecure"));
+}
+
+TEST_P(Requests, OfAnUnknownKindOrProtocolGetAClearError) {
+    EXPECT_THAT([&] { client.ask(peer, schemas::ListCheckpoints{}); }, fails_with(Code::failed, "older release"));
+
+    std::optional<Message> reply;
+    Socket raw(loop, zmq::socket_type::dealer, [&](Frames frames) { reply = parse_frames(frames); });
+    connect(raw.raw(), user, peer);
+    for (const std::string& envelope : {std::string("garbage"), encode(schemas::Envelope{.protocol = 99, .id = 1})}) {
+        Frames frames(2);
+        frames[0] = zmq::message_t(envelope);
+        raw.send(std::move(frames));
+    }
+    loop.run_until([&] { return reply.has_value(); });
+    EXPECT_THAT(reply->envelope.error_text, testing::HasSubstr("protocol 1 and the caller 99"));
+}
+
+TEST_P(Requests, AreRepeatedWhenTheServerSaysToTryAgain) {
+    EXPECT_EQ(client.ask(peer, ClaimJob{.job = "later"}).attempt, 5);
+    EXPECT_EQ(tries, 3);
+}
+
+TEST_P(Requests, FailWhenTheServerIsGone) {
+    client.ask(peer, ClaimJob{.job = "a"});
+    server.reset();
+    EXPECT_THAT([&] { client.ask(peer, ClaimJob{.job = "a"}); }, fails_with(Code::unreachable, peer.address));
+}
+
+TEST_P(Requests, EndAtTheirDeadline) {
+    server->accept<ClaimJob>({Role::user}, [](const Incoming<ClaimJob>&) {});
+    std::optional<Code> code;
+    const auto call = client.call(
+        peer, ClaimJob{}, [&](const auto& answer) { code = answer.error().code(); }, {}, 50ms);
+    loop.run_until([&] { return code.has_value(); });
+    EXPECT_EQ(code, Code::unreachable);
+}
+
+TEST_P(Requests, LetTheServerSeeThatTheCallerHasGone) {
+    client.ask(peer, ClaimJob{.job = "a"});
+    EXPECT_TRUE(last_caller.is_connected());
+    client.hang_up(peer);
+    const auto pace = loop.every(5ms, [] {});
+    EXPECT_TRUE(loop.run_until([&] { return !last_caller.is_connected(); }, base::now() + 60s));
+}
+
+TEST(Records, ThatAreEmptyCutShortOrGarbageAreRefused) {
+    const std::string whole = encode(ClaimJob{.job = "heat", .lease = base::LeaseId::random()});
+    for (const std::string& bytes : {std::string(), whole.substr(0, whole.size() - 8), tests::random_bytes(64)}) {
+        EXPECT_THAT([&] { schemas::decode<ClaimJob>(base::bytes_of(bytes)); }, fails_with(Code::damaged, "record"));
+    }
+    const std::string shifted = "x" + whole;
+    EXPECT_EQ(schemas::decode<ClaimJob>(base::bytes_of(shifted).subspan(1)).job, "heat");
+}
+
+}  // namespace
+}  // namespace ckpt::net
