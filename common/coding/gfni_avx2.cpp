@@ -24,6 +24,7 @@ template <std::size_t Rows>
             const auto* line = reinterpret_cast<const __m256i_u*>(input + at);
             const __m256i low = _mm256_loadu_si256(line);
             const __m256i high = _mm256_loadu_si256(line + 1);
+            prefetch_ahead_of(input + at);
 #pragma GCC unroll 8
             for (std::size_t row = 0; row < Rows; ++row) {
                 const __m256i factor = _mm256_set1_epi64x(static_cast<long long>(*factors++));

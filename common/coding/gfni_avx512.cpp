@@ -22,10 +22,14 @@ template <std::size_t Rows, std::size_t Vectors>
         for (const std::byte* input : pass.inputs) {
             __m512i bytes[Vectors];
 #pragma GCC unroll 8
-            for (std::size_t i = 0; i < Vectors; ++i) bytes[i] = _mm512_loadu_si512(input + at + i * vector_bytes);
+            for (std::size_t i = 0; i < Vectors; ++i) {
+                bytes[i] = _mm512_loadu_si512(input + at + i * vector_bytes);
+                prefetch_ahead_of(input + at + i * vector_bytes);
+            }
 #pragma GCC unroll 8
             for (std::size_t row = 0; row < Rows; ++row) {
                 __m512i factor = _mm512_set1_epi64(static_cast<long long>(*factors++));
+                // Keeps it in a register: clang 14 encodes a wrong offset when GFNI broadcasts from memory.
                 asm("" : "+v"(factor));
 #pragma GCC unroll 8
                 for (std::size_t i = 0; i < Vectors; ++i) {

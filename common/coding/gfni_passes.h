@@ -17,6 +17,12 @@ struct GfniPass {
     std::size_t end;
 };
 
+// The CPU's own prefetcher falls behind on this many streams. Asking for a line past a piece's end is harmless.
+inline void prefetch_ahead_of(const std::byte* input) {
+    constexpr std::uintptr_t distance_bytes = 512;
+    __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(input) + distance_bytes));
+}
+
 constexpr std::size_t gfni_avx2_max_outputs = 6;
 constexpr std::size_t gfni_avx512_max_outputs = 8;
 

@@ -6,6 +6,7 @@
 
 #include "common/coding/scheme.h"
 #include "common/coding/transform.h"
+#include "common/coding/vector_state.h"
 
 namespace ckpt::coding {
 namespace {
@@ -31,6 +32,7 @@ public:
         for (std::size_t i = 0; i < outputs.size(); ++i) destinations[i] = for_isal(outputs[i] + offset);
         ec_encode_data(static_cast<int>(size), static_cast<int>(inputs.size()), static_cast<int>(outputs.size()),
                        for_isal(tables_.data()), sources.data(), destinations.data());
+        clear_upper_vector_state();
     }
 
 private:
