@@ -16,5 +16,6 @@ function(ckpt_test name)
     gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 120)
 endfunction()
 
+add_subdirectory(bench)
 add_subdirectory(support)
 add_subdirectory(unit)
