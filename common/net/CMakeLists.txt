@@ -1,5 +1,5 @@
 ckpt_library(ckpt_net
-    SOURCES address.cpp client.cpp cluster_config.cpp gatekeeper.cpp keys.cpp link.cpp message.cpp server.cpp
-            socket.cpp
+    SOURCES address.cpp client.cpp cluster_config.cpp gatekeeper.cpp keys.cpp link.cpp mesh.cpp mesh_frames.cpp
+            message.cpp server.cpp socket.cpp
     PUBLIC ckpt_base ckpt_schemas
-    PRIVATE ckpt_zeromq PkgConfig::sodium)
+    PRIVATE Boost::headers ckpt_zeromq PkgConfig::sodium)
