@@ -1,4 +1,5 @@
 add_subdirectory(bsp)
+add_subdirectory(tools)
 
 # The compiler wrappers find the headers beside bin/ and lib/, as they would in an installed tree.
 file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/include ${PROJECT_BINARY_DIR}/include SYMBOLIC)

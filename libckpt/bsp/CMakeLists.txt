@@ -1,1 +1,5 @@
-add_library(ckpt_bsp INTERFACE)
+# bsp_api.cpp is compiled into the shared library itself, where the linker cannot drop it as unused.
+ckpt_library(ckpt_bsp
+    SOURCES launcher.cpp message_queue.cpp peers.cpp process.cpp registrations.cpp stored_state.cpp superstep.cpp
+            team.cpp traffic.cpp
+    PUBLIC ckpt_launch Boost::headers)

@@ -1,0 +1,24 @@
+// A rank's side of launch.capnp. Each request waits out a launcher that is restarting.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "common/launch/rank_environment.h"
+
+namespace ckpt::bsp {
+
+// Every rank's address, by rank, once all have joined.
+std::vector<std::string> join_ranks(const launch::RankEnvironment& rank, const std::string& own_address);
+
+void leave_ranks(const launch::RankEnvironment& rank);
+
+// For the program's own fault: the job ends with status 1 and is not restarted. The launcher prints the reason,
+// or this process does when it has none.
+[[noreturn]] void stop_job(const std::optional<launch::RankEnvironment>& rank, const std::string& reason);
+
+// For a fault of a machine or the network. Waits to be killed, because an exit would count against the program.
+[[noreturn]] void restart_job(const launch::RankEnvironment& rank, const std::string& reason);
+
+}  // namespace ckpt::bsp

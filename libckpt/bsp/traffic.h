@@ -1,0 +1,69 @@
+// One superstep's puts, gets and sends: recorded as bytes at the call, and carried out at the sync. No I/O.
+//
+// Each process has three parts for each other, made of 64-bit numbers and raw bytes, in issue order:
+//   gets   slot, offset, size
+//   puts   slot, offset, size, the bytes
+//   sends  payload size, the tag, the payload
+// The answer to a part of gets is the bytes they ask for, end to end.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "common/net/mesh.h"
+#include "libckpt/bsp/message_queue.h"
+#include "libckpt/bsp/registrations.h"
+
+namespace ckpt::bsp {
+
+// What one process has for another.
+struct Delivery {
+    base::SharedBytes gets;
+    base::SharedBytes puts;
+    base::SharedBytes sends;
+
+    // Throws Code::damaged.
+    static Delivery from(const net::Parts& parts);
+    net::Parts parts() const { return {gets, puts, sends}; }
+};
+
+// What this process has issued since the last sync.
+class Outgoing {
+public:
+    explicit Outgoing(unsigned processes) : lanes_(processes) {}
+
+    void get(unsigned pid, Slot slot, std::uint64_t offset, base::ByteSpan destination);
+    void put(unsigned pid, Slot slot, std::uint64_t offset, base::ByteView source);
+    void send(unsigned pid, const MessageQueue::Message& message);
+
+    bool is_empty() const { return is_empty_; }
+    bool awaits_answer_from(unsigned pid) const { return lanes_[pid].has_gets; }
+
+    // Once for each process.
+    Delivery take_delivery(unsigned pid);
+    // Writes the answers, which are by pid, in the order of the gets. Then it is ready for the next superstep.
+    void finish(const std::vector<base::SharedBytes>& answers);
+
+private:
+    struct Lane {
+        std::string gets;
+        std::string puts;
+        std::string sends;
+        bool has_gets = false;
+    };
+    struct Get {
+        unsigned pid;
+        base::ByteSpan destination;
+    };
+
+    std::vector<Lane> lanes_;
+    std::vector<Get> gets_;
+    bool is_empty_ = true;
+};
+
+// The receiving side. Each throws Code::damaged for bytes that Outgoing did not make.
+base::SharedBytes answer_gets(const Delivery& delivery, const Registrations& registrations);
+void write_puts(const Delivery& delivery, const Registrations& registrations);
+void enqueue_sends(const Delivery& delivery, MessageQueue& queue);
+
+}  // namespace ckpt::bsp

@@ -1,0 +1,10 @@
+# One script serves both languages.
+function(ckpt_compiler_wrapper name language variable compiler)
+    configure_file(compiler_wrapper.sh.in ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/${name} @ONLY)
+endfunction()
+ckpt_compiler_wrapper(bspcc C CC cc)
+ckpt_compiler_wrapper(bspcxx C++ CXX c++)
+
+add_executable(bsprun bsprun.cpp local_job.cpp)
+target_link_libraries(bsprun PRIVATE ckpt_launch)
+target_compile_definitions(bsprun PRIVATE CKPT_VERSION="${PROJECT_VERSION}")
