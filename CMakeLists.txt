@@ -9,6 +9,7 @@ include(cmake/dependencies.cmake)
 
 add_subdirectory(schemas)
 add_subdirectory(common)
+add_subdirectory(adr)
 add_subdirectory(libckpt)
 
 if(CKPT_BUILD_TESTS)

@@ -34,6 +34,7 @@ struct ReportInventory {
   # from the listing without being lost.
   fragments @2 :List(Storage.FragmentKey);
   records @3 :Data $cpp("CheckpointId[]");
+  setAside @4 :List(Storage.FragmentKey);  # Damaged files, kept until their segment is freed.
 
   struct Reply {}
 }

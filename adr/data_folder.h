@@ -1,0 +1,82 @@
+// The files in a node's data folder: their names, their total size, and how one becomes durable.
+#pragma once
+
+#include <map>
+#include <memory>
+#include <mutex>
+#include <string>
+#include <vector>
+
+#include "adr/config.h"
+#include "common/base/disk.h"
+#include "common/base/ids.h"
+
+namespace ckpt::adr {
+
+enum class Shelf { fragments, records, damaged };
+
+struct Usage {
+    base::StoreId store;
+    std::uint64_t used_bytes = 0;
+    std::uint64_t free_bytes = 0;
+};
+
+// Safe to use from several threads. Only usage() and has() never wait for the disk.
+class DataFolder {
+public:
+    // A file being written. It counts against the quota, and is deleted unless it is published.
+    class Draft {
+    public:
+        Draft(DataFolder& folder, std::uint64_t reserved_bytes);
+        Draft(const Draft&) = delete;
+        Draft& operator=(const Draft&) = delete;
+        ~Draft();
+
+        base::DiskFile& file() { return *file_; }
+        // Syncs the file, names it, and syncs the name. After a failure the draft must be dropped, not retried.
+        void publish(Shelf shelf, const std::string& name);
+
+    private:
+        DataFolder& folder_;
+        std::uint64_t reserved_bytes_;
+        base::Path path_;
+        std::unique_ptr<base::DiskFile> file_;
+    };
+
+    // Makes a new, empty store if the folder holds none.
+    DataFolder(base::Disk& disk, base::Path root, SpaceLimits limits);
+
+    // Measures the disk's free space, and starts over if the folder has been wiped or swapped under the node.
+    void refresh();
+    Usage usage() const;
+
+    bool has(Shelf shelf, const std::string& name) const;
+    std::unique_ptr<base::DiskFile> open(Shelf shelf, const std::string& name);
+    // From the disk itself, so it also notices files that someone else has deleted.
+    std::vector<std::string> list(Shelf shelf);
+    void remove_with_prefix(Shelf shelf, const std::string& prefix);
+    void set_aside(Shelf shelf, const std::string& name);
+
+private:
+    using Key = std::pair<Shelf, std::string>;
+
+    base::Path path_of(Shelf shelf) const;
+    base::StoreId read_id();
+    void load();
+    void forget(const Key& key);
+    std::uint64_t free_bytes() const;
+
+    base::Disk& disk_;
+    const base::Path root_;
+    const SpaceLimits limits_;
+
+    std::mutex naming_mutex_;  // orders changes to names on the disk with their entries in `sizes_`
+    mutable std::mutex mutex_;  // guards the rest, and is never held across a call to the disk
+    base::StoreId id_;
+    std::map<Key, std::uint64_t> sizes_;
+    std::uint64_t used_bytes_ = 0;
+    std::uint64_t reserved_bytes_ = 0;
+    std::uint64_t disk_free_bytes_ = 0;
+};
+
+}  // namespace ckpt::adr

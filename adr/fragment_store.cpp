@@ -1,0 +1,216 @@
+#include "adr/fragment_store.h"
+
+#include <charconv>
+
+#include "adr/sealed_file.h"
+#include "common/base/digest.h"
+#include "common/base/log.h"
+#include "common/segment/layout.h"
+
+namespace ckpt::adr {
+namespace {
+
+using namespace std::chrono_literals;
+using base::Code;
+using schemas::FragmentHeader;
+using schemas::FragmentKey;
+
+std::string file_name(const FragmentKey& key) {
+    return fmt::format("{}.{}", key.segment.hex(), key.index);
+}
+
+// Passes over files that are not ours.
+std::vector<FragmentKey> parse_names(const std::vector<std::string>& names) {
+    std::vector<FragmentKey> keys;
+    for (const std::string_view name : names) {
+        FragmentKey key;
+        const std::size_t dot = name.find('.');
+        if (dot == std::string_view::npos || !base::from_hex(name.substr(0, dot), key.segment.bytes)) continue;
+        std::from_chars(name.begin() + dot + 1, name.end(), key.index);
+        if (file_name(key) == name) keys.push_back(key);
+    }
+    return keys;
+}
+
+FragmentHeader read_header(base::DiskFile& file, const FragmentKey& key) {
+    const Seal seal = read_seal(file);
+    auto header = schemas::decode<FragmentHeader>(base::bytes_of(seal.record));
+    if (header.format > schemas::format_version) {
+        base::fail(Code::failed, "the fragment has format {}, which is newer than this node", header.format);
+    }
+    if (header.segment != key.segment || header.index != key.index) {
+        base::fail(Code::damaged, "the file holds another fragment");
+    }
+    const segment::Layout layout(header.shape);
+    if (seal.body_bytes != layout.fragment_bytes() || header.piece_digests.size() != layout.stripes()) {
+        base::fail(Code::damaged, "the file has the wrong size");
+    }
+    return header;
+}
+
+}  // namespace
+
+struct FragmentStore::Upload {
+    base::Time last_piece;  // guarded by the store's mutex, and the rest by this one
+    std::mutex mutex;
+    std::optional<DataFolder::Draft> draft;
+    FragmentHeader header;
+    std::size_t missing_pieces = 0;
+    std::optional<base::Error> failure;  // kept, so that the pieces still on their way do not start a new draft
+};
+
+// Calls `read(file, header)`, and sets the file aside if that, or the header, shows damage.
+template <typename Read>
+auto FragmentStore::read_checked(const FragmentKey& key, Read read) {
+    const std::string name = file_name(key);
+    try {
+        const auto file = folder_.open(Shelf::fragments, name);
+        return read(*file, read_header(*file, key));
+    } catch (const base::Error& error) {
+        if (error.code() == Code::damaged) {
+            base::log_warning("setting fragment {} aside: {}", name, error.what());
+            folder_.set_aside(Shelf::fragments, name);
+            has_news_ = true;
+            base::fail(Code::damaged, "a fragment is damaged: {}", error.what());
+        }
+        if (error.code() != Code::not_found) throw;
+        if (folder_.has(Shelf::fragments, name)) has_news_ = true;
+        if (folder_.has(Shelf::damaged, name)) base::fail(Code::damaged, "a fragment is damaged, and was set aside");
+        base::fail(Code::not_found, "a fragment is missing from its disk");
+    }
+}
+
+void FragmentStore::check_store(const base::StoreId& expected) const {
+    if (expected != folder_.usage().store) base::fail(Code::unavailable, "the node's data folder has been replaced");
+}
+
+std::shared_ptr<FragmentStore::Upload> FragmentStore::upload_for(const std::string& name, base::Time now) {
+    const std::lock_guard lock(mutex_);
+    std::shared_ptr<Upload>& upload = uploads_[name];
+    if (!upload) upload = std::make_shared<Upload>();
+    upload->last_piece = now;
+    return upload;
+}
+
+std::optional<base::Digest> FragmentStore::write_piece(const schemas::WritePiece& request, base::ByteView bytes,
+                                                       base::Time now) {
+    check_store(request.store);
+    const segment::Layout layout(request.shape);
+    if (request.fragment.index >= layout.scheme().fragments() || request.piece >= layout.stripes() ||
+        bytes.size() != layout.piece_bytes(request.piece)) {
+        base::fail(Code::invalid, "the piece does not fit its segment");
+    }
+    if (base::digest_of(bytes) != request.digest) base::fail(Code::damaged, "a piece was damaged on its way");
+
+    const std::string name = file_name(request.fragment);
+    const std::shared_ptr<Upload> upload = upload_for(name, now);
+    const std::lock_guard upload_lock(upload->mutex);
+    if (upload->failure) throw base::Error(*upload->failure);
+    try {
+        const auto digest = add_piece(*upload, request, bytes);
+        if (digest) {
+            upload->draft.reset();
+            const std::lock_guard lock(mutex_);
+            uploads_.erase(name);
+        }
+        return digest;
+    } catch (...) {
+        upload->failure = base::current_error();
+        upload->draft.reset();
+        throw;
+    }
+}
+
+std::optional<base::Digest> FragmentStore::add_piece(Upload& upload, const schemas::WritePiece& request,
+                                                     base::ByteView bytes) {
+    const FragmentKey& key = request.fragment;
+    const segment::Layout layout(request.shape);
+    FragmentHeader& header = upload.header;
+    if (!upload.draft) {
+        if (folder_.has(Shelf::fragments, file_name(key))) {
+            return read_checked(key, [](base::DiskFile&, const FragmentHeader& stored) {
+                return base::digest_of_list(stored.piece_digests);
+            });
+        }
+        upload.draft.emplace(folder_, layout.fragment_bytes() + layout.stripes() * sizeof(base::Digest) + 256);
+        header = {schemas::format_version, key.segment, key.index, request.shape,
+                  std::vector<base::Digest>(layout.stripes())};
+        upload.missing_pieces = layout.stripes();
+    }
+    if (header.shape != request.shape) base::fail(Code::invalid, "the piece does not fit its segment");
+    if (!header.piece_digests[request.piece].empty()) return std::nullopt;
+
+    upload.draft->file().write_at(layout.piece_offset(request.piece), bytes);
+    header.piece_digests[request.piece] = request.digest;
+    if (--upload.missing_pieces > 0) return std::nullopt;
+    seal(upload.draft->file(), layout.fragment_bytes(), encode(header));
+    upload.draft->publish(Shelf::fragments, file_name(key));
+    return base::digest_of_list(header.piece_digests);
+}
+
+FragmentStore::Piece FragmentStore::read_piece(const FragmentKey& key, std::uint32_t piece) {
+    return read_checked(key, [piece](base::DiskFile& file, FragmentHeader header) {
+        const segment::Layout layout(header.shape);
+        if (piece >= layout.stripes()) base::fail(Code::invalid, "the fragment has no piece {}", piece);
+        const base::Buffer bytes(layout.piece_bytes(piece));
+        if (file.read_at(layout.piece_offset(piece), bytes.span()) != bytes.size() ||
+            base::digest_of(bytes.span()) != header.piece_digests[piece]) {
+            base::fail(Code::damaged, "piece {} fails its hash", piece);
+        }
+        return Piece{bytes, std::move(header.piece_digests)};
+    });
+}
+
+void FragmentStore::write_record(const schemas::WriteRecord& request) {
+    check_store(request.store);
+    // Records are small and are what makes the fragments usable, so a full quota does not refuse them.
+    DataFolder::Draft draft(folder_, 0);
+    seal(draft.file(), 0, encode(request.record));
+    draft.publish(Shelf::records, request.record.id.hex());
+}
+
+void FragmentStore::drop_segment(const base::SegmentId& segment) {
+    const std::string prefix = segment.hex();
+    std::vector<std::shared_ptr<Upload>> dropped;  // their drafts are deleted outside the lock
+    {
+        const std::lock_guard lock(mutex_);
+        for (auto at = uploads_.lower_bound(prefix); at != uploads_.end() && at->first.starts_with(prefix);) {
+            dropped.push_back(at->second);
+            at = uploads_.erase(at);
+        }
+    }
+    folder_.remove_with_prefix(Shelf::fragments, prefix);
+    folder_.remove_with_prefix(Shelf::damaged, prefix);
+}
+
+void FragmentStore::drop_record(const base::CheckpointId& checkpoint) {
+    folder_.remove_with_prefix(Shelf::records, checkpoint.hex());
+}
+
+void FragmentStore::drop_stale_uploads(base::Time now) {
+    std::vector<std::shared_ptr<Upload>> dropped;
+    const std::lock_guard lock(mutex_);
+    std::erase_if(uploads_, [&](const auto& entry) {
+        if (now - entry.second->last_piece < 2min) return false;
+        dropped.push_back(entry.second);
+        return true;
+    });
+}
+
+schemas::ReportInventory FragmentStore::inventory() {
+    has_news_ = false;
+    schemas::ReportInventory report{.store = folder_.usage().store,
+                                    .fragments = parse_names(folder_.list(Shelf::fragments)),
+                                    .set_aside = parse_names(folder_.list(Shelf::damaged))};
+    for (const std::string& name : folder_.list(Shelf::records)) {
+        if (base::CheckpointId id; base::from_hex(name, id.bytes)) report.records.push_back(id);
+    }
+    return report;
+}
+
+std::size_t FragmentStore::uploads_under_way() const {
+    const std::lock_guard lock(mutex_);
+    return uploads_.size();
+}
+
+}  // namespace ckpt::adr

@@ -1,0 +1,62 @@
+// Stores fragments and commit records durably, and checks them on the way in and on the way out.
+#pragma once
+
+#include <atomic>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <optional>
+
+#include "adr/data_folder.h"
+#include "common/base/clock.h"
+#include "schemas/membership.h"
+#include "schemas/storage.h"
+
+namespace ckpt::adr {
+
+// Safe to use from several threads. The calls wait for the disk, so they belong on a pool.
+class FragmentStore {
+public:
+    struct Piece {
+        base::Buffer bytes;
+        std::vector<base::Digest> digests;  // of all the fragment's pieces
+    };
+
+    explicit FragmentStore(DataFolder& folder) : folder_(folder) {}
+
+    // Returns the fragment's digest once all of it is durable. A stored fragment is never overwritten.
+    std::optional<base::Digest> write_piece(const schemas::WritePiece& request, base::ByteView bytes, base::Time now);
+
+    // Throws Code::not_found, or Code::damaged after setting the file aside.
+    Piece read_piece(const schemas::FragmentKey& key, std::uint32_t piece);
+
+    void write_record(const schemas::WriteRecord& request);
+
+    void drop_segment(const base::SegmentId& segment);
+    void drop_record(const base::CheckpointId& checkpoint);
+    // Frees what writers have left unfinished for minutes.
+    void drop_stale_uploads(base::Time now);
+
+    // Without its watermark.
+    schemas::ReportInventory inventory();
+    // Whether a fragment has turned out missing or damaged since the last inventory. Never waits.
+    bool has_news() const { return has_news_; }
+    // Never waits.
+    std::size_t uploads_under_way() const;
+
+private:
+    struct Upload;
+
+    void check_store(const base::StoreId& expected) const;
+    std::shared_ptr<Upload> upload_for(const std::string& name, base::Time now);
+    std::optional<base::Digest> add_piece(Upload& upload, const schemas::WritePiece& request, base::ByteView bytes);
+    template <typename Read>
+    auto read_checked(const schemas::FragmentKey& key, Read read);
+
+    DataFolder& folder_;
+    mutable std::mutex mutex_;
+    std::map<std::string, std::shared_ptr<Upload>> uploads_;
+    std::atomic<bool> has_news_ = false;
+};
+
+}  // namespace ckpt::adr

@@ -1,0 +1,106 @@
+#include "adr/reporter.h"
+
+#include "common/base/log.h"
+#include "common/base/offload.h"
+
+namespace ckpt::adr {
+
+using namespace std::chrono_literals;
+
+Reporter::Reporter(net::Client& client, net::Endpoint manager, net::Server& server, const NodeConfig& config,
+                   const base::BootId& boot, DataFolder& folder, FragmentStore& store)
+    : client_(client),
+      manager_(std::move(manager)),
+      config_(config),
+      listening_(server.address()),
+      boot_(boot),
+      folder_(folder),
+      store_(store) {
+    server.accept<schemas::WatchNode>({schemas::Role::manager}, [this](const auto& in) {
+        watch_ = client_.loop().after(std::chrono::milliseconds(in.request.hold_ms),
+                                      [this, responder = in.responder] { responder.reply({boot_}); });
+    });
+    send_heartbeat();
+}
+
+std::string Reporter::own_address() const {
+    if (config_.advertise) return config_.advertise->text();
+    if (!listening_.is_wildcard()) return listening_.text();
+    return net::Address{net::local_host_towards(net::Address::parse(manager_.address)), listening_.port}.text();
+}
+
+void Reporter::send_heartbeat() {
+    try {
+        if (address_.empty()) address_ = own_address();
+    } catch (const base::Error& error) {
+        return on_heartbeat(error);
+    }
+    const Usage usage = folder_.usage();
+    const schemas::NodeReport report{.boot = boot_,
+                                     .store = usage.store,
+                                     .address = address_,
+                                     .domain = config_.domain,
+                                     .used_bytes = usage.used_bytes,
+                                     .free_bytes = folder_failing_ ? 0 : usage.free_bytes,
+                                     .slots = config_.slots};
+    heartbeat_ = client_.call(manager_, schemas::Heartbeat{report}, [this](const auto& answer) { on_heartbeat(answer); });
+}
+
+void Reporter::on_heartbeat(const base::Result<net::Answer<schemas::Heartbeat>>& answer) {
+    heartbeat_ = client_.loop().after(answer.ok() ? 1s : 500ms, [this] { send_heartbeat(); });
+    if (!answer.ok()) {
+        address_.clear();
+        return report_trouble(answer.error().what());
+    }
+    report_trouble("");
+    const schemas::Heartbeat::Reply& reply = answer.value().reply;
+    tidy(reply);
+    if (reply.send_inventory || store_.has_news() || base::now() >= next_inventory_) send_inventory(reply.watermark);
+}
+
+void Reporter::report_trouble(const std::string& trouble) {
+    if (std::exchange(trouble_, trouble) == trouble) return;
+    if (trouble.empty()) return base::log_info("in touch with the manager at {}", manager_.address);
+    base::log_warning("cannot report to the manager: {}", trouble);
+}
+
+void Reporter::tidy(const schemas::Heartbeat::Reply& orders) {
+    backlog_.drop_segments.insert(backlog_.drop_segments.end(), orders.drop_segments.begin(), orders.drop_segments.end());
+    backlog_.drop_records.insert(backlog_.drop_records.end(), orders.drop_records.begin(), orders.drop_records.end());
+    if (std::exchange(tidying_, true)) return;
+    base::offload(
+        pool_, client_.loop(),
+        [this, work = std::exchange(backlog_, {})] {
+            // Records first: one that outlived its fragments would promise a checkpoint that is gone.
+            for (const base::CheckpointId& id : work.drop_records) store_.drop_record(id);
+            for (const base::SegmentId& id : work.drop_segments) store_.drop_segment(id);
+            store_.drop_stale_uploads(base::now());
+            folder_.refresh();
+            return true;
+        },
+        [this](const base::Result<bool>& result) {
+            tidying_ = false;
+            if (!std::exchange(folder_failing_, !result.ok()) && !result.ok()) {
+                base::log_warning("the data folder is failing: {}", result.error().what());
+            }
+        });
+}
+
+// Also on a timer, which catches files deleted behind the node's back and orders lost with a reply.
+void Reporter::send_inventory(std::uint64_t watermark) {
+    if (std::exchange(reporting_inventory_, true)) return;
+    const auto end = [this](bool sent) {
+        reporting_inventory_ = false;
+        next_inventory_ = base::now() + (sent ? 10min : 5s);
+    };
+    base::offload(
+        pool_, client_.loop(), [this] { return store_.inventory(); },
+        [this, watermark, end](const base::Result<schemas::ReportInventory>& listing) {
+            if (!listing.ok()) return end(false);
+            schemas::ReportInventory report = listing.value();
+            report.watermark = watermark;
+            inventory_ = client_.call(manager_, report, [end](const auto& answer) { end(answer.ok()); });
+        });
+}
+
+}  // namespace ckpt::adr

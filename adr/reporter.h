@@ -1,0 +1,46 @@
+// Keeps the CDRM informed about this node, and carries out the deletions that it orders.
+#pragma once
+
+#include <string>
+
+#include "adr/fragment_store.h"
+#include "common/net/client.h"
+#include "common/net/server.h"
+
+namespace ckpt::adr {
+
+class Reporter {
+public:
+    Reporter(net::Client& client, net::Endpoint manager, net::Server& server, const NodeConfig& config,
+             const base::BootId& boot, DataFolder& folder, FragmentStore& store);
+
+private:
+    std::string own_address() const;
+    void send_heartbeat();
+    void on_heartbeat(const base::Result<net::Answer<schemas::Heartbeat>>& answer);
+    void tidy(const schemas::Heartbeat::Reply& orders);
+    void send_inventory(std::uint64_t watermark);
+    void report_trouble(const std::string& trouble);
+
+    net::Client& client_;
+    net::Endpoint manager_;
+    NodeConfig config_;
+    net::Address listening_;
+    base::BootId boot_;
+    DataFolder& folder_;
+    FragmentStore& store_;
+
+    std::string address_;  // worked out again whenever the manager has been out of reach
+    std::string trouble_ = "starting";
+    bool folder_failing_ = false;
+    bool tidying_ = false;
+    schemas::Heartbeat::Reply backlog_;  // deletions that wait for the pool
+    bool reporting_inventory_ = false;
+    base::Time next_inventory_{};
+    base::Subscription heartbeat_;
+    base::Subscription inventory_;
+    base::Subscription watch_;
+    base::WorkerPool pool_{1};  // its own, so that a queue of writes cannot hold up a report
+};
+
+}  // namespace ckpt::adr

@@ -1,0 +1,56 @@
+#include "common/segment/layout.h"
+
+#include <algorithm>
+
+#include "common/coding/code.h"
+
+namespace ckpt::segment {
+
+using base::KiB;
+using base::MiB;
+
+schemas::Code to_record(const coding::Scheme& scheme) {
+    return {static_cast<std::uint16_t>(scheme.code), static_cast<std::uint16_t>(scheme.data),
+            static_cast<std::uint16_t>(scheme.parity)};
+}
+
+coding::Scheme to_scheme(const schemas::Code& code) {
+    const coding::Scheme scheme{static_cast<coding::CodeId>(code.id), code.data, code.parity};
+    coding::validate(scheme);
+    return scheme;
+}
+
+schemas::SegmentShape shape_for(const coding::Scheme& scheme, std::uint64_t size_bytes) {
+    // A piece is one message: large enough to hide the cost of sending it, and smaller for wide codes so that a
+    // stripe with its parity stays within a few MiB.
+    const std::uint64_t fitting = 4 * MiB / scheme.fragments() / (4 * KiB) * (4 * KiB);
+    return {to_record(scheme), size_bytes, static_cast<std::uint32_t>(std::min(fitting, 256 * KiB))};
+}
+
+Layout::Layout(const schemas::SegmentShape& shape)
+    : scheme_(to_scheme(shape.code)), size_bytes_(shape.size_bytes), piece_bytes_(shape.piece_bytes) {
+    if (size_bytes_ == 0 || size_bytes_ > max_segment_bytes || piece_bytes_ < 4 * KiB || piece_bytes_ > 4 * MiB ||
+        piece_bytes_ % coding::piece_unit_bytes != 0) {
+        base::fail(base::Code::invalid, "a segment cannot have {} bytes in pieces of {}", size_bytes_, piece_bytes_);
+    }
+}
+
+std::uint64_t Layout::payload_bytes(std::uint32_t stripe) const {
+    return std::min(full_stripe_bytes(), size_bytes_ - stripe_offset(stripe));
+}
+
+std::uint64_t Layout::piece_bytes(std::uint32_t stripe) const {
+    return base::divide_up(payload_bytes(stripe), scheme_.data * coding::piece_unit_bytes) * coding::piece_unit_bytes;
+}
+
+Layout checked_layout(const schemas::SegmentRecord& record) {
+    const Layout layout(record.shape);
+    const unsigned fragments = layout.scheme().fragments();
+    if (record.stores.size() != fragments || record.fragment_digests.size() != fragments) {
+        base::fail(base::Code::damaged, "the record of segment {} does not list {} fragments", record.id.hex(),
+                   fragments);
+    }
+    return layout;
+}
+
+}  // namespace ckpt::segment

@@ -1,0 +1,51 @@
+// How a segment is cut into stripes, and each stripe into one piece for every fragment.
+#pragma once
+
+#include <cstdint>
+
+#include "common/coding/scheme.h"
+#include "schemas/stored.h"
+
+namespace ckpt::segment {
+
+constexpr std::uint64_t max_segment_bytes = 64 * base::MiB;
+
+schemas::Code to_record(const coding::Scheme& scheme);
+// Throws Code::invalid for a code that this release does not have.
+coding::Scheme to_scheme(const schemas::Code& code);
+
+// The shape that a new segment gets.
+schemas::SegmentShape shape_for(const coding::Scheme& scheme, std::uint64_t size_bytes);
+
+// The last stripe has shorter pieces and is padded with zeros, so a small segment stays small.
+class Layout {
+public:
+    // Throws Code::invalid for a shape that no writer makes.
+    explicit Layout(const schemas::SegmentShape& shape);
+
+    const coding::Scheme& scheme() const { return scheme_; }
+    std::uint32_t stripes() const { return base::divide_up(size_bytes_, full_stripe_bytes()); }
+    std::uint32_t stripe_at(std::uint64_t offset) const { return offset / full_stripe_bytes(); }
+
+    // Where a stripe's bytes are in the segment, padding left out.
+    std::uint64_t stripe_offset(std::uint32_t stripe) const { return stripe * full_stripe_bytes(); }
+    std::uint64_t payload_bytes(std::uint32_t stripe) const;
+
+    // Where a stripe's piece is in each fragment.
+    std::uint64_t piece_offset(std::uint32_t stripe) const { return stripe * piece_bytes_; }
+    std::uint64_t piece_bytes(std::uint32_t stripe) const;
+
+    std::uint64_t fragment_bytes() const { return piece_offset(stripes() - 1) + piece_bytes(stripes() - 1); }
+
+private:
+    std::uint64_t full_stripe_bytes() const { return piece_bytes_ * scheme_.data; }
+
+    coding::Scheme scheme_;
+    std::uint64_t size_bytes_;
+    std::uint64_t piece_bytes_;
+};
+
+// Throws Code::damaged unless the record has a digest and a store for each fragment of a valid shape.
+Layout checked_layout(const schemas::SegmentRecord& record);
+
+}  // namespace ckpt::segment

@@ -1,0 +1,33 @@
+// Fetches single pieces, and checks each against the digest that its writer put in the catalog.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <span>
+
+#include "common/net/client.h"
+#include "schemas/catalog.h"
+
+namespace ckpt::segment {
+
+class PieceFetcher {
+public:
+    using Done = std::function<void(const base::Result<base::SharedBytes>&)>;
+
+    PieceFetcher(net::Client& client, std::span<const schemas::Location> locations);
+
+    base::EventLoop& loop() const { return client_.loop(); }
+
+    // A store that the manager did not list has no address.
+    const schemas::Location& location(const base::StoreId& store) const;
+
+    // `done` is called later, on the loop. The record must outlive the subscription.
+    [[nodiscard]] base::Subscription fetch(const schemas::SegmentRecord& segment, unsigned fragment,
+                                           std::uint32_t piece, Done done) const;
+
+private:
+    net::Client& client_;
+    std::map<base::StoreId, schemas::Location> locations_;
+};
+
+}  // namespace ckpt::segment

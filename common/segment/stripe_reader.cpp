@@ -1,0 +1,118 @@
+#include "common/segment/stripe_reader.h"
+
+#include <algorithm>
+#include <tuple>
+
+#include "common/base/text.h"
+
+namespace ckpt::segment {
+
+using namespace std::chrono_literals;
+
+unsigned StripeReader::Fetch::count(Piece::State state) const {
+    return std::ranges::count(pieces, state, &Piece::state);
+}
+
+StripeReader::StripeReader(const PieceFetcher& fetcher, std::vector<StripeRef> plan)
+    : fetcher_(fetcher), plan_(std::move(plan)) {}
+
+base::ByteView StripeReader::next() {
+    read_ahead();
+    Fetch& fetch = fetches_.at(0);
+    wait_for(fetch);
+
+    const std::uint32_t stripe = fetch.ref.stripe;
+    std::vector<base::ByteView> pieces;
+    pieces.reserve(fetch.pieces.size());
+    for (const Piece& piece : fetch.pieces) pieces.push_back(piece.bytes.view);
+    stripe_.resize(fetch.layout.piece_bytes(stripe) * fetch.layout.scheme().data);
+    code_for(fetch.layout.scheme()).decode(pieces, stripe_);
+
+    const std::uint64_t payload_bytes = fetch.layout.payload_bytes(stripe);
+    fetches_.pop_front();
+    read_ahead();
+    return std::span(stripe_).first(payload_bytes);
+}
+
+void StripeReader::read_ahead() {
+    constexpr std::size_t stripes_ahead = 6;
+    while (fetches_.size() < stripes_ahead && started_ < plan_.size()) {
+        const StripeRef ref = plan_[started_++];
+        const Layout layout = checked_layout(*ref.segment);
+        Fetch& fetch = fetches_.emplace_back(Fetch{ref, layout, std::vector<Piece>(layout.scheme().fragments())});
+        for (unsigned i = 0; i < layout.scheme().data; ++i) ask_for_another(fetch);
+    }
+}
+
+// A node that has failed once is only asked last, not written off: a long read may outlast its trouble.
+bool StripeReader::ask_for_another(Fetch& fetch) {
+    const schemas::SegmentRecord& segment = *fetch.ref.segment;
+    const coding::Code& code = code_for(fetch.layout.scheme());
+    const auto cost = [&](unsigned i) {
+        const base::StoreId& store = segment.stores[i];
+        return std::tuple(fetcher_.location(store).address.empty(), failing_.contains(store), slow_.contains(store),
+                          !code.plain_offset(i, coding::piece_unit_bytes));
+    };
+    std::optional<unsigned> best;
+    for (unsigned i = 0; i < fetch.pieces.size(); ++i) {
+        if (fetch.pieces[i].state == Piece::State::unasked && (!best || cost(i) < cost(*best))) best = i;
+    }
+    if (!best) return false;
+
+    Piece& piece = fetch.pieces[*best];
+    piece.state = Piece::State::asked;
+    piece.call = fetcher_.fetch(segment, *best, fetch.ref.stripe,
+                                [this, &fetch, &piece, store = segment.stores[*best]](const auto& result) {
+                                    piece.state = result.ok() ? Piece::State::received : Piece::State::failed;
+                                    if (result.ok()) {
+                                        piece.bytes = result.value();
+                                        return;
+                                    }
+                                    failing_.insert(store);
+                                    troubles_.try_emplace(fetcher_.location(store).node, result.error());
+                                    ask_for_another(fetch);
+                                });
+    return true;
+}
+
+void StripeReader::wait_for(Fetch& fetch) {
+    constexpr base::Duration slow_after = 500ms;
+    const unsigned needed = fetch.layout.scheme().data;
+    while (fetch.count(Piece::State::received) < needed) {
+        const unsigned asked = fetch.count(Piece::State::asked);
+        if (asked == 0) give_up(fetch);
+        const unsigned received = fetch.count(Piece::State::received);
+        const auto changed = [&] {
+            return fetch.count(Piece::State::received) != received || fetch.count(Piece::State::asked) == 0;
+        };
+        if (fetcher_.loop().run_until(changed, base::now() + slow_after)) continue;
+        for (unsigned i = received; i < needed; ++i) ask_for_another(fetch);
+    }
+    // Whoever has been overtaken by a stand-in is asked later from now on, also for the stripes already under way.
+    for (unsigned i = 0; i < fetch.pieces.size(); ++i) {
+        const base::StoreId& store = fetch.ref.segment->stores[i];
+        if (fetch.pieces[i].state != Piece::State::asked || !slow_.insert(store).second) continue;
+        for (std::size_t later = 1; later < fetches_.size(); ++later) ask_for_another(fetches_[later]);
+    }
+}
+
+void StripeReader::give_up(const Fetch& fetch) const {
+    std::vector<std::string> missing;
+    for (unsigned i = 0; i < fetch.pieces.size(); ++i) {
+        if (fetch.pieces[i].state != Piece::State::failed) continue;
+        const std::string& node = fetcher_.location(fetch.ref.segment->stores[i]).node;
+        missing.push_back(fmt::format("{} ({})", node, troubles_.at(node).what()));
+    }
+    base::fail(base::Code::unavailable, "a segment needs {} of its {} fragments, and only {} can be read; missing: {}",
+               fetch.layout.scheme().data, fetch.pieces.size(), fetch.count(Piece::State::received),
+               base::join(missing));
+}
+
+const coding::Code& StripeReader::code_for(const coding::Scheme& scheme) {
+    for (const auto& [known, code] : codes_) {
+        if (known == scheme) return *code;
+    }
+    return *codes_.emplace_back(scheme, coding::make_code(scheme)).second;
+}
+
+}  // namespace ckpt::segment

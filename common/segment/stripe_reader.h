@@ -1,0 +1,69 @@
+// Reads stripes back in a given order, a bounded number ahead.
+#pragma once
+
+#include <deque>
+#include <map>
+#include <memory>
+#include <set>
+#include <span>
+#include <vector>
+
+#include "common/coding/code.h"
+#include "common/segment/layout.h"
+#include "common/segment/piece_fetcher.h"
+
+namespace ckpt::segment {
+
+struct StripeRef {
+    const schemas::SegmentRecord* segment = nullptr;
+    std::uint32_t stripe = 0;
+
+    bool operator==(const StripeRef&) const = default;
+};
+
+// Asks for the plain fragments first, and turns to the others when one is slow, missing or damaged.
+class StripeReader {
+public:
+    // The fetcher and the records must outlive the reader.
+    StripeReader(const PieceFetcher& fetcher, std::vector<StripeRef> plan);
+
+    // The next stripe of the plan, without its padding; valid until the next call. Runs the loop while it waits.
+    // Throws Code::unavailable, naming the nodes, when too few of its pieces can be had.
+    base::ByteView next();
+
+    // What was wrong with each node that had to be read around, by name.
+    const std::map<std::string, base::Error>& troubles() const { return troubles_; }
+
+private:
+    struct Piece {
+        enum class State { unasked, asked, received, failed } state = State::unasked;
+        base::Subscription call;
+        base::SharedBytes bytes;
+    };
+
+    struct Fetch {
+        StripeRef ref;
+        Layout layout;
+        std::vector<Piece> pieces;
+
+        unsigned count(Piece::State state) const;
+    };
+
+    void read_ahead();
+    bool ask_for_another(Fetch& fetch);
+    void wait_for(Fetch& fetch);
+    [[noreturn]] void give_up(const Fetch& fetch) const;
+    const coding::Code& code_for(const coding::Scheme& scheme);
+
+    const PieceFetcher& fetcher_;
+    std::vector<StripeRef> plan_;
+    std::size_t started_ = 0;
+    std::deque<Fetch> fetches_;
+    std::set<base::StoreId> slow_;
+    std::set<base::StoreId> failing_;
+    std::map<std::string, base::Error> troubles_;
+    std::deque<std::pair<coding::Scheme, std::unique_ptr<coding::Code>>> codes_;
+    std::vector<std::byte> stripe_;
+};
+
+}  // namespace ckpt::segment
