@@ -10,6 +10,7 @@ include(cmake/dependencies.cmake)
 add_subdirectory(schemas)
 add_subdirectory(common)
 add_subdirectory(adr)
+add_subdirectory(cdrm)
 add_subdirectory(libckpt)
 
 if(CKPT_BUILD_TESTS)

@@ -38,6 +38,7 @@ public:
     explicit SqlRow(SQLite::Statement& statement) : statement_(statement) {}
 
     std::int64_t integer(int column) const;
+    std::uint64_t count(int column) const { return static_cast<std::uint64_t>(integer(column)); }
     // Valid until the next row.
     ByteView blob(int column) const;
     std::string text(int column) const { return std::string(text_of(blob(column))); }

@@ -6,6 +6,8 @@
 #include <boost/locale/utf.hpp>
 #include <cstdlib>
 
+#include "common/base/error.h"
+
 namespace ckpt::base {
 
 std::string_view trim(std::string_view text) {
@@ -57,6 +59,13 @@ std::string shell_word(std::string_view text) {
     std::string word = "'";
     for (const char c : text) word += c == '\'' ? std::string("'\\''") : std::string(1, c);
     return word + "'";
+}
+
+void check_name(std::string_view kind, std::string_view name) {
+    constexpr std::size_t most_bytes = 255;
+    if (name.empty() || name.size() > most_bytes || name.find('\0') != std::string_view::npos) {
+        fail(Code::invalid, "a {} name has 1 to {} bytes, and this one has {}", kind, most_bytes, name.size());
+    }
 }
 
 std::string environment_value(const char* name) {

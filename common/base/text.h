@@ -24,6 +24,9 @@ std::string quote(std::string_view text);
 // One word for a POSIX shell, quoted only when it has to be.
 std::string shell_word(std::string_view text);
 
+// Job and region names: 1 to 255 bytes, none of them NUL. Throws Code::invalid; `kind` is for its message.
+void check_name(std::string_view kind, std::string_view name);
+
 // An environment variable's value; empty when it is not set.
 std::string environment_value(const char* name);
 

@@ -1,0 +1,31 @@
+// The cluster data repository manager's logic, put together. It reaches the world through NodeLinks and Clock alone.
+#pragma once
+
+#include "cdrm/saves.h"
+
+namespace ckpt::cdrm {
+
+struct Cdrm {
+    Cdrm(const ManagerConfig& config, const base::Path& catalog_file, NodeLinks& links, const Clock& clock)
+        : clock(clock),
+          catalog(catalog_file),
+          nodes(config, catalog, links, clock),
+          checkpoints(config, catalog, nodes, leases, clock),
+          saves(catalog, nodes, links, leases, checkpoints, clock) {}
+
+    // Frees what is no longer held. Call it every second or so.
+    void sweep() {
+        leases.expire(clock());
+        saves.close_orphans();
+        checkpoints.retire_all();
+    }
+
+    Clock clock;
+    Catalog catalog;
+    Leases leases;
+    Nodes nodes;
+    Checkpoints checkpoints;
+    Saves saves;
+};
+
+}  // namespace ckpt::cdrm

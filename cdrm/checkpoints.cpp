@@ -1,0 +1,147 @@
+#include "cdrm/checkpoints.h"
+
+#include <algorithm>
+#include <limits>
+
+#include "cdrm/retention.h"
+#include "common/base/text.h"
+#include "common/segment/layout.h"
+
+namespace ckpt::cdrm {
+
+using base::Code;
+
+Checkpoints::Checkpoints(const ManagerConfig& config, Catalog& catalog, Nodes& nodes, Leases& leases, Clock clock)
+    : keep_(config.keep),
+      catalog_(catalog),
+      nodes_(nodes),
+      leases_(leases),
+      clock_(std::move(clock)),
+      leases_known_from_(clock_() + (catalog_.ids().sequence() > 0 ? config.lease_grace : base::Duration())) {}
+
+std::vector<CheckpointRow> Checkpoints::visible(const std::string& job) {
+    std::vector<CheckpointRow> rows = catalog_.checkpoints(job);
+    std::erase_if(rows, [](const CheckpointRow& row) { return row.removed; });
+    return rows;
+}
+
+std::vector<std::string> Checkpoints::node_names(const std::set<base::StoreId>& stores) const {
+    std::set<std::string> names;
+    for (const base::StoreId& store : stores) names.insert(nodes_.locate(store).node);
+    return {names.begin(), names.end()};
+}
+
+std::optional<Choice> Checkpoints::choose(const std::string& job, std::uint64_t least, std::uint64_t most) {
+    const std::vector<CheckpointRow> rows = visible(job);
+    std::string passed_over;
+    for (auto row = rows.rbegin(); row != rows.rend(); ++row) {
+        const std::uint64_t version = row->head.version;
+        if (version < least || version > most) continue;
+        nodes_.require_settled();
+        const Health health = nodes_.health_of(catalog_.segments(row->head.id));
+        if (health.is_restorable()) {
+            return Choice{*row, passed_over.empty() ? "" : fmt::format("{}; using version {}", passed_over, version)};
+        }
+        if (!passed_over.empty()) continue;
+        passed_over = fmt::format("version {} of job {} is out of reach: it needs {} more of {}", version,
+                                  base::quote(job), -health.can_lose, base::join(node_names(health.missing)));
+    }
+    if (!passed_over.empty()) throw base::Error(Code::unavailable, passed_over);
+    return std::nullopt;
+}
+
+schemas::OpenCheckpoint::Reply Checkpoints::open(const schemas::OpenCheckpoint& request) {
+    base::check_name("job", request.job);
+    const std::uint64_t newest = request.below != 0 ? request.below - 1 : std::numeric_limits<std::uint64_t>::max();
+    const std::uint64_t most = request.version != 0 ? request.version : newest;
+    std::optional<Choice> choice;
+    if (request.even_out_of_reach) {
+        nodes_.require_settled();
+        for (const CheckpointRow& row : visible(request.job)) {
+            if (row.head.version >= request.version && row.head.version <= most) choice = Choice{row};
+        }
+    } else {
+        choice = choose(request.job, request.version, most);
+    }
+    if (!choice) {
+        base::fail(Code::not_found, "job {} has no {}; `ckpt ls` shows what is stored", base::quote(request.job),
+                   request.version != 0 ? fmt::format("version {}", request.version) : "checkpoint");
+    }
+
+    leases_.pin(request.lease, choice->checkpoint.head.id, clock_());
+    schemas::OpenCheckpoint::Reply reply{
+        .checkpoint =
+            catalog_.record(choice->checkpoint, request.one_part ? std::optional(request.rank) : std::nullopt),
+        .warning = choice->warning};
+    std::set<base::StoreId> stores;
+    for (const auto& segment : reply.checkpoint.segments) stores.insert(segment.stores.begin(), segment.stores.end());
+    for (const base::StoreId& store : stores) reply.locations.push_back(nodes_.locate(store));
+    return reply;
+}
+
+std::vector<schemas::CheckpointSummary> Checkpoints::list(const std::string& job) {
+    std::vector<schemas::CheckpointSummary> summaries;
+    for (const CheckpointRow& row : visible(job)) {
+        nodes_.require_settled();
+        const std::vector<StoredSegment> segments = catalog_.segments(row.head.id);
+        const Health health = nodes_.health_of(segments);
+        const auto narrowest = std::ranges::min_element(
+            segments, {}, [](const StoredSegment& segment) { return segment.record.shape.code.data; });
+        summaries.push_back({.job = row.head.save.job,
+                             .version = row.head.version,
+                             .size_bytes = row.size_bytes,
+                             .ranks = row.head.ranks,
+                             .created_unix_ms = row.head.created_unix_ms,
+                             .scheme = to_string(segment::to_scheme(narrowest->record.shape.code)),
+                             .nodes = node_names(health.stores),
+                             .missing_nodes = node_names(health.missing),
+                             .can_lose = health.can_lose});
+    }
+    return summaries;
+}
+
+std::uint64_t Checkpoints::remove(const schemas::RemoveCheckpoints& request) {
+    base::check_name("job", request.job);
+    for (const auto& [id, removed] : recent_removals_) {
+        if (id == request.request) return removed;
+    }
+    leases_.require_free(request.job, catalog_.job(request.job).attempt, request.request, clock_());
+    const std::uint64_t removed = catalog_.mark_removed(request.job, request.version);
+    if (recent_removals_.size() >= 256) recent_removals_.pop_front();
+    recent_removals_.emplace_back(request.request, removed);
+    retire(request.job);
+    return removed;
+}
+
+void Checkpoints::retire(const std::string& job) {
+    if (!leases_are_known()) return;
+    const ManagedJob* managed = leases_.managed(job);
+    std::vector<KeptVersion> versions;
+    std::map<std::uint64_t, base::CheckpointId> ids;
+    const std::vector<CheckpointRow> rows = catalog_.checkpoints(job);
+    bool newer_restorable = false;  // from there on, the health of older ones decides nothing
+    for (auto row = rows.rbegin(); row != rows.rend(); ++row) {
+        const schemas::CheckpointRecord& head = row->head;
+        const bool restorable =
+            !newer_restorable && !row->removed && nodes_.health_of(catalog_.segments(head.id)).is_restorable();
+        newer_restorable = newer_restorable || restorable;
+        const bool pinned =
+            leases_.is_pinned(head.id) || (managed != nullptr && managed->pinned_version == head.version);
+        versions.push_back({head.version, restorable, pinned, row->removed});
+        ids[head.version] = head.id;
+    }
+    std::ranges::reverse(versions);
+
+    std::vector<base::CheckpointId> retired;
+    for (const std::uint64_t version : versions_to_retire(versions, keep_)) retired.push_back(ids[version]);
+    if (retired.empty()) return;
+    GarbageByStore garbage;
+    catalog_.erase(retired, garbage);
+    nodes_.collect(std::move(garbage));
+}
+
+void Checkpoints::retire_all() {
+    for (const std::string& job : catalog_.jobs_with_surplus(keep_)) retire(job);
+}
+
+}  // namespace ckpt::cdrm

@@ -1,0 +1,47 @@
+// Committed checkpoints: finding, listing, and retiring them.
+#pragma once
+
+#include <deque>
+
+#include "cdrm/leases.h"
+#include "cdrm/nodes.h"
+
+namespace ckpt::cdrm {
+
+struct Choice {
+    CheckpointRow checkpoint{};
+    std::string warning{};  // set when a newer one was passed over
+};
+
+class Checkpoints {
+public:
+    Checkpoints(const ManagerConfig& config, Catalog& catalog, Nodes& nodes, Leases& leases, Clock clock);
+
+    // The newest that can be restored among the versions from `least` to `most`. Nothing when there are none;
+    // throws Code::unavailable, naming the missing nodes, when there are some but all are out of reach.
+    std::optional<Choice> choose(const std::string& job, std::uint64_t least, std::uint64_t most);
+
+    schemas::OpenCheckpoint::Reply open(const schemas::OpenCheckpoint& request);
+    std::vector<schemas::CheckpointSummary> list(const std::string& job);
+    std::uint64_t remove(const schemas::RemoveCheckpoints& request);
+
+    void retire(const std::string& job);
+    void retire_all();
+
+    // False while clients may not yet have told a restarted manager what they hold.
+    bool leases_are_known() const { return clock_() >= leases_known_from_; }
+
+private:
+    std::vector<CheckpointRow> visible(const std::string& job);
+    std::vector<std::string> node_names(const std::set<base::StoreId>& stores) const;
+
+    unsigned keep_;
+    Catalog& catalog_;
+    Nodes& nodes_;
+    Leases& leases_;
+    Clock clock_;
+    base::Time leases_known_from_;
+    std::deque<std::pair<base::LeaseId, std::uint64_t>> recent_removals_;
+};
+
+}  // namespace ckpt::cdrm

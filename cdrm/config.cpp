@@ -1,0 +1,56 @@
+#include "cdrm/config.h"
+
+#include <set>
+
+#include "common/base/text.h"
+#include "common/base/units.h"
+#include "common/net/keys.h"
+
+namespace ckpt::cdrm {
+namespace {
+
+using schemas::Role;
+
+Role parse_role(const std::string& text) {
+    for (const Role role : {Role::admin, Role::user, Role::node}) {
+        if (base::lower_case(text) == name_of(role)) return role;
+    }
+    base::fail(base::Code::invalid, "{} is not a role; the choices are admin, user and node", base::quote(text));
+}
+
+Members read_members(const base::ConfigTable& manager) {
+    Members members;
+    std::set<std::string> names;
+    for (const base::ConfigTable& entry : manager.tables("members")) {
+        entry.allow_only({"name", "role", "key"});
+        const schemas::Member member{.role = entry.require("role", entry.get("role", parse_role)),
+                                     .name = entry.require("name", entry.text("name"))};
+        if (member.name.empty() || !names.insert(member.name).second) {
+            entry.reject("name", "each member needs a name of its own");
+        }
+        if (!members.emplace(entry.require("key", entry.get("key", net::parse_public_key)), member).second) {
+            entry.reject("key", "each member needs a key of its own");
+        }
+    }
+    return members;
+}
+
+}  // namespace
+
+ManagerConfig read_manager_config(const base::ConfigTable& file) {
+    if (!file.has("manager")) file.reject("manager", "this is not a manager's config: it has no [manager] section");
+    const base::ConfigTable manager = file.table("manager");
+    manager.allow_only({"data", "listen", "keep", "node_timeout", "members"});
+    ManagerConfig config;
+    config.data = manager.require("data", manager.path("data"));
+    config.listen = manager.get("listen", net::Address::parse).value_or(config.listen);
+    config.members = read_members(manager);
+    config.keep = manager.count("keep", 1, 1'000'000).value_or(config.keep);
+    config.node_timeout = manager.get("node_timeout", base::parse_duration).value_or(config.node_timeout);
+    if (config.node_timeout < std::chrono::seconds(2)) {
+        manager.reject("node_timeout", "nodes report once a second, so it must be at least 2s");
+    }
+    return config;
+}
+
+}  // namespace ckpt::cdrm

@@ -1,0 +1,28 @@
+// The [manager] section of the manager's config.
+#pragma once
+
+#include <map>
+
+#include "common/base/clock.h"
+#include "common/base/config_file.h"
+#include "common/base/ids.h"
+#include "common/net/address.h"
+#include "schemas/envelope.h"
+
+namespace ckpt::cdrm {
+
+using Members = std::map<base::PublicKey, schemas::Member>;
+
+struct ManagerConfig {
+    base::Path data{};
+    net::Address listen{"0.0.0.0", 7470};
+    Members members{};
+    unsigned keep = 2;
+    base::Duration node_timeout = std::chrono::seconds(8);
+    // After a start, nothing is freed for this long, so that clients can state their leases again. Not a setting.
+    base::Duration lease_grace = std::chrono::seconds(10);
+};
+
+ManagerConfig read_manager_config(const base::ConfigTable& file);
+
+}  // namespace ckpt::cdrm

@@ -1,0 +1,41 @@
+// Ids for segments and checkpoints that let a catalog tell what it has freed from what it never knew.
+//
+// An id is 8 random bytes that name one start of the manager (its epoch), then a sequence number. The catalog keeps
+// the last number issued in each epoch. An id at or below that, which no row names, was freed by this catalog. Any
+// other id comes from a catalog that was lost, or is newer than this copy, and is never deleted.
+#pragma once
+
+#include <map>
+
+#include "common/base/database.h"
+
+namespace ckpt::cdrm {
+
+class IdIssuer {
+public:
+    explicit IdIssuer(base::Database& database);
+
+    // Inside the transaction that stores the id.
+    template <typename Id>
+    Id issue() {
+        return Id::from(next_id());
+    }
+
+    // Moves the sequence on without an id, to date a change. Inside a transaction.
+    std::uint64_t advance();
+    std::uint64_t sequence() const { return sequence_; }
+
+    bool has_issued(base::ByteView id) const;
+
+private:
+    using Epoch = base::FixedBytes<struct EpochTag, 8>;
+
+    std::array<std::byte, 16> next_id();
+
+    base::Database& database_;
+    Epoch epoch_ = Epoch::random();
+    std::uint64_t sequence_ = 0;
+    std::map<Epoch, std::uint64_t> last_sequences_;
+};
+
+}  // namespace ckpt::cdrm

@@ -1,0 +1,232 @@
+#include "cdrm/saves.h"
+
+#include <algorithm>
+#include <memory>
+#include <utility>
+
+#include "cdrm/placement.h"
+#include "common/base/log.h"
+#include "common/base/text.h"
+#include "common/segment/layout.h"
+
+namespace ckpt::cdrm {
+
+using base::Code;
+using base::Error;
+using schemas::SaveKey;
+
+std::uint64_t Saves::begin_attempt(const std::string& job, const std::string& owner) {
+    base::check_name("job", job);
+    const std::uint64_t attempt = catalog_.begin_attempt(job, owner);
+    give_up({job, attempt, 0}, Error(Code::conflict, "a newer run of the job has taken over"));
+    return attempt;
+}
+
+void Saves::require_current(const std::string& job, std::uint64_t attempt) {
+    if (attempt == 0 || catalog_.job(job).attempt != attempt) {
+        base::fail(Code::conflict, "a newer run of job {} has taken over, so this one may not save", base::quote(job));
+    }
+}
+
+void Saves::require_open(const SaveKey& save) {
+    require_current(save.job, save.attempt);
+    const JobRow job = catalog_.job(save.job);
+    if (save.sequence <= job.closed_sequence) base::fail(Code::unavailable, "the save was given up: {}", job.failure);
+}
+
+schemas::ClaimJob::Reply Saves::claim(const schemas::ClaimJob& request, const std::string& owner,
+                                      Leases::Liveness alive) {
+    schemas::ClaimJob::Reply reply{.attempt = request.attempt};
+    if (reply.attempt == 0) {
+        leases_.require_free(request.job, catalog_.job(request.job).attempt, request.lease, clock_());
+        reply.attempt = begin_attempt(request.job, owner);
+    }
+    require_current(request.job, reply.attempt);
+    leases_.renew({.lease = request.lease, .job = request.job, .attempt = reply.attempt}, std::move(alive), clock_());
+
+    reply.sequence = catalog_.job(request.job).closed_sequence;
+    for (const SaveKey& save : catalog_.open_saves()) {
+        if (save.job == request.job) reply.sequence = std::max(reply.sequence, save.sequence);
+    }
+    for (const CheckpointRow& row : catalog_.checkpoints(request.job)) {
+        if (row.head.save.attempt == reply.attempt) reply.version = row.head.version;
+    }
+    return reply;
+}
+
+void Saves::renew(const schemas::RenewLease& request, Leases::Liveness alive) {
+    leases_.renew(request, std::move(alive), clock_());
+    if (request.failed_sequence == 0) return;
+    const JobRow job = catalog_.job(request.job);
+    if (job.attempt == request.attempt && job.closed_sequence < request.failed_sequence) {
+        give_up({request.job, request.attempt, request.failed_sequence}, Error(Code::unavailable, request.failure));
+    }
+}
+
+schemas::PlaceSegment::Reply Saves::place(const schemas::PlaceSegment& request) {
+    require_open(request.save);
+    nodes_.require_settled();
+    const ManagedJob* managed = leases_.managed(request.save.job);
+    std::vector<const Node*> nodes;
+    for (const auto& [name, node] : nodes_.membership().nodes()) nodes.push_back(&node);
+    const Placement placement =
+        place_segment({.job = request.save.job,
+                       .rank = request.rank,
+                       .scheme = request.scheme,
+                       .size_bytes = request.size_bytes,
+                       .job_nodes = managed != nullptr ? managed->nodes : std::set<std::string>(),
+                       .own_node = request.own_node,
+                       .avoid = request.avoid},
+                      nodes);
+
+    schemas::PlaceSegment::Reply reply{.code = segment::to_record(placement.scheme), .warning = placement.warning};
+    schemas::SegmentRecord segment{.shape = {.code = reply.code, .size_bytes = request.size_bytes}};
+    for (const Node* target : placement.targets) {
+        segment.stores.push_back(target->report.store);
+        reply.targets.push_back(nodes_.locate(target->report.store));
+    }
+    reply.segment = catalog_.add_segment(request.save, std::move(segment));
+    return reply;
+}
+
+void Saves::finish_part(const schemas::FinishPart& request, Committed committed) {
+    const SaveKey& save = request.save;
+    base::check_name("job", save.job);
+    for (const CheckpointRow& row : catalog_.checkpoints(save.job)) {
+        if (row.head.save == save) return committed(row.head.version);
+    }
+    require_open(save);
+    nodes_.require_settled();
+    if (request.part.rank >= request.ranks) base::fail(Code::invalid, "a part's rank is beyond the job's size");
+
+    Gathering& gathering = gatherings_.try_emplace(key_of(save), Gathering{request.ranks, {}, {}}).first->second;
+    if (gathering.ranks != request.ranks) base::fail(Code::invalid, "the ranks disagree on how many they are");
+    gathering.parts[request.part.rank] = request;
+    gathering.waiting[request.part.rank] = std::move(committed);
+    if (gathering.parts.size() < gathering.ranks || std::exchange(gathering.committing, true)) return;
+    try {
+        spread_record(assemble(save, gathering));
+    } catch (const Error& error) {
+        give_up(save, error);
+    }
+}
+
+// Accepts only segments that were placed for this save, where they were placed.
+schemas::CheckpointRecord Saves::assemble(const SaveKey& save, const Gathering& gathering) {
+    const JobRow job = catalog_.job(save.job);
+    schemas::CheckpointRecord record{.format = schemas::format_version,
+                                     .id = catalog_.open_save(save).value_or(base::CheckpointId{}),
+                                     .save = save,
+                                     .version = job.last_version + 1,
+                                     .owner = job.owner,
+                                     .created_unix_ms = base::unix_ms(),
+                                     .ranks = gathering.ranks};
+    std::map<base::SegmentId, StoredSegment> placed;
+    for (StoredSegment& segment : catalog_.segments(record.id)) placed[segment.record.id] = std::move(segment);
+
+    std::vector<StoredSegment> used;
+    for (const auto& [rank, finished] : gathering.parts) {
+        std::vector<base::SegmentId> ids;
+        for (const schemas::SegmentRecord& segment : finished.segments) {
+            segment::checked_layout(segment);
+            auto expected = placed.extract(segment.id);
+            if (expected.empty() || expected.mapped().record.stores != segment.stores ||
+                expected.mapped().record.shape.code != segment.shape.code) {
+                base::fail(Code::invalid, "rank {} names a segment that was not placed for this save", rank);
+            }
+            used.push_back(std::move(expected.mapped()));
+            record.segments.push_back(segment);
+            ids.push_back(segment.id);
+        }
+        if (ids.empty() || ids != finished.part.segments)
+            base::fail(Code::invalid, "rank {} mislists its segments", rank);
+        record.parts.push_back(finished.part);
+    }
+    if (!nodes_.health_of(used).is_restorable()) {
+        base::fail(Code::unavailable, "more nodes were lost during the save than its scheme survives");
+    }
+    return record;
+}
+
+// The record goes to every holder. The commit waits only for as many copies as outlast the fragments, so one
+// frozen node does not hold it up.
+void Saves::spread_record(const schemas::CheckpointRecord& record) {
+    struct Tally {
+        schemas::CheckpointRecord record;
+        std::size_t wanted = coding::max_fragments;
+        std::size_t unanswered = 0;
+        std::size_t durable = 0;
+        bool decided = false;
+    };
+    const auto tally = std::make_shared<Tally>(Tally{record});
+    std::set<const Node*> holders;
+    for (const schemas::SegmentRecord& segment : record.segments) {
+        tally->wanted = std::min<std::size_t>(tally->wanted, segment.shape.code.parity + 1);
+        for (const base::StoreId& store : segment.stores) holders.insert(nodes_.membership().holder_of(store));
+    }
+    holders.erase(nullptr);
+    tally->unanswered = holders.size();
+    for (const Node* holder : holders) {
+        links_.write_record(*holder, record, [this, tally](bool durable) {
+            tally->durable += durable ? 1 : 0;
+            const bool enough = --tally->unanswered == 0 || tally->durable >= tally->wanted;
+            if (!enough || std::exchange(tally->decided, true)) return;
+            if (tally->durable > 0) return commit(tally->record);
+            give_up(tally->record.save, Error(Code::unavailable, "no node could store the commit record"));
+        });
+    }
+}
+
+void Saves::commit(const schemas::CheckpointRecord& record) {
+    const SaveKey& save = record.save;
+    try {
+        require_open(save);
+        if (catalog_.job(save.job).last_version + 1 != record.version) {
+            base::fail(Code::conflict, "another save of the job was committed meanwhile");
+        }
+        GarbageByStore garbage;
+        catalog_.commit(record, garbage);
+        nodes_.collect(std::move(garbage));
+    } catch (...) {
+        const Error error = base::current_error();
+        answer_up_to(save, error);
+        return give_up(save, error);
+    }
+    base::log_info("committed version {} of job {}", record.version, base::quote(save.job));
+    answer_up_to({save.job, save.attempt, save.sequence - 1},
+                 Error(Code::conflict, "a later save was committed first"));
+    answer_up_to(save, record.version);
+    // Every rank has saved, so every rank is done restoring.
+    if (ManagedJob* managed = leases_.managed(save.job)) managed->pinned_version = 0;
+    checkpoints_.retire(save.job);
+}
+
+void Saves::give_up(const SaveKey& last, const Error& error) {
+    GarbageByStore garbage;
+    catalog_.close_saves(last, error.what(), garbage);
+    nodes_.collect(std::move(garbage));
+    answer_up_to(last, error);
+}
+
+void Saves::answer_up_to(const SaveKey& last, const base::Result<std::uint64_t>& result) {
+    const auto end = gatherings_.upper_bound(key_of(last));
+    for (auto at = gatherings_.lower_bound({last.job, 0, 0}); at != end; at = gatherings_.erase(at)) {
+        for (const auto& [rank, committed] : at->second.waiting) committed(result);
+    }
+}
+
+void Saves::release_waiting() {
+    for (auto& [key, gathering] : gatherings_) {
+        for (const auto& [rank, committed] : std::exchange(gathering.waiting, {})) committed(std::uint64_t{0});
+    }
+}
+
+void Saves::close_orphans() {
+    if (!checkpoints_.leases_are_known()) return;
+    for (const SaveKey& save : catalog_.open_saves()) {
+        if (!leases_.has_writer(save.job, save.attempt))
+            give_up(save, Error(Code::unavailable, "its writer went away"));
+    }
+}
+
+}  // namespace ckpt::cdrm

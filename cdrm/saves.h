@@ -1,0 +1,70 @@
+// A save from its first segment to its commit, and the attempts that fence old writers out.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <tuple>
+
+#include "cdrm/checkpoints.h"
+#include "common/base/result.h"
+
+namespace ckpt::cdrm {
+
+class Saves {
+public:
+    // Gets the version, or 0 for "ask again".
+    using Committed = std::function<void(const base::Result<std::uint64_t>&)>;
+
+    Saves(Catalog& catalog, Nodes& nodes, NodeLinks& links, Leases& leases, Checkpoints& checkpoints, Clock clock)
+        : catalog_(catalog),
+          nodes_(nodes),
+          links_(links),
+          leases_(leases),
+          checkpoints_(checkpoints),
+          clock_(std::move(clock)) {}
+
+    // From now on, every earlier attempt of the job is refused.
+    std::uint64_t begin_attempt(const std::string& job, const std::string& owner);
+
+    schemas::ClaimJob::Reply claim(const schemas::ClaimJob& request, const std::string& owner, Leases::Liveness alive);
+    void renew(const schemas::RenewLease& request, Leases::Liveness alive);
+    schemas::PlaceSegment::Reply place(const schemas::PlaceSegment& request);
+
+    // Once every rank has called this, the record goes to the nodes and then the catalog commits. Parts are held in
+    // memory only: a rank repeats the call until it has an answer, so a restarted manager gets them again.
+    void finish_part(const schemas::FinishPart& request, Committed committed);
+
+    // Tells waiting ranks to ask again, before their requests reach their deadline.
+    void release_waiting();
+    // Frees the saves whose writers are gone.
+    void close_orphans();
+
+private:
+    using Key = std::tuple<std::string, std::uint64_t, std::uint64_t>;
+
+    struct Gathering {
+        std::uint32_t ranks = 0;
+        std::map<unsigned, schemas::FinishPart> parts;
+        std::map<unsigned, Committed> waiting;
+        bool committing = false;
+    };
+
+    static Key key_of(const schemas::SaveKey& save) { return {save.job, save.attempt, save.sequence}; }
+    void require_current(const std::string& job, std::uint64_t attempt);
+    void require_open(const schemas::SaveKey& save);
+    schemas::CheckpointRecord assemble(const schemas::SaveKey& save, const Gathering& gathering);
+    void spread_record(const schemas::CheckpointRecord& record);
+    void commit(const schemas::CheckpointRecord& record);
+    void give_up(const schemas::SaveKey& last, const base::Error& error);
+    void answer_up_to(const schemas::SaveKey& last, const base::Result<std::uint64_t>& result);
+
+    Catalog& catalog_;
+    Nodes& nodes_;
+    NodeLinks& links_;
+    Leases& leases_;
+    Checkpoints& checkpoints_;
+    Clock clock_;
+    std::map<Key, Gathering> gatherings_;
+};
+
+}  // namespace ckpt::cdrm
