@@ -1,0 +1,78 @@
+/* Starting, ending and failing. */
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "scenario.h"
+
+static int wanted; /* only process 0 learns it */
+
+static void parallel_part(void) {
+    if (self() != 0) CHECK(getchar() == EOF);
+    bsp_begin(wanted);
+    printf("%d of %d\n", self(), last() + 1);
+    bsp_sync();
+    bsp_end();
+}
+
+static void init(void) {
+    bsp_init(parallel_part, 0, NULL);
+    printf("%d available\n", last() + 1);
+    if (scanf("%d", &wanted) == 1) parallel_part();
+}
+
+static void end(void) {
+    const double start = bsp_time();
+    bsp_sync();
+    CHECK(start >= 0 && bsp_time() >= start);
+}
+
+static void fork_and_exit(void) {
+    if (fork() == 0) exit(0);
+    wait(NULL);
+    bsp_sync();
+}
+
+static void hang(void) {
+    for (;;) pause();
+}
+
+static void abort_alone(void) {
+    if (self() != last()) hang();
+    printf("unfinished line");
+    bsp_abort("no %s after %d tries\n", "luck", 3);
+}
+
+static void exit_with_7(void) {
+    if (self() == 1) exit(7);
+    bsp_sync();
+}
+
+static void exit_without_end(void) {
+    if (self() == 1) exit(0);
+    bsp_sync();
+}
+
+static void die(void) {
+    if (self() == 1) raise(SIGKILL);
+    bsp_sync();
+}
+
+static void print_ids_and_hang(void) {
+    const pid_t child = fork();
+    if (child != 0) printf("%d %d\n", (int)getpid(), (int)child);
+    hang();
+}
+
+int main(int argc, char** argv) {
+    SCENARIO(init);
+    PARALLEL_SCENARIO(end);
+    PARALLEL_SCENARIO(fork_and_exit);
+    PARALLEL_SCENARIO(abort_alone);
+    PARALLEL_SCENARIO(exit_with_7);
+    PARALLEL_SCENARIO(exit_without_end);
+    PARALLEL_SCENARIO(die);
+    PARALLEL_SCENARIO(print_ids_and_hang);
+    return 2;
+}
