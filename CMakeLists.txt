@@ -11,6 +11,7 @@ add_subdirectory(schemas)
 add_subdirectory(common)
 add_subdirectory(adr)
 add_subdirectory(cdrm)
+add_subdirectory(em)
 add_subdirectory(libckpt)
 
 if(CKPT_BUILD_TESTS)

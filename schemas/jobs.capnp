@@ -83,8 +83,7 @@ struct SendInput {
   job @0 :Data;
   run @1 :Data $cpp("RunId");
   offset @2 :UInt64;
-  bytes @3 :Data;
-  last @4 :Bool;
+  bytes @3 :Data;  # Empty at the end.
 
   struct Reply {}
 }

@@ -1,0 +1,18 @@
+// Chooses a node for each rank. Decisions only.
+#pragma once
+
+#include <map>
+#include <span>
+
+#include "em/cluster.h"
+#include "schemas/job_table.h"
+
+namespace ckpt::em {
+
+// Spreads the ranks over the nodes with the most free slots, using suspect nodes only when the others do not
+// suffice. Throws Code::unavailable, saying why, when there are too few free slots.
+std::vector<schemas::RankRecord> place_ranks(unsigned ranks, std::span<const NodeView> nodes,
+                                             const std::map<std::string, unsigned>& slots_in_use,
+                                             const std::vector<std::string>& suspects);
+
+}  // namespace ckpt::em

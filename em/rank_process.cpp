@@ -1,0 +1,191 @@
+#include "em/rank_process.h"
+
+#include <unistd.h>
+
+#include <csignal>
+
+#include "common/base/log.h"
+#include "common/base/text.h"
+#include "common/launch/rank_environment.h"
+
+namespace ckpt::em {
+namespace {
+
+using namespace std::chrono_literals;
+using schemas::RankState;
+
+base::Environment environment_for(const net::ClusterAccess& access, const schemas::RankOrder& order) {
+    base::Environment variables;
+    for (const char* name : {"HOME", "LANG", "LOGNAME", "PATH", "TMPDIR", "USER"}) {
+        if (std::string value = base::environment_value(name); !value.empty()) variables[name] = std::move(value);
+    }
+    for (const schemas::Variable& variable : order.spec.environment) variables[variable.name] = variable.value;
+    launch::export_rank_environment(
+        {.key = order.key,
+         .size = order.spec.ranks,
+         .identity = {net::KeyPair::from_secret(order.credential), access.identity.insecure},
+         .launcher = access.manager,
+         .node = order.node,
+         .restore_version = order.restore_version},
+        variables);
+    return variables;
+}
+
+}  // namespace
+
+RankProcess::RankProcess(net::Client& client, const net::ClusterAccess& access, const schemas::RankOrder& order,
+                         base::Task on_news)
+    : client_(client),
+      manager_(access.manager),
+      on_news_(std::move(on_news)),
+      status_{order.key},
+      output_(order.key.rank) {
+    if (order.stop) {
+        status_.state = RankState::stopped;
+        return;
+    }
+    try {
+        start(access, order);
+    } catch (const base::Error& error) {
+        status_.state = RankState::not_started;
+        status_.detail = error.what();
+    }
+}
+
+void RankProcess::start(const net::ClusterAccess& access, const schemas::RankOrder& order) {
+    base::Pipe input = order.key.rank == 0 ? base::make_pipe() : base::Pipe();
+    base::Pipe output = base::make_pipe();
+    base::Pipe errors = base::make_pipe();
+    process_ = std::make_unique<base::ChildProcess>(base::ProcessSpec{.program = order.spec.program,
+                                                                      .arguments = order.spec.arguments,
+                                                                      .environment = environment_for(access, order),
+                                                                      .folder = order.spec.folder,
+                                                                      .input = input.read_end.descriptor(),
+                                                                      .output = output.write_end.descriptor(),
+                                                                      .errors = errors.write_end.descriptor(),
+                                                                      .tie = base::Tie::group});
+    base::log_info("started rank {} of job {} as process {}", order.key.rank, base::quote(order.key.job),
+                   process_->pid());
+    exit_ = client_.loop().when_readable(process_->exit_descriptor(), [this] { on_exit(); });
+    suspension_check_ = client_.loop().every(1s, [this] { check_suspension(); });
+
+    sources_[0].pipe = std::move(output.read_end);
+    sources_[1].pipe = std::move(errors.read_end);
+    for (const Source& source : sources_) source.pipe.set_non_blocking();
+    watch_output();
+
+    input_ = std::move(input.write_end);
+    if (!input_.is_open()) return;
+    input_.set_non_blocking();
+    fetch_input();
+}
+
+void RankProcess::kill(RankState state) {
+    if (status_.state != RankState::running || killed_as_) return;
+    killed_as_ = state;
+    process_->send_signal(SIGKILL);
+}
+
+void RankProcess::check_suspension() {
+    constexpr unsigned most_suspended_checks = 8;
+    suspended_checks_ = process_->is_stopped() ? suspended_checks_ + 1 : 0;
+    if (suspended_checks_ >= most_suspended_checks) kill(RankState::silent);
+}
+
+void RankProcess::on_exit() {
+    const base::ExitStatus exit = process_->wait();
+    exit_.reset();
+    suspension_check_.reset();
+    input_step_.reset();
+    input_.close();
+    for (Source& source : sources_) {
+        // A pipe holds a MiB at most. The bound is for a process that escaped the group and goes on writing.
+        for (int reads = 0; reads < 32 && source.pipe.is_open() && read_output(source);) ++reads;
+        source.readable.reset();
+        source.pipe.close();
+    }
+    output_.flush();
+    status_.state = killed_as_ && exit.signal == SIGKILL ? *killed_as_ : RankState::exited;
+    status_.exit_code = exit.code;
+    status_.signal = exit.signal;
+    base::log_info("rank {} of job {} {}", status_.key.rank, base::quote(status_.key.job), exit.describe());
+    on_news_();
+}
+
+void RankProcess::watch_output() {
+    for (Source& source : sources_) {
+        if (!source.pipe.is_open() || output_.is_full()) {
+            source.readable.reset();
+        } else if (!source.readable) {
+            source.readable = client_.loop().when_readable(source.pipe.descriptor(), [this, &source] {
+                read_output(source);
+                watch_output();
+                on_news_();
+            });
+        }
+    }
+    if (!output_.has_unfinished_line()) {
+        flush_.reset();
+    } else if (!flush_) {
+        flush_ = client_.loop().after(200ms, [this] {
+            flush_.reset();
+            output_.flush();
+            on_news_();
+        });
+    }
+}
+
+// Returns whether there may be more to read at once.
+bool RankProcess::read_output(Source& source) {
+    std::array<char, 64 * base::KiB> bytes;
+    const ssize_t count = TEMP_FAILURE_RETRY(::read(source.pipe.descriptor(), bytes.data(), bytes.size()));
+    if (count > 0) {
+        const std::string_view text(bytes.data(), count);
+        output_.add(source.stream, text);
+        if (text.find('\n') != std::string_view::npos) flush_.reset();  // what is unfinished now is new
+    } else if (count == 0 || errno != EAGAIN) {
+        source.readable.reset();
+        source.pipe.close();
+    }
+    return count > 0;
+}
+
+void RankProcess::fetch_input() {
+    input_step_ = client_.call(manager_, schemas::ReadInput{status_.key, input_offset_}, [this](const auto& answer) {
+        if (!answer.ok()) {
+            input_step_ = client_.loop().after(500ms, [this] { fetch_input(); });
+        } else if (answer.value().reply.last) {
+            input_.close();
+        } else {
+            unwritten_input_ = answer.value().reply.bytes;
+            input_offset_ += unwritten_input_.size();
+            input_step_ = client_.loop().when_writable(input_.descriptor(), [this] { write_input(); });
+        }
+    });
+}
+
+void RankProcess::write_input() {
+    const ssize_t count = ::write(input_.descriptor(), unwritten_input_.data(), unwritten_input_.size());
+    if (count < 0) {
+        if (errno != EAGAIN && errno != EINTR) input_step_.reset();  // the rank has closed its input
+        return;
+    }
+    unwritten_input_.erase(0, count);
+    if (unwritten_input_.empty()) fetch_input();
+}
+
+std::optional<schemas::RankReport> RankProcess::report() {
+    const bool end_is_news = status_.state != RankState::running && !end_acknowledged_;
+    if (!output_.has_chunks() && !end_is_news) return std::nullopt;
+    schemas::RankReport report = status_;
+    if (!output_.fill(report)) report.state = RankState::running;
+    return report;
+}
+
+void RankProcess::acknowledge(const schemas::RankReport& report) {
+    output_.acknowledge(report);
+    end_acknowledged_ = report.state != RankState::running;
+    watch_output();
+}
+
+}  // namespace ckpt::em

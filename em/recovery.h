@@ -1,0 +1,26 @@
+// What a rank's end means, and what follows an attempt. Decisions only.
+#pragma once
+
+#include "schemas/agent.h"
+#include "schemas/job_table.h"
+
+namespace ckpt::em {
+
+bool is_active(schemas::JobState state);
+
+// Cause::none for a rank that succeeded, or that the EM stopped.
+schemas::Ending explain(const schemas::RankReport& report, const std::string& node);
+
+// The one that better explains the attempt's end. A lost machine, for one, explains the crashes of its peers.
+const schemas::Ending& prevailing(const schemas::Ending& first, const schemas::Ending& second);
+
+// Once no rank is left: sets the job waiting for its next attempt, or ends it.
+//
+// A lost machine always means a restart. A failing program gets `retries` more attempts in the whole run. Kills from
+// outside are restarted until ten in a row come before any checkpoint, as they do when a rank runs out of memory.
+void conclude_attempt(schemas::JobRecord& job, bool made_checkpoint);
+
+// The last retry steps back one checkpoint, in case the newest holds the state that makes the program fail.
+bool should_pass_over_newest(const schemas::JobRecord& job);
+
+}  // namespace ckpt::em

@@ -1,0 +1,156 @@
+#include "em/service.h"
+
+#include "common/base/digest.h"
+#include "common/base/text.h"
+
+namespace ckpt::em {
+
+using namespace std::chrono_literals;
+using namespace schemas;
+using net::Caller;
+using net::Incoming;
+
+namespace {
+
+void require_own_attempt(const Caller& caller, const RankKey& key) {
+    if (caller.member.job != key.job || caller.member.attempt != key.attempt) {
+        base::fail(base::Code::denied, "a rank speaks for its own attempt only");
+    }
+}
+
+}  // namespace
+
+Service::Service(base::EventLoop& loop, net::Server& server, JobTable& table, Supervisor& supervisor)
+    : table_(table), supervisor_(supervisor), streams_(table, supervisor) {
+    serve_users(server);
+    serve_agents(server);
+    serve_ranks(server);
+    supervisor_.on_change([this](const std::string& job, const std::set<std::string>& nodes) {
+        for (const std::string& node : nodes) send_orders(node, false);
+        streams_.wake(job);
+        answer_stops(job);
+    });
+    timers_ = {loop.every(500ms, [this] { supervisor_.review(); }), loop.every(net::hold_time, [this] {
+                   while (!agents_.empty()) send_orders(std::string(agents_.begin()->first), true);
+                   streams_.release_waiting();
+                   supervisor_.release_waiting();
+               })};
+}
+
+void Service::serve_users(net::Server& server) {
+    const net::Server::Roles users = {Role::admin, Role::user};
+    server.answer<SubmitJob>(
+        users, [this](const Caller& caller, const SubmitJob& request) { return submit(caller, request); });
+    server.accept<StopJob>(users, [this](const auto& in) { stop(in); });
+    server.accept<ReadOutput>(users, [this](const auto& in) { streams_.read_output(in); });
+    server.accept<SendInput>(users, [this](const auto& in) { streams_.send_input(in); });
+    server.answer<ListJobs>(users, [this](const Caller&, const ListJobs&) {
+        ListJobs::Reply reply;
+        for (const JobRecord& job : table_.all()) reply.jobs.push_back(summarise(job));
+        return reply;
+    });
+    server.answer<ForgetJob>(users, [this](const Caller&, const ForgetJob& request) {
+        if (supervisor_.active(request.job) != nullptr) {
+            base::fail(base::Code::conflict, "job {} is running; cancel it first", base::quote(request.job));
+        }
+        return ForgetJob::Reply{table_.erase(request.job)};
+    });
+}
+
+void Service::serve_agents(net::Server& server) {
+    server.accept<AwaitOrders>({Role::node}, [this](const Incoming<AwaitOrders>& in) {
+        agents_.emplace(in.caller.member.name, in);
+        send_orders(in.caller.member.name, false);
+    });
+    server.answer<ReportRanks>({Role::node}, [this](const Caller& caller, const ReportRanks& request) {
+        return take_reports(caller.member.name, request);
+    });
+    server.accept<ReadInput>({Role::node}, [this](const Incoming<ReadInput>& in) {
+        const JobRecord* job = supervisor_.active(in.request.key.job);
+        if (job == nullptr || job->ranks.empty() || job->ranks[0].node != in.caller.member.name) {
+            base::fail(base::Code::denied, "only the node of rank 0 gets a job's input");
+        }
+        streams_.read_input(in);
+    });
+}
+
+void Service::serve_ranks(net::Server& server) {
+    server.accept<JoinRanks>({Role::rank}, [this](const Incoming<JoinRanks>& in) {
+        require_own_attempt(in.caller, in.request.key);
+        supervisor_.on_join(in.request,
+                            [responder = in.responder](const auto& addresses) { responder.reply({addresses}); });
+    });
+    server.answer<LeaveRanks>({Role::rank}, [this](const Caller& caller, const LeaveRanks& request) {
+        require_own_attempt(caller, request.key);
+        supervisor_.on_leave(request.key);
+        return LeaveRanks::Reply{};
+    });
+    server.answer<StopRanks>({Role::rank}, [this](const Caller& caller, const StopRanks& request) {
+        require_own_attempt(caller, request.key);
+        supervisor_.on_stop_request(request);
+        return StopRanks::Reply{};
+    });
+}
+
+// A job goes on when its `ckpt run` dies, but then gives way to the next run of the same name.
+SubmitJob::Reply Service::submit(const Caller& caller, const SubmitJob& request) {
+    const std::string& name = request.spec.name;
+    const JobRecord* running = supervisor_.active(name);
+    if (running != nullptr && running->run != request.run && !running->detached && !streams_.has_follower(name)) {
+        const bool follower_had_time_to_return = base::now() - started_ > 3s;
+        if (follower_had_time_to_return) supervisor_.stop(name, Cause::stopped, "taken over by a new run");
+        base::fail(base::Code::try_again, "an earlier run of job {} is being stopped", base::quote(name));
+    }
+    const std::uint64_t cursor = supervisor_.submit(request, caller.member.name);
+    if (!request.detached) streams_.follow(name, caller, cursor);
+    return {cursor};
+}
+
+void Service::stop(const Incoming<StopJob>& in) {
+    const StopJob& request = in.request;
+    const JobRecord job = supervisor_.record(request.job);
+    if (!request.run.empty() && request.run != job.run) return in.responder.reply({summarise(job)});
+    stops_.emplace(request.job, in.responder);
+    if (request.run.empty()) {
+        supervisor_.stop(request.job, Cause::cancelled, "cancelled by " + in.caller.member.name);
+    } else {
+        supervisor_.stop(request.job, Cause::stopped, "interrupted");
+    }
+    answer_stops(request.job);
+}
+
+void Service::answer_stops(const std::string& job) {
+    if (supervisor_.active(job) != nullptr) return;
+    while (const auto stop = stops_.extract(job)) stop.mapped().reply({summarise(supervisor_.record(job))});
+}
+
+// A slow reader holds its job's ranks back, as a slow pipe would, but not a job that is being stopped.
+ReportRanks::Reply Service::take_reports(const std::string& node, const ReportRanks& request) {
+    ReportRanks::Reply reply;
+    std::vector<RankReport> taken;
+    for (const RankReport& report : request.ranks) {
+        const JobRecord* job = supervisor_.active(report.key.job);
+        if (job != nullptr && job->state == JobState::running && streams_.is_follower_behind(report.key.job)) {
+            reply.deferred.push_back(report.key);
+        } else {
+            taken.push_back(report);
+        }
+    }
+    supervisor_.on_reports(node, taken);
+    return reply;
+}
+
+void Service::send_orders(const std::string& node, bool even_unchanged) {
+    for (auto [at, end] = agents_.equal_range(node); at != end;) {
+        AwaitOrders::Reply reply{.ranks = supervisor_.orders_for(node, at->second.request.boot)};
+        reply.revision = base::digest_of(base::bytes_of(encode(reply)));
+        if (!even_unchanged && reply.revision == at->second.request.revision) {
+            ++at;
+            continue;
+        }
+        at->second.responder.reply(reply);
+        at = agents_.erase(at);
+    }
+}
+
+}  // namespace ckpt::em

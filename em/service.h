@@ -1,0 +1,35 @@
+// Serves jobs.capnp, agent.capnp and launch.capnp from a Supervisor, and drives its timers.
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "em/job_streams.h"
+
+namespace ckpt::em {
+
+class Service {
+public:
+    Service(base::EventLoop& loop, net::Server& server, JobTable& table, Supervisor& supervisor);
+
+private:
+    void serve_users(net::Server& server);
+    void serve_agents(net::Server& server);
+    void serve_ranks(net::Server& server);
+
+    schemas::SubmitJob::Reply submit(const net::Caller& caller, const schemas::SubmitJob& request);
+    void stop(const net::Incoming<schemas::StopJob>& in);
+    schemas::ReportRanks::Reply take_reports(const std::string& node, const schemas::ReportRanks& request);
+    void send_orders(const std::string& node, bool even_unchanged);
+    void answer_stops(const std::string& job);
+
+    JobTable& table_;
+    Supervisor& supervisor_;
+    JobStreams streams_;
+    base::Time started_ = base::now();
+    std::multimap<std::string, net::Incoming<schemas::AwaitOrders>> agents_;  // by node
+    std::multimap<std::string, net::Responder<schemas::StopJob>> stops_;      // by job
+    std::vector<base::Subscription> timers_;
+};
+
+}  // namespace ckpt::em

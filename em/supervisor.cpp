@@ -1,0 +1,337 @@
+#include "em/supervisor.h"
+
+#include <algorithm>
+#include <limits>
+
+#include "common/base/clock.h"
+#include "common/base/log.h"
+#include "common/base/result.h"
+#include "common/base/text.h"
+#include "common/launch/rank_environment.h"
+#include "em/rank_placement.h"
+#include "em/recovery.h"
+#include "schemas/stored.h"
+
+namespace ckpt::em {
+namespace {
+
+using base::Code;
+using schemas::Cause;
+using schemas::Ending;
+using schemas::JobRecord;
+using schemas::JobState;
+
+std::set<std::string> nodes_of(const JobRecord& job) {
+    std::set<std::string> nodes;
+    for (const schemas::RankRecord& rank : job.ranks) nodes.insert(rank.node);
+    return nodes;
+}
+
+std::string describe_start(const JobRecord& job) {
+    const std::set<std::string> nodes = nodes_of(job);
+    const std::string where =
+        nodes.size() <= 8 ? base::join({nodes.begin(), nodes.end()}) : base::counted(nodes.size(), "node");
+    const std::string from = job.restore_version != 0 ? fmt::format(" from checkpoint {}", job.restore_version)
+                             : job.restarts > 0       ? " from the beginning"
+                                                      : "";
+    const char* verb = job.restarts > 0 ? "restarting" : job.restore_version != 0 ? "resuming" : "starting";
+    return fmt::format("{} job {}{}: {} on {}", verb, base::quote(job.spec.name), from,
+                       base::counted(job.spec.ranks, "rank"), where);
+}
+
+}  // namespace
+
+schemas::JobSummary summarise(const JobRecord& job) {
+    schemas::JobSummary summary{.name = job.spec.name,
+                                .state = job.state,
+                                .reason = job.reason,
+                                .ranks = job.spec.ranks,
+                                .restarts = job.restarts,
+                                .exit_status = job.ending.exit_status,
+                                .command = job.spec.arguments,
+                                .submitted_unix_ms = job.submitted_unix_ms};
+    for (const schemas::RankRecord& rank : job.ranks) summary.nodes.push_back(rank.node);
+    return summary;
+}
+
+Supervisor::Supervisor(JobTable& table, Cluster& cluster) : table_(table), cluster_(cluster) {
+    for (JobRecord& record : table_.all()) {
+        if (!is_active(record.state)) continue;
+        hold(record);
+        Job& job = jobs_.emplace_back(Job{std::move(record)});
+        if (!job.record.credential.empty()) job.key = net::KeyPair::from_secret(job.record.credential).public_key;
+    }
+}
+
+void Supervisor::hold(const JobRecord& job) {
+    // Once the attempt has saved, its ranks are done with the checkpoint that they restored.
+    const bool restoring = !job.ranks.empty() && cluster_.last_version(job.spec.name) == job.last_version_at_start;
+    cluster_.hold(job.spec.name, nodes_of(job), restoring ? job.restore_version : 0);
+}
+
+Supervisor::Job* Supervisor::find(const std::string& name) {
+    const auto job = std::ranges::find_if(jobs_, [&](const Job& job) { return job.record.spec.name == name; });
+    return job != jobs_.end() && is_active(job->record.state) ? &*job : nullptr;
+}
+
+const JobRecord* Supervisor::active(const std::string& name) const {
+    const Job* job = const_cast<Supervisor*>(this)->find(name);
+    return job != nullptr ? &job->record : nullptr;
+}
+
+std::vector<const JobRecord*> Supervisor::active_jobs() const {
+    std::vector<const JobRecord*> records;
+    for (const Job& job : jobs_) {
+        if (is_active(job.record.state)) records.push_back(&job.record);
+    }
+    return records;
+}
+
+JobRecord Supervisor::record(const std::string& name) const {
+    if (const JobRecord* job = active(name)) return *job;
+    if (std::optional<JobRecord> job = table_.find(name)) return *std::move(job);
+    base::fail(Code::not_found, "there is no job {}; `ckpt jobs` lists them", base::quote(name));
+}
+
+Supervisor::Job* Supervisor::attempt_of(const schemas::RankKey& key) {
+    Job* job = find(key.job);
+    return job != nullptr && job->record.attempt == key.attempt && key.rank < job->record.ranks.size() ? job : nullptr;
+}
+
+std::uint64_t Supervisor::submit(const schemas::SubmitJob& request, const std::string& owner) {
+    const schemas::JobSpec& spec = request.spec;
+    base::check_name("job", spec.name);
+    if (spec.ranks == 0 || spec.ranks > launch::max_ranks || spec.arguments.empty()) {
+        base::fail(Code::invalid, "a job needs a program, and 1 to {} ranks", launch::max_ranks);
+    }
+    const std::optional<JobRecord> previous = table_.find(spec.name);
+    if (previous && previous->run == request.run) return previous->first_cursor;
+    cluster_.require_free(spec.name, request.run);
+
+    const bool afresh = previous && previous->state == JobState::finished;
+    JobRecord job{.format = schemas::format_version,
+                  .spec = spec,
+                  .owner = owner,
+                  .run = request.run,
+                  .detached = request.detached,
+                  .submitted_unix_ms = base::unix_ms(),
+                  .first_cursor = afresh ? 0 : table_.end_cursor(spec.name),
+                  .first_version = afresh     ? cluster_.last_version(spec.name) + 1
+                                   : previous ? previous->first_version
+                                              : 0};
+    table_.transaction([&] {
+        if (afresh) table_.erase(spec.name);
+        table_.store(job);
+    });
+    hold(job);
+    std::erase_if(jobs_, [](const Job& other) { return !is_active(other.record.state); });
+    jobs_.push_back({job});
+    review();
+    return job.first_cursor;
+}
+
+void Supervisor::stop(const std::string& name, Cause cause, const std::string& text) {
+    if (Job* job = find(name)) end_attempt(*job, {cause, text, 130});
+    review();
+}
+
+void Supervisor::end_rank(JobRecord& next, unsigned rank, const Ending& ending) const {
+    constexpr std::size_t most_suspects = 64;
+    next.ranks[rank].ended = true;
+    if (ending.cause == Cause::none) return;
+    next.ending = prevailing(next.ending, ending);
+    std::erase(next.suspect_nodes, next.ranks[rank].node);
+    next.suspect_nodes.push_back(next.ranks[rank].node);
+    if (next.suspect_nodes.size() > most_suspects) next.suspect_nodes.erase(next.suspect_nodes.begin());
+}
+
+void Supervisor::end_attempt(Job& job, const Ending& ending) {
+    JobRecord next = job.record;
+    next.ending = prevailing(next.ending, ending);
+    advance(job, std::move(next));
+}
+
+void Supervisor::on_reports(const std::string& node, const std::vector<schemas::RankReport>& reports) {
+    std::map<Job*, JobRecord> changed;
+    std::set<std::string> written;
+    table_.transaction([&] {
+        for (const schemas::RankReport& report : reports) {
+            Job* job = attempt_of(report.key);
+            const unsigned rank = report.key.rank;
+            if (job == nullptr || job->record.ranks[rank].node != node || job->record.ranks[rank].ended) continue;
+            table_.append_rank_output(report);
+            written.insert(report.key.job);
+            if (report.state == schemas::RankState::running) continue;
+            const Ending ending = explain(report, node);
+            end_rank(changed.try_emplace(job, job->record).first->second, rank, ending);
+            if (job->rendezvous && report.state == schemas::RankState::exited && ending.cause == Cause::none) {
+                job->rendezvous->exited(rank);
+            }
+        }
+    });
+    for (const std::string& name : written) listener_(name, {});
+    for (auto& [job, next] : changed) advance(*job, std::move(next));
+    if (!changed.empty()) review();
+}
+
+void Supervisor::on_stop_request(const schemas::StopRanks& request) {
+    if (Job* job = attempt_of(request.key)) {
+        end_attempt(*job, {request.restart ? Cause::link : Cause::aborted, request.reason, 1});
+    }
+}
+
+void Supervisor::on_join(const schemas::JoinRanks& request, launch::Rendezvous::Joined joined) {
+    Job* job = attempt_of(request.key);
+    if (job == nullptr) base::fail(Code::conflict, "this attempt of the job has ended");
+    if (!job->rendezvous) job->rendezvous.emplace(job->record.spec.ranks);
+    job->rendezvous->join(request.key.rank, request.address, std::move(joined));
+    if (job->rendezvous->deserter()) advance(*job, job->record);
+}
+
+void Supervisor::on_leave(const schemas::RankKey& key) {
+    if (Job* job = attempt_of(key); job != nullptr && job->rendezvous) job->rendezvous->leave(key.rank);
+}
+
+void Supervisor::release_waiting() {
+    for (Job& job : jobs_) {
+        if (job.rendezvous) job.rendezvous->release_waiting();
+    }
+}
+
+void Supervisor::review() {
+    std::erase_if(jobs_, [](const Job& job) { return !is_active(job.record.state); });
+    if (jobs_.empty()) return;
+    const std::vector<NodeView> nodes = cluster_.nodes();
+    std::map<std::string, const NodeView*> by_name;
+    for (const NodeView& node : nodes) by_name[node.name] = &node;
+    for (Job& job : jobs_) notice_lost_ranks(job, by_name);
+    for (Job& job : jobs_) {
+        if (job.record.state == JobState::waiting) try_to_start(job, nodes);
+    }
+}
+
+void Supervisor::notice_lost_ranks(Job& job, const std::map<std::string, const NodeView*>& nodes) {
+    std::optional<JobRecord> next;
+    for (unsigned rank = 0; rank < job.record.ranks.size(); ++rank) {
+        const schemas::RankRecord& placed = job.record.ranks[rank];
+        const auto node = nodes.find(placed.node);
+        const std::string why = node == nodes.end()                 ? "it is no longer a member"
+                                : node->second->lost                ? node->second->reason
+                                : node->second->boot != placed.boot ? "it was restarted"
+                                                                    : "";
+        if (placed.ended || why.empty()) continue;
+        if (!next) next = job.record;
+        end_rank(*next, rank,
+                 {Cause::machine, fmt::format("lost {}, which ran rank {}: {}", placed.node, rank, why), 1});
+    }
+    if (next) advance(job, *std::move(next));
+}
+
+std::optional<RestorePoint> Supervisor::choose_restore_point(const JobRecord& job) {
+    const std::string& name = job.spec.name;
+    std::optional<RestorePoint> newest =
+        cluster_.choose(name, job.first_version, std::numeric_limits<std::uint64_t>::max());
+    if (!newest || !should_pass_over_newest(job)) return newest;
+    auto older = base::capture([&] { return cluster_.choose(name, job.first_version, newest->version - 1); });
+    if (!older.ok() || !older.value()) return newest;
+    return RestorePoint{older.value()->version,
+                        fmt::format("the program keeps failing, so checkpoint {} is passed over", newest->version)};
+}
+
+void Supervisor::try_to_start(Job& job, const std::vector<NodeView>& nodes) {
+    std::map<std::string, unsigned> slots_in_use;
+    for (const Job& other : jobs_) {
+        for (const schemas::RankRecord& rank : other.record.ranks) slots_in_use[rank.node] += rank.ended ? 0 : 1;
+    }
+    JobRecord next = job.record;
+    std::optional<RestorePoint> point;
+    try {
+        point = choose_restore_point(next);
+        next.ranks = place_ranks(next.spec.ranks, nodes, slots_in_use, next.suspect_nodes);
+    } catch (const base::Error& error) {
+        if (error.code() == Code::try_again || error.what() == next.reason) return;
+        next.reason = error.what();
+        return advance(job, next, {fmt::format("job {} is waiting: {}", base::quote(next.spec.name), next.reason)});
+    }
+
+    const net::KeyPair credential = net::KeyPair::generate();
+    next.state = JobState::running;
+    next.reason.clear();
+    next.ending = {};
+    next.attempt = cluster_.begin_attempt(next.spec.name, next.owner);
+    next.credential = credential.secret_key;
+    next.restore_version = point ? point->version : 0;
+    next.last_version_at_start = cluster_.last_version(next.spec.name);
+    job.key = credential.public_key;
+    job.rendezvous.emplace(next.spec.ranks);
+    std::vector<std::string> events = {describe_start(next)};
+    if (point && !point->warning.empty()) events.insert(events.begin(), "warning: " + point->warning);
+    advance(job, std::move(next), std::move(events));
+}
+
+// The one place where a job changes: it draws the consequences, stores them, and only then acts on them.
+void Supervisor::advance(Job& job, JobRecord next, std::vector<std::string> events) {
+    const std::string name = next.spec.name;
+    const bool ranks_left = std::ranges::count(next.ranks, false, &schemas::RankRecord::ended) > 0;
+    if (next.state == JobState::running && next.ending.cause == Cause::none && job.rendezvous) {
+        if (const auto rank = job.rendezvous->deserter()) {
+            next.ending = {Cause::aborted, fmt::format("rank {} exited while the others still needed it", *rank), 1};
+        }
+    }
+    const bool user_ended = next.ending.cause == Cause::stopped || next.ending.cause == Cause::cancelled;
+    if (ranks_left && next.ending.cause != Cause::none) {
+        next.state = JobState::stopping;
+        next.reason = next.ending.text;
+    } else if (!ranks_left && (next.state != JobState::waiting || user_ended)) {
+        conclude_attempt(next, cluster_.last_version(name) > next.last_version_at_start);
+        if (next.state == JobState::waiting) events.push_back(next.reason);
+        if (next.state == JobState::failed)
+            events.push_back(fmt::format("job {} failed: {}", base::quote(name), next.reason));
+        if (next.state == JobState::cancelled)
+            events.push_back(fmt::format("job {} was {}", base::quote(name), next.reason));
+    }
+
+    table_.transaction([&] {
+        table_.store(next);
+        for (const std::string& event : events) table_.append_output(name, {schemas::Stream::events, 0, event});
+        if (!is_active(next.state)) table_.erase_input(name);
+    });
+    for (const std::string& event : events) base::log_info("{}", event);
+
+    std::set<std::string> nodes = nodes_of(job.record);
+    nodes.merge(nodes_of(next));
+    job.record = std::move(next);
+    if (job.record.ranks.empty()) job = {job.record};
+    if (is_active(job.record.state)) {
+        hold(job.record);
+    } else {
+        cluster_.begin_attempt(name, job.record.owner);  // fences ranks that are frozen somewhere
+        cluster_.release(name);
+    }
+    listener_(name, nodes);
+}
+
+std::vector<schemas::RankOrder> Supervisor::orders_for(const std::string& node, const base::BootId& boot) const {
+    std::vector<schemas::RankOrder> orders;
+    for (const Job& job : jobs_) {
+        const JobRecord& record = job.record;
+        for (std::uint32_t rank = 0; rank < record.ranks.size(); ++rank) {
+            if (record.ranks[rank] != schemas::RankRecord{node, boot, false}) continue;
+            orders.push_back({.key = {record.spec.name, record.attempt, rank},
+                              .spec = record.spec,
+                              .node = node,
+                              .restore_version = record.restore_version,
+                              .credential = record.credential,
+                              .stop = record.state == JobState::stopping});
+        }
+    }
+    return orders;
+}
+
+schemas::Member Supervisor::identify(const base::PublicKey& key) const {
+    const auto job = std::ranges::find(jobs_, key, &Job::key);
+    if (key.empty() || job == jobs_.end()) return {};
+    return {schemas::Role::rank, job->record.owner, job->record.spec.name, job->record.attempt};
+}
+
+}  // namespace ckpt::em

@@ -1,0 +1,76 @@
+// Takes every job from its submission to its end, through failures. It has no sockets and no clock: events come in,
+// the job table and the agents' orders change.
+#pragma once
+
+#include <functional>
+#include <list>
+#include <map>
+
+#include "common/launch/rendezvous.h"
+#include "em/cluster.h"
+#include "em/job_table.h"
+#include "schemas/envelope.h"
+#include "schemas/launch.h"
+
+namespace ckpt::em {
+
+schemas::JobSummary summarise(const schemas::JobRecord& job);
+
+class Supervisor {
+public:
+    // Adopts the jobs that were active when the manager last ran.
+    Supervisor(JobTable& table, Cluster& cluster);
+
+    // Called after a job's record or log has changed, with the nodes whose orders may have changed too.
+    using Listener = std::function<void(const std::string& job, const std::set<std::string>& nodes)>;
+    void on_change(Listener listener) { listener_ = std::move(listener); }
+
+    // Returns the cursor at which this run's output starts. Throws Code::conflict when the name is running.
+    std::uint64_t submit(const schemas::SubmitJob& request, const std::string& owner);
+    // `cause` is stopped or cancelled. Does nothing to a job that has ended.
+    void stop(const std::string& name, schemas::Cause cause, const std::string& text);
+
+    // Reports from stale attempts and from other nodes are ignored.
+    void on_reports(const std::string& node, const std::vector<schemas::RankReport>& reports);
+    void on_stop_request(const schemas::StopRanks& request);
+    void on_join(const schemas::JoinRanks& request, launch::Rendezvous::Joined joined);
+    void on_leave(const schemas::RankKey& key);
+    void release_waiting();
+
+    // Notices lost nodes, and starts the jobs that can start. Call it when nodes change, and every second or so.
+    void review();
+
+    std::vector<schemas::RankOrder> orders_for(const std::string& node, const base::BootId& boot) const;
+    // A stranger, unless it is the key of a running attempt.
+    schemas::Member identify(const base::PublicKey& key) const;
+
+    // Null once it has ended.
+    const schemas::JobRecord* active(const std::string& name) const;
+    std::vector<const schemas::JobRecord*> active_jobs() const;
+    // Throws Code::not_found.
+    schemas::JobRecord record(const std::string& name) const;
+
+private:
+    struct Job {
+        schemas::JobRecord record;
+        base::PublicKey key{};
+        std::optional<launch::Rendezvous> rendezvous{};  // not of an adopted attempt, until a rank asks again
+    };
+
+    Job* find(const std::string& name);
+    Job* attempt_of(const schemas::RankKey& key);
+    void notice_lost_ranks(Job& job, const std::map<std::string, const NodeView*>& nodes);
+    void try_to_start(Job& job, const std::vector<NodeView>& nodes);
+    std::optional<RestorePoint> choose_restore_point(const schemas::JobRecord& job);
+    void end_rank(schemas::JobRecord& next, unsigned rank, const schemas::Ending& ending) const;
+    void end_attempt(Job& job, const schemas::Ending& ending);
+    void advance(Job& job, schemas::JobRecord next, std::vector<std::string> events = {});
+    void hold(const schemas::JobRecord& job);
+
+    JobTable& table_;
+    Cluster& cluster_;
+    Listener listener_ = [](const auto&, const auto&) {};
+    std::list<Job> jobs_;  // the active ones, oldest first
+};
+
+}  // namespace ckpt::em

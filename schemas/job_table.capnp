@@ -1,0 +1,56 @@
+# What the EM stores about a job.
+@0xe36f2396ec5562f8;
+
+$import "/capnp/c++.capnp".namespace("ckpt::schemas::raw");
+using import "annotations.capnp".cpp;
+using Jobs = import "jobs.capnp";
+
+enum Cause {
+  # Why an attempt ends. One fault often shows as several; em/recovery.cpp says which prevails.
+
+  none @0;
+  link @1;     # A rank could not reach another rank, or its checkpoint.
+  program @2;  # A rank exited with an error, or crashed.
+  killed @3;   # A rank was killed or suspended from outside.
+  machine @4;
+  aborted @5;  # bsp_abort, or misuse.
+  stopped @6;
+  cancelled @7;
+}
+
+struct Ending {
+  cause @0 :Cause;
+  text @1 :Text;
+  exitStatus @2 :Int32;
+}
+
+struct RankRecord {
+  node @0 :Text;
+  boot @1 :Data $cpp("BootId");
+  ended @2 :Bool;
+}
+
+struct JobRecord {
+  format @0 :UInt16;
+  spec @1 :Jobs.JobSpec;
+  owner @2 :Text;
+  run @3 :Data $cpp("RunId");
+  detached @4 :Bool;
+  submittedUnixMs @5 :Int64;
+  firstCursor @6 :UInt64;   # Of this run's output.
+  firstVersion @7 :UInt64;  # Checkpoints below it belong to a finished job of the same name.
+
+  state @8 :Jobs.JobState;
+  reason @9 :Text;
+  ending @10 :Ending;  # Of the latest attempt.
+  restarts @11 :UInt32;
+  programFailures @12 :UInt32;
+  barrenAttempts @13 :UInt32;    # In a row, killed before they had made a checkpoint.
+  suspectNodes @14 :List(Text);  # Where ranks have died, so they are used last.
+
+  attempt @15 :UInt64;
+  credential @16 :Data $cpp("SecretKey");
+  restoreVersion @17 :UInt64;
+  lastVersionAtStart @18 :UInt64;
+  ranks @19 :List(RankRecord);
+}
