@@ -60,11 +60,17 @@ std::vector<ConfigTable> ConfigTable::tables(std::string_view key) const {
     return tables;
 }
 
-void ConfigTable::allow_only(std::initializer_list<std::string_view> keys) const {
-    if (state_->table == nullptr) return;
-    for (const auto& [key, value] : *state_->table) {
-        if (std::ranges::find(keys, key.str()) == keys.end()) {
-            reject(key.str(), "no such setting; the choices here are " + join({keys.begin(), keys.end()}));
+std::vector<std::string> ConfigTable::keys() const {
+    std::vector<std::string> keys;
+    if (state_->table == nullptr) return keys;
+    for (const auto& [key, value] : *state_->table) keys.emplace_back(key.str());
+    return keys;
+}
+
+void ConfigTable::allow_only(std::initializer_list<std::string_view> allowed) const {
+    for (const std::string& key : keys()) {
+        if (std::ranges::find(allowed, key) == allowed.end()) {
+            reject(key, "no such setting; the choices here are " + join({allowed.begin(), allowed.end()}));
         }
     }
 }
@@ -74,6 +80,8 @@ std::optional<std::string> ConfigTable::text(std::string_view key) const {
     if (node == nullptr) return std::nullopt;
     if (node->is_string()) return std::string(trim(node->as_string()->get()));
     if (node->is_integer()) return std::to_string(node->as_integer()->get());
+    if (node->is_boolean()) return node->as_boolean()->get() ? "true" : "false";
+    if (node->is_floating_point()) return fmt::format("{}", node->as_floating_point()->get());
     reject(key, "write the value as text, in double quotes");
 }
 

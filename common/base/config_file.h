@@ -21,11 +21,12 @@ public:
 
     const Path& file() const;
     bool has(std::string_view key) const;
+    std::vector<std::string> keys() const;
     ConfigTable table(std::string_view key) const;
     std::vector<ConfigTable> tables(std::string_view key) const;
 
     // Refuses any other key, so that a misspelt setting is never ignored.
-    void allow_only(std::initializer_list<std::string_view> keys) const;
+    void allow_only(std::initializer_list<std::string_view> allowed) const;
 
     // Passes the value, as text, through `parse`, and adds the place to whatever that throws.
     template <typename Parse>

@@ -16,11 +16,7 @@ public:
 
     void write_at(std::uint64_t offset, ByteView bytes) override {
         file_.write_at(offset, bytes);
-        // Starts the write-back now, so that the final sync has little left to wait for. Errors surface there.
-        if (bytes.size() >= 64 * KiB) {
-            ::sync_file_range(file_.descriptor(), static_cast<off_t>(offset), static_cast<off_t>(bytes.size()),
-                              SYNC_FILE_RANGE_WRITE);
-        }
+        file_.start_write_back(offset, bytes.size());
     }
     std::size_t read_at(std::uint64_t offset, ByteSpan out) override { return file_.read_at(offset, out); }
     std::uint64_t size() override { return file_.size(); }

@@ -1,6 +1,7 @@
 #include "common/base/file.h"
 
 #include <fcntl.h>
+#include <pwd.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -9,6 +10,7 @@
 #include <cerrno>
 
 #include "common/base/error.h"
+#include "common/base/text.h"
 
 namespace ckpt::base {
 namespace {
@@ -88,6 +90,17 @@ void File::sync() const {
     if (::fsync(descriptor_) != 0) fail_errno("sync", name_);
 }
 
+void File::start_write_back(std::uint64_t offset, std::uint64_t size) const {
+    // Whole stretches only: small requests would cost the disk more than they save.
+    constexpr std::uint64_t stretch = MiB;
+    const std::uint64_t start = offset / stretch * stretch;
+    const std::uint64_t end = (offset + size) / stretch * stretch;
+    if (end > start) {
+        ::sync_file_range(descriptor_, static_cast<off_t>(start), static_cast<off_t>(end - start),
+                          SYNC_FILE_RANGE_WRITE);
+    }
+}
+
 std::uint64_t File::size() const {
     struct stat status {};
     if (::fstat(descriptor_, &status) != 0) fail_errno("examine", name_);
@@ -135,6 +148,17 @@ void replace_file(const Path& path, std::string_view content, mode_t mode) {
 
 void sync_folder(const Path& path) {
     File::open(path, O_RDONLY | O_DIRECTORY).sync();
+}
+
+void sync_file_system(const Path& folder) {
+    if (::syncfs(File::open(folder, O_RDONLY | O_DIRECTORY).descriptor()) != 0) fail_errno("sync", folder.native());
+}
+
+Path user_folder(const char* variable, const char* fallback) {
+    if (Path named = environment_value(variable); named.is_absolute()) return named;
+    const Path home = environment_value("HOME");
+    const passwd* user = home.is_absolute() ? nullptr : ::getpwuid(::getuid());
+    return (user != nullptr ? user->pw_dir : Path("/") / home) / fallback;
 }
 
 void make_private_folder(const Path& path) {

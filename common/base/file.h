@@ -37,6 +37,8 @@ public:
     void write(ByteView bytes) const;
     void write_at(std::uint64_t offset, ByteView bytes) const;
     void sync() const;
+    // Starts writing a range out, so that a later sync has little left to wait for. Errors surface there.
+    void start_write_back(std::uint64_t offset, std::uint64_t size) const;
     std::uint64_t size() const;
     void set_non_blocking() const;
 
@@ -63,6 +65,12 @@ void replace_file(const Path& path, std::string_view content, mode_t mode = 0600
 
 // Makes the names in a folder durable.
 void sync_folder(const Path& path);
+
+// Makes everything durable on the file system that holds the folder.
+void sync_file_system(const Path& folder);
+
+// The XDG folder that `variable` names, else `fallback` under the user's home.
+Path user_folder(const char* variable, const char* fallback);
 
 // Makes the folder and its parents, durably. Only the owner can enter the folder itself, if it is new.
 void make_private_folder(const Path& path);

@@ -16,6 +16,11 @@ std::string_view trim(std::string_view text) {
     return text.substr(0, text.find_last_not_of(blanks) + 1);
 }
 
+std::string_view last_line(std::string_view text) {
+    text = trim(text);
+    return text.substr(text.rfind('\n') + 1);
+}
+
 std::string lower_case(std::string_view text) {
     std::string lowered(text);
     for (char& c : lowered) {

@@ -9,6 +9,7 @@
 namespace ckpt::base {
 
 std::string_view trim(std::string_view text);
+std::string_view last_line(std::string_view text);
 std::string lower_case(std::string_view text);
 std::string join(const std::vector<std::string>& items, std::string_view separator = ", ");
 

@@ -1,0 +1,22 @@
+#include "libckpt/context/agreement.h"
+
+#include "common/base/result.h"
+#include "libckpt/bsp/team.h"
+
+namespace ckpt::context {
+
+std::string agree(std::string_view call, const std::function<std::string()>& work) {
+    if (bsp::team_size() == 1) return work();
+    // One byte for the error's code, or 0, and then its message or the result.
+    const base::Result<std::string> mine = base::capture(work);
+    const std::vector<std::string> all =
+        bsp::all_gather(call, mine.ok() ? '\0' + mine.value()
+                                        : static_cast<char>(mine.error().code()) + std::string(mine.error().what()));
+    for (std::size_t rank = 0; rank < all.size(); ++rank) {
+        if (all[rank].at(0) != '\0')
+            base::fail(static_cast<base::Code>(all[rank][0]), "rank {}: {}", rank, all[rank].substr(1));
+    }
+    return all[0].substr(1);
+}
+
+}  // namespace ckpt::context

@@ -1,0 +1,14 @@
+// Makes every rank of a job come to the same result.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <string_view>
+
+namespace ckpt::context {
+
+// Collective. Runs `work` on every rank. If it throws on any, all throw the error of the lowest such rank;
+// otherwise all return what rank 0's work returned.
+std::string agree(std::string_view call, const std::function<std::string()>& work);
+
+}  // namespace ckpt::context

@@ -1,0 +1,100 @@
+#include "libckpt/context/schedule.h"
+
+#include <algorithm>
+#include <array>
+#include <mutex>
+
+#include "common/base/error.h"
+#include "libckpt/bsp/team.h"
+
+namespace ckpt::context {
+namespace {
+
+constexpr unsigned elapsed_bit = 1;
+constexpr unsigned busy_bit = 2;
+constexpr unsigned bits_per_vote = 2;
+
+// Contexts are opened collectively, so each has the same slot on every rank.
+std::array<Schedule*, 64 / bits_per_vote> slots{};
+std::mutex slots_mutex;
+
+}  // namespace
+
+Schedule::Schedule(base::Duration every, std::function<bool()> is_busy, std::function<void()> on_bsp_end)
+    : every_(every), is_busy_(std::move(is_busy)), on_bsp_end_(std::move(on_bsp_end)) {
+    const std::lock_guard lock(slots_mutex);
+    slot_ = std::ranges::find(slots, nullptr) - slots.begin();
+    if (slot_ == slots.size()) base::fail(base::Code::invalid, "a process can have {} contexts open", slots.size());
+    slots[slot_] = this;
+    install_hooks();
+    restart();
+}
+
+Schedule::~Schedule() {
+    const std::lock_guard lock(slots_mutex);
+    slots[slot_] = nullptr;
+}
+
+void Schedule::install_hooks() {
+    const auto vote = [] {
+        const std::lock_guard lock(slots_mutex);
+        std::uint64_t votes = 0;
+        for (const Schedule* schedule : slots) {
+            if (schedule != nullptr) votes |= std::uint64_t{schedule->vote()} << (schedule->slot_ * bits_per_vote);
+        }
+        return votes;
+    };
+    const auto before_end = [] {
+        const std::lock_guard lock(slots_mutex);
+        for (const Schedule* schedule : slots) {
+            if (schedule != nullptr) schedule->on_bsp_end_();
+        }
+    };
+    static std::once_flag once;
+    std::call_once(once, [&] { bsp::set_hooks(vote, before_end); });
+}
+
+void Schedule::restart() {
+    due_at_ = base::now() + every_;
+    barriers_seen_ = bsp::barriers().count;  // votes cast before now are out of date
+}
+
+unsigned Schedule::vote() const {
+    return (base::now() >= due_at_ ? elapsed_bit : 0) | (is_busy_() ? busy_bit : 0);
+}
+
+bool Schedule::is_due() {
+    if (every_ == base::Duration::zero()) return true;
+    unsigned votes = 0;
+    if (bsp::team_size() == 1) {
+        votes = vote();
+    } else if (const bsp::Barriers& barriers = bsp::barriers(); barriers.count != barriers_seen_) {
+        barriers_seen_ = barriers.count;
+        votes = barriers.votes >> (slot_ * bits_per_vote) & (elapsed_bit | busy_bit);
+    } else if (--steps_to_poll_ == 0) {
+        votes = poll_ranks();
+    }
+    return votes == elapsed_bit;
+}
+
+unsigned Schedule::poll_ranks() {
+    // Bounded, so that a checkpoint is not long overdue when the steps suddenly get slow.
+    constexpr std::int64_t longest_stride = 255;
+    const base::Duration wanted_gap = std::min<base::Duration>(every_ / 8, std::chrono::seconds(1));
+    const base::Duration step_time = std::max((base::now() - polled_at_) / stride_, base::Duration(1));
+    const auto proposed =
+        std::clamp<std::int64_t>(wanted_gap / step_time, 1, std::min<std::int64_t>(2L * stride_, longest_stride));
+
+    unsigned votes = 0;
+    stride_ = longest_stride;
+    for (const std::string& other :
+         bsp::all_gather("ckpt_step", {static_cast<char>(vote()), static_cast<char>(proposed)})) {
+        votes |= static_cast<unsigned char>(other.at(0));
+        stride_ = std::min<unsigned>(stride_, static_cast<unsigned char>(other.at(1)));
+    }
+    steps_to_poll_ = stride_;
+    polled_at_ = base::now();
+    return votes;
+}
+
+}  // namespace ckpt::context

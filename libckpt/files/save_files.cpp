@@ -1,0 +1,126 @@
+#include "libckpt/files/save_files.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstring>
+#include <set>
+
+#include "common/base/log.h"
+#include "common/base/text.h"
+
+namespace ckpt::files {
+namespace {
+
+using base::Code;
+using schemas::EntryKind;
+
+schemas::Entry entry_for(const std::string& name, const struct stat& status) {
+    return {.kind = S_ISDIR(status.st_mode)   ? EntryKind::folder
+                    : S_ISLNK(status.st_mode) ? EntryKind::symlink
+                                              : EntryKind::file,
+            .name = name,
+            .size_bytes = S_ISREG(status.st_mode) ? static_cast<std::uint64_t>(status.st_size) : 0,
+            .mode = status.st_mode & 0777U,
+            .modified_seconds = status.st_mtim.tv_sec,
+            .modified_nanoseconds = static_cast<std::uint32_t>(status.st_mtim.tv_nsec)};
+}
+
+Item stream_item(const base::Path& source, const std::string& name) {
+    return {source,
+            {.kind = EntryKind::file, .name = name, .mode = 0600, .modified_seconds = base::unix_ms() / 1000},
+            true};
+}
+
+void scan_path(const base::Path& path, const std::string& name, bool named_by_user, std::vector<Item>& items) {
+    struct stat status {};
+    if ((named_by_user ? ::stat : ::lstat)(path.c_str(), &status) != 0 ||
+        (!S_ISLNK(status.st_mode) && ::access(path.c_str(), R_OK) != 0)) {
+        base::fail(Code::invalid, "cannot read {}: {}", base::quote(path.native()), std::strerror(errno));
+    }
+    if (S_ISFIFO(status.st_mode) && named_by_user) return items.push_back(stream_item(path, name));
+    if (!S_ISREG(status.st_mode) && !S_ISDIR(status.st_mode) && !S_ISLNK(status.st_mode)) {
+        if (named_by_user) base::fail(Code::invalid, "{} is not a file or a folder", base::quote(path.native()));
+        return base::log_warning("leaving out {}, which is not a file, a folder or a link", base::quote(path.native()));
+    }
+    items.push_back({path, entry_for(name, status)});
+    if (S_ISLNK(status.st_mode)) items.back().entry.link_target = std::filesystem::read_symlink(path);
+    if (!S_ISDIR(status.st_mode)) return;
+
+    std::set<std::string> children;
+    for (const auto& child : std::filesystem::directory_iterator(path)) children.insert(child.path().filename());
+    for (const std::string& child : children) scan_path(path / child, base::Path(name) / child, false, items);
+}
+
+std::string base_name(const std::string& path) {
+    base::Path whole = std::filesystem::absolute(path).lexically_normal();
+    if (!whole.has_filename()) whole = whole.parent_path();
+    if (!whole.has_filename()) base::fail(Code::invalid, "{} has no name to be stored under", base::quote(path));
+    return whole.filename();
+}
+
+// The loop runs while the stream has nothing to give, so that the segments already on their way are finished.
+std::size_t read_stream(const base::File& file, base::EventLoop& loop, base::ByteSpan out) {
+    std::size_t filled = 0;
+    while (filled < out.size()) {
+        pollfd ready{file.descriptor(), POLLIN, 0};
+        if (::poll(&ready, 1, 5) <= 0) {
+            loop.poll();
+            continue;
+        }
+        const ssize_t count = TEMP_FAILURE_RETRY(::read(file.descriptor(), out.data() + filled, out.size() - filled));
+        if (count < 0) base::fail_errno("read the input");
+        if (count == 0) break;
+        filled += count;
+    }
+    return filled;
+}
+
+void save_file(store::PartWriter& writer, base::EventLoop& loop, const Item& item, const Progress& progress) {
+    const base::File file = item.source.empty() ? base::File(::dup(STDIN_FILENO), "standard input")
+                                                : base::File::open(item.source, O_RDONLY);
+    if (!file.is_open()) base::fail_errno("read standard input");
+    const auto describe = [&] {
+        struct stat status {};
+        ::fstat(file.descriptor(), &status);
+        return item.is_stream ? item.entry : entry_for(item.entry.name, status);
+    };
+    const schemas::Entry before = describe();
+    writer.add(before, [&](base::ByteSpan out) {
+        const std::size_t count = item.is_stream ? read_stream(file, loop, out) : file.read(out);
+        progress(count);
+        return count;
+    });
+    if (describe() != before) {
+        base::fail(Code::failed, "{} changed while it was being read; store it again once it is at rest",
+                   base::quote(item.source.native()));
+    }
+}
+
+}  // namespace
+
+std::vector<Item> scan(const std::vector<std::string>& paths) {
+    std::vector<Item> items;
+    std::set<std::string> names;
+    for (const std::string& path : paths) {
+        if (path.empty()) base::fail(Code::invalid, "a path is empty");
+        const std::string name = path == "-" ? "stdin" : base_name(path);
+        if (!names.insert(name).second) {
+            base::fail(Code::invalid, "two paths would both be stored as {}; store a folder that holds them instead",
+                       base::quote(name));
+        }
+        path == "-" ? items.push_back(stream_item({}, name)) : scan_path(path, name, true, items);
+    }
+    return items;
+}
+
+void save(store::PartWriter& writer, base::EventLoop& loop, const std::vector<Item>& items, const Progress& progress) {
+    for (const Item& item : items) {
+        item.entry.kind == EntryKind::file ? save_file(writer, loop, item, progress) : writer.add(item.entry);
+    }
+}
+
+}  // namespace ckpt::files

@@ -1,0 +1,28 @@
+// Files and folders as the entries of a part.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "libckpt/store/part_writer.h"
+
+namespace ckpt::files {
+
+// Told the size of each block as it goes by.
+using Progress = std::function<void(std::uint64_t bytes)>;
+
+struct Item {
+    base::Path source{};  // empty for standard input
+    schemas::Entry entry{};
+    bool is_stream = false;  // a pipe or a terminal, whose reads may wait for any length of time
+};
+
+// Each path under its base name, and all that is below it. "-" is standard input, named "stdin". A link that is
+// named in `paths` is followed; those below are kept as links. Throws Code::invalid, before anything is sent, for a
+// path that is missing or cannot be stored.
+std::vector<Item> scan(const std::vector<std::string>& paths);
+
+void save(store::PartWriter& writer, base::EventLoop& loop, const std::vector<Item>& items, const Progress& progress);
+
+}  // namespace ckpt::files

@@ -1,0 +1,35 @@
+// Streams a list of blocks out of a part's segments, checking each against the digest that its writer made.
+#pragma once
+
+#include <vector>
+
+#include "common/segment/stripe_reader.h"
+
+namespace ckpt::store {
+
+class BlockReader {
+public:
+    // `segments` are the part's, in its order. Everything passed must outlive the reader.
+    BlockReader(const segment::PieceFetcher& fetcher, std::vector<const schemas::SegmentRecord*> segments,
+                std::vector<const schemas::Block*> blocks);
+
+    // The next block's bytes, valid until the next call.
+    base::ByteView next();
+
+    const std::map<std::string, base::Error>& troubles() const { return stripes_.troubles(); }
+
+private:
+    template <typename Visit>
+    void for_each_stretch(const schemas::Block& block, Visit visit) const;
+    std::vector<segment::StripeRef> plan() const;
+
+    std::vector<const schemas::SegmentRecord*> segments_;
+    std::vector<const schemas::Block*> blocks_;
+    std::size_t next_block_ = 0;
+    segment::StripeReader stripes_;
+    segment::StripeRef current_;
+    base::ByteView current_bytes_;
+    std::vector<std::byte> joined_;  // for a block that spans stripes
+};
+
+}  // namespace ckpt::store

@@ -1,0 +1,69 @@
+// Packs blocks into segments, and sees each segment stored, on other nodes if its first ones fail.
+#pragma once
+
+#include <deque>
+#include <functional>
+
+#include "common/base/buffer_pool.h"
+#include "common/segment/uploader.h"
+#include "libckpt/store/session.h"
+
+namespace ckpt::store {
+
+// One segment is filled while the one before is sent, so two of these are a writer's whole memory.
+constexpr std::size_t segment_bytes = 32 * base::MiB;
+
+inline base::BufferPool make_segment_buffers() {
+    return {segment_bytes, 2};
+}
+
+struct SaveRequest {
+    schemas::SaveKey key{};
+    std::uint32_t rank = 0;
+    std::uint32_t ranks = 1;
+    std::string scheme{};
+    std::string own_node{};
+    std::function<void(const std::string&)> warn = [](const std::string&) {};
+};
+
+class SegmentSink {
+public:
+    SegmentSink(Session& session, const SaveRequest& request, base::BufferPool& buffers)
+        : session_(session), request_(request), buffers_(buffers), uploader_(session.client()) {}
+
+    // Room for the next block, to be filled and then passed to append(). May wait for earlier segments.
+    base::ByteSpan reserve(std::size_t size_bytes);
+    // Keeps the first bytes of that room. The block's digest is left to the caller.
+    schemas::Block append(std::size_t size_bytes);
+
+    // Waits until every segment is durable. Blocks refer to them by their index here.
+    std::vector<schemas::SegmentRecord> finish();
+
+    std::uint64_t sent_bytes() const { return uploader_.sent_bytes(); }
+
+private:
+    struct Outgoing {
+        std::size_t index = 0;
+        base::SharedBytes content;
+        std::shared_ptr<segment::Upload> upload;
+    };
+
+    void seal();
+    void place_and_send(Outgoing& segment);
+    void settle_oldest();
+
+    Session& session_;
+    const SaveRequest& request_;
+    base::BufferPool& buffers_;
+    segment::Uploader uploader_;
+
+    base::Buffer filling_;
+    std::size_t filled_bytes_ = 0;
+    std::size_t polled_at_bytes_ = 0;
+    std::deque<Outgoing> outgoing_;
+    std::vector<schemas::SegmentRecord> records_;
+    std::vector<base::StoreId> failed_stores_;
+    std::vector<std::string> failures_;
+};
+
+}  // namespace ckpt::store

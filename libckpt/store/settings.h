@@ -1,0 +1,34 @@
+// How a job is checkpointed. Each setting can come from the config, the environment, or options, in rising order.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "common/base/clock.h"
+#include "common/base/config_file.h"
+
+namespace ckpt::store {
+
+// Every function throws Code::invalid, naming the setting and where it came from.
+struct Settings {
+    std::string job{};
+    std::string scheme = "auto";
+    base::Duration every = std::chrono::seconds(60);
+    std::optional<base::Duration> patience{};  // with a manager that cannot be reached
+    bool partial = false;                      // a restore may leave stored regions out
+
+    void set(std::string_view key, const std::string& value);
+
+    // The [checkpoint] section.
+    void apply_config(const base::ConfigTable& file);
+    // CKPT_SCHEME and so on.
+    void apply_environment();
+    // "job=heat scheme=ida:8+2". A value with spaces goes in single or double quotes.
+    void apply_options(std::string_view options);
+};
+
+// For `every`.
+constexpr base::Duration never = std::chrono::hours(24 * 365 * 100);
+
+}  // namespace ckpt::store
