@@ -13,6 +13,7 @@ add_subdirectory(adr)
 add_subdirectory(cdrm)
 add_subdirectory(em)
 add_subdirectory(libckpt)
+add_subdirectory(cli)
 
 if(CKPT_BUILD_TESTS)
     enable_testing()

@@ -1,5 +1,7 @@
 #include "adr/reporter.h"
 
+#include <unistd.h>
+
 #include "common/base/log.h"
 #include "common/base/offload.h"
 
@@ -29,6 +31,10 @@ std::string Reporter::own_address() const {
     return net::Address{net::local_host_towards(net::Address::parse(manager_.address)), listening_.port}.text();
 }
 
+void Reporter::report_now() {
+    if (!awaiting_heartbeat_) send_heartbeat();
+}
+
 void Reporter::send_heartbeat() {
     try {
         if (address_.empty()) address_ = own_address();
@@ -42,11 +48,15 @@ void Reporter::send_heartbeat() {
                                      .domain = config_.domain,
                                      .used_bytes = usage.used_bytes,
                                      .free_bytes = folder_failing_ ? 0 : usage.free_bytes,
-                                     .slots = config_.slots};
-    heartbeat_ = client_.call(manager_, schemas::Heartbeat{report}, [this](const auto& answer) { on_heartbeat(answer); });
+                                     .slots = config_.slots,
+                                     .process_id = static_cast<std::uint32_t>(::getpid())};
+    awaiting_heartbeat_ = true;
+    heartbeat_ =
+        client_.call(manager_, schemas::Heartbeat{report}, [this](const auto& answer) { on_heartbeat(answer); });
 }
 
 void Reporter::on_heartbeat(const base::Result<net::Answer<schemas::Heartbeat>>& answer) {
+    awaiting_heartbeat_ = false;
     heartbeat_ = client_.loop().after(answer.ok() ? 1s : 500ms, [this] { send_heartbeat(); });
     if (!answer.ok()) {
         address_.clear();
@@ -65,7 +75,8 @@ void Reporter::report_trouble(const std::string& trouble) {
 }
 
 void Reporter::tidy(const schemas::Heartbeat::Reply& orders) {
-    backlog_.drop_segments.insert(backlog_.drop_segments.end(), orders.drop_segments.begin(), orders.drop_segments.end());
+    backlog_.drop_segments.insert(backlog_.drop_segments.end(), orders.drop_segments.begin(),
+                                  orders.drop_segments.end());
     backlog_.drop_records.insert(backlog_.drop_records.end(), orders.drop_records.begin(), orders.drop_records.end());
     if (std::exchange(tidying_, true)) return;
     base::offload(
@@ -80,6 +91,7 @@ void Reporter::tidy(const schemas::Heartbeat::Reply& orders) {
         },
         [this](const base::Result<bool>& result) {
             tidying_ = false;
+            if (!backlog_.drop_segments.empty() || !backlog_.drop_records.empty()) tidy({});
             if (!std::exchange(folder_failing_, !result.ok()) && !result.ok()) {
                 base::log_warning("the data folder is failing: {}", result.error().what());
             }

@@ -14,6 +14,10 @@ public:
     Reporter(net::Client& client, net::Endpoint manager, net::Server& server, const NodeConfig& config,
              const base::BootId& boot, DataFolder& folder, FragmentStore& store);
 
+    void report_now();
+    // Whether a report, or a deletion that one brought back, is under way.
+    bool is_busy() const { return awaiting_heartbeat_ || tidying_ || reporting_inventory_; }
+
 private:
     std::string own_address() const;
     void send_heartbeat();
@@ -32,6 +36,7 @@ private:
 
     std::string address_;  // worked out again whenever the manager has been out of reach
     std::string trouble_ = "starting";
+    bool awaiting_heartbeat_ = false;
     bool folder_failing_ = false;
     bool tidying_ = false;
     schemas::Heartbeat::Reply backlog_;  // deletions that wait for the pool

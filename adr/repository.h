@@ -11,7 +11,8 @@ namespace ckpt::adr {
 // Works while the client's loop runs. Stop the loop before destroying it.
 class Repository {
 public:
-    Repository(net::Client& client, const net::ClusterAccess& access, const NodeConfig& config, const base::BootId& boot)
+    Repository(net::Client& client, const net::ClusterAccess& access, const NodeConfig& config,
+               const base::BootId& boot)
         : folder_(base::local_disk(), config.data, config.space),
           store_(folder_),
           members_(client, access.manager),
@@ -20,6 +21,7 @@ public:
           reporter_(client, access.manager, server_, config, boot, folder_, store_) {}
 
     const net::Address& address() const { return server_.address(); }
+    Reporter& reporter() { return reporter_; }
 
 private:
     DataFolder folder_;

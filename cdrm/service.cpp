@@ -18,8 +18,8 @@ void serve_nodes(net::Server& server, Nodes& nodes, const Service::Identify& ide
     server.answer<LookUpKey>({Role::node}, [identify](const Caller&, const LookUpKey& request) {
         return LookUpKey::Reply{identify(request.key)};
     });
-    server.answer<ListNodes>({Role::admin, Role::user}, [&nodes](const Caller&, const ListNodes&) {
-        nodes.require_settled();
+    server.answer<ListNodes>({Role::admin, Role::user}, [&nodes](const Caller&, const ListNodes& request) {
+        if (!request.even_unsettled) nodes.require_settled();
         return ListNodes::Reply{nodes.summaries()};
     });
 }

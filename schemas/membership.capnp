@@ -14,6 +14,7 @@ struct NodeReport {
   usedBytes @4 :UInt64;
   freeBytes @5 :UInt64;  # What both the quota and the disk still allow.
   slots @6 :UInt32;
+  processId @7 :UInt32;
 }
 
 struct Heartbeat {
@@ -74,6 +75,8 @@ struct NodeSummary {
 }
 
 struct ListNodes {
+  evenUnsettled @0 :Bool;  # Answer at once, even if the manager has just started and nodes have yet to report.
+
   struct Reply {
     nodes @0 :List(NodeSummary);
   }

@@ -34,6 +34,7 @@ Path folder_of(const Path& path) {
 
 void make_folder(const Path& path, mode_t mode) {
     if (std::filesystem::is_directory(path)) return;
+    if (!path.has_filename()) return make_folder(path.parent_path(), mode);
     make_folder(folder_of(path), 0777);
     if (::mkdir(path.c_str(), mode) != 0 && !(errno == EEXIST && std::filesystem::is_directory(path))) {
         fail_errno("make the folder", path.native());

@@ -69,8 +69,11 @@ std::string take_value(std::string_view& text) {
 void Settings::set(std::string_view key, const std::string& value) {
     std::vector<std::string> keys;
     for (const Setting& setting : all_settings) {
-        if (key == setting.key) return setting.set(*this, value);
         keys.emplace_back(setting.key);
+        if (key != setting.key) continue;
+        setting.set(*this, value);
+        given[setting.variable] = value;
+        return;
     }
     base::fail(Code::invalid, "no such setting; the choices are {}", base::join(keys));
 }
@@ -90,6 +93,10 @@ void Settings::apply_environment() {
         const std::string value = base::environment_value(setting.variable);
         if (!value.empty()) set_from(*this, setting.variable, setting.key, value);
     }
+}
+
+void Settings::export_to(std::map<std::string, std::string>& environment) const {
+    for (const auto& [variable, value] : given) environment[variable] = value;
 }
 
 void Settings::apply_options(std::string_view options) {

@@ -1,6 +1,7 @@
 // How a job is checkpointed. Each setting can come from the config, the environment, or options, in rising order.
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -18,6 +19,8 @@ struct Settings {
     std::optional<base::Duration> patience{};  // with a manager that cannot be reached
     bool partial = false;                      // a restore may leave stored regions out
 
+    std::map<std::string, std::string> given{};  // by environment variable
+
     void set(std::string_view key, const std::string& value);
 
     // The [checkpoint] section.
@@ -26,6 +29,9 @@ struct Settings {
     void apply_environment();
     // "job=heat scheme=ida:8+2". A value with spaces goes in single or double quotes.
     void apply_options(std::string_view options);
+
+    // Hands the settings that were given on to another process, as apply_environment() will read them.
+    void export_to(std::map<std::string, std::string>& environment) const;
 };
 
 // For `every`.

@@ -1,0 +1,261 @@
+#include "cli/command_line.h"
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <algorithm>
+#include <limits>
+
+#include "cli/commands/commands.h"
+#include "common/base/text.h"
+#include "common/base/units.h"
+#include "common/coding/kernel.h"
+#include "common/launch/rank_environment.h"
+#include "libckpt/store/settings.h"
+
+namespace ckpt::cli {
+namespace {
+
+using base::Code;
+
+constexpr const char* scheme_help = "replica:2, parity:9, ida:8+2 (data + parity), or auto, the default";
+
+class CommandLine {
+public:
+    CommandLine() {
+        add_common_options(app_);
+        app_.set_version_flag("--version", [] {
+            return fmt::format("ckpt {} (coding kernel: {})", CKPT_VERSION, coding::active_kernel_name());
+        });
+        app_.require_subcommand(0, 1)->allow_extras();
+        app_.footer(
+            "Try:\n  ckpt run -n 4 -- ./program\n  ckpt put results out/ && ckpt get results --to copy/\n\n"
+            "Exit status: 0 done, 1 failed, 2 bad usage or config, 3 no such job or checkpoint,\n"
+            "4 out of reach for now, 5 not allowed. `run` exits with the program's status.");
+        add_job_commands();
+        add_checkpoint_commands();
+        add_cluster_commands();
+    }
+
+    int run(std::vector<std::string> arguments) {
+        split_off_operands(arguments);
+        std::reverse(arguments.begin(), arguments.end());
+        try {
+            app_.parse(arguments);
+        } catch (const CLI::Success& help_or_version) {
+            return app_.exit(help_or_version);
+        } catch (const CLI::ParseError& error) {
+            base::fail(Code::invalid, "{}; see `{} --help`", error.what(), chosen_name());
+        }
+        if (!app_.remaining().empty()) {
+            base::fail(Code::invalid, "there is no command or option {}; see `ckpt --help`",
+                       base::quote(app_.remaining()[0]));
+        }
+        const auto action = actions_.find(chosen());
+        if (action != actions_.end()) return action->second();
+        std::cerr << app_.help();
+        return 2;
+    }
+
+private:
+    CLI::App* chosen() {
+        CLI::App* command = &app_;
+        while (!command->get_subcommands().empty()) command = command->get_subcommands()[0];
+        return command;
+    }
+
+    std::string chosen_name() {
+        std::string name;
+        for (CLI::App* command = chosen(); command != &app_; command = command->get_parent()) {
+            name.insert(0, " " + command->get_name());
+        }
+        return "ckpt" + name;
+    }
+
+    // CLI11 would split an argument such as "[a,b]", so lists of operands are kept away from it.
+    void split_off_operands(std::vector<std::string>& arguments) {
+        const auto dashes = std::ranges::find(arguments, "--");
+        if (std::none_of(arguments.begin(), dashes, [](const auto& word) { return word == "run" || word == "put"; }))
+            return;
+        if (dashes != arguments.end()) after_dashes_.assign(dashes + 1, arguments.end());
+        arguments.erase(dashes, arguments.end());
+    }
+
+    std::vector<std::string> operands(bool options_end_at_first) {
+        std::vector<std::string> words = chosen()->remaining();
+        for (const std::string& word : words) {
+            if (word.size() > 1 && word[0] == '-') {
+                base::fail(Code::invalid, "there is no option {}; see `{} --help`", base::quote(word), chosen_name());
+            }
+            if (options_end_at_first) break;
+        }
+        if (options_end_at_first && !words.empty() && !after_dashes_.empty()) words.emplace_back("--");
+        words.insert(words.end(), after_dashes_.begin(), after_dashes_.end());
+        return words;
+    }
+
+    void add_common_options(CLI::App& command) {
+        command.add_option("--config", common_.config, "The config, in place of CKPT_CONFIG and the defaults")
+            ->type_name("FILE");
+        command.add_flag_callback(
+            "--json", [this] { common_.json = true; }, "Print the result as JSON");
+    }
+
+    CLI::App& add(CLI::App& parent, const std::string& name, const std::string& description,
+                  std::function<int()> action) {
+        CLI::App& command = *parent.add_subcommand(name, description)->group(group_)->allow_extras(false)->footer("");
+        add_common_options(command);
+        if (action) actions_[&command] = std::move(action);
+        return command;
+    }
+
+    CLI::Option* add_job_name(CLI::App& command, const std::string& name = "JOB",
+                              const std::string& help = "The job's name") {
+        const auto set = [this](const std::string& text) {
+            base::check_name("job", text);
+            job_ = text;
+        };
+        return command.add_option_function<std::string>(name, set, help)->type_name(name == "JOB" ? "" : "NAME");
+    }
+
+    // Calls `set` with the flag's text, and puts the flag's name before any error.
+    static CLI::Option* add_value(CLI::App& command, const std::string& flag, const std::string& type,
+                                  const std::string& help, const std::function<void(const std::string&)>& set) {
+        const auto checked = [flag, set](const std::string& text) {
+            try {
+                set(text);
+            } catch (const base::Error& error) {
+                base::fail(Code::invalid, "{}: {}", flag.substr(0, flag.find(',')), error.what());
+            }
+        };
+        return command.add_option_function<std::string>(flag, checked, help)->type_name(type);
+    }
+
+    template <typename Number>
+    static void add_count(CLI::App& command, const std::string& flag, Number& target, std::uint64_t least,
+                          std::uint64_t most, const std::string& help) {
+        add_value(command, flag, "N", help,
+                  [&target, least, most](const auto& text) { target = base::parse_count(text, least, most); });
+    }
+
+    void add_setting(CLI::App& command, const std::string& key, const std::string& type, const std::string& help) {
+        add_value(command, "--" + key, type, help, [this, key](const std::string& text) {
+            store::Settings().set(key, text);
+            settings_[key] = text;
+        });
+    }
+
+    void add_version(CLI::App& command, const std::string& help) {
+        add_count(command, "--version", version_, 1, std::numeric_limits<std::int64_t>::max(), help);
+    }
+
+    void add_job_commands() {
+        group_ = "Jobs";
+        CLI::App& run = add(app_, "run", "Run a program to its end, through the loss of machines", [this] {
+            run_.job = job_;
+            run_.settings = settings_;
+            run_.command = operands(true);
+            return run_job(common_, run_);
+        });
+        run.prefix_command()->footer(
+            "The program follows the options:\n  ckpt run -n 4 --job heat --every 5m -- ./heat input.dat\n\n"
+            "Ctrl-C stops every rank, and prints the command that resumes.");
+        add_count(run, "-n,--ranks", run_.ranks, 1, launch::max_ranks, "How many ranks; 1 by default");
+        add_job_name(run, "--job", "An unfinished job of this name resumes; a finished one starts afresh");
+        add_setting(run, "scheme", "SCHEME", scheme_help);
+        add_setting(run, "every", "TIME", "The time between checkpoints, such as 90s or 5m; 60s by default");
+        add_count(run, "--retries", run_.retries, 0, 1000, "Restarts after the program itself fails; 3 by default");
+        run.add_option("--env", run_.environment, "Set a variable for the ranks; NAME alone passes yours on")
+            ->type_name("NAME[=VALUE]")
+            ->allow_extra_args(false);
+        run.add_flag("--detach", run_.detach, "Print the job's name and return at once");
+
+        add(app_, "jobs", "List the jobs", [this] { return list_jobs(common_); });
+        CLI::App& logs =
+            add(app_, "logs", "Print a job's output", [this] { return show_logs(common_, job_, follow_); });
+        add_job_name(logs)->required();
+        logs.add_flag("-f,--follow", follow_, "Keep printing until the job ends");
+        add_job_name(add(app_, "cancel", "End a job, keeping its checkpoints", [this] {
+            return cancel_job(common_, job_);
+        }))->required();
+    }
+
+    void add_checkpoint_commands() {
+        group_ = "Checkpoints";
+        CLI::App& put = add(app_, "put", "Store files or folders as a new version of a job",
+                            [this] { return put_files(common_, job_, operands(false), settings_); });
+        put.allow_extras()->footer(
+            "The paths follow the job's name. Each is stored under its base name; - is standard input.\n"
+            "  ckpt put results out/ notes.txt --scheme ida:8+2");
+        add_job_name(put)->required();
+        add_setting(put, "scheme", "SCHEME", scheme_help);
+
+        CLI::App& get =
+            add(app_, "get", "Restore a job's files", [this] { return get_files(common_, job_, version_, folder_); });
+        add_job_name(get)->required();
+        get.add_option("--to", folder_, "The folder to restore into")->type_name("DIR")->required();
+        add_version(get, "This version, not the newest that can be restored");
+
+        add_job_name(add(app_, "ls", "List checkpoints, and how many more nodes each can lose",
+                         [this] { return list_checkpoints(common_, job_); }));
+        CLI::App& verify = add(app_, "verify", "Read and check every fragment of a job",
+                               [this] { return verify_job(common_, job_, version_); });
+        verify.footer("Exits 1 when a fragment is damaged or missing, and 4 when a version cannot be restored.");
+        add_job_name(verify)->required();
+        add_version(verify, "Only this version");
+        CLI::App& remove = add(app_, "rm", "Delete a job's checkpoints and its log",
+                               [this] { return remove_job(common_, job_, version_); });
+        add_job_name(remove)->required();
+        add_version(remove, "Only this version");
+    }
+
+    void add_cluster_commands() {
+        group_ = "Cluster";
+        add(app_, "status", "Show nodes, jobs, and whatever is at risk", [this] { return show_status(common_); });
+        add(app_, "manager", "Run the manager, in the foreground", [this] { return run_manager(common_); });
+        add(app_, "node", "Run a node, in the foreground", [this] { return run_node(common_); });
+        add(app_, "identity", "Print a key file's public key, making the file if there is none",
+            [this] { return show_identity(common_, folder_); })
+            .add_option("FILE", folder_, "The key file")
+            ->type_name("")
+            ->required();
+
+        CLI::App& cluster =
+            add(app_, "cluster", "Start or stop a real cluster on this machine, for trying and testing", nullptr);
+        CLI::App& up = add(cluster, "up", "Start the daemons that are not running",
+                           [this] { return cluster_up(common_, cluster_); });
+        up.add_option("DIR", cluster_.folder, "Where the cluster lives")->type_name("")->required();
+        add_count(up, "--nodes", cluster_.nodes, 1, 1000, "How many nodes; 10 by default");
+        add_count(up, "--slots", cluster_.slots, 0, 4096, "How many ranks each node runs; 1 by default");
+        up.add_flag("--insecure", cluster_.insecure, "Turn encryption and authentication off");
+        add(cluster, "down", "Stop every daemon, keeping the data", [this] { return cluster_down(common_, folder_); })
+            .add_option("DIR", folder_, "Where the cluster lives")
+            ->type_name("")
+            ->required();
+
+        group_ = "";  // hidden: only `ckpt` and libckpt start it
+        add(app_, "embedded", "", [this] { return run_embedded_host(folder_); }).add_option("DIR", folder_)->required();
+    }
+
+    CLI::App app_{"gridckpt keeps long jobs alive on machines that come and go.", "ckpt"};
+    std::map<const CLI::App*, std::function<int()>> actions_;
+    std::string group_;
+    std::vector<std::string> after_dashes_;
+
+    Common common_;
+    std::string job_;
+    std::string folder_;
+    std::uint64_t version_ = 0;
+    bool follow_ = false;
+    SettingFlags settings_;
+    RunOptions run_;
+    LocalClusterOptions cluster_;
+};
+
+}  // namespace
+
+int run_command_line(std::vector<std::string> arguments) {
+    return CommandLine().run(std::move(arguments));
+}
+
+}  // namespace ckpt::cli

@@ -1,0 +1,58 @@
+// Every command of `ckpt`, with its arguments parsed. Each returns its exit status, or throws.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace ckpt::cli {
+
+struct Common {
+    std::string config;
+    bool json = false;
+};
+
+// Those of store::Settings that were given as flags, by key.
+using SettingFlags = std::map<std::string, std::string>;
+
+struct RunOptions {
+    unsigned ranks = 1;
+    std::string job;
+    SettingFlags settings;
+    std::vector<std::string> environment;
+    std::optional<unsigned> retries;
+    bool detach = false;
+    std::vector<std::string> command;
+};
+int run_job(const Common& common, const RunOptions& options);
+
+int list_jobs(const Common& common);
+int show_logs(const Common& common, const std::string& job, bool follow);
+int cancel_job(const Common& common, const std::string& job);
+
+int put_files(const Common& common, const std::string& job, const std::vector<std::string>& paths,
+              const SettingFlags& settings);
+// Version 0 is the newest for `get`, and all for `verify` and `rm`.
+int get_files(const Common& common, const std::string& job, std::uint64_t version, const std::string& folder);
+int list_checkpoints(const Common& common, const std::string& job);
+int verify_job(const Common& common, const std::string& job, std::uint64_t version);
+int remove_job(const Common& common, const std::string& job, std::uint64_t version);
+int show_status(const Common& common);
+
+int run_manager(const Common& common);
+int run_node(const Common& common);
+int run_embedded_host(const std::string& folder);
+int show_identity(const Common& common, const std::string& key_file);
+
+struct LocalClusterOptions {
+    std::string folder;
+    std::optional<unsigned> nodes;
+    std::optional<unsigned> slots;
+    bool insecure = false;
+};
+int cluster_up(const Common& common, const LocalClusterOptions& options);
+int cluster_down(const Common& common, const std::string& folder);
+
+}  // namespace ckpt::cli

@@ -1,0 +1,66 @@
+// `manager`, `node` and `identity`.
+#include "cli/commands/commands.h"
+#include "cli/hosts/daemon.h"
+#include "cli/hosts/manager_host.h"
+#include "cli/hosts/node_host.h"
+#include "cli/output/json.h"
+#include "cli/output/table.h"
+#include "common/base/log.h"
+#include "common/coding/kernel.h"
+#include "libckpt/store/client_config.h"
+
+namespace ckpt::cli {
+namespace {
+
+base::ConfigTable load_daemon_config(const Common& common, const std::string& name) {
+    const std::optional<base::Path> path = store::find_config(common.config, name);
+    if (!path) {
+        base::fail(base::Code::invalid,
+                   "a {0} needs a config: pass --config, or write /etc/ckpt/{0}.toml; "
+                   "to try a cluster on this machine, run `ckpt cluster up DIR`",
+                   name);
+    }
+    return base::ConfigTable::load(*path);
+}
+
+void announce(const char* daemon, const net::Address& address, const net::Identity& identity) {
+    base::log_info("{} listening on {}, coding with {}", daemon, address.text(), coding::active_kernel_name());
+    if (identity.insecure) base::log_warning("the cluster is insecure: nothing is encrypted or authenticated");
+}
+
+}  // namespace
+
+int run_manager(const Common& common) {
+    const base::ConfigTable file = load_daemon_config(common, "manager");
+    const cdrm::ManagerConfig config = cdrm::read_manager_config(file);
+    const net::ClusterAccess access = net::read_cluster_access(file);
+    if (access.identity.keys.public_key != access.manager.key) {
+        file.table("cluster").reject(
+            "manager_key", "it is not the public key of key_file, which is " + access.identity.keys.public_key.hex());
+    }
+    Daemon daemon(config.data, read_pid_file_setting(file));
+    const ManagerHost host(daemon.loop(), access.identity, config);
+    announce("manager", host.address(), access.identity);
+    daemon.run();
+    return 0;
+}
+
+int run_node(const Common& common) {
+    const base::ConfigTable file = load_daemon_config(common, "node");
+    const adr::NodeConfig config = adr::read_node_config(file);
+    const net::ClusterAccess access = net::read_cluster_access(file);
+    Daemon daemon(config.data, read_pid_file_setting(file));
+    NodeHost host(daemon.loop(), access, config);
+    announce("node", host.repository().address(), access.identity);
+    daemon.run();
+    return 0;
+}
+
+int show_identity(const Common& common, const std::string& key_file) {
+    base::make_private_folder(std::filesystem::absolute(key_file).parent_path());
+    const std::string key = net::load_or_make_key_file(key_file).public_key.hex();
+    common.json ? Json::object({{"key", key}}).print() : print_line(key);
+    return 0;
+}
+
+}  // namespace ckpt::cli

@@ -1,0 +1,49 @@
+// `status`.
+#include <algorithm>
+
+#include "cli/connection.h"
+#include "cli/output/summaries.h"
+#include "cli/output/table.h"
+#include "common/base/text.h"
+#include "em/recovery.h"
+
+namespace ckpt::cli {
+
+int show_status(const Common& common) {
+    Connection connection(common);
+    const net::ClusterAccess& access = connection.session().access();
+    std::vector<schemas::NodeSummary> nodes = connection.ask(schemas::ListNodes{}).nodes;
+    std::ranges::sort(nodes, in_natural_order, &schemas::NodeSummary::name);
+    std::vector<schemas::JobSummary> jobs = connection.ask(schemas::ListJobs{}).jobs;
+    std::vector<schemas::CheckpointSummary> at_risk = connection.ask(schemas::ListCheckpoints{}).checkpoints;
+    const std::size_t stored = at_risk.size();
+    std::erase_if(at_risk, [](const auto& checkpoint) { return checkpoint.missing_nodes.empty(); });
+
+    if (common.json) {
+        Json::object({{"manager", access.manager.address},
+                      {"insecure", access.identity.insecure},
+                      {"nodes", json_array(nodes, node_json)},
+                      {"jobs", json_array(jobs, job_json)},
+                      {"at_risk", json_array(at_risk, checkpoint_json)}})
+            .print();
+        return 0;
+    }
+
+    print_line(connection.is_embedded() ? "Embedded cluster: nothing here survives the loss of this machine."
+               : access.identity.insecure
+                   ? fmt::format("Manager {}, INSECURE: nothing is encrypted or authenticated.", access.manager.address)
+                   : fmt::format("Manager {}.", access.manager.address));
+    print_line(fmt::format("{} stored, {} at risk.\n", base::counted(stored, "checkpoint"),
+                           at_risk.empty() ? "none" : std::to_string(at_risk.size())));
+    if (!at_risk.empty()) {
+        print_checkpoints(at_risk);
+        print_line("");
+    }
+    print_nodes(nodes);
+    print_line("");
+    std::erase_if(jobs, [](const schemas::JobSummary& job) { return !em::is_active(job.state); });
+    jobs.empty() ? print_line("No job is running.") : print_jobs(jobs);
+    return 0;
+}
+
+}  // namespace ckpt::cli

@@ -1,0 +1,119 @@
+// `put` and `get`.
+#include <set>
+
+#include "cli/connection.h"
+#include "cli/output/json.h"
+#include "cli/output/progress_bar.h"
+#include "cli/output/table.h"
+#include "common/base/log.h"
+#include "common/base/text.h"
+#include "common/base/units.h"
+#include "libckpt/files/restore_files.h"
+
+namespace ckpt::cli {
+namespace {
+
+using namespace std::chrono_literals;
+
+void restore_and_report(const Common& common, store::OpenCheckpoint& checkpoint, const std::string& folder,
+                        base::Time started) {
+    const schemas::CheckpointRecord& record = checkpoint.record();
+    const schemas::PartRecord& part = record.parts.at(0);
+    ProgressBar bar("restoring", part.size_bytes);
+    const std::size_t files =
+        files::restore(checkpoint, part, folder, [&](std::uint64_t bytes) { bar.advance(bytes); });
+    bar.erase();
+    checkpoint.warn_of_damage();
+
+    const base::Duration took = base::now() - started;
+    if (common.json) {
+        return Json::object({{"job", record.save.job},
+                             {"version", record.version},
+                             {"bytes", part.size_bytes},
+                             {"files", files},
+                             {"seconds", base::to_seconds(took)}})
+            .print();
+    }
+    print_line(fmt::format("Restored version {} of job {} to {}: {}, {}, in {}.", record.version,
+                           base::quote(record.save.job), base::printable(folder), base::counted(files, "file"),
+                           base::format_size(part.size_bytes), base::format_duration(took)));
+}
+
+}  // namespace
+
+int put_files(const Common& common, const std::string& job, const std::vector<std::string>& paths,
+              const SettingFlags& settings) {
+    if (paths.empty()) base::fail(base::Code::invalid, "name what to store: ckpt put JOB PATH...");
+    const base::Time started = base::now();
+    const std::vector<files::Item> items = files::scan(paths);
+    std::uint64_t total_bytes = 0;
+    for (const files::Item& item : items) total_bytes += item.entry.size_bytes;
+
+    Connection connection(common, settings);
+    connection.warn_if_embedded();
+    connection.throw_on_interrupt();
+    store::Session& session = connection.session();
+    const std::uint64_t attempt = session.claim(job, 0).attempt;
+    connection.wait_for_manager_up_to(60s);
+
+    ProgressBar bar("storing", total_bytes);
+    std::set<std::string> warnings;
+    const auto warn = [&](const std::string& warning) {
+        if (!warnings.insert(warning).second) return;
+        bar.erase();
+        base::log_warning("{}", warning);
+    };
+    base::BufferPool buffers = store::make_segment_buffers();
+    store::PartWriter writer(session, {.key = {job, attempt, 1}, .scheme = connection.settings().scheme, .warn = warn},
+                             buffers);
+    files::save(writer, session.loop(), items, [&](std::uint64_t bytes) { bar.advance(bytes); });
+    const std::uint64_t version = writer.commit();
+    bar.erase();
+
+    const base::Duration took = base::now() - started;
+    if (common.json) {
+        Json::object({{"job", job},
+                      {"version", version},
+                      {"bytes", writer.size_bytes()},
+                      {"sent_bytes", writer.sent_bytes()},
+                      {"seconds", base::to_seconds(took)}})
+            .print();
+    } else {
+        print_line(fmt::format("Stored version {} of job {}: {} in {}.", version, base::quote(job),
+                               base::format_size(writer.size_bytes()), base::format_duration(took)));
+    }
+    return 0;
+}
+
+int get_files(const Common& common, const std::string& job, std::uint64_t version, const std::string& folder) {
+    if (folder.empty()) base::fail(base::Code::invalid, "--to: the folder has no name");
+    const base::Time started = base::now();
+    Connection connection(common);
+    connection.warn_if_embedded();
+    connection.throw_on_interrupt();
+
+    // The catalog passes over what it knows to be out of reach. Damage that shows only on reading is handled here.
+    schemas::OpenCheckpoint request{.job = job, .version = version, .one_part = true};
+    std::optional<base::Error> newer_failure;
+    while (true) {
+        std::optional<store::OpenCheckpoint> checkpoint;
+        try {
+            checkpoint.emplace(connection.session(), request);
+        } catch (const base::Error& error) {
+            throw newer_failure.value_or(error);
+        }
+        request.below = checkpoint->record().version;
+        if (newer_failure) base::log_warning("{}; using version {}", newer_failure->what(), request.below);
+        if (!checkpoint->warning().empty()) base::log_warning("{}", checkpoint->warning());
+        try {
+            restore_and_report(common, *checkpoint, folder, started);
+            return 0;
+        } catch (const base::Error& error) {
+            if (version != 0 || !store::is_read_failure(error)) throw;
+            newer_failure.emplace(error.code(), fmt::format("version {} of job {} cannot be read: {}", request.below,
+                                                            base::quote(job), error.what()));
+        }
+    }
+}
+
+}  // namespace ckpt::cli

@@ -1,0 +1,45 @@
+// A command's way to its cluster.
+#pragma once
+
+#include "cli/commands/commands.h"
+#include "libckpt/store/client_config.h"
+#include "libckpt/store/session.h"
+
+namespace ckpt::cli {
+
+// Thrown out of a session's loop on Ctrl-C or SIGTERM. It is no base::Error, so nothing on the way handles it.
+struct Interrupted {
+    int signal = 0;
+};
+
+base::Path own_program();
+
+class Connection {
+public:
+    // The flags beat the environment and the config.
+    explicit Connection(const Common& common, const SettingFlags& flags = {});
+
+    store::Session& session() { return session_; }
+    const store::Settings& settings() const { return config_.settings; }
+    bool is_embedded() const { return config_.embedded != nullptr; }
+    // For commands that store or fetch data.
+    void warn_if_embedded() const;
+
+    // Once the manager has answered, it is worth waiting for: it may only be restarting.
+    void wait_for_manager_up_to(base::Duration patience) {
+        session_.set_patience(settings().patience.value_or(patience));
+    }
+    void throw_on_interrupt();
+
+    template <typename Request>
+    auto ask(const Request& request) {
+        return session_.ask(request);
+    }
+
+private:
+    store::ClientConfig config_;
+    store::Session session_;
+    base::Subscription signals_;
+};
+
+}  // namespace ckpt::cli

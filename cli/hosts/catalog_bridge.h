@@ -1,0 +1,25 @@
+// Gives the EM what it needs of the CDRM, so that neither includes the other.
+#pragma once
+
+#include "cdrm/cdrm.h"
+#include "em/cluster.h"
+
+namespace ckpt::cli {
+
+class CatalogBridge final : public em::Cluster {
+public:
+    explicit CatalogBridge(cdrm::Cdrm& cdrm) : cdrm_(cdrm) {}
+
+    std::vector<em::NodeView> nodes() override;
+    void require_free(const std::string& job, const base::RunId& contender) override;
+    void hold(const std::string& job, const std::set<std::string>& nodes, std::uint64_t version) override;
+    void release(const std::string& job) override;
+    std::uint64_t begin_attempt(const std::string& job, const std::string& owner) override;
+    std::uint64_t last_version(const std::string& job) override;
+    std::optional<em::RestorePoint> choose(const std::string& job, std::uint64_t least, std::uint64_t most) override;
+
+private:
+    cdrm::Cdrm& cdrm_;
+};
+
+}  // namespace ckpt::cli

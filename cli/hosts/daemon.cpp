@@ -1,0 +1,80 @@
+#include "cli/hosts/daemon.h"
+
+#include <fcntl.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <thread>
+
+#include "common/base/log.h"
+#include "common/base/result.h"
+#include "common/base/units.h"
+#include "common/coding/self_test.h"
+
+namespace ckpt::cli {
+namespace {
+
+using namespace std::chrono_literals;
+using Lock = base::File::Lock;
+
+// Waits a moment, for a killed daemon to finish dying and for running_daemon() to finish looking.
+void lock_or_refuse(const base::File& file, const base::Path& path) {
+    const base::Time deadline = base::now() + 1s;
+    for (; !file.try_lock(Lock::exclusive); std::this_thread::sleep_for(10ms)) {
+        if (base::now() > deadline) base::fail(base::Code::conflict, "another daemon is using {}", path.native());
+    }
+}
+
+// Every connection takes a few descriptors, and the usual soft limit is 1024.
+void raise_descriptor_limit() {
+    rlimit limit{};
+    if (::getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
+    limit.rlim_cur = std::max(limit.rlim_cur, std::min<rlim_t>(limit.rlim_max, 65536));
+    ::setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+}  // namespace
+
+Daemon::Daemon(const base::Path& data, const std::optional<base::Path>& pid_file) {
+    base::use_daemon_log_format();
+    std::signal(SIGPIPE, SIG_IGN);
+    signals_ = loop_.on_signals({SIGINT, SIGTERM}, [this](int) { loop_.stop(); });
+    raise_descriptor_limit();
+    coding::self_test();
+
+    base::make_private_folder(data);
+    data_lock_ = base::File::open(data, O_RDONLY | O_DIRECTORY);
+    lock_or_refuse(data_lock_, data);
+    if (!pid_file) return;
+    pid_file_ = base::File::open(*pid_file, O_WRONLY | O_CREAT, 0644);
+    lock_or_refuse(pid_file_, *pid_file);
+    const std::string pid = fmt::format("{}\n", ::getpid());
+    pid_file_.write(base::bytes_of(pid));
+    std::filesystem::resize_file(*pid_file, pid.size());
+}
+
+void Daemon::run() {
+    while (true) {
+        try {
+            return loop_.run();
+        } catch (...) {
+            base::log_warning("{}", base::current_error().what());
+        }
+    }
+}
+
+std::optional<base::Path> read_pid_file_setting(const base::ConfigTable& file) {
+    const base::ConfigTable daemon = file.table("daemon");
+    daemon.allow_only({"pid_file"});
+    return daemon.path("pid_file");
+}
+
+std::optional<pid_t> running_daemon(const base::Path& pid_file) {
+    if (!std::filesystem::exists(pid_file) || base::File::open(pid_file, O_RDONLY).try_lock(Lock::shared))
+        return std::nullopt;
+    const auto pid = base::capture([&] { return base::parse_count(base::read_file(pid_file), 2, 1U << 30); });
+    return pid.ok() ? std::optional<pid_t>(pid.value()) : std::nullopt;
+}
+
+}  // namespace ckpt::cli

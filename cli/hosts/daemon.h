@@ -1,0 +1,34 @@
+// What the manager, the node and the embedded host have in common as processes.
+#pragma once
+
+#include <optional>
+
+#include "common/base/config_file.h"
+#include "common/base/event_loop.h"
+
+namespace ckpt::cli {
+
+class Daemon {
+public:
+    // Runs the coding self-test, and refuses to share a data folder or a pid file with another daemon.
+    Daemon(const base::Path& data, const std::optional<base::Path>& pid_file);
+
+    base::EventLoop& loop() { return loop_; }
+
+    // Until SIGINT, SIGTERM or loop().stop(). An error in one event is logged, and the rest go on.
+    void run();
+
+private:
+    base::File data_lock_;
+    base::File pid_file_;
+    base::EventLoop loop_;
+    base::Subscription signals_;
+};
+
+// From the [daemon] section.
+std::optional<base::Path> read_pid_file_setting(const base::ConfigTable& file);
+
+// The daemon that holds this pid file. A file left by a killed daemon is not locked, so its number is never used.
+std::optional<pid_t> running_daemon(const base::Path& pid_file);
+
+}  // namespace ckpt::cli

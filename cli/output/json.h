@@ -1,0 +1,48 @@
+// JSON for scripts. The library behind it is a heavy header, so it stays in one file.
+#pragma once
+
+#include <concepts>
+#include <cstdint>
+#include <initializer_list>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace ckpt::cli {
+
+class Json {
+public:
+    // Bytes that are not UTF-8 become U+FFFD.
+    Json(const std::string& text);
+    Json(const char* text) : Json(std::string(text)) {}
+    Json(std::nullptr_t);
+    Json(bool flag);
+    Json(double number);
+    Json(std::integral auto number) : Json(from_integer(static_cast<std::int64_t>(number))) {}
+    Json(const std::vector<Json>& elements);
+    Json(const std::vector<std::string>& texts) : Json(std::vector<Json>(texts.begin(), texts.end())) {}
+
+    static Json object(std::initializer_list<std::pair<const char*, Json>> members);
+
+    // On stdout.
+    void print() const;
+
+private:
+    struct Value;
+    explicit Json(std::shared_ptr<const Value> value) : value_(std::move(value)) {}
+    static Json from_integer(std::int64_t number);
+
+    std::shared_ptr<const Value> value_;
+};
+
+// An array of convert(element).
+template <typename Element>
+Json json_array(const std::vector<Element>& elements, Json (*convert)(const Element&)) {
+    std::vector<Json> converted;
+    converted.reserve(elements.size());
+    for (const Element& element : elements) converted.push_back(convert(element));
+    return converted;
+}
+
+}  // namespace ckpt::cli

@@ -1,0 +1,105 @@
+#include "cli/output/summaries.h"
+
+#include <fmt/chrono.h>
+
+#include <algorithm>
+#include <cstring>
+
+#include "cli/output/table.h"
+#include "common/base/text.h"
+#include "common/base/units.h"
+#include "em/recovery.h"
+
+namespace ckpt::cli {
+namespace {
+
+std::string timestamp(std::int64_t unix_ms) {
+    return fmt::format("{:%Y-%m-%dT%H:%M:%SZ}", fmt::gmtime(static_cast<std::time_t>(unix_ms / 1000)));
+}
+
+std::string age(std::int64_t unix_ms) {
+    const auto seconds = std::chrono::seconds((base::unix_ms() - unix_ms) / 1000);
+    return seconds.count() <= 0 ? "just now" : base::format_duration(seconds) + " ago";
+}
+
+std::string short_list(std::vector<std::string> names) {
+    constexpr std::size_t most_named = 4;
+    std::ranges::sort(names, in_natural_order);
+    names.erase(std::unique(names.begin(), names.end()), names.end());
+    if (names.size() <= most_named) return base::join(names);
+    return fmt::format("{} and {} more", base::join({names.begin(), names.begin() + most_named}),
+                       names.size() - most_named);
+}
+
+}  // namespace
+
+bool in_natural_order(const std::string& a, const std::string& b) {
+    return ::strverscmp(a.c_str(), b.c_str()) < 0;
+}
+
+Json node_json(const schemas::NodeSummary& node) {
+    return Json::object({{"name", node.name},
+                         {"state", name_of(node.state)},
+                         {"reason", node.reason},
+                         {"address", node.report.address},
+                         {"slots", node.report.slots},
+                         {"used_bytes", node.report.used_bytes},
+                         {"free_bytes", node.report.free_bytes}});
+}
+
+Json job_json(const schemas::JobSummary& job) {
+    return Json::object({{"job", job.name},
+                         {"state", name_of(job.state)},
+                         {"reason", job.reason},
+                         {"ranks", job.ranks},
+                         {"nodes", job.nodes},
+                         {"restarts", job.restarts},
+                         {"exit_status", em::is_active(job.state) ? Json(nullptr) : Json(job.exit_status)},
+                         {"command", job.command},
+                         {"submitted", timestamp(job.submitted_unix_ms)}});
+}
+
+Json checkpoint_json(const schemas::CheckpointSummary& checkpoint) {
+    return Json::object({{"job", checkpoint.job},
+                         {"version", checkpoint.version},
+                         {"bytes", checkpoint.size_bytes},
+                         {"scheme", checkpoint.scheme},
+                         {"nodes", checkpoint.nodes},
+                         {"can_lose", checkpoint.can_lose},
+                         {"restorable", checkpoint.can_lose >= 0},
+                         {"missing_nodes", checkpoint.missing_nodes},
+                         {"ranks", checkpoint.ranks},
+                         {"created", timestamp(checkpoint.created_unix_ms)}});
+}
+
+void print_nodes(const std::vector<schemas::NodeSummary>& nodes) {
+    Table table({"NODE", "STATE", "SLOTS", "USED", "FREE", "NOTE"});
+    for (const schemas::NodeSummary& node : nodes) {
+        table.add({node.name, name_of(node.state), std::to_string(node.report.slots),
+                   base::format_size(node.report.used_bytes), base::format_size(node.report.free_bytes), node.reason});
+    }
+    table.print();
+}
+
+void print_jobs(const std::vector<schemas::JobSummary>& jobs) {
+    Table table({"JOB", "STATE", "RANKS", "RESTARTS", "SUBMITTED", "NOTE"});
+    for (const schemas::JobSummary& job : jobs) {
+        table.add({job.name, name_of(job.state), std::to_string(job.ranks), std::to_string(job.restarts),
+                   age(job.submitted_unix_ms),
+                   job.reason.empty() && !job.nodes.empty() ? "on " + short_list(job.nodes) : job.reason});
+    }
+    table.print();
+}
+
+void print_checkpoints(const std::vector<schemas::CheckpointSummary>& checkpoints) {
+    Table table({"JOB", "VERSION", "SIZE", "SCHEME", "CAN LOSE", "SAVED", "MISSING"});
+    for (const schemas::CheckpointSummary& checkpoint : checkpoints) {
+        table.add({checkpoint.job, std::to_string(checkpoint.version), base::format_size(checkpoint.size_bytes),
+                   checkpoint.scheme,
+                   checkpoint.can_lose < 0 ? "out of reach" : base::counted(checkpoint.can_lose, "node"),
+                   age(checkpoint.created_unix_ms), short_list(checkpoint.missing_nodes)});
+    }
+    table.print();
+}
+
+}  // namespace ckpt::cli

@@ -1,0 +1,24 @@
+// Nodes, jobs and checkpoints as tables and as JSON. The JSON keys are a contract: add, never rename.
+#pragma once
+
+#include <vector>
+
+#include "cli/output/json.h"
+#include "schemas/catalog.h"
+#include "schemas/jobs.h"
+#include "schemas/membership.h"
+
+namespace ckpt::cli {
+
+Json node_json(const schemas::NodeSummary& node);
+Json job_json(const schemas::JobSummary& job);
+Json checkpoint_json(const schemas::CheckpointSummary& checkpoint);
+
+void print_nodes(const std::vector<schemas::NodeSummary>& nodes);
+void print_jobs(const std::vector<schemas::JobSummary>& jobs);
+void print_checkpoints(const std::vector<schemas::CheckpointSummary>& checkpoints);
+
+// Puts "node-2" before "node-10".
+bool in_natural_order(const std::string& a, const std::string& b);
+
+}  // namespace ckpt::cli
