@@ -22,11 +22,12 @@ public:
 
     JobEnd run() {
         const auto signals = loop_.on_signals({SIGINT, SIGTERM, SIGHUP, SIGQUIT}, [this](int number) {
-            finish({.status = 128 + number, .signal = number});
+            end_ = JobEnd{.status = 128 + number, .signal = number};
         });
         const auto holding = loop_.every(net::hold_time, [this] { rendezvous_.release_waiting(); });
         for (unsigned rank = 0; rank < job_.size; ++rank) start(rank);
         loop_.run_until([this] { return end_.has_value(); });
+        loop_.poll();  // a terminal's Ctrl-C reaches rank 0 too, whose death is then not the cause
         // All at once, so that none lives to complain about another.
         for (Rank& rank : ranks_) rank.process.send_signal(SIGKILL);
         ranks_.clear();
