@@ -14,6 +14,7 @@ add_subdirectory(cdrm)
 add_subdirectory(em)
 add_subdirectory(libckpt)
 add_subdirectory(cli)
+add_subdirectory(examples)
 
 if(CKPT_BUILD_TESTS)
     enable_testing()
