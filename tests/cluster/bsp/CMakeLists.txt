@@ -21,5 +21,7 @@ add_executable(bsp_team programs/team.cpp ${PROJECT_SOURCE_DIR}/libckpt/bsp/bsp_
 target_include_directories(bsp_team PRIVATE ${PROJECT_SOURCE_DIR}/libckpt/include)
 target_link_libraries(bsp_team PRIVATE ckpt_bsp)
 
-ckpt_test(bsp_cluster_test SOURCES launcher_test.cpp rules_test.cpp team_test.cpp tools_test.cpp LIBRARIES ckpt_launch)
-add_dependencies(bsp_cluster_test bsp_programs bsp_team bsprun)
+ckpt_test(bsp_cluster_test
+    SOURCES examples_test.cpp launcher_test.cpp rules_test.cpp team_test.cpp tools_test.cpp
+    LIBRARIES ckpt_launch)
+add_dependencies(bsp_cluster_test bsp_programs bsp_team bsprun ckpt_program cg counter matmul)
