@@ -16,6 +16,8 @@ add_subdirectory(libckpt)
 add_subdirectory(cli)
 add_subdirectory(examples)
 
+add_custom_target(product DEPENDS ckpt ckpt_program bsprun cg counter matmul)
+
 if(CKPT_BUILD_TESTS)
     enable_testing()
     add_subdirectory(tests)
