@@ -116,9 +116,7 @@ std::uint64_t Supervisor::submit(const schemas::SubmitJob& request, const std::s
                   .detached = request.detached,
                   .submitted_unix_ms = base::unix_ms(),
                   .first_cursor = afresh ? 0 : table_.end_cursor(spec.name),
-                  .first_version = afresh     ? cluster_.last_version(spec.name) + 1
-                                   : previous ? previous->first_version
-                                              : 0};
+                  .first_version = previous ? previous->first_version : 0};
     table_.transaction([&] {
         if (afresh) table_.erase(spec.name);
         table_.store(job);
@@ -284,6 +282,7 @@ void Supervisor::advance(Job& job, JobRecord next, std::vector<std::string> even
         next.reason = next.ending.text;
     } else if (!ranks_left && (next.state != JobState::waiting || user_ended)) {
         conclude_attempt(next, cluster_.last_version(name) > next.last_version_at_start);
+        if (next.state == JobState::finished) next.first_version = cluster_.last_version(name) + 1;
         if (next.state == JobState::waiting) events.push_back(next.reason);
         if (next.state == JobState::failed)
             events.push_back(fmt::format("job {} failed: {}", base::quote(name), next.reason));

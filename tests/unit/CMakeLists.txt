@@ -1,4 +1,5 @@
 add_subdirectory(base)
 add_subdirectory(bsp)
 add_subdirectory(coding)
+add_subdirectory(em)
 add_subdirectory(net)

@@ -1,0 +1,1 @@
+ckpt_test(em_test SOURCES resubmission_test.cpp LIBRARIES ckpt_em)
