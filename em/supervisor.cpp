@@ -290,6 +290,8 @@ void Supervisor::advance(Job& job, JobRecord next, std::vector<std::string> even
             events.push_back(fmt::format("job {} was {}", base::quote(name), next.reason));
     }
 
+    // Fences ranks that are frozen somewhere. It comes first because nothing revisits a job that is stored as ended.
+    if (!is_active(next.state)) cluster_.begin_attempt(name, next.owner);
     table_.transaction([&] {
         table_.store(next);
         for (const std::string& event : events) table_.append_output(name, {schemas::Stream::events, 0, event});
@@ -304,7 +306,6 @@ void Supervisor::advance(Job& job, JobRecord next, std::vector<std::string> even
     if (is_active(job.record.state)) {
         hold(job.record);
     } else {
-        cluster_.begin_attempt(name, job.record.owner);  // fences ranks that are frozen somewhere
         cluster_.release(name);
     }
     listener_(name, nodes);

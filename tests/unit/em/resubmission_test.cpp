@@ -28,5 +28,15 @@ TEST_F(Resubmission, ResumesFromWhatWasSavedOutsideTheEmSinceTheJobFinished) {
     EXPECT_EQ(job().restore_version, 3);
 }
 
+TEST_F(Resubmission, IsPossibleAfterTheCatalogFailedAtTheJobsEnd) {
+    submit(1);
+    cluster.catalog_is_full = true;
+    EXPECT_THROW(rank_exits(0, 0), base::Error);
+    cluster.catalog_is_full = false;
+    rank_exits(0, 0);  // the agent repeats a report that was not acknowledged
+    EXPECT_EQ(job().state, JobState::finished);
+    EXPECT_NO_THROW(submit(1));
+}
+
 }  // namespace
 }  // namespace ckpt::em
