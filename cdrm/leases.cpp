@@ -43,6 +43,9 @@ void Leases::pin(const base::LeaseId& lease, const base::CheckpointId& checkpoin
 }
 
 void Leases::expire(base::Time now) {
+    if (const base::Duration gap = now - std::exchange(last_expiry_, now); gap > 5s) {
+        for (auto& [id, lease] : leases_) lease.renewed = std::min(lease.renewed + gap, now);
+    }
     std::erase_if(leases_, [&](const auto& lease) { return now - lease.second.renewed > lease_time; });
 }
 

@@ -25,6 +25,7 @@ public:
 
     void renew(const schemas::RenewLease& request, Liveness is_connected, base::Time now);
     void pin(const base::LeaseId& lease, const base::CheckpointId& checkpoint, base::Time now);
+    // Call every second or so. A gap between calls is the manager's fault, and is not held against the clients.
     void expire(base::Time now);
 
     // Throws Code::conflict while the EM has the job, or when the writer of `attempt` has shown that it is alive
@@ -52,6 +53,7 @@ private:
 
     std::map<base::LeaseId, Lease> leases_;
     std::map<std::string, ManagedJob> managed_;
+    base::Time last_expiry_{};
 };
 
 }  // namespace ckpt::cdrm

@@ -1,5 +1,6 @@
 add_subdirectory(base)
 add_subdirectory(bsp)
+add_subdirectory(cdrm)
 add_subdirectory(coding)
 add_subdirectory(em)
 add_subdirectory(net)
