@@ -36,14 +36,21 @@ void Agent::obey(const std::vector<schemas::RankOrder>& orders) {
     report();
 }
 
-// One report is under way at a time, so output that comes fast is sent in large batches.
+// One report is under way at a time, so output that comes fast is sent in large batches. The ranks take turns, or
+// those whose reports are deferred would keep the others' from ever being sent.
 void Agent::report() {
-    constexpr std::size_t most_ranks = 64;
+    constexpr std::size_t most_output_bytes = 4 * base::MiB;
     if (reporting_) return;
     schemas::ReportRanks request;
-    for (const auto& [key, rank] : ranks_) {
-        if (request.ranks.size() == most_ranks) break;
-        if (auto news = rank->report()) request.ranks.push_back(*std::move(news));
+    std::size_t output_bytes = 0;
+    auto next = ranks_.upper_bound(last_reported_);
+    for (std::size_t left = ranks_.size(); left > 0 && output_bytes < most_output_bytes; --left, ++next) {
+        if (next == ranks_.end()) next = ranks_.begin();
+        std::optional<schemas::RankReport> news = next->second->report();
+        if (!news) continue;
+        for (const schemas::OutputChunk& chunk : news->chunks) output_bytes += sizeof chunk + chunk.bytes.size();
+        request.ranks.push_back(*std::move(news));
+        last_reported_ = next->first;
     }
     if (request.ranks.empty()) return;
     reporting_ =

@@ -28,6 +28,7 @@ private:
     base::BootId boot_;
     base::Digest revision_;
     std::map<Key, std::unique_ptr<RankProcess>> ranks_;  // an ended rank stays until its order goes, so it runs once
+    Key last_reported_;
     base::Subscription orders_;
     base::Subscription reporting_;
 };

@@ -1,1 +1,1 @@
-ckpt_test(em_test SOURCES resubmission_test.cpp LIBRARIES ckpt_em)
+ckpt_test(em_test SOURCES agent_test.cpp resubmission_test.cpp LIBRARIES ckpt_em)
