@@ -125,6 +125,9 @@ void DataFolder::refresh() {
         base::log_warning("{} was wiped or replaced while the node ran", root_.native());
         load();
     }
+    // One that was deleted on its own would fail every listing, and so the loss would never be reported.
+    disk_.make_folder(root_ / "drafts");
+    for (const Shelf shelf : shelves) disk_.make_folder(path_of(shelf));
     const std::uint64_t disk_free_bytes = disk_.free_bytes(root_);
     const std::lock_guard lock(mutex_);
     disk_free_bytes_ = disk_free_bytes;

@@ -1,3 +1,4 @@
+add_subdirectory(adr)
 add_subdirectory(base)
 add_subdirectory(bsp)
 add_subdirectory(cdrm)

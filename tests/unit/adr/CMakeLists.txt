@@ -1,0 +1,1 @@
+ckpt_test(adr_test SOURCES damage_test.cpp LIBRARIES ckpt_adr)
