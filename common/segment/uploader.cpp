@@ -102,17 +102,18 @@ void Uploader::send_stripe(Upload& upload) {
         ++upload.unanswered_;
         accounts_[request.store].unanswered_bytes += pieces[i].view.size();
         unanswered_bytes_ += pieces[i].view.size();
-        send_piece(upload, request, pieces[i]);
+        send_piece(upload, request, pieces[i], base::now() + patience_);
     }
 }
 
-void Uploader::send_piece(Upload& upload, const schemas::WritePiece& request, const base::SharedBytes& piece) {
+void Uploader::send_piece(Upload& upload, const schemas::WritePiece& request, const base::SharedBytes& piece,
+                          base::Time give_up_at) {
     const schemas::Location& target = upload.targets_[request.fragment.index];
     Upload::Fragment& fragment = upload.fragments_[request.fragment.index];
-    const auto on_answer = [this, &upload, &fragment, request, piece](const auto& answer) {
-        if (!answer.ok() && answer.error().code() == base::Code::try_again) {
-            fragment.calls[request.piece] =
-                client_.loop().after(50ms, [this, &upload, request, piece] { send_piece(upload, request, piece); });
+    const auto on_answer = [this, &upload, &fragment, request, piece, give_up_at](const auto& answer) {
+        if (!answer.ok() && answer.error().code() == base::Code::try_again && base::now() < give_up_at) {
+            fragment.calls[request.piece] = client_.loop().after(
+                50ms, [this, &upload, request, piece, give_up_at] { send_piece(upload, request, piece, give_up_at); });
             return;
         }
         Account& account = accounts_[request.store];

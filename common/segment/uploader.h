@@ -60,7 +60,9 @@ private:
 // many bytes it may be sent ahead; one segment's last sync overlaps with the next one's sending.
 class Uploader {
 public:
-    explicit Uploader(net::Client& client) : client_(client) {}
+    // A node has failed once it has told one piece to try again for longer than `patience`.
+    explicit Uploader(net::Client& client, base::Duration patience = net::default_deadline)
+        : client_(client), patience_(patience) {}
 
     void start(const std::shared_ptr<Upload>& upload);
 
@@ -75,9 +77,11 @@ private:
     void pump();
     bool has_credit(const Upload& upload);
     void send_stripe(Upload& upload);
-    void send_piece(Upload& upload, const schemas::WritePiece& request, const base::SharedBytes& piece);
+    void send_piece(Upload& upload, const schemas::WritePiece& request, const base::SharedBytes& piece,
+                    base::Time give_up_at);
 
     net::Client& client_;
+    base::Duration patience_;
     std::deque<std::weak_ptr<Upload>> queue_;
     std::map<base::StoreId, Account> accounts_;
     std::uint64_t unanswered_bytes_ = 0;

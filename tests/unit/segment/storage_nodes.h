@@ -1,0 +1,63 @@
+// Real storage services on loopback, all on the test's own loop.
+#pragma once
+
+#include <deque>
+
+#include "adr/storage_service.h"
+#include "common/segment/uploader.h"
+#include "tests/support/errors.h"
+#include "tests/support/scratch.h"
+
+namespace ckpt::segment {
+
+class StorageNodes : public testing::Test {
+protected:
+    // A test makes one misbehave by giving its server another handler.
+    struct Node {
+        Node(base::EventLoop& loop, const net::Identity& identity, const base::Path& data)
+            : folder(base::local_disk(), data, {base::GiB, 0}),
+              server(loop, identity, {"127.0.0.1", 0},
+                     [](const auto&, const auto& answer) { answer(schemas::Member{schemas::Role::user}); }),
+              service(loop, server, store) {}
+
+        adr::DataFolder folder;
+        adr::FragmentStore store{folder};
+        net::Server server;
+        adr::StorageService service;
+    };
+
+    // Named "node0" and so on.
+    void start_nodes(unsigned count) {
+        while (nodes.size() < count) {
+            const std::string name = fmt::format("node{}", nodes.size());
+            const Node& node = nodes.emplace_back(loop, identity, scratch / name);
+            locations.push_back(
+                {node.folder.usage().store, name, node.server.address().text(), identity.keys.public_key});
+        }
+    }
+
+    // Fragment N goes to node N. The pieces are small, so that little content makes many stripes.
+    std::shared_ptr<Upload> upload_of(const std::string& scheme_name, const std::string& content) {
+        const coding::Scheme scheme = coding::parse_scheme(scheme_name);
+        start_nodes(scheme.fragments());
+        return std::make_shared<Upload>(
+            base::SegmentId::random(), schemas::SegmentShape{to_record(scheme), content.size(), piece_bytes},
+            std::vector(locations.begin(), locations.begin() + scheme.fragments()), base::share(content));
+    }
+
+    void send(Uploader& uploader, const std::shared_ptr<Upload>& upload) {
+        uploader.start(upload);
+        ASSERT_TRUE(loop.run_until([&] { return upload->has_ended(); }, base::now() + std::chrono::seconds(30)));
+    }
+
+    static constexpr std::uint32_t piece_bytes = 4 * base::KiB;
+
+    tests::ScratchFolder scratch;
+    base::EventLoop loop;
+    net::Identity identity{net::KeyPair::generate(), true};
+    std::deque<Node> nodes;
+    std::vector<schemas::Location> locations;
+    net::Client client{loop, identity};
+};
+
+}  // namespace ckpt::segment
