@@ -29,3 +29,6 @@ find_path(CKPT_JERASURE_INCLUDE galois.h PATH_SUFFIXES jerasure REQUIRED)
 add_library(ckpt_jerasure INTERFACE)
 target_include_directories(ckpt_jerasure SYSTEM INTERFACE ${CKPT_JERASURE_INCLUDE})
 target_link_libraries(ckpt_jerasure INTERFACE ${CKPT_JERASURE_LIBRARY})
+
+# Optional: without it a node cannot see desktop sessions, and gets no notice of sleep.
+pkg_check_modules(systemd IMPORTED_TARGET libsystemd)

@@ -85,6 +85,18 @@ std::optional<std::string> ConfigTable::text(std::string_view key) const {
     reject(key, "write the value as text, in double quotes");
 }
 
+std::optional<std::vector<std::string>> ConfigTable::texts(std::string_view key) const {
+    const toml::node* node = state_->find(key);
+    if (node == nullptr) return std::nullopt;
+    if (!node->is_array()) return std::vector{*text(key)};
+    std::vector<std::string> texts;
+    for (const toml::node& element : *node->as_array()) {
+        if (!element.is_string()) reject(key, "write each item as text, in double quotes");
+        texts.emplace_back(trim(element.as_string()->get()));
+    }
+    return texts;
+}
+
 std::optional<bool> ConfigTable::flag(std::string_view key) const {
     const toml::node* node = state_->find(key);
     if (node == nullptr) return std::nullopt;

@@ -41,6 +41,8 @@ public:
     }
 
     std::optional<std::string> text(std::string_view key) const;
+    // A list of texts. One text without brackets is a list of one.
+    std::optional<std::vector<std::string>> texts(std::string_view key) const;
     std::optional<bool> flag(std::string_view key) const;
     std::optional<std::uint64_t> count(std::string_view key, std::uint64_t least, std::uint64_t most) const;
     // A relative path starts at the config file's folder.

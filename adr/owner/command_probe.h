@@ -1,0 +1,46 @@
+// Runs the admin's command again and again, without ever waiting for it.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "adr/owner/config.h"
+#include "common/base/child_process.h"
+#include "common/base/event_loop.h"
+
+namespace ckpt::adr::owner {
+
+class CommandProbe {
+public:
+    // `on_answer` runs on the loop, after each run.
+    CommandProbe(base::EventLoop& loop, Command command, base::Task on_answer);
+
+    // Empty only when the last run exited with 0: a command that is broken or has yet to answer lends nothing.
+    const std::string& objection() const { return objection_; }
+
+private:
+    struct Run {
+        base::File output;
+        std::optional<base::ChildProcess> process;
+        std::string text;
+        bool timed_out = false;
+        base::Subscription on_output;
+        base::Subscription on_exit;
+        base::Subscription on_timeout;
+    };
+
+    void start();
+    void launch();
+    void read_output();
+    void finish();
+    void answer(std::string objection);
+
+    base::EventLoop& loop_;
+    Command command_;
+    base::Task on_answer_;
+    std::string objection_ = "waiting for the owner command";
+    std::unique_ptr<Run> run_;
+    base::Subscription next_run_;
+};
+
+}  // namespace ckpt::adr::owner

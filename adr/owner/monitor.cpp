@@ -1,0 +1,97 @@
+#include "adr/owner/monitor.h"
+
+#include <unistd.h>
+
+#include <cerrno>
+#include <csignal>
+
+#include "adr/owner/pause.h"
+#include "adr/owner/pause_socket.h"
+#include "adr/owner/processes.h"
+#include "adr/owner/sensors.h"
+#include "common/base/log.h"
+
+namespace ckpt::adr::owner {
+namespace {
+
+// A caller that has gone already cannot be told from a rank.
+bool may_be_rank(const base::Path& proc, pid_t caller) {
+    return caller != 0 && (descends_from(proc, caller, ::getpid()) || (::kill(caller, 0) != 0 && errno == ESRCH));
+}
+
+}  // namespace
+
+class Monitor::State {
+public:
+    State(base::EventLoop& loop, Config config, const base::Path& state_folder, base::Task on_change)
+        : config_(std::move(config)),
+          on_change_(std::move(on_change)),
+          policy_(config_.thresholds),
+          pause_(loop, state_folder / "pause", config_.sources.proc, [this] { update(); }),
+          sensors_(loop, config_, [this] { update(); }),
+          verdict_(decide()) {
+        if (config_.socket.empty()) return;
+        try {
+            socket_.emplace(loop, config_.socket,
+                            [this](const PauseRequest& request, pid_t caller) { return obey(request, caller); });
+        } catch (const base::Error& error) {
+            if (!config_.socket_is_default) throw;
+            base::log_warning("`ckpt pause` cannot reach this node until [owner] socket is set: {}", error.what());
+        }
+    }
+
+    const Verdict& verdict() const { return verdict_; }
+    void let_sleep() { sensors_.let_sleep(); }
+
+private:
+    Verdict decide() {
+        Readings readings = sensors_.readings();
+        readings.paused = pause_.active();
+        return policy_.decide(readings, base::now());
+    }
+
+    void update() {
+        Verdict verdict = decide();
+        if (verdict == verdict_) return;
+        verdict_ = std::move(verdict);
+        on_change_();
+    }
+
+    PauseAnswer obey(const PauseRequest& request, pid_t caller) {
+        // A short pause in place of a long one would undo it as well as `resume` does.
+        if ((!request.paused || pause_.active()) && may_be_rank(config_.sources.proc, caller)) {
+            base::fail(base::Code::denied, "a program that the node started cannot end or change its owner's pause");
+        }
+        std::string warning;
+        try {
+            request.paused ? pause_.begin(request.length) : pause_.end();
+        } catch (const base::Error& error) {
+            warning = fmt::format("this holds only until the node restarts: {}", error.what());
+        }
+        update();
+        return {verdict_.busy, verdict_.reason, warning};
+    }
+
+    Config config_;
+    base::Task on_change_;
+    Policy policy_;
+    Pause pause_;
+    Sensors sensors_;
+    Verdict verdict_;
+    std::optional<PauseSocket> socket_;
+};
+
+Monitor::Monitor(base::EventLoop& loop, Config config, const base::Path& state_folder, std::function<void()> on_change)
+    : state_(std::make_unique<State>(loop, std::move(config), state_folder, std::move(on_change))) {}
+
+Monitor::~Monitor() = default;
+
+const Verdict& Monitor::verdict() const {
+    return state_->verdict();
+}
+
+void Monitor::let_sleep() {
+    state_->let_sleep();
+}
+
+}  // namespace ckpt::adr::owner

@@ -1,0 +1,38 @@
+// Measures the CPU time that goes to anything but the node and its descendants.
+//
+// That is the machine's total less the family's. Reading every process would cost too much, so each stranger is read
+// once, to learn that it is one.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <unordered_map>
+
+#include "adr/owner/processes.h"
+#include "common/base/clock.h"
+
+namespace ckpt::adr::owner {
+
+class OutsideLoad {
+public:
+    OutsideLoad(base::Path proc, pid_t node) : proc_(std::move(proc)), node_(node) {}
+
+    // The mean since the last call, in cores. Nothing the first time, or when it cannot be known.
+    std::optional<double> sample(base::Time now);
+
+private:
+    using Family = std::map<pid_t, Process>;
+
+    Family find_family();
+    std::optional<std::int64_t> family_ticks_until(const Family& family) const;
+
+    base::Path proc_;
+    pid_t node_;
+    // With the inode of each one's folder, which changes when the id is used again.
+    std::unordered_map<pid_t, ino_t> strangers_;
+    Family family_;
+    std::optional<std::int64_t> machine_ticks_;
+    base::Time sampled_;
+};
+
+}  // namespace ckpt::adr::owner

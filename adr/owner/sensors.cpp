@@ -1,0 +1,67 @@
+#include "adr/owner/sensors.h"
+
+#include <unistd.h>
+
+#include "adr/owner/battery.h"
+
+namespace ckpt::adr::owner {
+namespace {
+
+// Load and power cost the most to read, and are less urgent than input.
+constexpr unsigned slow_every = 5;
+
+std::tm local_time() {
+    ::tzset();  // a laptop changes its time zone while the node runs
+    const std::time_t now = std::time(nullptr);
+    std::tm local{};
+    ::localtime_r(&now, &local);
+    return local;
+}
+
+}  // namespace
+
+Sensors::Sensors(base::EventLoop& loop, Config config, base::Task on_sample)
+    : config_(std::move(config)), on_sample_(std::move(on_sample)) {
+    const Sources& sources = config_.sources;
+    if (!config_.command.line.empty()) command_.emplace(loop, config_.command, on_sample_);
+    if (!config_.dedicated) {
+        terminals_.emplace(sources.dev, base::now());
+        load_.emplace(sources.proc, ::getpid());
+        if (!sources.bus.empty()) logind_ = watch_logind(loop, sources.bus, on_sample_);
+    }
+    if (config_.dedicated && !config_.hours) return;
+    sample();
+    timer_ = loop.every(sources.period, [this] {
+        sample();
+        on_sample_();
+    });
+}
+
+void Sensors::sample() {
+    if (config_.hours) sampled_.outside_hours = !config_.hours->includes(local_time());
+    if (config_.dedicated) return;
+    const base::Time now = base::now();
+    sampled_.terminal_input = terminals_->last_input(now);
+    if (samples_++ % slow_every != 0) return;
+    sampled_.outside_load = load_->sample(now);
+    sampled_.on_battery = config_.watch_battery && is_on_battery(config_.sources.sys);
+}
+
+Readings Sensors::readings() const {
+    Readings readings = sampled_;
+    if (command_) readings.objection = command_->objection();
+    if (!logind_) return readings;
+    const LogindReport& report = logind_->report();
+    readings.going_to_sleep = report.going_to_sleep;
+    if (config_.watch_desktop) {
+        readings.desktop_in_use = report.desktop_in_use;
+        readings.desktop_input = report.desktop_input;
+    }
+    return readings;
+}
+
+void Sensors::let_sleep() {
+    if (logind_) logind_->let_sleep();
+}
+
+}  // namespace ckpt::adr::owner

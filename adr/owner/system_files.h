@@ -1,0 +1,20 @@
+// Reading /proc, /sys and /dev, where an entry may vanish or be hidden at any moment and that is no error.
+#pragma once
+
+#include <sys/types.h>
+
+#include <functional>
+#include <string>
+#include <string_view>
+
+#include "common/base/file.h"
+
+namespace ckpt::adr::owner {
+
+// The first KiB, trimmed. Empty when it cannot be read.
+std::string read_attribute(const base::Path& file);
+
+// Leaves out names that start with a dot. A folder that cannot be read is empty.
+void for_each_entry(const base::Path& folder, const std::function<void(std::string_view name, ino_t inode)>& visit);
+
+}  // namespace ckpt::adr::owner

@@ -1,0 +1,31 @@
+// Notices typing on consoles, in terminal windows and over ssh, from the devices' access times.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "common/base/clock.h"
+#include "common/base/file.h"
+
+namespace ckpt::adr::owner {
+
+class Terminals {
+public:
+    Terminals(const base::Path& dev, base::Time now);
+
+    // When any was last read from or newly opened.
+    std::optional<base::Time> last_input(base::Time now);
+
+private:
+    using AccessTimes = std::map<std::string, std::int64_t, std::less<>>;  // in Unix seconds, by path
+    AccessTimes look() const;
+
+    base::Path pts_;
+    std::vector<std::string> consoles_;  // the kernel makes them all at boot
+    AccessTimes seen_;
+    std::optional<base::Time> last_input_;
+};
+
+}  // namespace ckpt::adr::owner
