@@ -34,6 +34,7 @@ public:
             "4 out of reach for now, 5 not allowed. `run` exits with the program's status.");
         add_job_commands();
         add_checkpoint_commands();
+        add_owner_commands();
         add_cluster_commands();
     }
 
@@ -209,6 +210,15 @@ private:
         add_version(remove, "Only this version");
     }
 
+    void add_owner_commands() {
+        group_ = "This machine";
+        CLI::App& pause =
+            add(app_, "pause", "Take this machine back from the grid", [this] { return pause_node(common_, pause_); });
+        add_value(pause, "--for", "TIME", "Resume after this time, such as 2h",
+                  [this](const std::string& text) { pause_ = base::parse_duration(text); });
+        add(app_, "resume", "Lend this machine again, whenever it is idle", [this] { return resume_node(common_); });
+    }
+
     void add_cluster_commands() {
         group_ = "Cluster";
         add(app_, "status", "Show nodes, jobs, and whatever is at risk", [this] { return show_status(common_); });
@@ -247,6 +257,7 @@ private:
     std::string folder_;
     std::uint64_t version_ = 0;
     bool follow_ = false;
+    std::optional<base::Duration> pause_;
     SettingFlags settings_;
     RunOptions run_;
     LocalClusterOptions cluster_;

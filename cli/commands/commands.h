@@ -7,6 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "common/base/clock.h"
+
 namespace ckpt::cli {
 
 struct Common {
@@ -45,6 +47,10 @@ int run_manager(const Common& common);
 int run_node(const Common& common);
 int run_embedded_host(const std::string& folder);
 int show_identity(const Common& common, const std::string& key_file);
+
+// With no length, until it is resumed.
+int pause_node(const Common& common, std::optional<base::Duration> length);
+int resume_node(const Common& common);
 
 struct LocalClusterOptions {
     std::string folder;

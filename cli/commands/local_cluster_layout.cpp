@@ -85,7 +85,8 @@ bool LocalClusterLayout::complete(const LocalClusterOptions& options) const {
     for (const std::string& name : names) {
         net::load_or_make_key_file(key_file(name));
         write_daemon_config(name, cluster_of(name),
-                            fmt::format("[node]\nlisten = \"127.0.0.1:0\"\ndata = \"data\"\nquota = \"100GiB\"\n"
+                            fmt::format("[owner]\ndedicated = true\nsocket = \"owner.sock\"\n\n"
+                                        "[node]\nlisten = \"127.0.0.1:0\"\ndata = \"data\"\nquota = \"100GiB\"\n"
                                         "min_free = \"64MiB\"\nslots = {}\n",
                                         slots));
     }
