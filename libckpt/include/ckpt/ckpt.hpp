@@ -100,13 +100,23 @@ public:
 
     // False when there never was a checkpoint.
     bool restore() {
+        // No vector loses an element before the restore has succeeded, and one that grew for it in vain shrinks back.
+        std::map<std::string, std::size_t> sizes_before;
         for (auto& [name, vector] : vectors_) {
             // An error here is left for ckpt_restore to report, on every rank.
+            const std::size_t size = sizes_before[name] = vector.locate().count;
             std::size_t count = 0;
-            if (ckpt_stored_count(get(), name.c_str(), &count) == CKPT_OK) vector.resize(count);
+            if (ckpt_stored_count(get(), name.c_str(), &count) != CKPT_OK) count = size;
+            if (count > size) vector.resize(count);
+            const Place place = vector.locate();
+            follow(name, vector, {place.data, count, place.type});
+        }
+        const ckpt_status status = ckpt_restore(get());
+        for (auto& [name, vector] : vectors_) {
+            vector.resize(status == CKPT_OK ? vector.protected_at.count : sizes_before[name]);
         }
         follow_vectors();
-        return check(ckpt_restore(get())) != CKPT_FRESH;
+        return check(status) != CKPT_FRESH;
     }
 
     // False when the job has been saved and asked to end.
@@ -149,13 +159,14 @@ private:
         return status;
     }
 
+    void follow(const std::string& name, Vector& vector, const Place& place) {
+        if (place.data == vector.protected_at.data && place.count == vector.protected_at.count) return;
+        check(ckpt_protect(get(), name.c_str(), place.data, place.count, place.type));
+        vector.protected_at = place;
+    }
+
     void follow_vectors() {
-        for (auto& [name, vector] : vectors_) {
-            const Place place = vector.locate();
-            if (place.data == vector.protected_at.data && place.count == vector.protected_at.count) continue;
-            check(ckpt_protect(get(), name.c_str(), place.data, place.count, place.type));
-            vector.protected_at = place;
-        }
+        for (auto& [name, vector] : vectors_) follow(name, vector, vector.locate());
     }
 
     std::unique_ptr<ckpt_context, Closer> context_;
