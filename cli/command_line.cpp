@@ -5,6 +5,7 @@
 #include <CLI/Formatter.hpp>
 #include <algorithm>
 #include <limits>
+#include <optional>
 
 #include "cli/commands/commands.h"
 #include "common/base/text.h"
@@ -75,10 +76,13 @@ private:
 
     // CLI11 would split an argument such as "[a,b]", so lists of operands are kept away from it.
     void split_off_operands(std::vector<std::string>& arguments) {
-        const auto dashes = std::ranges::find(arguments, "--");
-        if (std::none_of(arguments.begin(), dashes, [](const auto& word) { return word == "run" || word == "put"; }))
-            return;
-        if (dashes != arguments.end()) after_dashes_.assign(dashes + 1, arguments.end());
+        auto command = arguments.begin();
+        while (command != arguments.end() && command->starts_with('-')) {
+            if (*command++ == "--config" && command != arguments.end()) ++command;
+        }
+        if (command == arguments.end() || (*command != "run" && *command != "put")) return;
+        const auto dashes = std::find(command, arguments.end(), "--");
+        if (dashes != arguments.end()) after_dashes_.emplace(dashes + 1, arguments.end());
         arguments.erase(dashes, arguments.end());
     }
 
@@ -90,8 +94,9 @@ private:
             }
             if (options_end_at_first) break;
         }
-        if (options_end_at_first && !words.empty() && !after_dashes_.empty()) words.emplace_back("--");
-        words.insert(words.end(), after_dashes_.begin(), after_dashes_.end());
+        if (!after_dashes_) return words;
+        if (options_end_at_first && !words.empty()) words.emplace_back("--");
+        words.insert(words.end(), after_dashes_->begin(), after_dashes_->end());
         return words;
     }
 
@@ -183,12 +188,19 @@ private:
 
     void add_checkpoint_commands() {
         group_ = "Checkpoints";
-        CLI::App& put = add(app_, "put", "Store files or folders as a new version of a job",
-                            [this] { return put_files(common_, job_, operands(false), settings_); });
+        CLI::App& put = add(app_, "put", "Store files or folders as a new version of a job", [this] {
+            std::vector<std::string> paths = operands(false);
+            if (job_.empty() && !paths.empty()) {  // the name came after "--"
+                job_ = paths[0];
+                base::check_name("job", job_);
+                paths.erase(paths.begin());
+            }
+            return put_files(common_, job_, paths, settings_);
+        });
         put.allow_extras()->footer(
             "The paths follow the job's name. Each is stored under its base name; - is standard input.\n"
             "  ckpt put results out/ notes.txt --scheme ida:8+2");
-        add_job_name(put)->required();
+        add_job_name(put);
         add_setting(put, "scheme", "SCHEME", scheme_help);
 
         CLI::App& get =
@@ -250,7 +262,7 @@ private:
     CLI::App app_{"gridckpt keeps long jobs alive on machines that come and go.", "ckpt"};
     std::map<const CLI::App*, std::function<int()>> actions_;
     std::string group_;
-    std::vector<std::string> after_dashes_;
+    std::optional<std::vector<std::string>> after_dashes_;
 
     Common common_;
     std::string job_;
