@@ -6,6 +6,7 @@
 #include <cstdio>
 #include <thread>
 
+#include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/coding/kernel.h"
 #include "libckpt/bsp/launcher.h"
@@ -44,6 +45,12 @@ Context::Context(std::string_view options) : launch_(launch::read_rank_environme
     if (is_managed()) {
         restorer_->use(launch_->restore_version);
     } else {
+        if (launch_ && launch_->is_managed() && bsp::team_rank() == 0) {
+            base::log_warning(
+                "the program saves as job {0}, so `ckpt run` neither waits for its checkpoints nor starts it afresh; "
+                "run it with --job {0}",
+                base::shell_word(config_.settings.job));
+        }
         restorer_->choose("ckpt_open");
     }
     background_.emplace(*session_);
