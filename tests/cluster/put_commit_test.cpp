@@ -90,14 +90,15 @@ TEST_F(PutCommit, NodeKilledWithNoSpareFailsTheSaveAndKeepsTheOlderOne) {
     expect_first_version_alone();
 }
 
-TEST_F(PutCommit, NodeKilledAtTheCommitIsALossLikeAnyOther) {
+TEST_F(PutCommit, NodeKilledAtTheCommitLeavesWhatTheWriterWasTold) {
     reach_commit();
-    kill_process(cluster.pid("node-0"));
+    kill_process(cluster.pid("node-1"));  // before or after it has confirmed its fragment
     cluster.thaw("manager");
-    EXPECT_TRUE(exits(writer.finish(), 0));
-    EXPECT_TRUE(cluster.get("job") == bytes);
+    const Outcome outcome = writer.finish();
     cluster.up();
-    expect_second_version();
+    if (outcome.status == 0) return expect_second_version();
+    EXPECT_TRUE(exits(outcome, 4, {"node-1"}));
+    expect_first_version_alone();
 }
 
 TEST_F(PutCommit, ManagerKilledMidwayOnlyDelaysTheSave) {
