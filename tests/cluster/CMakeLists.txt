@@ -5,3 +5,21 @@ ckpt_test(storage_cluster_test
     SOURCES damage_test.cpp files_test.cpp loss_test.cpp membership_test.cpp put_commit_test.cpp retention_test.cpp
     LIBRARIES ckpt_cluster_harness)
 add_dependencies(storage_cluster_test matmul)
+
+foreach(source api_lone.c api_parallel.c api_wrapper.cpp stepper.c)
+    get_filename_component(program ${source} NAME_WE)
+    add_executable(${program} programs/${source})
+    target_compile_options(${program} PRIVATE -O0)
+    target_link_libraries(${program} PRIVATE ckpt)
+endforeach()
+
+foreach(example cg matmul)
+    add_executable(held_${example} $<TARGET_OBJECTS:${example}> programs/held_step.c)
+    target_link_libraries(held_${example} PRIVATE ckpt)
+    target_link_options(held_${example} PRIVATE LINKER:--wrap=ckpt_step)
+endforeach()
+
+ckpt_test(job_cluster_test
+    SOURCES api_test.cpp embedded_test.cpp job_commit_test.cpp recovery_test.cpp run_test.cpp usage_test.cpp
+    LIBRARIES ckpt_cluster_harness)
+add_dependencies(job_cluster_test api_lone api_parallel api_wrapper stepper held_cg held_matmul bsprun cg matmul)

@@ -1,0 +1,14 @@
+/* Linked into an example with --wrap=ckpt_step: ten steps after each start, it saves and passes the point "midway". */
+#include <ckpt/ckpt.h>
+
+#include "points.h"
+
+ckpt_status __real_ckpt_step(ckpt_context* context);
+
+ckpt_status __wrap_ckpt_step(ckpt_context* context) {
+    static int steps;
+    if (++steps != 10) return __real_ckpt_step(context);
+    if (ckpt_save(context) != CKPT_OK || ckpt_wait(context) != CKPT_OK) bsp_abort("%s", ckpt_last_error());
+    pass("midway");
+    return CKPT_OK;
+}
