@@ -1,4 +1,5 @@
 add_subdirectory(adr)
+add_subdirectory(adr/owner)
 add_subdirectory(base)
 add_subdirectory(bsp)
 add_subdirectory(cdrm)
