@@ -69,5 +69,27 @@ TEST_F(Agents, ReportEveryRankWhileOthersAreDeferredWithMuchOutput) {
     EXPECT_EQ(ends[0].exit_code, 3);
 }
 
+TEST_F(Agents, RunARankOnceHoweverOftenItIsOrdered) {
+    order("heat", 1, "exit 1");
+    send_orders();
+    ASSERT_TRUE(run_until([&] { return !ends.empty(); }));
+    order("heat", 2, "exec sleep 600");
+    send_orders();
+    orders[1].stop = true;
+    send_orders();
+    ASSERT_TRUE(run_until([&] { return ends.back().key.rank == 2; }));
+    EXPECT_EQ(ends.size(), 2);
+    EXPECT_EQ(ends.back().state, RankState::stopped);
+}
+
+TEST_F(Agents, SayWhyARankDidNotStart) {
+    order("heat", 1, "");
+    orders[0].spec.program = "/no/such/program";
+    send_orders();
+    ASSERT_TRUE(run_until([&] { return !ends.empty(); }));
+    EXPECT_EQ(ends[0].state, RankState::not_started);
+    EXPECT_THAT(ends[0].detail, testing::HasSubstr("/no/such/program"));
+}
+
 }  // namespace
 }  // namespace ckpt::em
