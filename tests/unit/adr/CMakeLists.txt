@@ -1,1 +1,1 @@
-ckpt_test(adr_test SOURCES damage_test.cpp LIBRARIES ckpt_adr)
+ckpt_test(adr_test SOURCES damage_test.cpp fragment_store_test.cpp LIBRARIES ckpt_adr)

@@ -1,0 +1,114 @@
+#include "tests/unit/adr/stored_fragments.h"
+
+namespace ckpt::adr {
+namespace {
+
+using namespace std::chrono_literals;
+using base::Code;
+using testing::ElementsAre;
+using testing::IsEmpty;
+using tests::fails_with;
+using Fragments = StoredFragments;
+
+TEST_F(Fragments, TakePiecesInAnyOrderAndAreAcknowledgedOnlyWhenWhole) {
+    EXPECT_FALSE(write(key, 2));
+    EXPECT_FALSE(write(key, 0));
+    EXPECT_FALSE(write(key, 0));
+    EXPECT_THAT([&] { read(key, 0); }, fails_with(Code::not_found, "missing"));
+    const std::array digests = {request(key, 0).digest, request(key, 1).digest, request(key, 2).digest};
+    EXPECT_EQ(write(key, 1), base::digest_of_list(digests));
+
+    const base::StoreId id = folder->usage().store;
+    restart();
+    EXPECT_EQ(folder->usage().store, id);
+    for (const std::uint32_t piece : {0, 1, 2}) EXPECT_TRUE(read(key, piece) == content(piece));
+}
+
+TEST_F(Fragments, AreSyncedThenNamedThenHaveTheirNameSynced) {
+    write_all(key);
+    EXPECT_THAT(disk.steps,
+                ElementsAre("create", "write", "write", "write", "write", "sync", "rename", "sync fragments"));
+}
+
+TEST_F(Fragments, AreNeverAcknowledgedAfterAFailureAndLeaveNothingBehind) {
+    for (const char* step : {"create", "write", "sync", "rename", "sync fragments"}) {
+        SCOPED_TRACE(step);
+        const schemas::FragmentKey fragment{base::SegmentId::random(), 0};
+        disk.failing_step = step;
+        EXPECT_THAT([&] { write_all(fragment); }, fails_with(Code::no_space, step));
+        EXPECT_THAT([&] { write_all(fragment); }, fails_with(Code::no_space, step)) << "the disk works again by now";
+        EXPECT_EQ(files_in("drafts") + files_in("fragments"), 0);
+        EXPECT_EQ(folder->usage().free_bytes, base::MiB);
+    }
+    EXPECT_TRUE(write_all(key));
+}
+
+TEST_F(Fragments, AreNeverOverwritten) {
+    const auto digest = write_all(key);
+    EXPECT_EQ(write_all(key, 1), digest);
+    EXPECT_TRUE(read(key, 0) == content(0));
+}
+
+TEST_F(Fragments, RefuseAPieceThatIsDamagedOrDoesNotFit) {
+    const std::string bytes = content(0);
+    EXPECT_THAT([&] { store->write_piece(request(key, 1), base::bytes_of(bytes), now); },
+                fails_with(Code::damaged, "on its way"));
+    EXPECT_THAT([&] { write(key, 3); }, fails_with(Code::invalid, "does not fit"));
+    EXPECT_THAT([&] { write({key.segment, 2}, 0); }, fails_with(Code::invalid, "does not fit"));
+    EXPECT_TRUE(write_all(key));
+}
+
+TEST_F(Fragments, CountAgainstTheQuotaFromTheirFirstPieceUntilTheyAreDropped) {
+    restart({5 * piece_bytes, 0});
+    write(key, 0);
+    EXPECT_THAT([&] { write({other.segment, 0}, 0); }, fails_with(Code::no_space, "no room"));
+    write_all(key);
+    restart({5 * piece_bytes, 0});
+    EXPECT_THAT([&] { write({other.segment, 0}, 0); }, fails_with(Code::no_space, "no room"));
+    store->drop_segment(key.segment);
+    EXPECT_TRUE(write_all(other));
+}
+
+TEST_F(Fragments, LeaveTheOwnersShareOfTheDiskFree) {
+    restart({base::GiB, base::MiB});
+    disk.room_bytes = base::MiB + piece_bytes;
+    EXPECT_THAT([&] { write(key, 0); }, fails_with(Code::no_space, "no room"));
+}
+
+TEST_F(Fragments, LeftUnfinishedAreFreedButNotWhilePiecesArrive) {
+    write(key, 0);
+    write(other, 0);
+    now += 90s;
+    write(other, 1);
+    store->drop_stale_uploads(now + 90s);
+    EXPECT_EQ(files_in("drafts"), 1);
+    EXPECT_TRUE(write(other, 2));
+}
+
+TEST_F(Fragments, LeftUnfinishedByAKilledNodeAreFreedAtItsStart) {
+    scratch.write("data/drafts/left", "half a fragment");
+    restart();
+    EXPECT_EQ(files_in("drafts"), 0);
+}
+
+TEST_F(Fragments, OfOtherSegmentsAndForeignFilesSurviveADrop) {
+    write_all(key);
+    write_all(other);
+    scratch.write("data/fragments/notes.txt", "mine");
+    store->drop_segment(key.segment);
+    EXPECT_THAT(store->inventory().fragments, ElementsAre(other));
+    EXPECT_EQ(files_in("fragments"), 2);
+}
+
+TEST_F(Fragments, ThatFillTheQuotaDoNotKeepTheirRecordOut) {
+    restart({0, 0});
+    const auto id = base::CheckpointId::random();
+    store->write_record({folder->usage().store, {.id = id}});
+    EXPECT_THAT(disk.steps, ElementsAre("create", "write", "sync", "rename", "sync records"));
+    EXPECT_THAT(store->inventory().records, ElementsAre(id));
+    store->drop_record(id);
+    EXPECT_THAT(store->inventory().records, IsEmpty());
+}
+
+}  // namespace
+}  // namespace ckpt::adr

@@ -1,0 +1,108 @@
+#include "common/segment/stripe_reader.h"
+
+#include <bit>
+
+#include "common/segment/fragment_check.h"
+#include "tests/unit/segment/storage_nodes.h"
+
+namespace ckpt::segment {
+namespace {
+
+using base::Code;
+using schemas::ReadPiece;
+using schemas::Role;
+using testing::ElementsAre;
+using testing::Key;
+using tests::fails_with;
+
+class Reads : public StorageNodes {
+protected:
+    void store(const std::string& scheme, std::size_t size_bytes) {
+        content = tests::random_bytes(size_bytes, size_bytes);
+        const auto upload = upload_of(scheme, content);
+        Uploader uploader(client);
+        send(uploader, upload);
+        record = upload->record();
+    }
+
+    // `offline` has a bit for each node.
+    std::string read(unsigned offline = 0) {
+        std::vector<schemas::Location> known = locations;
+        for (unsigned i = 0; i < known.size(); ++i) {
+            if ((offline >> i & 1U) != 0) known[i].address.clear();
+        }
+        std::vector<StripeRef> plan(Layout(record.shape).stripes(), {&record});
+        for (std::uint32_t i = 0; i < plan.size(); ++i) plan[i].stripe = i;
+        const PieceFetcher fetcher(client, known);
+        StripeReader reader(fetcher, plan);
+        std::string bytes;
+        for (std::size_t i = 0; i < plan.size(); ++i) bytes += base::text_of(reader.next());
+        troubles = reader.troubles();
+        return bytes;
+    }
+
+    std::string content;
+    schemas::SegmentRecord record;
+    std::map<std::string, base::Error> troubles;
+};
+
+TEST_F(Reads, AreExactAfterEveryToleratedLossAndFailBeyond) {
+    for (const char* name : {"replica:3", "parity:3", "ida:3+2"}) {
+        const coding::Scheme scheme = coding::parse_scheme(name);
+        const std::size_t stripe = piece_bytes * scheme.data;
+        for (const std::size_t size : {std::size_t{1}, stripe - 1, stripe, 7 * stripe + 1}) {
+            store(name, size);
+            for (unsigned lost = 0; lost < 1U << scheme.fragments(); ++lost) {
+                SCOPED_TRACE(fmt::format("{}, {} bytes, lost {:b}", name, size, lost));
+                if (std::popcount(lost) <= static_cast<int>(scheme.parity)) {
+                    EXPECT_TRUE(read(lost) == content);
+                } else {
+                    EXPECT_THAT([&] { read(lost); },
+                                fails_with(Code::unavailable, fmt::format("node{} (offline", std::countr_zero(lost))));
+                }
+            }
+        }
+    }
+}
+
+TEST_F(Reads, GoAroundAMissingFragmentAndOneThatOnlyTheCatalogKnowsIsWrong) {
+    store("ida:3+2", 100'000);
+    nodes[0].store.drop_segment(record.id);
+    nodes[1].server.accept<ReadPiece>({Role::user}, [&](const auto& in) {
+        const auto piece = nodes[2].store.read_piece({record.id, 2}, in.request.piece);
+        in.responder.reply({piece.digests}, piece.bytes.share());
+    });
+    EXPECT_TRUE(read() == content);
+    EXPECT_THAT(troubles, ElementsAre(Key("node0"), Key("node1")));
+    EXPECT_THAT([&] { read(0b100); }, fails_with(Code::unavailable, "node1 (it returned other bytes"));
+}
+
+TEST_F(Reads, GoAroundAPieceThatWasDamagedOnItsWay) {
+    store("ida:3+2", 100'000);
+    nodes[0].server.accept<ReadPiece>({Role::user}, [&](const auto& in) {
+        const auto piece = nodes[0].store.read_piece(in.request.fragment, in.request.piece);
+        piece.bytes.span()[5] ^= std::byte{1};
+        in.responder.reply({piece.digests}, piece.bytes.share());
+    });
+    EXPECT_TRUE(read() == content);
+}
+
+TEST_F(Reads, GoAroundASilentNodeBeforeItsDeadlineAndStopAskingIt) {
+    constexpr unsigned stripes = 40;
+    store("ida:3+2", stripes * 3 * piece_bytes);
+    unsigned asked = 0;
+    nodes[0].server.accept<ReadPiece>({Role::user}, [&](const auto&) { ++asked; });
+    EXPECT_TRUE(read() == content);
+    EXPECT_FALSE(troubles.contains("node0"));
+    EXPECT_THAT(asked, testing::AllOf(testing::Gt(0), testing::Lt(stripes / 2)));
+}
+
+TEST_F(Reads, ThatOnlyCheckFindALostParityFragment) {
+    store("ida:3+2", 100'000);
+    nodes[4].store.drop_segment(record.id);
+    const PieceFetcher fetcher(client, locations);
+    EXPECT_THAT(FragmentChecker(fetcher).check(record), ElementsAre(Key(4)));
+}
+
+}  // namespace
+}  // namespace ckpt::segment
