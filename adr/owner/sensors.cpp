@@ -7,8 +7,9 @@
 namespace ckpt::adr::owner {
 namespace {
 
-// Load and power cost the most to read, and are less urgent than input.
-constexpr unsigned slow_every = 5;
+// In samples. Both are less urgent than input, and listing /proc costs more than all the other sensors together.
+constexpr unsigned battery_every = 5;
+constexpr unsigned load_every = 10;
 
 std::tm local_time() {
     ::tzset();  // a laptop changes its time zone while the node runs
@@ -42,9 +43,10 @@ void Sensors::sample() {
     if (config_.dedicated) return;
     const base::Time now = base::now();
     sampled_.terminal_input = terminals_->last_input(now);
-    if (samples_++ % slow_every != 0) return;
-    sampled_.outside_load = load_->sample(now);
-    sampled_.on_battery = config_.watch_battery && is_on_battery(config_.sources.sys);
+    if (samples_ % load_every == 0) sampled_.outside_load = load_->sample(now);
+    if (samples_ % battery_every == 0 && config_.watch_battery)
+        sampled_.on_battery = is_on_battery(config_.sources.sys);
+    ++samples_;
 }
 
 Readings Sensors::readings() const {
