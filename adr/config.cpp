@@ -1,13 +1,44 @@
 #include "adr/config.h"
 
+#include <unistd.h>
+
+#include "common/base/text.h"
 #include "common/base/units.h"
 
 namespace ckpt::adr {
 
-NodeConfig read_node_config(const base::ConfigTable& file) {
+namespace {
+
+std::uint64_t parse_bandwidth(const std::string& text) {
+    if (base::lower_case(text) == "unlimited") return 0;
+    const std::uint64_t rate = base::parse_rate(text);
+    if (rate == 0) base::fail(base::Code::invalid, "a node needs some bandwidth; for no limit, write \"unlimited\"");
+    return rate;
+}
+
+std::uint64_t parse_memory(const std::string& text) {
+    if (base::lower_case(text) == "unlimited") return 0;
+    return std::max<std::uint64_t>(base::parse_size(text), 1);
+}
+
+bool parse_is_idle(const std::string& text) {
+    const std::string word = base::lower_case(text);
+    if (word != "idle" && word != "normal") base::fail(base::Code::invalid, "the choices are idle and normal");
+    return word == "idle";
+}
+
+std::uint64_t half_of_memory() {
+    return static_cast<std::uint64_t>(::sysconf(_SC_PHYS_PAGES)) * static_cast<std::uint64_t>(::sysconf(_SC_PAGESIZE)) /
+           2;
+}
+
+}  // namespace
+
+NodeConfig read_node_config(const base::ConfigTable& file, bool dedicated) {
     if (!file.has("node")) file.reject("node", "this is not a node's config: it has no [node] section");
     const base::ConfigTable node = file.table("node");
-    node.allow_only({"data", "listen", "advertise", "domain", "quota", "min_free", "slots"});
+    node.allow_only({"data", "listen", "advertise", "domain", "quota", "min_free", "bandwidth", "busy_bandwidth",
+                     "priority", "scrub_every", "slots", "work", "grace", "rank_memory"});
     NodeConfig config;
     config.data = node.require("data", node.path("data"));
     config.listen = node.get("listen", net::Address::parse).value_or(config.listen);
@@ -15,6 +46,15 @@ NodeConfig read_node_config(const base::ConfigTable& file) {
     config.domain = node.text("domain").value_or("");
     config.space.quota_bytes = node.get("quota", base::parse_size).value_or(config.space.quota_bytes);
     config.space.min_free_bytes = node.get("min_free", base::parse_size).value_or(config.space.min_free_bytes);
+    TrafficLimits& traffic = config.traffic;
+    traffic.bytes_per_second = node.get("bandwidth", parse_bandwidth).value_or(traffic.bytes_per_second);
+    traffic.busy_bytes_per_second =
+        node.get("busy_bandwidth", base::parse_rate).value_or(traffic.busy_bytes_per_second);
+    config.idle_priority = node.get("priority", parse_is_idle).value_or(!dedicated);
+    config.scrub_every = node.get("scrub_every", base::parse_duration).value_or(config.scrub_every);
+    config.work = node.path("work");
+    config.grace = node.get("grace", base::parse_duration).value_or(config.grace);
+    config.rank_memory_bytes = node.get("rank_memory", parse_memory).value_or(dedicated ? 0 : half_of_memory());
     config.slots = node.count("slots", 0, 4096).value_or(0);
     return config;
 }

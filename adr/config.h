@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "common/base/clock.h"
 #include "common/base/config_file.h"
 #include "common/net/address.h"
 
@@ -14,15 +15,28 @@ struct SpaceLimits {
     std::uint64_t min_free_bytes = 2 * base::GiB;  // of the disk, left for its owner
 };
 
+struct TrafficLimits {
+    std::uint64_t bytes_per_second = 0;               // 0 is no limit
+    std::uint64_t busy_bytes_per_second = 2'000'000;  // 0 is no reads at all
+};
+
 struct NodeConfig {
     base::Path data{};
     net::Address listen{"0.0.0.0", 7471};
     std::optional<net::Address> advertise{};
     std::string domain{};
     SpaceLimits space{};
+    TrafficLimits traffic{};
+    bool idle_priority = false;
+    base::Duration scrub_every = std::chrono::days(7);
+
     unsigned slots = 0;
+    std::optional<base::Path> work{};
+    base::Duration grace = std::chrono::seconds(30);
+    std::uint64_t rank_memory_bytes = 0;  // 0 is no limit
 };
 
-NodeConfig read_node_config(const base::ConfigTable& file);
+// A machine that is not `dedicated` has an owner, and by default yields to them.
+NodeConfig read_node_config(const base::ConfigTable& file, bool dedicated);
 
 }  // namespace ckpt::adr

@@ -141,12 +141,15 @@ std::uint64_t DataFolder::free_bytes() const {
 
 Usage DataFolder::usage() const {
     const std::lock_guard lock(mutex_);
-    return {id_, used_bytes_, free_bytes()};
+    const std::uint64_t over =
+        std::max(minus(used_bytes_, limits_.quota_bytes), minus(limits_.min_free_bytes, disk_free_bytes_));
+    return {id_, used_bytes_, free_bytes(), std::min(over, used_bytes_)};
 }
 
-bool DataFolder::has(Shelf shelf, const std::string& name) const {
+std::optional<std::uint64_t> DataFolder::size_of(Shelf shelf, const std::string& name) const {
     const std::lock_guard lock(mutex_);
-    return sizes_.contains({shelf, name});
+    const auto found = sizes_.find({shelf, name});
+    return found != sizes_.end() ? std::optional(found->second) : std::nullopt;
 }
 
 std::unique_ptr<base::DiskFile> DataFolder::open(Shelf shelf, const std::string& name) {
@@ -171,6 +174,13 @@ std::vector<std::string> DataFolder::list(Shelf shelf) {
         names.push_back(entry.name);
     }
     return names;
+}
+
+void DataFolder::remove(Shelf shelf, const std::string& name) {
+    const std::lock_guard naming(naming_mutex_);
+    disk_.remove(path_of(shelf) / name);
+    const std::lock_guard lock(mutex_);
+    forget({shelf, name});
 }
 
 void DataFolder::remove_with_prefix(Shelf shelf, const std::string& prefix) {

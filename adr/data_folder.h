@@ -19,9 +19,10 @@ struct Usage {
     base::StoreId store;
     std::uint64_t used_bytes = 0;
     std::uint64_t free_bytes = 0;
+    std::uint64_t excess_bytes = 0;  // what would have to go for the limits to hold
 };
 
-// Safe to use from several threads. Only usage() and has() never wait for the disk.
+// Safe to use from several threads. Only usage(), has() and size_of() never wait for the disk.
 class DataFolder {
 public:
     // A file being written. It counts against the quota, and is deleted unless it is published.
@@ -50,10 +51,12 @@ public:
     void refresh();
     Usage usage() const;
 
-    bool has(Shelf shelf, const std::string& name) const;
+    bool has(Shelf shelf, const std::string& name) const { return size_of(shelf, name).has_value(); }
+    std::optional<std::uint64_t> size_of(Shelf shelf, const std::string& name) const;
     std::unique_ptr<base::DiskFile> open(Shelf shelf, const std::string& name);
     // From the disk itself, so it also notices files that someone else has deleted.
     std::vector<std::string> list(Shelf shelf);
+    void remove(Shelf shelf, const std::string& name);
     void remove_with_prefix(Shelf shelf, const std::string& prefix);
     void set_aside(Shelf shelf, const std::string& name);
 
@@ -70,7 +73,7 @@ private:
     const base::Path root_;
     const SpaceLimits limits_;
 
-    std::mutex naming_mutex_;  // orders changes to names on the disk with their entries in `sizes_`
+    std::mutex naming_mutex_;   // orders changes to names on the disk with their entries in `sizes_`
     mutable std::mutex mutex_;  // guards the rest, and is never held across a call to the disk
     base::StoreId id_;
     std::map<Key, std::uint64_t> sizes_;

@@ -5,6 +5,7 @@
 #include "adr/sealed_file.h"
 #include "common/base/digest.h"
 #include "common/base/log.h"
+#include "common/base/result.h"
 #include "common/segment/layout.h"
 
 namespace ckpt::adr {
@@ -68,9 +69,7 @@ auto FragmentStore::read_checked(const FragmentKey& key, Read read) {
         return read(*file, read_header(*file, key));
     } catch (const base::Error& error) {
         if (error.code() == Code::damaged) {
-            base::log_warning("setting fragment {} aside: {}", name, error.what());
-            folder_.set_aside(Shelf::fragments, name);
-            has_news_ = true;
+            set_aside(key, error.what());
             base::fail(Code::damaged, "a fragment is damaged: {}", error.what());
         }
         if (error.code() != Code::not_found) throw;
@@ -161,6 +160,50 @@ FragmentStore::Piece FragmentStore::read_piece(const FragmentKey& key, std::uint
     });
 }
 
+base::Digest FragmentStore::check(const FragmentKey& key) {
+    const std::vector<base::Digest> digests = read_piece(key, 0).digests;
+    for (std::uint32_t piece = 1; piece < digests.size(); ++piece) read_piece(key, piece);
+    return base::digest_of_list(digests);
+}
+
+void FragmentStore::set_aside(const FragmentKey& key, const std::string& why) {
+    base::log_warning("setting fragment {} aside: {}", file_name(key), why);
+    folder_.set_aside(Shelf::fragments, file_name(key));
+    has_news_ = true;
+}
+
+std::uint64_t FragmentStore::size_of(const FragmentKey& key) const {
+    return folder_.size_of(Shelf::fragments, file_name(key)).value_or(0);
+}
+
+schemas::CheckpointRecord FragmentStore::read_record(const base::CheckpointId& checkpoint) {
+    try {
+        const Seal seal = read_seal(*folder_.open(Shelf::records, checkpoint.hex()));
+        auto record = schemas::decode<schemas::CheckpointRecord>(base::bytes_of(seal.record));
+        if (record.id != checkpoint) base::fail(Code::damaged, "the file holds another record");
+        return record;
+    } catch (const base::Error& error) {
+        if (error.code() != Code::damaged) throw;
+        base::log_warning("dropping record {}: {}", checkpoint.hex(), error.what());
+        drop_record(checkpoint);
+        has_news_ = true;
+        throw;
+    }
+}
+
+void FragmentStore::abandon_upload(const FragmentKey& key) {
+    std::unique_lock lock(mutex_);
+    const auto dropped = uploads_.extract(file_name(key));
+    lock.unlock();  // before its draft is deleted
+}
+
+// The CDRM may have rebuilt the fragment here since it gave the order, so it is told what is left.
+void FragmentStore::drop_fragment(const FragmentKey& key) {
+    folder_.remove(Shelf::fragments, file_name(key));
+    folder_.remove(Shelf::damaged, file_name(key));
+    has_news_ = true;
+}
+
 void FragmentStore::write_record(const schemas::WriteRecord& request) {
     check_store(request.store);
     // Records are small and are what makes the fragments usable, so a full quota does not refuse them.
@@ -184,7 +227,9 @@ void FragmentStore::drop_segment(const base::SegmentId& segment) {
 }
 
 void FragmentStore::drop_record(const base::CheckpointId& checkpoint) {
-    folder_.remove_with_prefix(Shelf::records, checkpoint.hex());
+    folder_.remove(Shelf::records, checkpoint.hex());
+    const std::lock_guard lock(mutex_);
+    record_jobs_.erase(checkpoint);
 }
 
 void FragmentStore::drop_stale_uploads(base::Time now) {
@@ -197,15 +242,36 @@ void FragmentStore::drop_stale_uploads(base::Time now) {
     });
 }
 
+FragmentStore::Contents FragmentStore::contents() {
+    Contents contents{parse_names(folder_.list(Shelf::fragments)), {}};
+    for (const std::string& name : folder_.list(Shelf::records)) {
+        if (base::CheckpointId id; base::from_hex(name, id.bytes)) contents.records.push_back(id);
+    }
+    return contents;
+}
+
 schemas::ReportInventory FragmentStore::inventory() {
     has_news_ = false;
-    schemas::ReportInventory report{.store = folder_.usage().store,
-                                    .fragments = parse_names(folder_.list(Shelf::fragments)),
+    const base::StoreId store = folder_.usage().store;
+    Contents listed = contents();
+    schemas::ReportInventory report{.store = store,
+                                    .fragments = std::move(listed.fragments),
                                     .set_aside = parse_names(folder_.list(Shelf::damaged))};
-    for (const std::string& name : folder_.list(Shelf::records)) {
-        if (base::CheckpointId id; base::from_hex(name, id.bytes)) report.records.push_back(id);
+    for (const base::CheckpointId& id : listed.records) {
+        const auto job = base::capture([&] { return job_of(id); });
+        if (job.ok()) report.records.push_back({id, job.value()});
     }
     return report;
+}
+
+std::string FragmentStore::job_of(const base::CheckpointId& checkpoint) {
+    {
+        const std::lock_guard lock(mutex_);
+        if (const auto known = record_jobs_.find(checkpoint); known != record_jobs_.end()) return known->second;
+    }
+    std::string job = read_record(checkpoint).save.job;
+    const std::lock_guard lock(mutex_);
+    return record_jobs_[checkpoint] = std::move(job);
 }
 
 std::size_t FragmentStore::uploads_under_way() const {

@@ -22,6 +22,11 @@ public:
         std::vector<base::Digest> digests;  // of all the fragment's pieces
     };
 
+    struct Contents {
+        std::vector<schemas::FragmentKey> fragments;
+        std::vector<base::CheckpointId> records;
+    };
+
     explicit FragmentStore(DataFolder& folder) : folder_(folder) {}
 
     // Returns the fragment's digest once all of it is durable. A stored fragment is never overwritten.
@@ -30,13 +35,25 @@ public:
     // Throws Code::not_found, or Code::damaged after setting the file aside.
     Piece read_piece(const schemas::FragmentKey& key, std::uint32_t piece);
 
-    void write_record(const schemas::WriteRecord& request);
+    // Reads the whole fragment, and returns its digest. Throws as read_piece() does.
+    base::Digest check(const schemas::FragmentKey& key);
+    void set_aside(const schemas::FragmentKey& key, const std::string& why);
+    // Neither waits. The size is that of the file, or 0.
+    std::uint64_t size_of(const schemas::FragmentKey& key) const;
+    bool has(const schemas::FragmentKey& key) const { return size_of(key) > 0; }
 
+    void write_record(const schemas::WriteRecord& request);
+    // A damaged record is deleted, and the CDRM then sends it again.
+    schemas::CheckpointRecord read_record(const base::CheckpointId& checkpoint);
+
+    void abandon_upload(const schemas::FragmentKey& key);
+    void drop_fragment(const schemas::FragmentKey& key);
     void drop_segment(const base::SegmentId& segment);
     void drop_record(const base::CheckpointId& checkpoint);
     // Frees what writers have left unfinished for minutes.
     void drop_stale_uploads(base::Time now);
 
+    Contents contents();
     // Without its watermark.
     schemas::ReportInventory inventory();
     // Whether a fragment has turned out missing or damaged since the last inventory. Never waits.
@@ -47,6 +64,7 @@ public:
 private:
     struct Upload;
 
+    std::string job_of(const base::CheckpointId& checkpoint);
     void check_store(const base::StoreId& expected) const;
     std::shared_ptr<Upload> upload_for(const std::string& name, base::Time now);
     std::optional<base::Digest> add_piece(Upload& upload, const schemas::WritePiece& request, base::ByteView bytes);
@@ -56,6 +74,7 @@ private:
     DataFolder& folder_;
     mutable std::mutex mutex_;
     std::map<std::string, std::shared_ptr<Upload>> uploads_;
+    std::map<base::CheckpointId, std::string> record_jobs_;  // so that an inventory need not read every record
     std::atomic<bool> has_news_ = false;
 };
 

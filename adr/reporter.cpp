@@ -10,14 +10,15 @@ namespace ckpt::adr {
 using namespace std::chrono_literals;
 
 Reporter::Reporter(net::Client& client, net::Endpoint manager, net::Server& server, const NodeConfig& config,
-                   const base::BootId& boot, DataFolder& folder, FragmentStore& store)
+                   const base::BootId& boot, DataFolder& folder, FragmentStore& store, const Hospitality& hospitality)
     : client_(client),
       manager_(std::move(manager)),
       config_(config),
       listening_(server.address()),
       boot_(boot),
       folder_(folder),
-      store_(store) {
+      store_(store),
+      hospitality_(hospitality) {
     server.accept<schemas::WatchNode>({schemas::Role::manager}, [this](const auto& in) {
         watch_ = client_.loop().after(std::chrono::milliseconds(in.request.hold_ms),
                                       [this, responder = in.responder] { responder.reply({boot_}); });
@@ -32,6 +33,7 @@ std::string Reporter::own_address() const {
 }
 
 void Reporter::report_now() {
+    report_again_ = awaiting_heartbeat_;
     if (!awaiting_heartbeat_) send_heartbeat();
 }
 
@@ -49,7 +51,10 @@ void Reporter::send_heartbeat() {
                                      .used_bytes = usage.used_bytes,
                                      .free_bytes = folder_failing_ ? 0 : usage.free_bytes,
                                      .slots = config_.slots,
-                                     .process_id = static_cast<std::uint32_t>(::getpid())};
+                                     .process_id = static_cast<std::uint32_t>(::getpid()),
+                                     .busy_reason = hospitality_.busy_reason,
+                                     .refuses_reads = hospitality_.refuses_reads(),
+                                     .excess_bytes = usage.excess_bytes};
     awaiting_heartbeat_ = true;
     heartbeat_ =
         client_.call(manager_, schemas::Heartbeat{report}, [this](const auto& answer) { on_heartbeat(answer); });
@@ -57,14 +62,18 @@ void Reporter::send_heartbeat() {
 
 void Reporter::on_heartbeat(const base::Result<net::Answer<schemas::Heartbeat>>& answer) {
     awaiting_heartbeat_ = false;
-    heartbeat_ = client_.loop().after(answer.ok() ? 1s : 500ms, [this] { send_heartbeat(); });
+    const base::Duration pause = std::exchange(report_again_, false) ? 0s : answer.ok() ? 1s : 500ms;
+    heartbeat_ = client_.loop().after(pause, [this] { send_heartbeat(); });
     if (!answer.ok()) {
         address_.clear();
         return report_trouble(answer.error().what());
     }
     report_trouble("");
     const schemas::Heartbeat::Reply& reply = answer.value().reply;
-    tidy(reply);
+    if (!reply.drop_segments.empty() || !reply.drop_records.empty() || !reply.drop_fragments.empty())
+        backlog_.push_back(reply);
+    tidy();
+    if (std::exchange(draining_, reply.draining) != reply.draining) on_draining_change_();
     if (reply.send_inventory || store_.has_news() || base::now() >= next_inventory_) send_inventory(reply.watermark);
 }
 
@@ -74,24 +83,24 @@ void Reporter::report_trouble(const std::string& trouble) {
     base::log_warning("cannot report to the manager: {}", trouble);
 }
 
-void Reporter::tidy(const schemas::Heartbeat::Reply& orders) {
-    backlog_.drop_segments.insert(backlog_.drop_segments.end(), orders.drop_segments.begin(),
-                                  orders.drop_segments.end());
-    backlog_.drop_records.insert(backlog_.drop_records.end(), orders.drop_records.begin(), orders.drop_records.end());
+void Reporter::tidy() {
     if (std::exchange(tidying_, true)) return;
     base::offload(
         pool_, client_.loop(),
         [this, work = std::exchange(backlog_, {})] {
-            // Records first: one that outlived its fragments would promise a checkpoint that is gone.
-            for (const base::CheckpointId& id : work.drop_records) store_.drop_record(id);
-            for (const base::SegmentId& id : work.drop_segments) store_.drop_segment(id);
+            for (const schemas::Heartbeat::Reply& orders : work) {
+                // Records first: one that outlived its fragments would promise a checkpoint that is gone.
+                for (const base::CheckpointId& id : orders.drop_records) store_.drop_record(id);
+                for (const base::SegmentId& id : orders.drop_segments) store_.drop_segment(id);
+                for (const schemas::FragmentKey& key : orders.drop_fragments) store_.drop_fragment(key);
+            }
             store_.drop_stale_uploads(base::now());
             folder_.refresh();
             return true;
         },
         [this](const base::Result<bool>& result) {
             tidying_ = false;
-            if (!backlog_.drop_segments.empty() || !backlog_.drop_records.empty()) tidy({});
+            if (!backlog_.empty()) tidy();
             if (!std::exchange(folder_failing_, !result.ok()) && !result.ok()) {
                 base::log_warning("the data folder is failing: {}", result.error().what());
             }

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "adr/fragment_store.h"
+#include "adr/hospitality.h"
 #include "common/net/client.h"
 #include "common/net/server.h"
 
@@ -12,7 +13,11 @@ namespace ckpt::adr {
 class Reporter {
 public:
     Reporter(net::Client& client, net::Endpoint manager, net::Server& server, const NodeConfig& config,
-             const base::BootId& boot, DataFolder& folder, FragmentStore& store);
+             const base::BootId& boot, DataFolder& folder, FragmentStore& store, const Hospitality& hospitality);
+
+    // Whether the admin is emptying this node, and a call for when that changes.
+    bool is_draining() const { return draining_; }
+    void on_draining_change(base::Task listener) { on_draining_change_ = std::move(listener); }
 
     void report_now();
     // Whether a report, or a deletion that one brought back, is under way.
@@ -22,7 +27,7 @@ private:
     std::string own_address() const;
     void send_heartbeat();
     void on_heartbeat(const base::Result<net::Answer<schemas::Heartbeat>>& answer);
-    void tidy(const schemas::Heartbeat::Reply& orders);
+    void tidy();
     void send_inventory(std::uint64_t watermark);
     void report_trouble(const std::string& trouble);
 
@@ -33,13 +38,17 @@ private:
     base::BootId boot_;
     DataFolder& folder_;
     FragmentStore& store_;
+    const Hospitality& hospitality_;
+    bool draining_ = false;
+    base::Task on_draining_change_ = [] {};
 
     std::string address_;  // worked out again whenever the manager has been out of reach
     std::string trouble_ = "starting";
     bool awaiting_heartbeat_ = false;
+    bool report_again_ = false;  // the heartbeat under way is out of date
     bool folder_failing_ = false;
     bool tidying_ = false;
-    schemas::Heartbeat::Reply backlog_;  // deletions that wait for the pool
+    std::vector<schemas::Heartbeat::Reply> backlog_;  // deletions that wait for the pool
     bool reporting_inventory_ = false;
     base::Time next_inventory_{};
     base::Subscription heartbeat_;

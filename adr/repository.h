@@ -2,7 +2,9 @@
 #pragma once
 
 #include "adr/member_cache.h"
+#include "adr/rebuilder.h"
 #include "adr/reporter.h"
+#include "adr/scrubber.h"
 #include "adr/storage_service.h"
 #include "common/net/cluster_config.h"
 
@@ -11,24 +13,38 @@ namespace ckpt::adr {
 // Works while the client's loop runs. Stop the loop before destroying it.
 class Repository {
 public:
+    // `busy_reason` is as for set_busy().
     Repository(net::Client& client, const net::ClusterAccess& access, const NodeConfig& config,
-               const base::BootId& boot)
-        : folder_(base::local_disk(), config.data, config.space),
+               const base::BootId& boot, const std::string& busy_reason)
+        : hospitality_{config.traffic, busy_reason},
+          folder_(base::local_disk(), config.data, config.space),
           store_(folder_),
           members_(client, access.manager),
           server_(client.loop(), access.identity, config.listen, members_.gate()),
-          service_(client.loop(), server_, store_),
-          reporter_(client, access.manager, server_, config, boot, folder_, store_) {}
+          service_(client.loop(), server_, store_, hospitality_, config.idle_priority),
+          rebuilder_(client.loop(), server_, access.identity, store_, hospitality_, config.idle_priority),
+          scrubber_(client.loop(), store_, hospitality_, config.scrub_every),
+          reporter_(client, access.manager, server_, config, boot, folder_, store_, hospitality_) {}
+
+    // A busy node takes no new fragments, and serves reads slowly or not at all. An empty reason makes it idle.
+    void set_busy(const std::string& reason) {
+        if (std::exchange(hospitality_.busy_reason, reason) == reason) return;
+        if (!reason.empty()) rebuilder_.abandon();
+        reporter_.report_now();
+    }
 
     const net::Address& address() const { return server_.address(); }
     Reporter& reporter() { return reporter_; }
 
 private:
+    Hospitality hospitality_;
     DataFolder folder_;
     FragmentStore store_;
     MemberCache members_;
     net::Server server_;
     StorageService service_;
+    Rebuilder rebuilder_;
+    Scrubber scrubber_;
     Reporter reporter_;
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/base/offload.h"
+#include "common/segment/layout.h"
 
 namespace ckpt::adr {
 namespace {
@@ -18,48 +19,70 @@ constexpr std::uint64_t most_credit_bytes = 2 * MiB;
 
 }  // namespace
 
-StorageService::StorageService(base::EventLoop& loop, net::Server& server, FragmentStore& store)
-    : loop_(loop), store_(store) {
-    const net::Server::Roles clients = {Role::admin, Role::user, Role::rank};
-    server.accept<schemas::WritePiece>(clients, [this](const auto& in) { write_piece(in); });
-    server.accept<schemas::ReadPiece>(clients, [this](const auto& in) { read_piece(in); });
-    server.accept<schemas::WriteRecord>({Role::manager}, [this](const auto& in) { write_record(in); });
+StorageService::StorageService(base::EventLoop& loop, net::Server& server, FragmentStore& store,
+                               Hospitality& hospitality, bool idle_priority)
+    : loop_(loop), store_(store), hospitality_(hospitality), pool_(4, idle_priority) {
+    server.accept<schemas::WritePiece>({Role::admin, Role::user, Role::rank},
+                                       [this](const auto& in) { write_piece(in); });
+    // Other nodes read in order to repair.
+    server.accept<schemas::ReadPiece>({Role::admin, Role::user, Role::rank, Role::node},
+                                      [this](const auto& in) { read_piece(in); });
+
+    // Records are small and make the fragments usable, so even a busy node deals with them.
+    server.accept<schemas::WriteRecord>({Role::manager}, [this](const auto& in) {
+        const auto write = [this, request = in.request] {
+            store_.write_record(request);
+            return schemas::WriteRecord::Reply{};
+        };
+        base::offload(pool_, loop_, write,
+                      [responder = in.responder](const auto& result) { responder.settle(result); });
+    });
+    server.accept<schemas::ReadRecord>({Role::manager}, [this](const auto& in) {
+        const auto read = [this, id = in.request.id] { return schemas::ReadRecord::Reply{store_.read_record(id)}; };
+        base::offload(pool_, loop_, read, [responder = in.responder](const auto& result) { responder.settle(result); });
+    });
+}
+
+// Holding a request back slows its sender, who has only so many under way.
+void StorageService::in_turn(std::uint64_t bytes, base::Task transfer) {
+    if (queued_bytes_ > most_queued_bytes) base::fail(base::Code::try_again, "the node's disk is behind");
+    const auto delay = hospitality_.throttle.book(bytes, hospitality_.bytes_per_second(), base::now(), net::hold_time);
+    if (!delay) base::fail(base::Code::try_again, "the node is at its bandwidth limit");
+    queued_bytes_ += bytes;
+    if (*delay == base::Duration::zero()) return transfer();
+    const auto slot = delayed_.emplace(delayed_.end());
+    *slot = loop_.after(*delay, [this, slot, transfer = std::move(transfer)] {
+        delayed_.erase(slot);
+        transfer();
+    });
 }
 
 void StorageService::write_piece(const net::Incoming<schemas::WritePiece>& in) {
-    if (queued_bytes_ > most_queued_bytes) base::fail(base::Code::try_again, "the node's disk is behind");
+    hospitality_.require_idle();
     const std::uint64_t size_bytes = in.bulk.view.size();
-    queued_bytes_ += size_bytes;
-    base::offload(
-        pool_, loop_,
-        [this, request = in.request, bulk = in.bulk] { return store_.write_piece(request, bulk.view, base::now()); },
-        [this, size_bytes, responder = in.responder](const auto& digest) {
-            queued_bytes_ -= size_bytes;
-            if (!digest.ok()) return responder.fail(digest.error());
-            const std::uint64_t share = credit_pool_bytes / std::max<std::size_t>(store_.uploads_under_way(), 1);
-            responder.reply({std::min(share, most_credit_bytes), digest.value().value_or(base::Digest{})});
-        });
+    const auto write = [this, request = in.request, bulk = in.bulk] {
+        return store_.write_piece(request, bulk.view, base::now());
+    };
+    const auto answer = [this, size_bytes, responder = in.responder](const auto& digest) {
+        queued_bytes_ -= size_bytes;
+        if (!digest.ok()) return responder.fail(digest.error());
+        const std::uint64_t share = credit_pool_bytes / std::max<std::size_t>(store_.uploads_under_way(), 1);
+        responder.reply({std::min(share, most_credit_bytes), digest.value().value_or(base::Digest{})});
+    };
+    in_turn(size_bytes, [this, write, answer] { base::offload(pool_, loop_, write, answer); });
 }
 
 void StorageService::read_piece(const net::Incoming<schemas::ReadPiece>& in) {
-    base::offload(
-        pool_, loop_, [this, request = in.request] { return store_.read_piece(request.fragment, request.piece); },
-        [responder = in.responder](const auto& piece) {
-            if (!piece.ok()) return responder.fail(piece.error());
-            responder.reply({piece.value().digests}, piece.value().bytes.share());
-        });
-}
-
-void StorageService::write_record(const net::Incoming<schemas::WriteRecord>& in) {
-    base::offload(
-        pool_, loop_,
-        [this, request = in.request] {
-            store_.write_record(request);
-            return schemas::WriteRecord::Reply{};
-        },
-        [responder = in.responder](const auto& reply) {
-            reply.ok() ? responder.reply(reply.value()) : responder.fail(reply.error());
-        });
+    if (hospitality_.refuses_reads()) hospitality_.require_idle();
+    const auto read = [this, request = in.request] { return store_.read_piece(request.fragment, request.piece); };
+    // Booked before the read, so that what waits for its turn takes no memory.
+    const std::uint64_t size_bytes = std::min(store_.size_of(in.request.fragment), segment::usual_piece_bytes);
+    const auto answer = [this, size_bytes, responder = in.responder](const auto& piece) {
+        queued_bytes_ -= size_bytes;
+        if (!piece.ok()) return responder.fail(piece.error());
+        responder.reply({piece.value().digests}, piece.value().bytes.share());
+    };
+    in_turn(size_bytes, [this, read, answer] { base::offload(pool_, loop_, read, answer); });
 }
 
 }  // namespace ckpt::adr

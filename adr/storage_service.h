@@ -1,24 +1,30 @@
-// Serves storage.capnp from a FragmentStore. The loop only hands requests to the pool.
+// Serves reads and writes from a FragmentStore, within the owner's limits. The loop only hands requests to the pool.
 #pragma once
 
+#include <list>
+
 #include "adr/fragment_store.h"
+#include "adr/hospitality.h"
 #include "common/net/server.h"
 
 namespace ckpt::adr {
 
 class StorageService {
 public:
-    StorageService(base::EventLoop& loop, net::Server& server, FragmentStore& store);
+    StorageService(base::EventLoop& loop, net::Server& server, FragmentStore& store, Hospitality& hospitality,
+                   bool idle_priority);
 
 private:
     void write_piece(const net::Incoming<schemas::WritePiece>& in);
     void read_piece(const net::Incoming<schemas::ReadPiece>& in);
-    void write_record(const net::Incoming<schemas::WriteRecord>& in);
+    void in_turn(std::uint64_t bytes, base::Task transfer);
 
     base::EventLoop& loop_;
     FragmentStore& store_;
+    Hospitality& hospitality_;
     std::uint64_t queued_bytes_ = 0;
-    base::WorkerPool pool_{4};
+    std::list<base::Subscription> delayed_;
+    base::WorkerPool pool_;
 };
 
 }  // namespace ckpt::adr

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "cdrm/catalog_schema.h"
+#include "common/base/job_names.h"
 
 namespace ckpt::cdrm {
 
@@ -13,20 +14,19 @@ using base::StoreId;
 
 Catalog::Catalog(const base::Path& file) : database_(file, catalog_migrations()), ids_(database_) {}
 
-void Catalog::store_node(const schemas::NodeSummary& node) {
+void Catalog::store_node(const std::string& name, schemas::NodeState state, const NodeRow& node) {
     database_.transaction([&] {
-        database_.run("INSERT OR REPLACE INTO nodes VALUES (?, ?, ?)",
-                      {node.name, static_cast<int>(node.state), base::bytes_of(encode(node.report))});
-        database_.run("INSERT OR REPLACE INTO stores VALUES (?, ?)", {node.report.store, node.name});
+        database_.run("INSERT OR REPLACE INTO nodes VALUES (?, ?, ?, ?)",
+                      {name, static_cast<int>(state), base::bytes_of(encode(node.report)), node.draining});
+        if (!node.report.store.empty())
+            database_.run("INSERT OR REPLACE INTO stores VALUES (?, ?)", {node.report.store, name});
     });
 }
 
-std::map<std::string, schemas::NodeSummary> Catalog::nodes() {
-    std::map<std::string, schemas::NodeSummary> nodes;
-    database_.each("SELECT name, state, report FROM nodes", {}, [&](const SqlRow& row) {
-        nodes[row.text(0)] = {.name = row.text(0),
-                              .state = static_cast<schemas::NodeState>(row.integer(1)),
-                              .report = schemas::decode<schemas::NodeReport>(row.blob(2))};
+std::map<std::string, NodeRow> Catalog::nodes() {
+    std::map<std::string, NodeRow> nodes;
+    database_.each("SELECT name, report, draining FROM nodes", {}, [&](const SqlRow& row) {
+        nodes[row.text(0)] = {schemas::decode<schemas::NodeReport>(row.blob(1)), row.integer(2) != 0};
     });
     return nodes;
 }
@@ -62,13 +62,7 @@ SegmentId Catalog::add_segment(const schemas::SaveKey& save, schemas::SegmentRec
             database_.run("INSERT INTO saves VALUES (?, ?, ?, ?)", {*user, save.job, save.attempt, save.sequence});
         }
         segment.id = ids_.issue<SegmentId>();
-        const std::vector<StoreId> stores = std::exchange(segment.stores, {});
-        database_.run("INSERT INTO segments VALUES (?, ?)", {segment.id, base::bytes_of(encode(segment))});
-        database_.run("INSERT INTO segment_uses VALUES (?, ?)", {*user, segment.id});
-        for (std::size_t i = 0; i < stores.size(); ++i) {
-            database_.run("INSERT INTO fragments (segment, position, store) VALUES (?, ?, ?)",
-                          {segment.id, i, stores[i]});
-        }
+        insert_segment(*user, segment);
     });
     return segment.id;
 }
@@ -102,23 +96,64 @@ void Catalog::close_saves(const schemas::SaveKey& last, const std::string& failu
     });
 }
 
-void Catalog::commit(const schemas::CheckpointRecord& record, GarbageByStore& garbage) {
+void Catalog::insert_segment(const CheckpointId& user, schemas::SegmentRecord segment) {
+    const std::vector<StoreId> stores = std::exchange(segment.stores, {});
+    database_.run("INSERT OR IGNORE INTO segments VALUES (?, ?)", {segment.id, base::bytes_of(encode(segment))});
+    database_.run("INSERT OR IGNORE INTO segment_uses VALUES (?, ?)", {user, segment.id});
+    for (std::size_t i = 0; i < stores.size(); ++i) {
+        database_.run("INSERT OR IGNORE INTO fragments (segment, position, store, lost) VALUES (?, ?, ?, ?)",
+                      {segment.id, i, stores[i], stores[i].empty()});
+    }
+}
+
+void Catalog::insert_checkpoint(const schemas::CheckpointRecord& record) {
     const schemas::SaveKey& save = record.save;
     std::uint64_t size_bytes = 0;
     for (const schemas::PartRecord& part : record.parts) size_bytes += part.size_bytes;
+    database_.run("INSERT INTO checkpoints VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, 0)",
+                  {record.id, save.job, record.version, save.attempt, save.sequence, record.owner,
+                   record.created_unix_ms, record.ranks, size_bytes});
+    database_.run("UPDATE jobs SET last_version = max(last_version, ?) WHERE name = ?", {record.version, save.job});
+    for (const schemas::PartRecord& part : record.parts) {
+        database_.run("INSERT INTO parts VALUES (?, ?, ?)", {record.id, part.rank, base::bytes_of(encode(part))});
+    }
+}
+
+void Catalog::import(const schemas::CheckpointRecord& record) {
+    database_.transaction([&] {
+        // Under attempt 0, which no writer has, so that a save of this catalog's is never taken for this one.
+        schemas::CheckpointRecord imported = record;
+        imported.save.attempt = 0;
+        database_.run("INSERT OR IGNORE INTO jobs VALUES (?, ?, ?, 0, '', 0)",
+                      {record.save.job, record.owner, record.save.attempt + 1});
+        insert_checkpoint(imported);
+        ids_.adopt(record.id.view());
+        const std::uint64_t sequence = ids_.advance();
+        for (const schemas::SegmentRecord& segment : record.segments) {
+            insert_segment(record.id, segment);
+            ids_.adopt(segment.id.view());
+            database_.run("UPDATE fragments SET durable_since = ? WHERE segment = ? AND durable_since IS NULL",
+                          {sequence, segment.id});
+        }
+    });
+}
+
+void Catalog::adopt_epochs(const std::vector<SegmentId>& ids) {
+    database_.transaction([&] {
+        for (const SegmentId& id : ids) ids_.adopt_up_to(id.view());
+    });
+}
+
+void Catalog::commit(const schemas::CheckpointRecord& record, GarbageByStore& garbage) {
+    const schemas::SaveKey& save = record.save;
     database_.transaction([&] {
         database_.run("DELETE FROM saves WHERE id = ?", {record.id});
-        database_.run("INSERT INTO checkpoints VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, 0)",
-                      {record.id, save.job, record.version, save.attempt, save.sequence, record.owner,
-                       record.created_unix_ms, record.ranks, size_bytes});
-        database_.run("UPDATE jobs SET last_version = ? WHERE name = ?", {record.version, save.job});
-        for (const schemas::PartRecord& part : record.parts) {
-            database_.run("INSERT INTO parts VALUES (?, ?, ?)", {record.id, part.rank, base::bytes_of(encode(part))});
-        }
+        insert_checkpoint(record);
         const std::uint64_t sequence = ids_.advance();
         std::set<SegmentId> kept;
         for (schemas::SegmentRecord segment : record.segments) {
             kept.insert(segment.id);
+            insert_segment(record.id, segment);  // new only to a catalog that is an older copy
             segment.stores.clear();
             database_.run("UPDATE segments SET record = ? WHERE id = ?", {base::bytes_of(encode(segment)), segment.id});
             database_.run("UPDATE fragments SET durable_since = ? WHERE segment = ? AND durable_since IS NULL",
@@ -150,7 +185,7 @@ std::vector<CheckpointRow> Catalog::select_checkpoints(const std::string& condit
     database_.each(
         "SELECT id, job, version, attempt, sequence, owner, created_unix_ms, ranks, size_bytes, removed "
         "FROM checkpoints WHERE " +
-            condition + " ORDER BY rowid",
+            condition + " ORDER BY max(created_unix_ms) OVER (PARTITION BY job ORDER BY version), version",
         values, [&](const SqlRow& row) {
             rows.push_back({{.format = schemas::format_version,
                              .id = row.id<CheckpointId>(0),
@@ -169,9 +204,12 @@ std::vector<CheckpointRow> Catalog::checkpoints(const std::string& job) {
     return job.empty() ? select_checkpoints("true", {}) : select_checkpoints("job = ?", {job});
 }
 
-std::vector<CheckpointRow> Catalog::checkpoints_on(const StoreId& store) {
-    return select_checkpoints("id IN (SELECT user FROM fragments JOIN segment_uses USING (segment) WHERE store = ?)",
-                              {store});
+std::vector<std::string> Catalog::internal_jobs() {
+    std::vector<std::string> jobs;
+    const std::string first(base::internal_prefix);
+    database_.each("SELECT DISTINCT job FROM checkpoints WHERE job BETWEEN ? AND ? AND NOT removed",
+                   {first, first + '\x7f'}, [&](const SqlRow& row) { jobs.push_back(row.text(0)); });
+    return jobs;
 }
 
 std::vector<std::string> Catalog::jobs_with_surplus(unsigned keep) {
@@ -179,19 +217,6 @@ std::vector<std::string> Catalog::jobs_with_surplus(unsigned keep) {
     database_.each("SELECT job FROM checkpoints GROUP BY job HAVING count(*) > ? OR max(removed)", {keep},
                    [&](const SqlRow& row) { jobs.push_back(row.text(0)); });
     return jobs;
-}
-
-std::vector<StoredSegment> Catalog::segments(const CheckpointId& user) {
-    std::vector<StoredSegment> segments;
-    database_.each(
-        "SELECT position, store, lost, record FROM segment_uses JOIN segments ON id = segment_uses.segment "
-        "JOIN fragments ON id = fragments.segment WHERE user = ? ORDER BY segment_uses.segment, position",
-        {user}, [&](const SqlRow& row) {
-            if (row.integer(0) == 0) segments.push_back({schemas::decode<schemas::SegmentRecord>(row.blob(3))});
-            segments.back().record.stores.push_back(row.id<StoreId>(1));
-            segments.back().lost.push_back(row.integer(2) != 0);
-        });
-    return segments;
 }
 
 schemas::CheckpointRecord Catalog::record(const CheckpointRow& checkpoint, std::optional<unsigned> rank) {
@@ -233,26 +258,8 @@ bool Catalog::names(const CheckpointId& save_or_checkpoint) {
         .has_value();
 }
 
-std::vector<FragmentRow> Catalog::fragments_on(const StoreId& store) {
-    std::vector<FragmentRow> rows;
-    database_.each(
-        "SELECT segment, position, durable_since, lost FROM fragments "
-        "WHERE store = ? AND durable_since IS NOT NULL",
-        {store}, [&](const SqlRow& row) {
-            rows.push_back({{row.id<SegmentId>(0), static_cast<std::uint16_t>(row.integer(1))},
-                            row.count(2),
-                            row.integer(3) != 0});
-        });
-    return rows;
-}
-
-void Catalog::set_lost(const std::vector<FragmentRow>& fragments) {
-    database_.transaction([&] {
-        for (const FragmentRow& fragment : fragments) {
-            database_.run("UPDATE fragments SET lost = ? WHERE segment = ? AND position = ?",
-                          {fragment.lost, fragment.key.segment, fragment.key.index});
-        }
-    });
+bool Catalog::is_committed(const CheckpointId& checkpoint) {
+    return database_.integer("SELECT 1 FROM checkpoints WHERE id = ?", {checkpoint}).has_value();
 }
 
 }  // namespace ckpt::cdrm

@@ -14,6 +14,13 @@
 
 namespace ckpt::cdrm {
 
+using FragmentId = std::pair<base::SegmentId, std::uint16_t>;
+
+struct NodeRow {
+    schemas::NodeReport report{};
+    bool draining = false;
+};
+
 struct JobRow {
     std::string owner{};
     std::uint64_t attempt = 0;
@@ -38,6 +45,9 @@ struct FragmentRow {
 struct Garbage {
     std::set<base::SegmentId> segments{};
     std::set<base::CheckpointId> records{};
+    std::set<FragmentId> fragments{};  // that have moved
+
+    bool operator==(const Garbage&) const = default;
 };
 using GarbageByStore = std::map<base::StoreId, Garbage>;
 
@@ -47,8 +57,8 @@ public:
 
     const IdIssuer& ids() const { return ids_; }
 
-    void store_node(const schemas::NodeSummary& node);
-    std::map<std::string, schemas::NodeSummary> nodes();
+    void store_node(const std::string& name, schemas::NodeState state, const NodeRow& node);
+    std::map<std::string, NodeRow> nodes();
     std::string node_of(const base::StoreId& store);
 
     // All zeros for a name that was never used.
@@ -64,8 +74,14 @@ public:
     // Turns the open save with the record's id into a checkpoint.
     void commit(const schemas::CheckpointRecord& record, GarbageByStore& garbage);
 
+    // Adds a checkpoint of a lost catalog, with its fragments on the stores that the record names.
+    void import(const schemas::CheckpointRecord& record);
+    // See IdIssuer::adopt_up_to.
+    void adopt_epochs(const std::vector<base::SegmentId>& ids);
+
     // Of one job, or of all for an empty name; oldest first.
     std::vector<CheckpointRow> checkpoints(const std::string& job);
+    std::vector<std::string> internal_jobs();
     std::vector<std::string> jobs_with_surplus(unsigned keep);
     // Of a save or a checkpoint.
     std::vector<StoredSegment> segments(const base::CheckpointId& user);
@@ -77,13 +93,27 @@ public:
 
     bool names(const base::SegmentId& segment);
     bool names(const base::CheckpointId& save_or_checkpoint);
+    bool is_committed(const base::CheckpointId& checkpoint);
+
+    // Where fragments are; in catalog_fragments.cpp.
+    std::optional<StoredSegment> committed_segment(const base::SegmentId& segment);
+    std::vector<CheckpointRow> checkpoints_using(const base::SegmentId& segment);
+    std::set<base::SegmentId> segments_with_losses();
+    // With the node that had each last, if one is known.
+    std::map<base::StoreId, std::string> stores_in_use();
+    // Those being written too.
+    std::uint64_t count_fragments_on(const base::StoreId& store);
     // Those known to be durable.
     std::vector<FragmentRow> fragments_on(const base::StoreId& store);
     std::vector<CheckpointRow> checkpoints_on(const base::StoreId& store);
     void set_lost(const std::vector<FragmentRow>& fragments);
+    void move_fragment(const FragmentId& fragment, const base::StoreId& store);
 
 private:
     std::vector<CheckpointRow> select_checkpoints(const std::string& condition, base::SqlValues values);
+    std::vector<StoredSegment> select_segments(const std::string& condition, base::SqlValues values);
+    void insert_checkpoint(const schemas::CheckpointRecord& record);
+    void insert_segment(const base::CheckpointId& user, schemas::SegmentRecord segment);
     void release_segments(const base::CheckpointId& user, const std::set<base::SegmentId>& kept,
                           GarbageByStore& garbage);
 

@@ -12,10 +12,15 @@ CREATE TABLE epochs (  -- see id_issuer.h
     last_sequence INTEGER NOT NULL
 ) WITHOUT ROWID;
 
+CREATE TABLE adopted_ids (  -- recovered from the nodes, and so this catalog's to free
+    id BLOB PRIMARY KEY
+) WITHOUT ROWID;
+
 CREATE TABLE nodes (
     name TEXT PRIMARY KEY,
     state INTEGER NOT NULL,  -- NodeState
-    report BLOB NOT NULL     -- NodeReport
+    report BLOB NOT NULL,    -- NodeReport
+    draining INTEGER NOT NULL
 );
 
 CREATE TABLE stores (  -- every data folder ever seen, and the node that had it last
@@ -82,6 +87,7 @@ CREATE TABLE fragments (
     PRIMARY KEY (segment, position)
 ) WITHOUT ROWID;
 CREATE INDEX fragments_by_store ON fragments (store);
+CREATE INDEX lost_fragments ON fragments (segment) WHERE lost;
 )sql"};
 
 }  // namespace

@@ -1,6 +1,8 @@
 // The cluster data repository manager's logic, put together. It reaches the world through NodeLinks and Clock alone.
 #pragma once
 
+#include "cdrm/catalog_recovery.h"
+#include "cdrm/repairs.h"
 #include "cdrm/saves.h"
 
 namespace ckpt::cdrm {
@@ -11,13 +13,16 @@ struct Cdrm {
           catalog(catalog_file),
           nodes(config, catalog, links, clock),
           checkpoints(config, catalog, nodes, leases, clock),
-          saves(catalog, nodes, links, leases, checkpoints, clock) {}
+          saves(catalog, nodes, links, leases, checkpoints, clock),
+          repairs(config, catalog, nodes, links, leases, clock),
+          recovery(catalog, nodes, links) {}
 
-    // Frees what is no longer held. Call it every second or so.
+    // Frees what is no longer held, and starts repairs. Call it every second or so.
     void sweep() {
         leases.expire(clock());
         saves.close_orphans();
         checkpoints.retire_all();
+        repairs.on_tick();
     }
 
     Clock clock;
@@ -26,6 +31,8 @@ struct Cdrm {
     Nodes nodes;
     Checkpoints checkpoints;
     Saves saves;
+    Repairs repairs;
+    CatalogRecovery recovery;
 };
 
 }  // namespace ckpt::cdrm

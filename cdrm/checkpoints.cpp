@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "cdrm/retention.h"
+#include "common/base/job_names.h"
 #include "common/base/text.h"
 #include "common/segment/layout.h"
 
@@ -17,7 +18,8 @@ Checkpoints::Checkpoints(const ManagerConfig& config, Catalog& catalog, Nodes& n
       nodes_(nodes),
       leases_(leases),
       clock_(std::move(clock)),
-      leases_known_from_(clock_() + (catalog_.ids().sequence() > 0 ? config.lease_grace : base::Duration())) {}
+      leases_known_from_(clock_() + (catalog_.ids().sequence() > 0 ? config.lease_grace : base::Duration())),
+      writers_known_from_(std::min(leases_known_from_, clock_() + std::chrono::milliseconds(1500))) {}
 
 std::vector<CheckpointRow> Checkpoints::visible(const std::string& job) {
     std::vector<CheckpointRow> rows = catalog_.checkpoints(job);
@@ -32,12 +34,12 @@ std::vector<std::string> Checkpoints::node_names(const std::set<base::StoreId>& 
 }
 
 std::optional<Choice> Checkpoints::choose(const std::string& job, std::uint64_t least, std::uint64_t most) {
+    nodes_.require_all_known(job);
     const std::vector<CheckpointRow> rows = visible(job);
     std::string passed_over;
     for (auto row = rows.rbegin(); row != rows.rend(); ++row) {
         const std::uint64_t version = row->head.version;
         if (version < least || version > most) continue;
-        nodes_.require_settled();
         const Health health = nodes_.health_of(catalog_.segments(row->head.id));
         if (health.is_restorable()) {
             return Choice{*row, passed_over.empty() ? "" : fmt::format("{}; using version {}", passed_over, version)};
@@ -51,12 +53,12 @@ std::optional<Choice> Checkpoints::choose(const std::string& job, std::uint64_t 
 }
 
 schemas::OpenCheckpoint::Reply Checkpoints::open(const schemas::OpenCheckpoint& request) {
-    base::check_name("job", request.job);
+    base::check_job_name(request.job);
     const std::uint64_t newest = request.below != 0 ? request.below - 1 : std::numeric_limits<std::uint64_t>::max();
     const std::uint64_t most = request.version != 0 ? request.version : newest;
     std::optional<Choice> choice;
     if (request.even_out_of_reach) {
-        nodes_.require_settled();
+        nodes_.require_all_known(request.job);
         for (const CheckpointRow& row : visible(request.job)) {
             if (row.head.version >= request.version && row.head.version <= most) choice = Choice{row};
         }
@@ -80,9 +82,10 @@ schemas::OpenCheckpoint::Reply Checkpoints::open(const schemas::OpenCheckpoint& 
 }
 
 std::vector<schemas::CheckpointSummary> Checkpoints::list(const std::string& job) {
+    job.empty() ? nodes_.require_stocks() : nodes_.require_all_known(job);
     std::vector<schemas::CheckpointSummary> summaries;
     for (const CheckpointRow& row : visible(job)) {
-        nodes_.require_settled();
+        if (job.empty() && row.head.save.job.starts_with(base::internal_prefix)) continue;
         const std::vector<StoredSegment> segments = catalog_.segments(row.head.id);
         const Health health = nodes_.health_of(segments);
         const auto narrowest = std::ranges::min_element(
@@ -101,16 +104,23 @@ std::vector<schemas::CheckpointSummary> Checkpoints::list(const std::string& job
 }
 
 std::uint64_t Checkpoints::remove(const schemas::RemoveCheckpoints& request) {
-    base::check_name("job", request.job);
+    base::check_job_name(request.job);
     for (const auto& [id, removed] : recent_removals_) {
         if (id == request.request) return removed;
     }
+    nodes_.require_all_known(request.job);
     leases_.require_free(request.job, catalog_.job(request.job).attempt, request.request, clock_());
     const std::uint64_t removed = catalog_.mark_removed(request.job, request.version);
     if (recent_removals_.size() >= 256) recent_removals_.pop_front();
     recent_removals_.emplace_back(request.request, removed);
     retire(request.job);
     return removed;
+}
+
+void Checkpoints::discard(const std::string& job) {
+    if (!leases_are_known() || leases_.has_writer(job, catalog_.job(job).attempt)) return;
+    catalog_.mark_removed(job, 0);
+    retire(job);
 }
 
 void Checkpoints::retire(const std::string& job) {
@@ -137,7 +147,7 @@ void Checkpoints::retire(const std::string& job) {
     if (retired.empty()) return;
     GarbageByStore garbage;
     catalog_.erase(retired, garbage);
-    nodes_.collect(std::move(garbage));
+    nodes_.stocks().collect(std::move(garbage));
 }
 
 void Checkpoints::retire_all() {

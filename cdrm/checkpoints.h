@@ -25,11 +25,16 @@ public:
     std::vector<schemas::CheckpointSummary> list(const std::string& job);
     std::uint64_t remove(const schemas::RemoveCheckpoints& request);
 
+    // Removes all of an internal job, unless its writer is still there.
+    void discard(const std::string& job);
+
     void retire(const std::string& job);
     void retire_all();
 
     // False while clients may not yet have told a restarted manager what they hold.
     bool leases_are_known() const { return clock_() >= leases_known_from_; }
+    // The same, for the shorter time in which a writer that can reach the manager does so.
+    bool writers_are_known() const { return clock_() >= writers_known_from_; }
 
 private:
     std::vector<CheckpointRow> visible(const std::string& job);
@@ -41,6 +46,7 @@ private:
     Leases& leases_;
     Clock clock_;
     base::Time leases_known_from_;
+    base::Time writers_known_from_;
     std::deque<std::pair<base::LeaseId, std::uint64_t>> recent_removals_;
 };
 

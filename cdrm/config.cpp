@@ -40,12 +40,15 @@ Members read_members(const base::ConfigTable& manager) {
 ManagerConfig read_manager_config(const base::ConfigTable& file) {
     if (!file.has("manager")) file.reject("manager", "this is not a manager's config: it has no [manager] section");
     const base::ConfigTable manager = file.table("manager");
-    manager.allow_only({"data", "listen", "keep", "node_timeout", "members"});
+    manager.allow_only({"data", "listen", "keep", "node_timeout", "repair_rate", "repair_delay", "members"});
     ManagerConfig config;
     config.data = manager.require("data", manager.path("data"));
     config.listen = manager.get("listen", net::Address::parse).value_or(config.listen);
     config.members = read_members(manager);
     config.keep = manager.count("keep", 1, 1'000'000).value_or(config.keep);
+    config.repair_bytes_per_second =
+        manager.get("repair_rate", base::parse_rate).value_or(config.repair_bytes_per_second);
+    config.repair_delay = manager.get("repair_delay", base::parse_duration).value_or(config.repair_delay);
     config.node_timeout = manager.get("node_timeout", base::parse_duration).value_or(config.node_timeout);
     if (config.node_timeout < std::chrono::seconds(2)) {
         manager.reject("node_timeout", "nodes report once a second, so it must be at least 2s");

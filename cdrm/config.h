@@ -19,6 +19,8 @@ struct ManagerConfig {
     Members members{};
     unsigned keep = 2;
     base::Duration node_timeout = std::chrono::seconds(8);
+    std::uint64_t repair_bytes_per_second = 50'000'000;  // 0 is no repair
+    base::Duration repair_delay = std::chrono::minutes(30);
     // After a start, nothing is freed for this long, so that clients can state their leases again. Not a setting.
     base::Duration lease_grace = std::chrono::seconds(10);
 };

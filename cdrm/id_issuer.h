@@ -26,6 +26,14 @@ public:
     std::uint64_t sequence() const { return sequence_; }
 
     bool has_issued(base::ByteView id) const;
+    // Since the manager started, so that no other catalog can know it.
+    bool is_recent(base::ByteView id) const { return Epoch::from(id.first(8)) == epoch_; }
+    bool has_adopted_any() const { return database_.integer("SELECT 1 FROM adopted_ids LIMIT 1").has_value(); }
+
+    // Makes a lost catalog's id this one's to free: that id alone, or with all before it in its epoch.
+    // Inside a transaction.
+    void adopt(base::ByteView id);
+    void adopt_up_to(base::ByteView id);
 
 private:
     using Epoch = base::FixedBytes<struct EpochTag, 8>;

@@ -67,7 +67,19 @@ void Membership::on_tick(base::Time now) {
 
 void Membership::update_online_state(Node& node, base::Time now) {
     const bool cloned = node.clone_heard != base::Time{} && now - node.clone_heard < timeout_;
-    set_state(node, NodeState::idle, cloned ? "a second machine uses its key, and is refused" : "");
+    const std::string& busy = node.report.busy_reason;
+    set_state(node,
+              node.draining  ? NodeState::draining
+              : busy.empty() ? NodeState::idle
+                             : NodeState::busy,
+              cloned ? "a second machine uses its key, and is refused" : busy);
+}
+
+void Membership::set_draining(const std::string& name, bool draining, base::Time now) {
+    Node& node = nodes_.at(name);
+    if (std::exchange(node.draining, draining) == draining) return;
+    changes_.insert(name);
+    if (node.is_online()) update_online_state(node, now);
 }
 
 void Membership::set_state(Node& node, NodeState state, const std::string& reason) {

@@ -20,6 +20,8 @@ struct Node {
     // The manager has just started, and the node has not had time to report. It is offline, but not lost.
     bool awaited = false;
 
+    bool draining = false;
+
     base::Time last_heard{};
     bool answers = false;  // the manager can reach its address
     std::set<base::BootId> superseded_boots{};
@@ -43,6 +45,9 @@ public:
     // Call several times a second. A gap between calls is the manager's fault, and is not held against the nodes.
     void on_tick(base::Time now);
 
+    void set_draining(const std::string& name, bool draining, base::Time now);
+
+    bool awaits_nodes() const { return awaited_ > 0; }
     // False for the first moments after a start, when nodes that look offline are most likely not.
     bool is_settled(base::Time now) const;
 

@@ -4,7 +4,8 @@
 #include <functional>
 
 #include "cdrm/membership.h"
-#include "schemas/stored.h"
+#include "common/base/result.h"
+#include "schemas/storage.h"
 
 namespace ckpt::cdrm {
 
@@ -19,6 +20,13 @@ public:
 
     virtual void write_record(const Node& node, const schemas::CheckpointRecord& record,
                               std::function<void(bool durable)> done) = 0;
+
+    virtual void read_record(const Node& node, const base::CheckpointId& id,
+                             std::function<void(const base::Result<schemas::CheckpointRecord>&)> done) = 0;
+
+    // `failure` is empty once the node has the fragment, durable and checked.
+    virtual void rebuild(const Node& node, const schemas::RebuildFragment& request,
+                         std::function<void(const std::string& failure)> done) = 0;
 };
 
 }  // namespace ckpt::cdrm

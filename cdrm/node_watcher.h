@@ -16,6 +16,10 @@ public:
     void watch(const Node& node, std::function<void(const std::string&)> report) override;
     void write_record(const Node& node, const schemas::CheckpointRecord& record,
                       std::function<void(bool)> done) override;
+    void read_record(const Node& node, const base::CheckpointId& id,
+                     std::function<void(const base::Result<schemas::CheckpointRecord>&)> done) override;
+    void rebuild(const Node& node, const schemas::RebuildFragment& request,
+                 std::function<void(const std::string&)> done) override;
 
 private:
     struct Watch {
@@ -25,11 +29,14 @@ private:
         base::Subscription call;
     };
 
-    void send_watch(Watch& watch, bool probing);
+    // `suspicion` is what broke the held request, when this is the probe that follows.
+    void send_watch(Watch& watch, bool probing, const std::string& suspicion = "");
+    template <typename Request, typename Done>
+    void call(const Node& node, const Request& request, Done done, base::Duration deadline = net::default_deadline);
 
     net::Client& client_;
     std::map<std::string, Watch> watches_;
-    std::list<base::Subscription> writes_;
+    std::list<base::Subscription> calls_;
 };
 
 }  // namespace ckpt::cdrm

@@ -1,11 +1,10 @@
-// The CDRM's dealings with nodes: heartbeats, what they hold, and what they should delete.
+// The CDRM's dealings with nodes: their heartbeats, and where a store can be reached.
 #pragma once
 
 #include <functional>
 
-#include "cdrm/catalog.h"
 #include "cdrm/config.h"
-#include "cdrm/node_links.h"
+#include "cdrm/stocks.h"
 #include "schemas/catalog.h"
 
 namespace ckpt::cdrm {
@@ -19,39 +18,48 @@ public:
     schemas::Heartbeat::Reply on_heartbeat(const std::string& name, const schemas::NodeReport& report);
     void on_inventory(const std::string& name, const schemas::ReportInventory& inventory);
     void on_tick();
+    // Has every node report its inventory again, after the catalog has learnt of more.
+    void recount();
+    // Throws Code::not_found.
+    const Node& set_draining(const std::string& name, bool draining);
 
-    // Queues deletions. Call it only after the transaction that made them garbage has committed.
-    void collect(GarbageByStore garbage);
-    bool has_garbage() const;
-
-    // Called after a node has come, gone or changed.
-    void on_change(std::function<void()> listener) { listener_ = std::move(listener); }
+    // Called after a node has come, gone or changed, or a fragment has turned out to be lost or found.
+    void on_change(std::function<void()> listener) { listeners_.push_back(std::move(listener)); }
 
     const Membership& membership() const { return membership_; }
+    Stocks& stocks() { return stocks_; }
+
     // Throws Code::try_again in the first moments after a start.
     void require_settled() const;
+    // Throws Code::try_again for a moment after a node has come online, until it has said what it holds.
+    void require_stocks() const;
+    // Throws Code::unavailable while a node holds checkpoints of this job, or of any for an empty name, that the
+    // catalog does not know. Carrying on could mean starting afresh beside them.
+    void require_all_known(const std::string& job) const;
+    // That error's message, or nothing.
+    std::string describe_unknown(const std::string& job) const;
+
+    // After the loss of a catalog: the nodes that have never told this one what they hold.
+    std::vector<std::string> unheard_since_loss() const;
+
+    // The node that has this store now and serves reads from it, or null.
+    const Node* reader_of(const base::StoreId& store) const;
+    const Node* holder_of_record(const base::CheckpointId& id) const;
     Health health_of(std::span<const StoredSegment> segments) const;
     schemas::Location locate(const base::StoreId& store) const;
     std::vector<schemas::NodeSummary> summaries() const;
 
 private:
-    struct Stock {
-        base::BootId boot;  // that reported it
-        std::size_t unknown_files = 0;
-    };
-
     void publish_changes();
-    void reconcile_fragments(const std::string& name, const schemas::ReportInventory& inventory);
-    void supply_records(const Node& node, const schemas::ReportInventory& inventory);
+    void notify() const;
 
     Catalog& catalog_;
     NodeLinks& links_;
     Clock clock_;
     Membership membership_;
-    std::function<void()> listener_;
-    std::map<base::StoreId, Stock> stocks_;
-    // Only for stores whose stock is known. It need not last: the next inventory shows the same garbage again.
-    GarbageByStore garbage_;
+    Stocks stocks_;
+    std::vector<std::function<void()>> listeners_;
+    std::map<std::string, base::Time> asked_for_inventory_;  // by node, until it comes
 };
 
 }  // namespace ckpt::cdrm

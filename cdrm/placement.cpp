@@ -102,4 +102,17 @@ Placement place_segment(const PlacementRequest& request, std::span<const Node* c
     return placement;
 }
 
+const Node* place_fragment(const PlacementRequest& request, const std::set<base::StoreId>& siblings,
+                           std::span<const Node* const> nodes) {
+    std::set<std::string> taken;
+    for (const Node* node : nodes) {
+        if (siblings.contains(node->report.store)) taken.insert(domain_of(*node));
+    }
+    std::vector<const Node*> others;
+    std::ranges::copy_if(nodes, std::back_inserter(others),
+                         [&](const Node* node) { return !taken.contains(domain_of(*node)); });
+    const std::vector<const Node*> usable = candidates(request, others, coding::Scheme{});
+    return usable.empty() ? nullptr : usable[0];
+}
+
 }  // namespace ckpt::cdrm

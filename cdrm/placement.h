@@ -37,4 +37,9 @@ struct Placement {
 // parity does not fit.
 Placement place_segment(const PlacementRequest& request, std::span<const Node* const> nodes);
 
+// The node for one rebuilt fragment of `request.size_bytes`, by the same ranking, and outside the failure domains of
+// its siblings' stores. Null when there is none.
+const Node* place_fragment(const PlacementRequest& request, const std::set<base::StoreId>& siblings,
+                           std::span<const Node* const> nodes);
+
 }  // namespace ckpt::cdrm

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "cdrm/placement.h"
+#include "common/base/job_names.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/segment/layout.h"
@@ -16,10 +17,36 @@ using base::Error;
 using schemas::SaveKey;
 
 std::uint64_t Saves::begin_attempt(const std::string& job, const std::string& owner) {
-    base::check_name("job", job);
+    base::check_job_name(job);
     const std::uint64_t attempt = catalog_.begin_attempt(job, owner);
     give_up({job, attempt, 0}, Error(Code::conflict, "a newer run of the job has taken over"));
     return attempt;
+}
+
+void Saves::require_free(const std::string& job, const base::LeaseId& contender) {
+    const std::uint64_t attempt = catalog_.job(job).attempt;
+    if (attempt > 0 && !checkpoints_.writers_are_known()) base::fail(Code::try_again, "the manager has just started");
+    if (adopting_.contains(job)) base::fail(Code::try_again, "the job's last save is being committed");
+    leases_.require_free(job, attempt, contender, clock_());
+}
+
+// A record on a node proves that every part of its save was durable. This catalog may not have heard that: the
+// manager died before the commit, or this is a copy made before it. Giving such a save up could delete a checkpoint
+// that was acknowledged, so it is committed.
+void Saves::adopt_recorded_saves() {
+    for (auto next = inherited_.begin(); next != inherited_.end();) {
+        const SaveKey save = *next;
+        const std::optional<base::CheckpointId> id = catalog_.open_save(save);
+        const Node* holder = id ? nodes_.holder_of_record(*id) : nullptr;
+        next = !id || holder != nullptr ? inherited_.erase(next) : next + 1;
+        const auto gathering = gatherings_.find(key_of(save));
+        if (holder == nullptr || (gathering != gatherings_.end() && gathering->second.committing)) continue;
+        adopting_.insert(save.job);
+        links_.read_record(*holder, *id, [this, save](const base::Result<schemas::CheckpointRecord>& record) {
+            adopting_.erase(save.job);
+            record.ok() ? commit(record.value()) : inherited_.push_back(save);
+        });
+    }
 }
 
 void Saves::require_current(const std::string& job, std::uint64_t attempt) {
@@ -38,7 +65,8 @@ schemas::ClaimJob::Reply Saves::claim(const schemas::ClaimJob& request, const st
                                       Leases::Liveness alive) {
     schemas::ClaimJob::Reply reply{.attempt = request.attempt};
     if (reply.attempt == 0) {
-        leases_.require_free(request.job, catalog_.job(request.job).attempt, request.lease, clock_());
+        nodes_.require_all_known(request.job);
+        require_free(request.job, request.lease);
         reply.attempt = begin_attempt(request.job, owner);
     }
     require_current(request.job, reply.attempt);
@@ -91,7 +119,7 @@ schemas::PlaceSegment::Reply Saves::place(const schemas::PlaceSegment& request) 
 
 void Saves::finish_part(const schemas::FinishPart& request, Committed committed) {
     const SaveKey& save = request.save;
-    base::check_name("job", save.job);
+    base::check_job_name(save.job);
     for (const CheckpointRow& row : catalog_.checkpoints(save.job)) {
         if (row.head.save == save) return committed(row.head.version);
     }
@@ -179,6 +207,7 @@ void Saves::spread_record(const schemas::CheckpointRecord& record) {
 
 void Saves::commit(const schemas::CheckpointRecord& record) {
     const SaveKey& save = record.save;
+    if (catalog_.is_committed(record.id)) return answer_up_to(save, record.version);
     try {
         require_open(save);
         if (catalog_.job(save.job).last_version + 1 != record.version) {
@@ -186,7 +215,7 @@ void Saves::commit(const schemas::CheckpointRecord& record) {
         }
         GarbageByStore garbage;
         catalog_.commit(record, garbage);
-        nodes_.collect(std::move(garbage));
+        nodes_.stocks().collect(std::move(garbage));
     } catch (...) {
         const Error error = base::current_error();
         answer_up_to(save, error);
@@ -204,7 +233,7 @@ void Saves::commit(const schemas::CheckpointRecord& record) {
 void Saves::give_up(const SaveKey& last, const Error& error) {
     GarbageByStore garbage;
     catalog_.close_saves(last, error.what(), garbage);
-    nodes_.collect(std::move(garbage));
+    nodes_.stocks().collect(std::move(garbage));
     answer_up_to(last, error);
 }
 
@@ -224,7 +253,7 @@ void Saves::release_waiting() {
 void Saves::close_orphans() {
     if (!checkpoints_.leases_are_known()) return;
     for (const SaveKey& save : catalog_.open_saves()) {
-        if (!leases_.has_writer(save.job, save.attempt))
+        if (!leases_.has_writer(save.job, save.attempt) && !adopting_.contains(save.job))
             give_up(save, Error(Code::unavailable, "its writer went away"));
     }
 }

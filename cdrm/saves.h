@@ -21,7 +21,13 @@ public:
           links_(links),
           leases_(leases),
           checkpoints_(checkpoints),
-          clock_(std::move(clock)) {}
+          clock_(std::move(clock)),
+          inherited_(catalog.open_saves()) {
+        nodes_.on_change([this] { adopt_recorded_saves(); });
+    }
+
+    // Throws as Leases::require_free does, for the job's current attempt.
+    void require_free(const std::string& job, const base::LeaseId& contender);
 
     // From now on, every earlier attempt of the job is refused.
     std::uint64_t begin_attempt(const std::string& job, const std::string& owner);
@@ -50,6 +56,7 @@ private:
     };
 
     static Key key_of(const schemas::SaveKey& save) { return {save.job, save.attempt, save.sequence}; }
+    void adopt_recorded_saves();
     void require_current(const std::string& job, std::uint64_t attempt);
     void require_open(const schemas::SaveKey& save);
     schemas::CheckpointRecord assemble(const schemas::SaveKey& save, const Gathering& gathering);
@@ -65,6 +72,8 @@ private:
     Checkpoints& checkpoints_;
     Clock clock_;
     std::map<Key, Gathering> gatherings_;
+    std::vector<schemas::SaveKey> inherited_;  // open when the manager started
+    std::set<std::string> adopting_;           // by job
 };
 
 }  // namespace ckpt::cdrm

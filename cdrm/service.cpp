@@ -18,9 +18,20 @@ void serve_nodes(net::Server& server, Nodes& nodes, const Service::Identify& ide
     server.answer<LookUpKey>({Role::node}, [identify](const Caller&, const LookUpKey& request) {
         return LookUpKey::Reply{identify(request.key)};
     });
-    server.answer<ListNodes>({Role::admin, Role::user}, [&nodes](const Caller&, const ListNodes& request) {
-        if (!request.even_unsettled) nodes.require_settled();
-        return ListNodes::Reply{nodes.summaries()};
+}
+
+void serve_upkeep(net::Server& server, Cdrm& cdrm) {
+    server.answer<ListNodes>({Role::admin, Role::user}, [&cdrm](const Caller&, const ListNodes& request) {
+        if (!request.even_unsettled) cdrm.nodes.require_stocks();
+        return ListNodes::Reply{cdrm.nodes.summaries(), cdrm.repairs.summary()};
+    });
+    server.answer<ListInternalJobs>({Role::admin, Role::user}, [&cdrm](const Caller&, const ListInternalJobs&) {
+        return ListInternalJobs::Reply{cdrm.catalog.internal_jobs()};
+    });
+    server.answer<DrainNode>({Role::admin},
+                             [&cdrm](const Caller&, const DrainNode& request) { return cdrm.repairs.drain(request); });
+    server.accept<RecoverCatalog>({Role::admin}, [&cdrm](const net::Incoming<RecoverCatalog>& in) {
+        cdrm.recovery.run(in.request, [responder = in.responder](const auto& result) { responder.settle(result); });
     });
 }
 
@@ -42,12 +53,12 @@ void serve_saves(net::Server& server, Saves& saves) {
     });
 }
 
-void serve_checkpoints(net::Server& server, Checkpoints& checkpoints) {
+void serve_checkpoints(net::Server& server, Checkpoints& checkpoints, const Nodes& nodes) {
     server.answer<OpenCheckpoint>(
         {Role::admin, Role::user, Role::rank},
         [&](const Caller&, const OpenCheckpoint& request) { return checkpoints.open(request); });
     server.answer<ListCheckpoints>({Role::admin, Role::user}, [&](const Caller&, const ListCheckpoints& request) {
-        return ListCheckpoints::Reply{checkpoints.list(request.job)};
+        return ListCheckpoints::Reply{checkpoints.list(request.job), nodes.describe_unknown(request.job)};
     });
     server.answer<RemoveCheckpoints>({Role::admin, Role::user}, [&](const Caller&, const RemoveCheckpoints& request) {
         return RemoveCheckpoints::Reply{checkpoints.remove(request)};
@@ -58,8 +69,9 @@ void serve_checkpoints(net::Server& server, Checkpoints& checkpoints) {
 
 Service::Service(base::EventLoop& loop, net::Server& server, Cdrm& cdrm, const Identify& identify) {
     serve_nodes(server, cdrm.nodes, identify);
+    serve_upkeep(server, cdrm);
     serve_saves(server, cdrm.saves);
-    serve_checkpoints(server, cdrm.checkpoints);
+    serve_checkpoints(server, cdrm.checkpoints, cdrm.nodes);
     timers_ = {loop.every(250ms, [&cdrm] { cdrm.nodes.on_tick(); }), loop.every(1s, [&cdrm] { cdrm.sweep(); }),
                loop.every(net::hold_time, [&cdrm] { cdrm.saves.release_waiting(); })};
 }

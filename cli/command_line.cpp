@@ -8,6 +8,7 @@
 #include <optional>
 
 #include "cli/commands/commands.h"
+#include "common/base/job_names.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
 #include "common/coding/kernel.h"
@@ -118,7 +119,7 @@ private:
     CLI::Option* add_job_name(CLI::App& command, const std::string& name = "JOB",
                               const std::string& help = "The job's name") {
         const auto set = [this](const std::string& text) {
-            base::check_name("job", text);
+            base::check_users_job_name(text);
             job_ = text;
         };
         return command.add_option_function<std::string>(name, set, help)->type_name(name == "JOB" ? "" : "NAME");
@@ -174,6 +175,15 @@ private:
         run.add_option("--env", run_.environment, "Set a variable for the ranks; NAME alone passes yours on")
             ->type_name("NAME[=VALUE]")
             ->allow_extra_args(false);
+        run.add_option("--input", run_.inputs, "Ship a file or folder into each rank's private working folder")
+            ->type_name("PATH")
+            ->allow_extra_args(false);
+        run.add_option("--output", run_.outputs, "Bring a file, folder or 'pattern' back from there at the end")
+            ->type_name("PATH")
+            ->allow_extra_args(false);
+        run.add_option("--sweep", run_.sweep,
+                       "Run one independent task for each line, with its words after the program's")
+            ->type_name("FILE");
         run.add_flag("--detach", run_.detach, "Print the job's name and return at once");
 
         add(app_, "jobs", "List the jobs", [this] { return list_jobs(common_); });
@@ -234,6 +244,15 @@ private:
     void add_cluster_commands() {
         group_ = "Cluster";
         add(app_, "status", "Show nodes, jobs, and whatever is at risk", [this] { return show_status(common_); });
+        CLI::App& drain =
+            add(app_, "drain", "Move a node's fragments and ranks to other nodes, and wait until it is empty",
+                [this] { return drain_node(common_, node_, undo_); });
+        drain.add_option("NODE", node_, "The node's name")->type_name("")->required();
+        drain.add_flag("--undo", undo_, "Put the node back in use");
+        add(app_, "recover-catalog", "Rebuild a lost catalog from what the nodes hold",
+            [this] { return recover_catalog(common_, without_missing_); })
+            .footer("Start the manager and the nodes first. The manager's own config will do for --config.")
+            ->add_flag("--without-missing", without_missing_, "The nodes that are offline are gone for good");
         add(app_, "manager", "Run the manager, in the foreground", [this] { return run_manager(common_); });
         add(app_, "node", "Run a node, in the foreground", [this] { return run_node(common_); });
         add(app_, "identity", "Print a key file's public key, making the file if there is none",
@@ -268,7 +287,10 @@ private:
     std::string job_;
     std::string folder_;
     std::uint64_t version_ = 0;
+    std::string node_;
     bool follow_ = false;
+    bool undo_ = false;
+    bool without_missing_ = false;
     std::optional<base::Duration> pause_;
     SettingFlags settings_;
     RunOptions run_;
@@ -278,6 +300,8 @@ private:
 }  // namespace
 
 int run_command_line(std::vector<std::string> arguments) {
+    // Only an agent runs this one, and what follows is the rank's own command line.
+    if (!arguments.empty() && arguments[0] == "stage") return stage_rank({arguments.begin() + 1, arguments.end()});
     return CommandLine().run(std::move(arguments));
 }
 

@@ -1,19 +1,104 @@
 #include "em/agent.h"
 
 #include <algorithm>
-#include <set>
+
+#include "common/base/units.h"
+#include "em/memory_use.h"
 
 namespace ckpt::em {
 
 using namespace std::chrono_literals;
 
-Agent::Agent(net::Client& client, net::ClusterAccess access, const base::BootId& boot)
-    : client_(client), access_(std::move(access)), boot_(boot) {
+namespace {
+
+base::Path emptied(const base::Path& folder) {
+    // A folder of its own inside the one that was named, so that nothing else in there is ever deleted.
+    base::Path own = folder / "ckpt-ranks";
+    base::remove_tree(own);
+    base::make_private_folder(own);
+    return own;
+}
+
+}  // namespace
+
+Agent::Agent(net::Client& client, net::ClusterAccess access, const AgentConfig& config, const base::BootId& boot)
+    : client_(client),
+      site_{std::move(access), emptied(config.work_folder), config.stager, config.idle_priority},
+      memory_bytes_(config.memory_bytes),
+      notice_(site_.notice_file()),
+      boot_(boot),
+      cleaner_(1, config.idle_priority) {
     await_orders();
 }
 
+Agent::~Agent() {
+    ranks_.clear();
+    base::remove_tree(site_.work_folder);
+}
+
+void Agent::drop_ranks_except(const std::set<Key>& wanted) {
+    for (auto rank = ranks_.begin(); rank != ranks_.end();) {
+        if (wanted.contains(rank->first)) {
+            ++rank;
+            continue;
+        }
+        const base::Path folder = rank->second->folder();
+        rank = ranks_.erase(rank);
+        cleaner_.post([folder] { base::remove_tree(folder); });
+    }
+}
+
+void Agent::evict(const std::string& reason, base::Duration grace) {
+    site_.eviction = reason;
+    notice_.post(reason);
+    if (eviction_ && eviction_time_ <= base::now() + grace) return;
+    eviction_time_ = base::now() + grace;
+    eviction_ = client_.loop().after(grace, [this] {
+        for (const auto& [key, rank] : ranks_) rank->kill(schemas::RankState::evicted, site_.eviction);
+    });
+}
+
+void Agent::welcome() {
+    site_.eviction.clear();
+    notice_.post("");
+    eviction_.reset();
+}
+
+bool Agent::has_ranks() const {
+    return std::ranges::any_of(ranks_, [&](const auto& rank) {
+        return rank.second->is_running() || (!reports_fail_ && !rank.second->is_end_known());
+    });
+}
+
+void Agent::on_rank_news() {
+    report();
+    if (has_ranks()) {
+        if (memory_bytes_ != 0 && !memory_check_) memory_check_ = client_.loop().every(1s, [this] { check_memory(); });
+    } else {
+        memory_check_.reset();
+        on_empty_();
+    }
+}
+
+// The largest goes first, which the next check may show to have been enough.
+void Agent::check_memory() {
+    std::map<pid_t, std::uint64_t> by_group = resident_bytes_by_group();
+    std::uint64_t total_bytes = 0;
+    RankProcess* largest = nullptr;
+    for (const auto& [key, rank] : ranks_) {
+        if (!rank->is_running()) continue;
+        total_bytes += by_group[rank->process_group()];
+        if (largest == nullptr || by_group[rank->process_group()] > by_group[largest->process_group()])
+            largest = rank.get();
+    }
+    if (total_bytes <= memory_bytes_) return;
+    largest->kill(schemas::RankState::unfit,
+                  fmt::format("the node's ranks used {} of memory, and its owner allows {}",
+                              base::format_size(total_bytes), base::format_size(memory_bytes_)));
+}
+
 void Agent::await_orders() {
-    orders_ = client_.call(access_.manager, schemas::AwaitOrders{boot_, revision_}, [this](const auto& answer) {
+    orders_ = client_.call(site_.access.manager, schemas::AwaitOrders{boot_, revision_}, [this](const auto& answer) {
         if (!answer.ok()) {
             orders_ = client_.loop().after(500ms, [this] { await_orders(); });
             return;
@@ -27,13 +112,13 @@ void Agent::await_orders() {
 void Agent::obey(const std::vector<schemas::RankOrder>& orders) {
     std::set<Key> wanted;
     for (const schemas::RankOrder& order : orders) wanted.insert(key_of(order.key));
-    std::erase_if(ranks_, [&](const auto& rank) { return !wanted.contains(rank.first); });
+    drop_ranks_except(wanted);
     for (const schemas::RankOrder& order : orders) {
         std::unique_ptr<RankProcess>& rank = ranks_[key_of(order.key)];
-        if (!rank) rank = std::make_unique<RankProcess>(client_, access_, order, [this] { report(); });
-        if (order.stop) rank->stop();
+        if (!rank) rank = std::make_unique<RankProcess>(client_, site_, order, [this] { on_rank_news(); });
+        if (order.stop) rank->kill(schemas::RankState::stopped);
     }
-    report();
+    on_rank_news();
 }
 
 // One report is under way at a time, so output that comes fast is sent in large batches. The ranks take turns, or
@@ -53,8 +138,8 @@ void Agent::report() {
         last_reported_ = next->first;
     }
     if (request.ranks.empty()) return;
-    reporting_ =
-        client_.call(access_.manager, request, [this, request](const auto& answer) { on_reported(request, answer); });
+    reporting_ = client_.call(site_.access.manager, request,
+                              [this, request](const auto& answer) { on_reported(request, answer); });
 }
 
 void Agent::on_reported(const schemas::ReportRanks& sent,
@@ -65,9 +150,10 @@ void Agent::on_reported(const schemas::ReportRanks& sent,
         taken = true;
         if (const auto rank = ranks_.find(key_of(report.key)); rank != ranks_.end()) rank->second->acknowledge(report);
     }
+    reports_fail_ = !taken;
     reporting_ = client_.loop().after(taken ? 5ms : 200ms, [this] {
         reporting_.reset();
-        report();
+        on_rank_news();
     });
 }
 

@@ -3,16 +3,37 @@
 
 #include <map>
 #include <memory>
+#include <set>
 #include <tuple>
 
+#include "common/launch/notice.h"
 #include "em/rank_process.h"
 
 namespace ckpt::em {
 
+struct AgentConfig {
+    base::Path work_folder{};
+    bool idle_priority = false;
+    std::uint64_t memory_bytes = 0;  // for all ranks together; 0 is no limit
+    base::Path stager{};             // see RankSite
+};
+
 // Works while the client's loop runs. The process must ignore SIGPIPE.
 class Agent {
 public:
-    Agent(net::Client& client, net::ClusterAccess access, const base::BootId& boot);
+    Agent(net::Client& client, net::ClusterAccess access, const AgentConfig& config, const base::BootId& boot);
+    // Kills the ranks, and deletes their folders.
+    ~Agent();
+
+    // Takes no new ranks, asks the running ones to save and move, and kills those that are left after `grace`.
+    // Calling it again can bring that moment forward, but not put it off.
+    void evict(const std::string& reason, base::Duration grace);
+    void welcome();
+
+    // Running ones, or ones whose end has yet to be reported.
+    bool has_ranks() const;
+    // Called after the last running rank has ended, once the EM has heard so or cannot be told.
+    void on_empty(base::Task listener) { on_empty_ = std::move(listener); }
 
 private:
     using Key = std::tuple<std::string, std::uint64_t, std::uint32_t>;
@@ -20,17 +41,28 @@ private:
 
     void await_orders();
     void obey(const std::vector<schemas::RankOrder>& orders);
+    void drop_ranks_except(const std::set<Key>& wanted);
+    void on_rank_news();
+    void check_memory();
     void report();
     void on_reported(const schemas::ReportRanks& sent, const base::Result<net::Answer<schemas::ReportRanks>>& answer);
 
     net::Client& client_;
-    net::ClusterAccess access_;
+    RankSite site_;
+    std::uint64_t memory_bytes_;
+    launch::NoticeBoard notice_;
     base::BootId boot_;
     base::Digest revision_;
     std::map<Key, std::unique_ptr<RankProcess>> ranks_;  // an ended rank stays until its order goes, so it runs once
     Key last_reported_;
     base::Subscription orders_;
     base::Subscription reporting_;
+    bool reports_fail_ = false;
+    base::Subscription memory_check_;
+    base::Subscription eviction_;
+    base::Time eviction_time_;
+    base::Task on_empty_ = [] {};
+    base::WorkerPool cleaner_;
 };
 
 }  // namespace ckpt::em

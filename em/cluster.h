@@ -21,7 +21,7 @@ struct NodeView {
 };
 
 struct RestorePoint {
-    std::uint64_t version = 0;
+    std::uint64_t version = 0;  // 0 is a fresh start that comes with a warning
     std::string warning{};
 };
 
@@ -39,11 +39,17 @@ public:
 
     // From now on, commits from every earlier attempt are refused.
     virtual std::uint64_t begin_attempt(const std::string& job, const std::string& owner) = 0;
+    virtual std::uint64_t current_attempt(const std::string& job) = 0;
     virtual std::uint64_t last_version(const std::string& job) = 0;
 
     // The newest restorable checkpoint from `least` to `most`; nothing when there never was one. Throws
     // Code::unavailable when there are some but all are out of reach, and Code::try_again when it is too early to say.
     virtual std::optional<RestorePoint> choose(const std::string& job, std::uint64_t least, std::uint64_t most) = 0;
+
+    // The shipments and outputs that are stored; see common/base/job_names.h.
+    virtual std::vector<std::string> internal_jobs() = 0;
+    // Does nothing while its writer is still connected.
+    virtual void discard(const std::string& internal_job) = 0;
 };
 
 }  // namespace ckpt::em

@@ -75,7 +75,7 @@ void JobStreams::read_output(const net::Incoming<schemas::ReadOutput>& in) {
         const schemas::JobRecord job = record_of_run(request.job, request.run);
         schemas::ReadOutput::Reply reply = table_.read_output(request.job, request.cursor);
         if (reply.chunks.empty() && request.wait && is_active(job.state) && !time_is_up) return false;
-        reply.job = summarise(job);
+        reply.job = summarise(job, table_.end_cursor(request.job));
         responder.reply(reply);
         return true;
     };

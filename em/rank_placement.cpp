@@ -7,30 +7,44 @@
 #include "common/base/text.h"
 
 namespace ckpt::em {
+namespace {
+
+unsigned free_slots_on(const NodeView& node, const std::map<std::string, unsigned>& slots_in_use) {
+    const auto in_use = slots_in_use.find(node.name);
+    const unsigned used = in_use != slots_in_use.end() ? std::min(in_use->second, node.slots) : 0;
+    return node.takes_ranks ? node.slots - used : 0;
+}
+
+[[noreturn]] void explain_shortage(unsigned ranks, std::uint64_t free, std::span<const NodeView> nodes) {
+    std::uint64_t offered = 0;
+    std::uint64_t on_idle_nodes = 0;
+    for (const NodeView& node : nodes) {
+        offered += node.slots;
+        on_idle_nodes += node.takes_ranks ? node.slots : 0;
+    }
+    base::fail(base::Code::unavailable,
+               "it needs {}, and {} free (the cluster offers {}: {} in use, {} on nodes that are away)",
+               base::counted(ranks, "slot"), free == 1 ? "1 is" : fmt::format("{} are", free), offered,
+               on_idle_nodes - free, offered - on_idle_nodes);
+}
+
+}  // namespace
+
+std::uint64_t free_slots(std::span<const NodeView> nodes, const std::map<std::string, unsigned>& slots_in_use) {
+    std::uint64_t free = 0;
+    for (const NodeView& node : nodes) free += free_slots_on(node, slots_in_use);
+    return free;
+}
 
 std::vector<schemas::RankRecord> place_ranks(unsigned ranks, std::span<const NodeView> nodes,
                                              const std::map<std::string, unsigned>& slots_in_use,
                                              const std::vector<std::string>& suspects) {
+    if (const std::uint64_t free = free_slots(nodes, slots_in_use); free < ranks) explain_shortage(ranks, free, nodes);
     // Largest first: trusted, then free slots, then earliest in the list.
     std::priority_queue<std::tuple<bool, unsigned, std::ptrdiff_t>> best;
-    std::uint64_t offered = 0;
-    std::uint64_t taken = 0;
-    std::uint64_t free = 0;
     for (const NodeView& node : nodes) {
-        offered += node.slots;
-        if (!node.takes_ranks) continue;
-        const auto in_use = slots_in_use.find(node.name);
-        const unsigned used = in_use != slots_in_use.end() ? std::min(in_use->second, node.slots) : 0;
-        taken += used;
-        free += node.slots - used;
-        if (used < node.slots)
-            best.emplace(std::ranges::count(suspects, node.name) == 0, node.slots - used, nodes.data() - &node);
-    }
-    if (free < ranks) {
-        base::fail(base::Code::unavailable,
-                   "it needs {}, and {} free (the cluster offers {}: {} in use, {} on nodes that are away)",
-                   base::counted(ranks, "slot"), free == 1 ? "1 is" : fmt::format("{} are", free), offered, taken,
-                   offered - taken - free);
+        const unsigned free = free_slots_on(node, slots_in_use);
+        if (free > 0) best.emplace(std::ranges::count(suspects, node.name) == 0, free, nodes.data() - &node);
     }
 
     std::vector<schemas::RankRecord> placed;

@@ -9,6 +9,8 @@
 
 namespace ckpt::em {
 
+std::uint64_t free_slots(std::span<const NodeView> nodes, const std::map<std::string, unsigned>& slots_in_use);
+
 // Spreads the ranks over the nodes with the most free slots, using suspect nodes only when the others do not
 // suffice. Throws Code::unavailable, saying why, when there are too few free slots.
 std::vector<schemas::RankRecord> place_ranks(unsigned ranks, std::span<const NodeView> nodes,

@@ -14,7 +14,7 @@ namespace {
 using namespace std::chrono_literals;
 using schemas::RankState;
 
-base::Environment environment_for(const net::ClusterAccess& access, const schemas::RankOrder& order) {
+base::Environment environment_for(const RankSite& site, const schemas::RankOrder& order) {
     base::Environment variables;
     for (const char* name : {"HOME", "LANG", "LOGNAME", "PATH", "TMPDIR", "USER"}) {
         if (std::string value = base::environment_value(name); !value.empty()) variables[name] = std::move(value);
@@ -23,47 +23,58 @@ base::Environment environment_for(const net::ClusterAccess& access, const schema
     launch::export_rank_environment(
         {.key = order.key,
          .size = order.spec.ranks,
-         .identity = {net::KeyPair::from_secret(order.credential), access.identity.insecure},
-         .launcher = access.manager,
+         .identity = {net::KeyPair::from_secret(order.credential), site.access.identity.insecure},
+         .launcher = site.access.manager,
          .node = order.node,
-         .restore_version = order.restore_version},
+         .restore_version = order.restore_version,
+         .notice = site.notice_file()},
         variables);
     return variables;
 }
 
+std::vector<std::string> stager_arguments(schemas::JobSpec spec, const base::Path& folder) {
+    std::vector<std::string> arguments = std::exchange(spec.arguments, {});
+    spec.environment.clear();  // it goes the usual way, where other users cannot read it
+    arguments.insert(arguments.begin(), {"ckpt", "stage", base::to_hex(base::bytes_of(encode(spec))), folder});
+    return arguments;
+}
+
 }  // namespace
 
-RankProcess::RankProcess(net::Client& client, const net::ClusterAccess& access, const schemas::RankOrder& order,
-                         base::Task on_news)
+RankProcess::RankProcess(net::Client& client, const RankSite& site, const schemas::RankOrder& order, base::Task on_news)
     : client_(client),
-      manager_(access.manager),
+      manager_(site.access.manager),
       on_news_(std::move(on_news)),
+      folder_(site.work_folder / base::RunId::random().hex().substr(0, 12)),
       status_{order.key},
       output_(order.key.rank) {
-    if (order.stop) {
-        status_.state = RankState::stopped;
+    if (order.stop || !site.eviction.empty()) {
+        status_.state = order.stop ? RankState::stopped : RankState::evicted;
+        status_.detail = site.eviction;
         return;
     }
     try {
-        start(access, order);
+        start(site, order);
     } catch (const base::Error& error) {
         status_.state = RankState::not_started;
         status_.detail = error.what();
     }
 }
 
-void RankProcess::start(const net::ClusterAccess& access, const schemas::RankOrder& order) {
-    base::Pipe input = order.key.rank == 0 ? base::make_pipe() : base::Pipe();
+void RankProcess::start(const RankSite& site, const schemas::RankOrder& order) {
+    base::Pipe input = order.key.rank == 0 && order.spec.sweep.empty() ? base::make_pipe() : base::Pipe();
     base::Pipe output = base::make_pipe();
     base::Pipe errors = base::make_pipe();
-    process_ = std::make_unique<base::ChildProcess>(base::ProcessSpec{.program = order.spec.program,
-                                                                      .arguments = order.spec.arguments,
-                                                                      .environment = environment_for(access, order),
-                                                                      .folder = order.spec.folder,
-                                                                      .input = input.read_end.descriptor(),
-                                                                      .output = output.write_end.descriptor(),
-                                                                      .errors = errors.write_end.descriptor(),
-                                                                      .tie = base::Tie::group});
+    process_ =
+        std::make_unique<base::ChildProcess>(base::ProcessSpec{.program = site.stager,
+                                                               .arguments = stager_arguments(order.spec, folder_),
+                                                               .environment = environment_for(site, order),
+
+                                                               .input = input.read_end.descriptor(),
+                                                               .output = output.write_end.descriptor(),
+                                                               .errors = errors.write_end.descriptor(),
+                                                               .tie = base::Tie::group,
+                                                               .idle_priority = site.idle_priority});
     base::log_info("started rank {} of job {} as process {}", order.key.rank, base::quote(order.key.job),
                    process_->pid());
     exit_ = client_.loop().when_readable(process_->exit_descriptor(), [this] { on_exit(); });
@@ -80,16 +91,17 @@ void RankProcess::start(const net::ClusterAccess& access, const schemas::RankOrd
     fetch_input();
 }
 
-void RankProcess::kill(RankState state) {
-    if (status_.state != RankState::running || killed_as_) return;
+void RankProcess::kill(RankState state, const std::string& detail) {
+    if (!is_running() || killed_as_) return;
     killed_as_ = state;
+    status_.detail = detail;
     process_->send_signal(SIGKILL);
 }
 
 void RankProcess::check_suspension() {
     constexpr unsigned most_suspended_checks = 8;
     suspended_checks_ = process_->is_stopped() ? suspended_checks_ + 1 : 0;
-    if (suspended_checks_ >= most_suspended_checks) kill(RankState::silent);
+    if (suspended_checks_ >= most_suspended_checks) kill(RankState::unfit, "it stayed suspended");
 }
 
 void RankProcess::on_exit() {

@@ -11,14 +11,32 @@
 
 namespace ckpt::em {
 
+// What all ranks on a node have in common.
+struct RankSite {
+    net::ClusterAccess access{};
+    base::Path work_folder{};
+    // Started as `ckpt stage SPEC FOLDER ARGUMENTS...`, with the job's spec in hexadecimal. It fetches the job's
+    // files and runs the program.
+    base::Path stager{};
+    bool idle_priority = false;
+    std::string eviction{};  // why the node is wanted back; empty while ranks are welcome
+
+    base::Path notice_file() const { return work_folder / "notice"; }
+};
+
 // Destroying it kills the rank and everything that the rank started.
 class RankProcess {
 public:
     // `on_news` is called whenever there may be something to report, but never from the constructor.
-    RankProcess(net::Client& client, const net::ClusterAccess& access, const schemas::RankOrder& order,
-                base::Task on_news);
+    RankProcess(net::Client& client, const RankSite& site, const schemas::RankOrder& order, base::Task on_news);
 
-    void stop() { kill(schemas::RankState::stopped); }
+    // The rank is reported in that state, unless it ends by itself first.
+    void kill(schemas::RankState state, const std::string& detail = "");
+    // The private working folder, which exists only if the rank needs it.
+    const base::Path& folder() const { return folder_; }
+    bool is_running() const { return status_.state == schemas::RankState::running; }
+    bool is_end_known() const { return end_acknowledged_; }
+    pid_t process_group() const { return is_running() ? process_->group() : 0; }
 
     // Nothing when the EM knows all there is.
     std::optional<schemas::RankReport> report();
@@ -31,8 +49,7 @@ private:
         base::Subscription readable{};
     };
 
-    void start(const net::ClusterAccess& access, const schemas::RankOrder& order);
-    void kill(schemas::RankState state);
+    void start(const RankSite& site, const schemas::RankOrder& order);
     void on_exit();
     void check_suspension();
     void watch_output();
@@ -43,6 +60,7 @@ private:
     net::Client& client_;
     net::Endpoint manager_;
     base::Task on_news_;
+    base::Path folder_;
     schemas::RankReport status_;  // without chunks
     std::optional<schemas::RankState> killed_as_;
     bool end_acknowledged_ = false;

@@ -19,7 +19,8 @@ bool is_active(JobState state) {
 Ending explain(const schemas::RankReport& report, const std::string& node) {
     const std::string rank = fmt::format("rank {} on {}", report.key.rank, node);
     if (report.state == RankState::not_started) return {Cause::program, rank + " did not start: " + report.detail, 127};
-    if (report.state == RankState::silent) return {Cause::killed, rank + " was suspended", 128 + SIGSTOP};
+    if (report.state == RankState::unfit) return {Cause::killed, rank + " was killed: " + report.detail, 128 + SIGKILL};
+    if (report.state == RankState::evicted) return {Cause::machine, rank + " had to leave: " + report.detail, 1};
     const base::ExitStatus status{report.exit_code, report.signal};
     if (report.state != RankState::exited || status.succeeded()) return {};
     // A shell that wraps the program passes a signal on as 128 + its number.
@@ -42,6 +43,7 @@ void conclude_attempt(schemas::JobRecord& job, bool made_checkpoint) {
     job.barren_attempts = made_checkpoint ? 0 : job.barren_attempts + (killed ? 1 : 0);
     job.program_failures += cause == Cause::program ? 1 : 0;
     job.ranks.clear();
+    job.addresses.clear();
     job.credential = {};
     job.reason = job.ending.text;
 

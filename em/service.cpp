@@ -30,7 +30,8 @@ Service::Service(base::EventLoop& loop, net::Server& server, JobTable& table, Su
         streams_.wake(job);
         answer_stops(job);
     });
-    timers_ = {loop.every(500ms, [this] { supervisor_.review(); }), loop.every(net::hold_time, [this] {
+    timers_ = {loop.every(500ms, [this] { supervisor_.review(); }),
+               loop.every(2s, [this] { supervisor_.discard_stale_files(); }), loop.every(net::hold_time, [this] {
                    while (!agents_.empty()) send_orders(std::string(agents_.begin()->first), true);
                    streams_.release_waiting();
                    supervisor_.release_waiting();
@@ -44,9 +45,12 @@ void Service::serve_users(net::Server& server) {
     server.accept<StopJob>(users, [this](const auto& in) { stop(in); });
     server.accept<ReadOutput>(users, [this](const auto& in) { streams_.read_output(in); });
     server.accept<SendInput>(users, [this](const auto& in) { streams_.send_input(in); });
-    server.answer<ListJobs>(users, [this](const Caller&, const ListJobs&) {
+    server.answer<ListJobs>(users, [this](const Caller&, const ListJobs& request) {
         ListJobs::Reply reply;
-        for (const JobRecord& job : table_.all()) reply.jobs.push_back(summarise(job));
+        for (const JobRecord& job : table_.all()) {
+            if (!request.sweep.empty() && job.spec.sweep != request.sweep) continue;
+            reply.jobs.push_back(summarise(job, table_.end_cursor(job.spec.name)));
+        }
         return reply;
     });
     server.answer<ForgetJob>(users, [this](const Caller&, const ForgetJob& request) {

@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "common/base/clock.h"
+#include "common/base/job_names.h"
 #include "common/base/log.h"
 #include "common/base/result.h"
 #include "common/base/text.h"
@@ -41,7 +42,7 @@ std::string describe_start(const JobRecord& job) {
 
 }  // namespace
 
-schemas::JobSummary summarise(const JobRecord& job) {
+schemas::JobSummary summarise(const JobRecord& job, std::uint64_t log_bytes) {
     schemas::JobSummary summary{.name = job.spec.name,
                                 .state = job.state,
                                 .reason = job.reason,
@@ -49,7 +50,11 @@ schemas::JobSummary summarise(const JobRecord& job) {
                                 .restarts = job.restarts,
                                 .exit_status = job.ending.exit_status,
                                 .command = job.spec.arguments,
-                                .submitted_unix_ms = job.submitted_unix_ms};
+                                .submitted_unix_ms = job.submitted_unix_ms,
+                                .sweep = job.spec.sweep,
+                                .attempt = job.attempt,
+                                .outputs = job.spec.files.outputs,
+                                .log_bytes = log_bytes};
     for (const schemas::RankRecord& rank : job.ranks) summary.nodes.push_back(rank.node);
     return summary;
 }
@@ -100,7 +105,7 @@ Supervisor::Job* Supervisor::attempt_of(const schemas::RankKey& key) {
 
 std::uint64_t Supervisor::submit(const schemas::SubmitJob& request, const std::string& owner) {
     const schemas::JobSpec& spec = request.spec;
-    base::check_name("job", spec.name);
+    base::check_users_job_name(spec.name);
     if (spec.ranks == 0 || spec.ranks > launch::max_ranks || spec.arguments.empty()) {
         base::fail(Code::invalid, "a job needs a program, and 1 to {} ranks", launch::max_ranks);
     }
@@ -108,7 +113,7 @@ std::uint64_t Supervisor::submit(const schemas::SubmitJob& request, const std::s
     if (previous && previous->run == request.run) return previous->first_cursor;
     cluster_.require_free(spec.name, request.run);
 
-    const bool afresh = previous && previous->state == JobState::finished;
+    const bool afresh = request.afresh || (previous && previous->state == JobState::finished);
     JobRecord job{.format = schemas::format_version,
                   .spec = spec,
                   .owner = owner,
@@ -116,7 +121,9 @@ std::uint64_t Supervisor::submit(const schemas::SubmitJob& request, const std::s
                   .detached = request.detached,
                   .submitted_unix_ms = base::unix_ms(),
                   .first_cursor = afresh ? 0 : table_.end_cursor(spec.name),
-                  .first_version = previous ? previous->first_version : 0};
+                  .first_version = request.afresh ? cluster_.last_version(spec.name) + 1
+                                   : previous     ? previous->first_version
+                                                  : 0};
     table_.transaction([&] {
         if (afresh) table_.erase(spec.name);
         table_.store(job);
@@ -181,8 +188,19 @@ void Supervisor::on_stop_request(const schemas::StopRanks& request) {
 void Supervisor::on_join(const schemas::JoinRanks& request, launch::Rendezvous::Joined joined) {
     Job* job = attempt_of(request.key);
     if (job == nullptr) base::fail(Code::conflict, "this attempt of the job has ended");
+    // The addresses are stored before any rank hears them, since a rank that has heard does not ask a new manager.
+    const std::vector<std::string>& known = job->record.addresses;
+    if (!known.empty() && known[request.key.rank] == request.address) return joined(known);
     if (!job->rendezvous) job->rendezvous.emplace(job->record.spec.ranks);
-    job->rendezvous->join(request.key.rank, request.address, std::move(joined));
+    job->rendezvous->join(request.key.rank, request.address, [this, job, joined = std::move(joined)](const auto& all) {
+        if (!all.empty() && job->record.addresses.empty()) {
+            JobRecord next = job->record;
+            next.addresses = all;
+            table_.store(next);
+            job->record = std::move(next);
+        }
+        joined(all);
+    });
     if (job->rendezvous->deserter()) advance(*job, job->record);
 }
 
@@ -203,8 +221,34 @@ void Supervisor::review() {
     std::map<std::string, const NodeView*> by_name;
     for (const NodeView& node : nodes) by_name[node.name] = &node;
     for (Job& job : jobs_) notice_lost_ranks(job, by_name);
+    start_waiting_jobs(nodes);
+}
+
+// Oldest first, and a later job may use slots that are too few for an earlier one. A sweep can have thousands of
+// tasks waiting, so one that has said that it lacks slots is passed over until there are enough.
+void Supervisor::start_waiting_jobs(const std::vector<NodeView>& nodes) {
+    std::map<std::string, unsigned> slots_in_use;
+    const auto count_slots = [&](const Job& job) {
+        for (const schemas::RankRecord& rank : job.record.ranks) slots_in_use[rank.node] += rank.ended ? 0 : 1;
+    };
+    std::ranges::for_each(jobs_, count_slots);
+    std::uint64_t free = free_slots(nodes, slots_in_use);
     for (Job& job : jobs_) {
-        if (job.record.state == JobState::waiting) try_to_start(job, nodes);
+        if (job.record.state != JobState::waiting || (job.lacks_slots && free < job.record.spec.ranks)) continue;
+        try_to_start(job, nodes, slots_in_use);
+        count_slots(job);
+        free -= job.record.ranks.size();
+    }
+}
+
+void Supervisor::discard_stale_files() {
+    std::set<std::string> shipments;
+    for (const JobRecord* job : active_jobs()) shipments.insert(job->spec.files.shipment);
+    for (const std::string& name : cluster_.internal_jobs()) {
+        const std::optional<base::OutputName> output = base::OutputName::parse(name);
+        const JobRecord* job = output ? active(output->job) : nullptr;
+        if (output ? job != nullptr && output->attempt < job->attempt : !shipments.contains(name))
+            cluster_.discard(name);
     }
 }
 
@@ -223,40 +267,49 @@ void Supervisor::notice_lost_ranks(Job& job, const std::map<std::string, const N
                  {Cause::machine, fmt::format("lost {}, which ran rank {}: {}", placed.node, rank, why), 1});
     }
     if (next) advance(job, *std::move(next));
+    if (job.record.state == JobState::running && cluster_.current_attempt(job.record.spec.name) != job.record.attempt) {
+        end_attempt(job, {Cause::machine, "the catalog does not know this attempt, so it could never save", 1});
+    }
 }
 
 std::optional<RestorePoint> Supervisor::choose_restore_point(const JobRecord& job) {
     const std::string& name = job.spec.name;
     std::optional<RestorePoint> newest =
         cluster_.choose(name, job.first_version, std::numeric_limits<std::uint64_t>::max());
-    if (!newest || !should_pass_over_newest(job)) return newest;
+    if (!newest || newest->version == 0 || !should_pass_over_newest(job)) return newest;
     auto older = base::capture([&] { return cluster_.choose(name, job.first_version, newest->version - 1); });
-    if (!older.ok() || !older.value()) return newest;
+    if (!older.ok() || !older.value() || older.value()->version == 0) return newest;
     return RestorePoint{older.value()->version,
                         fmt::format("the program keeps failing, so checkpoint {} is passed over", newest->version)};
 }
 
-void Supervisor::try_to_start(Job& job, const std::vector<NodeView>& nodes) {
-    std::map<std::string, unsigned> slots_in_use;
-    for (const Job& other : jobs_) {
-        for (const schemas::RankRecord& rank : other.record.ranks) slots_in_use[rank.node] += rank.ended ? 0 : 1;
-    }
+void Supervisor::try_to_start(Job& job, const std::vector<NodeView>& nodes,
+                              const std::map<std::string, unsigned>& slots_in_use) {
     JobRecord next = job.record;
     std::optional<RestorePoint> point;
+    bool has_chosen = false;
     try {
         point = choose_restore_point(next);
+        has_chosen = true;
         next.ranks = place_ranks(next.spec.ranks, nodes, slots_in_use, next.suspect_nodes);
     } catch (const base::Error& error) {
-        if (error.code() == Code::try_again || error.what() == next.reason) return;
-        next.reason = error.what();
-        return advance(job, next, {fmt::format("job {} is waiting: {}", base::quote(next.spec.name), next.reason)});
+        if (error.code() != Code::try_again && error.what() != next.reason) {
+            next.reason = error.what();
+            std::vector<std::string> events = {
+                fmt::format("job {} is waiting: {}", base::quote(next.spec.name), next.reason)};
+            if (has_chosen && !next.spec.sweep.empty()) events.clear();  // a task's turn is no news
+            advance(job, next, events);
+        }
+        job.lacks_slots = has_chosen;
+        return;
     }
 
     const net::KeyPair credential = net::KeyPair::generate();
     next.state = JobState::running;
     next.reason.clear();
     next.ending = {};
-    next.attempt = cluster_.begin_attempt(next.spec.name, next.owner);
+    // More than once only after the catalog has been lost, and counts from the start again.
+    while (next.attempt <= job.record.attempt) next.attempt = cluster_.begin_attempt(next.spec.name, next.owner);
     next.credential = credential.secret_key;
     next.restore_version = point ? point->version : 0;
     next.last_version_at_start = cluster_.last_version(next.spec.name);

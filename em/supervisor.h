@@ -14,7 +14,7 @@
 
 namespace ckpt::em {
 
-schemas::JobSummary summarise(const schemas::JobRecord& job);
+schemas::JobSummary summarise(const schemas::JobRecord& job, std::uint64_t log_bytes = 0);
 
 class Supervisor {
 public:
@@ -39,6 +39,8 @@ public:
 
     // Notices lost nodes, and starts the jobs that can start. Call it when nodes change, and every second or so.
     void review();
+    // Frees the shipments that no active job needs, and the outputs of attempts that were superseded.
+    void discard_stale_files();
 
     std::vector<schemas::RankOrder> orders_for(const std::string& node, const base::BootId& boot) const;
     // A stranger, unless it is the key of a running attempt.
@@ -54,13 +56,16 @@ private:
     struct Job {
         schemas::JobRecord record;
         base::PublicKey key{};
+        bool lacks_slots = false;
         std::optional<launch::Rendezvous> rendezvous{};  // not of an adopted attempt, until a rank asks again
     };
 
     Job* find(const std::string& name);
     Job* attempt_of(const schemas::RankKey& key);
     void notice_lost_ranks(Job& job, const std::map<std::string, const NodeView*>& nodes);
-    void try_to_start(Job& job, const std::vector<NodeView>& nodes);
+    void start_waiting_jobs(const std::vector<NodeView>& nodes);
+    void try_to_start(Job& job, const std::vector<NodeView>& nodes,
+                      const std::map<std::string, unsigned>& slots_in_use);
     std::optional<RestorePoint> choose_restore_point(const schemas::JobRecord& job);
     void end_rank(schemas::JobRecord& next, unsigned rank, const schemas::Ending& ending) const;
     void end_attempt(Job& job, const schemas::Ending& ending);

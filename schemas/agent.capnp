@@ -37,7 +37,8 @@ enum RankState {
   exited @1;      # By itself, or by a signal from elsewhere.
   stopped @2;     # By the agent, on the EM's order.
   notStarted @3;  # See `detail`.
-  silent @4;      # Suspended for too long, and killed by the agent.
+  unfit @4;       # Killed by the agent for being suspended, or for using too much memory. See `detail`.
+  evicted @5;     # Killed or turned away, because the node is wanted back. See `detail`.
 }
 
 struct RankReport {

@@ -12,6 +12,7 @@ struct Location {
   node @1 :Text;
   address @2 :Text;  # Empty while the store is out of reach.
   key @3 :Data $cpp("PublicKey");
+  busy @4 :Bool;  # Its owner is at it, so read from it only when no other node will do.
 }
 
 struct ClaimJob {
@@ -102,10 +103,19 @@ struct CheckpointSummary {
 }
 
 struct ListCheckpoints {
-  job @0 :Data;  # Empty for every job.
+  job @0 :Data;  # Empty for every job but the internal ones.
 
   struct Reply {
     checkpoints @0 :List(CheckpointSummary);  # Oldest first.
+    warning @1 :Text;                         # Set when the nodes hold others that the catalog does not know.
+  }
+}
+
+struct ListInternalJobs {
+  # Those that have a checkpoint; see common/base/job_names.h.
+
+  struct Reply {
+    jobs @0 :List(Data);
   }
 }
 

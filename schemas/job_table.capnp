@@ -9,7 +9,7 @@ enum Cause {
   # Why an attempt ends. One fault often shows as several; em/recovery.cpp says which prevails.
 
   none @0;
-  link @1;     # A rank could not reach another rank, or its checkpoint.
+  link @1;     # A rank asked for a restart: to move, or because it cannot reach a peer or its checkpoint.
   program @2;  # A rank exited with an error, or crashed.
   killed @3;   # A rank was killed or suspended from outside.
   machine @4;
@@ -53,4 +53,5 @@ struct JobRecord {
   restoreVersion @17 :UInt64;
   lastVersionAtStart @18 :UInt64;
   ranks @19 :List(RankRecord);
+  addresses @20 :List(Text);  # By rank, once all have joined.
 }

@@ -9,6 +9,14 @@ struct Variable {
   value @1 :Data;
 }
 
+struct JobFiles {
+  shipment @0 :Data;                      # The internal job that holds the program and the inputs, if any does.
+  programDigest @1 :Data $cpp("Digest");  # Empty for a program that every node is expected to have.
+  folderInode @2 :UInt64;                 # Of the user's folder. 0 asks for a private one.
+  hasInputs @3 :Bool;
+  outputs @4 :List(Data);  # Paths or patterns.
+}
+
 struct JobSpec {
   name @0 :Data;
   ranks @1 :UInt32;
@@ -17,6 +25,8 @@ struct JobSpec {
   folder @4 :Data;
   environment @5 :List(Variable);
   retries @6 :UInt32;  # Restarts allowed after the program itself fails.
+  files @7 :JobFiles;
+  sweep @8 :Data;  # Set for a task of a sweep, which has no standard input.
 }
 
 enum JobState {
@@ -39,12 +49,17 @@ struct JobSummary {
   exitStatus @6 :Int32;
   command @7 :List(Data);
   submittedUnixMs @8 :Int64;
+  sweep @9 :Data;
+  attempt @10 :UInt64;
+  outputs @11 :List(Data);
+  logBytes @12 :UInt64;  # The cursor at the end of its output.
 }
 
 struct SubmitJob {
   run @0 :Data $cpp("RunId");
   spec @1 :JobSpec;
   detached @2 :Bool;
+  afresh @3 :Bool;  # Even if an unfinished job of this name has checkpoints.
 
   struct Reply {
     cursor @0 :UInt64;  # Where this run's output starts.
@@ -100,6 +115,8 @@ struct StopJob {
 }
 
 struct ListJobs {
+  sweep @0 :Data;  # Empty for every job.
+
   struct Reply {
     jobs @0 :List(JobSummary);
   }

@@ -15,6 +15,9 @@ struct NodeReport {
   freeBytes @5 :UInt64;  # What both the quota and the disk still allow.
   slots @6 :UInt32;
   processId @7 :UInt32;
+  busyReason @8 :Text;  # Empty while the node is idle.
+  refusesReads @9 :Bool;
+  excessBytes @10 :UInt64;  # What it holds beyond its limits, and wants to hand over.
 }
 
 struct Heartbeat {
@@ -25,7 +28,14 @@ struct Heartbeat {
     sendInventory @1 :Bool;
     dropSegments @2 :Data $cpp("SegmentId[]");
     dropRecords @3 :Data $cpp("CheckpointId[]");
+    dropFragments @4 :List(Storage.FragmentKey);  # Other nodes have them now.
+    draining @5 :Bool;
   }
+}
+
+struct RecordLabel {
+  id @0 :Data $cpp("CheckpointId");
+  job @1 :Data;
 }
 
 struct ReportInventory {
@@ -34,7 +44,7 @@ struct ReportInventory {
   # From a heartbeat answered before the listing was made. A fragment that the catalog recorded later may be missing
   # from the listing without being lost.
   fragments @2 :List(Storage.FragmentKey);
-  records @3 :Data $cpp("CheckpointId[]");
+  records @3 :List(RecordLabel);
   setAside @4 :List(Storage.FragmentKey);  # Damaged files, kept until their segment is freed.
 
   struct Reply {}
@@ -74,10 +84,49 @@ struct NodeSummary {
   report @3 :NodeReport;
 }
 
+struct RepairSummary {
+  # In fragments.
+
+  running @0 :UInt64;
+  queued @1 :UInt64;
+  waiting @2 :UInt64;  # For their node to come back.
+  blocked @3 :UInt64;  # No node can take them, or too few can be read.
+}
+
 struct ListNodes {
   evenUnsettled @0 :Bool;  # Answer at once, even if the manager has just started and nodes have yet to report.
 
   struct Reply {
     nodes @0 :List(NodeSummary);
+    repairs @1 :RepairSummary;
+  }
+}
+
+struct DrainNode {
+  # Sets whether a node is to be emptied, and reports how far that has come.
+
+  node @0 :Text;
+  draining @1 :Bool;
+
+  struct Reply {
+    fragmentsLeft @0 :UInt64;
+    obstacle @1 :Text;  # Set when some of them cannot be moved now.
+  }
+}
+
+struct RecoverCatalog {
+  # Takes in the checkpoints that the nodes hold and the catalog lacks.
+
+  withoutMissingNodes @0 :Bool;  # Give up on the nodes that are offline.
+
+  struct Recovered {
+    job @0 :Data;
+    version @1 :UInt64;
+    originalJob @2 :Data;  # Differs when the catalog had newer work under that name.
+  }
+
+  struct Reply {
+    recovered @0 :List(Recovered);
+    missingNodes @1 :List(Text);
   }
 }

@@ -3,6 +3,7 @@
 
 $import "/capnp/c++.capnp".namespace("ckpt::schemas::raw");
 using import "annotations.capnp".cpp;
+using Catalog = import "catalog.capnp";
 using Stored = import "stored.capnp";
 
 struct FragmentKey {
@@ -40,6 +41,29 @@ struct WriteRecord {
 
   store @0 :Data $cpp("StoreId");
   record @1 :Stored.CheckpointRecord;
+
+  struct Reply {}
+}
+
+struct ReadRecord {
+  # From the manager.
+
+  id @0 :Data $cpp("CheckpointId");
+
+  struct Reply {
+    record @0 :Stored.CheckpointRecord;
+  }
+}
+
+struct RebuildFragment {
+  # From the manager. The node fetches the fragment, or decodes it from the others, and answers once its copy is
+  # durable and matches the digest in the record.
+
+  store @0 :Data $cpp("StoreId");
+  segment @1 :Stored.SegmentRecord;  # A lost fragment has no store.
+  index @2 :UInt16;
+  sources @3 :List(Catalog.Location);
+  bytesPerSecond @4 :UInt64;  # The most that it may read.
 
   struct Reply {}
 }

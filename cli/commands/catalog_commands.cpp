@@ -1,20 +1,22 @@
 // `ls` and `rm`.
-#include "cli/connection.h"
+#include "cli/commands/sweep.h"
 #include "cli/output/summaries.h"
 #include "cli/output/table.h"
+#include "cli/shipping/outputs.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 
 namespace ckpt::cli {
 
 int list_checkpoints(const Common& common, const std::string& job) {
-    const auto checkpoints = Connection(common).ask(schemas::ListCheckpoints{job}).checkpoints;
+    const auto [checkpoints, warning] = Connection(common).ask(schemas::ListCheckpoints{job});
+    if (!warning.empty()) base::log_warning("{}", warning);
     if (checkpoints.empty() && !job.empty())
         base::fail(base::Code::not_found, "job {} has no checkpoint", base::quote(job));
     if (common.json) {
         json_array(checkpoints, checkpoint_json).print();
     } else if (checkpoints.empty()) {
-        base::log_info("no checkpoints yet");
+        if (warning.empty()) base::log_info("no checkpoints yet");
     } else {
         print_checkpoints(checkpoints);
     }
@@ -23,9 +25,23 @@ int list_checkpoints(const Common& common, const std::string& job) {
 
 int remove_job(const Common& common, const std::string& job, std::uint64_t version) {
     Connection connection(common);
-    const std::uint64_t removed =
-        connection.ask(schemas::RemoveCheckpoints{job, version, base::LeaseId::random()}).removed;
-    const bool had_log = version == 0 && connection.ask(schemas::ForgetJob{job}).existed;
+    const auto remove = [&](const std::string& name) {
+        return connection.ask(schemas::RemoveCheckpoints{name, version, base::LeaseId::random()}).removed;
+    };
+    std::uint64_t removed = remove(job);
+    bool had_log = false;
+    if (version == 0) {
+        std::vector<std::string> names = {job};
+        for (const schemas::JobSummary& task : tasks_of(connection, job)) {
+            removed += remove(task.name);
+            names.push_back(task.name);
+        }
+        auto outputs = list_outputs(connection.session());
+        for (const std::string& name : names) {
+            for (const base::OutputName& output : outputs[name]) remove(output.text());
+            had_log = connection.ask(schemas::ForgetJob{name}).existed || !outputs[name].empty() || had_log;
+        }
+    }
     if (removed == 0 && !had_log) {
         base::fail(base::Code::not_found, "there is no {}job {}; `ckpt ls` shows what is stored",
                    version != 0 ? fmt::format("version {} of ", version) : "", base::quote(job));

@@ -24,6 +24,9 @@ struct RunOptions {
     std::string job;
     SettingFlags settings;
     std::vector<std::string> environment;
+    std::vector<std::string> inputs;
+    std::vector<std::string> outputs;
+    std::string sweep;
     std::optional<unsigned> retries;
     bool detach = false;
     std::vector<std::string> command;
@@ -42,10 +45,13 @@ int list_checkpoints(const Common& common, const std::string& job);
 int verify_job(const Common& common, const std::string& job, std::uint64_t version);
 int remove_job(const Common& common, const std::string& job, std::uint64_t version);
 int show_status(const Common& common);
+int drain_node(const Common& common, const std::string& node, bool undo);
+int recover_catalog(const Common& common, bool without_missing_nodes);
 
 int run_manager(const Common& common);
 int run_node(const Common& common);
 int run_embedded_host(const std::string& folder);
+int stage_rank(const std::vector<std::string>& arguments);
 int show_identity(const Common& common, const std::string& key_file);
 
 // With no length, until it is resumed.

@@ -6,6 +6,7 @@
 #include "cli/output/json.h"
 #include "cli/output/table.h"
 #include "common/base/log.h"
+#include "common/base/thread.h"
 #include "common/coding/kernel.h"
 #include "libckpt/store/client_config.h"
 
@@ -47,10 +48,13 @@ int run_manager(const Common& common) {
 
 int run_node(const Common& common) {
     const base::ConfigTable file = load_daemon_config(common, "node");
-    const adr::NodeConfig config = adr::read_node_config(file);
+    const adr::owner::Config owner = adr::owner::read_config(file);
+    const adr::NodeConfig config = adr::read_node_config(file, owner.dedicated);
     const net::ClusterAccess access = net::read_cluster_access(file);
     Daemon daemon(config.data, read_pid_file_setting(file));
-    NodeHost host(daemon.loop(), access, config);
+    if (config.idle_priority) base::yield_to_other_sessions();
+    NodeHost host(daemon.loop(), access, config, owner);
+    daemon.on_terminate([&] { host.leave([&] { daemon.loop().stop(); }); });
     announce("node", host.repository().address(), access.identity);
     daemon.run();
     return 0;

@@ -1,5 +1,6 @@
 // `jobs`, `logs` and `cancel`.
 #include "cli/commands/job_output.h"
+#include "cli/commands/sweep.h"
 #include "cli/output/summaries.h"
 #include "cli/output/table.h"
 #include "common/base/log.h"
@@ -34,6 +35,16 @@ int list_jobs(const Common& common) {
 int show_logs(const Common& common, const std::string& job, bool follow) {
     if (common.json && follow) base::fail(base::Code::invalid, "--json prints one array, so it cannot --follow");
     Connection connection(common);
+    if (const std::vector<schemas::JobSummary> tasks = tasks_of(connection, job); !tasks.empty()) {
+        if (common.json)
+            base::fail(base::Code::invalid, "with --json, name one task of the sweep, such as {}",
+                       base::quote(tasks[0].name));
+        for (const schemas::JobSummary& task : tasks) {
+            schemas::ReadOutput request{.job = task.name, .wait = follow};
+            print_output(connection, request, task_prefix(task.name));
+        }
+        return 0;
+    }
     schemas::ReadOutput request{.job = job, .wait = follow};
     if (!common.json) {
         print_output(connection, request);
@@ -49,7 +60,16 @@ int show_logs(const Common& common, const std::string& job, bool follow) {
 }
 
 int cancel_job(const Common& common, const std::string& job) {
-    const schemas::JobSummary summary = Connection(common).ask(schemas::StopJob{job}).job;
+    Connection connection(common);
+    if (std::vector<schemas::JobSummary> tasks = tasks_of(connection, job); !tasks.empty()) {
+        // Last first, so that no waiting task starts in the slot that a cancelled one leaves.
+        for (auto task = tasks.rbegin(); task != tasks.rend(); ++task)
+            *task = connection.ask(schemas::StopJob{task->name}).job;
+        common.json ? json_array(tasks, job_json).print()
+                    : print_line(fmt::format("Every task of {} has ended.", base::quote(job)));
+        return 0;
+    }
+    const schemas::JobSummary summary = connection.ask(schemas::StopJob{job}).job;
     if (common.json) {
         job_json(summary).print();
     } else if (summary.state == schemas::JobState::cancelled) {

@@ -5,7 +5,6 @@
 
 #include <csignal>
 
-#include "common/base/log.h"
 #include "em/recovery.h"
 
 namespace ckpt::cli {
@@ -26,35 +25,35 @@ void write_stream(base::EventLoop& loop, int stream, std::string_view bytes) {
     }
 }
 
-schemas::ReadOutput::Reply read_patiently(Connection& connection, const schemas::ReadOutput& request,
-                                          bool has_answered) {
-    for (bool warned = false;; warned = true) {
-        try {
-            return connection.ask(request);
-        } catch (const base::Error& error) {
-            if (error.code() != base::Code::unreachable || !has_answered || connection.is_embedded()) throw;
-            if (!warned)
-                base::log_warning("the manager is out of reach; the job goes on, and its output follows later");
-        }
+std::string prefixed(const std::string& prefix, std::string_view bytes) {
+    if (prefix.empty()) return std::string(bytes);
+    std::string lines;
+    while (!bytes.empty()) {
+        const std::string_view line = bytes.substr(0, bytes.find('\n'));
+        lines += fmt::format("{}{}\n", prefix, line);
+        bytes.remove_prefix(std::min(line.size() + 1, bytes.size()));
     }
+    return lines;
 }
 
 }  // namespace
 
-schemas::JobSummary print_output(Connection& connection, schemas::ReadOutput& request) {
-    for (bool has_answered = !request.run.empty();; has_answered = true) {
-        const schemas::ReadOutput::Reply reply = read_patiently(connection, request, has_answered && request.wait);
+schemas::JobSummary print_output(Connection& connection, schemas::ReadOutput& request, const std::string& prefix) {
+    const auto ask = [&] { return connection.ask(request); };
+    for (bool is_following = !request.run.empty();; is_following = is_following || request.wait) {
+        const schemas::ReadOutput::Reply reply = is_following ? outlasting_outages(connection, ask) : ask();
         request.cursor = reply.cursor;
         if (reply.trimmed) base::log_warning("earlier output has been dropped, to bound the log");
         for (const schemas::OutputChunk& chunk : reply.chunks) {
             if (chunk.stream == schemas::Stream::events) {
-                base::log_info("{}", chunk.bytes);
+                base::log_info("{}{}", prefix, chunk.bytes);
             } else {
                 write_stream(connection.session().loop(),
-                             chunk.stream == schemas::Stream::output ? STDOUT_FILENO : STDERR_FILENO, chunk.bytes);
+                             chunk.stream == schemas::Stream::output ? STDOUT_FILENO : STDERR_FILENO,
+                             prefixed(prefix, chunk.bytes));
             }
         }
-        if (reply.chunks.empty() && !(request.wait && em::is_active(reply.job.state))) return reply.job;
+        if (reply.cursor >= reply.job.log_bytes && !(request.wait && em::is_active(reply.job.state))) return reply.job;
     }
 }
 

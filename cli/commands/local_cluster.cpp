@@ -26,9 +26,9 @@ std::size_t stop_daemons(const LocalClusterLayout& layout, const std::vector<std
             return pid && ::kill(*pid, number) == 0;
         });
     };
-    const std::size_t running = signal_running(SIGTERM);
+    const std::size_t running = signal_running(SIGINT);  // on SIGTERM a node would wait for its ranks to move
     const base::Time polite_until = base::now() + 10s;
-    // SIGCONT, since a suspended daemon would never see the SIGTERM.
+    // SIGCONT, since a suspended daemon would never see the signal.
     while (signal_running(base::now() < polite_until ? SIGCONT : SIGKILL) > 0) std::this_thread::sleep_for(10ms);
     return running;
 }

@@ -56,7 +56,7 @@ bool LocalClusterLayout::complete(const LocalClusterOptions& options) const {
     }
     unsigned slots = options.slots.value_or(1);
     if (fs::exists(config(node_name(0)))) {
-        const unsigned present = adr::read_node_config(base::ConfigTable::load(config(node_name(0)))).slots;
+        const unsigned present = adr::read_node_config(base::ConfigTable::load(config(node_name(0))), true).slots;
         if (options.slots.value_or(present) != present) {
             base::fail(Code::invalid, "the nodes in {} have slots = {}; leave --slots out, or edit their configs",
                        root_.native(), present);
@@ -79,8 +79,10 @@ bool LocalClusterLayout::complete(const LocalClusterOptions& options) const {
         return cluster_section(access.manager, fmt::format("../keys/{}.key", daemon), access.identity.insecure);
     };
 
-    write_daemon_config("manager", cluster_of("manager"),
-                        fmt::format("[manager]\nlisten = \"{}\"\ndata = \"data\"\n", access.manager.address));
+    write_daemon_config(
+        "manager", cluster_of("manager"),
+        fmt::format("[manager]\nlisten = \"{}\"\ndata = \"data\"\nrepair_delay = \"15s\"\nrepair_rate = \"200MB/s\"\n",
+                    access.manager.address));
     while (names.size() < wanted) names.push_back(node_name(names.size()));
     for (const std::string& name : names) {
         net::load_or_make_key_file(key_file(name));

@@ -12,7 +12,7 @@ namespace ckpt::cli {
 int show_status(const Common& common) {
     Connection connection(common);
     const net::ClusterAccess& access = connection.session().access();
-    std::vector<schemas::NodeSummary> nodes = connection.ask(schemas::ListNodes{}).nodes;
+    auto [nodes, repairs] = connection.ask(schemas::ListNodes{});
     std::ranges::sort(nodes, in_natural_order, &schemas::NodeSummary::name);
     std::vector<schemas::JobSummary> jobs = connection.ask(schemas::ListJobs{}).jobs;
     std::vector<schemas::CheckpointSummary> at_risk = connection.ask(schemas::ListCheckpoints{}).checkpoints;
@@ -24,7 +24,11 @@ int show_status(const Common& common) {
                       {"insecure", access.identity.insecure},
                       {"nodes", json_array(nodes, node_json)},
                       {"jobs", json_array(jobs, job_json)},
-                      {"at_risk", json_array(at_risk, checkpoint_json)}})
+                      {"at_risk", json_array(at_risk, checkpoint_json)},
+                      {"repairs", Json::object({{"running", repairs.running},
+                                                {"queued", repairs.queued},
+                                                {"waiting", repairs.waiting},
+                                                {"blocked", repairs.blocked}})}})
             .print();
         return 0;
     }
@@ -38,6 +42,11 @@ int show_status(const Common& common) {
     if (!at_risk.empty()) {
         print_checkpoints(at_risk);
         print_line("");
+    }
+    if (repairs != schemas::RepairSummary{}) {
+        print_line(fmt::format(
+            "Fragments to repair: {} under way, {} queued, {} waiting for their node, {} blocked for lack of nodes.\n",
+            repairs.running, repairs.queued, repairs.waiting, repairs.blocked));
     }
     print_nodes(nodes);
     print_line("");

@@ -1,10 +1,12 @@
 // `put` and `get`.
+#include <algorithm>
 #include <set>
 
-#include "cli/connection.h"
+#include "cli/commands/sweep.h"
 #include "cli/output/json.h"
 #include "cli/output/progress_bar.h"
 #include "cli/output/table.h"
+#include "cli/shipping/outputs.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
@@ -20,8 +22,8 @@ void restore_and_report(const Common& common, store::OpenCheckpoint& checkpoint,
     const schemas::CheckpointRecord& record = checkpoint.record();
     const schemas::PartRecord& part = record.parts.at(0);
     ProgressBar bar("restoring", part.size_bytes);
-    const std::size_t files =
-        files::restore(checkpoint, part, folder, [&](std::uint64_t bytes) { bar.advance(bytes); });
+    const std::size_t files = files::restore(checkpoint, part, checkpoint.read_manifest(part), folder,
+                                             [&](std::uint64_t bytes) { bar.advance(bytes); });
     bar.erase();
     checkpoint.warn_of_damage();
 
@@ -37,6 +39,43 @@ void restore_and_report(const Common& common, store::OpenCheckpoint& checkpoint,
     print_line(fmt::format("Restored version {} of job {} to {}: {}, {}, in {}.", record.version,
                            base::quote(record.save.job), base::printable(folder), base::counted(files, "file"),
                            base::format_size(part.size_bytes), base::format_duration(took)));
+}
+
+// False when the job, or the sweep, has left no --output files.
+bool restore_outputs(const Common& common, Connection& connection, const std::string& name, const base::Path& folder,
+                     base::Time started) {
+    auto stored = list_outputs(connection.session());
+    if (stored.empty()) return false;
+    FetchedOutputs total;
+    bool found = false;
+    const auto fetch = [&](const std::string& job, std::uint64_t attempt, const base::Path& target) {
+        if (std::ranges::count(stored[job], attempt, &base::OutputName::attempt) == 0) return;
+        const FetchedOutputs fetched = fetch_outputs(connection.session(), stored[job], attempt, {}, target);
+        total = {total.files + fetched.files, total.size_bytes + fetched.size_bytes};
+        found = true;
+    };
+    bool is_listed = false;
+    for (const schemas::JobSummary& job : connection.ask(schemas::ListJobs{}).jobs) {
+        is_listed = is_listed || job.name == name;
+        if (job.state != schemas::JobState::finished) continue;
+        if (job.name == name) fetch(name, job.attempt, folder);
+        if (job.sweep == name) fetch(job.name, job.attempt, folder / task_folder(job));
+    }
+    // The job table does not outlive the manager's data folder, and the outputs do.
+    if (!is_listed && !stored[name].empty()) fetch(name, stored[name].back().attempt, folder);
+    if (found && common.json) {
+        Json::object({{"job", name},
+                      {"version", nullptr},
+                      {"bytes", total.size_bytes},
+                      {"files", total.files},
+                      {"seconds", base::to_seconds(base::now() - started)}})
+            .print();
+    } else if (found) {
+        print_line(fmt::format("Restored the outputs of job {} to {}: {}, {}.", base::quote(name),
+                               base::printable(folder.native()), base::counted(total.files, "file"),
+                               base::format_size(total.size_bytes)));
+    }
+    return found;
 }
 
 }  // namespace
@@ -91,6 +130,7 @@ int get_files(const Common& common, const std::string& job, std::uint64_t versio
     Connection connection(common);
     connection.warn_if_embedded();
     connection.throw_on_interrupt();
+    if (version == 0 && restore_outputs(common, connection, job, folder, started)) return 0;
 
     // The catalog passes over what it knows to be out of reach. Damage that shows only on reading is handled here.
     schemas::OpenCheckpoint request{.job = job, .version = version, .one_part = true};

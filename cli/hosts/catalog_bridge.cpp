@@ -1,5 +1,7 @@
 #include "cli/hosts/catalog_bridge.h"
 
+#include "common/base/text.h"
+
 namespace ckpt::cli {
 
 std::vector<em::NodeView> CatalogBridge::nodes() {
@@ -16,8 +18,7 @@ std::vector<em::NodeView> CatalogBridge::nodes() {
 }
 
 void CatalogBridge::require_free(const std::string& job, const base::RunId& contender) {
-    cdrm_.leases.require_free(job, cdrm_.catalog.job(job).attempt, base::LeaseId::from(contender.view()),
-                              cdrm_.clock());
+    cdrm_.saves.require_free(job, base::LeaseId::from(contender.view()));
 }
 
 void CatalogBridge::hold(const std::string& job, const std::set<std::string>& nodes, std::uint64_t version) {
@@ -32,15 +33,30 @@ std::uint64_t CatalogBridge::begin_attempt(const std::string& job, const std::st
     return cdrm_.saves.begin_attempt(job, owner);
 }
 
+std::uint64_t CatalogBridge::current_attempt(const std::string& job) {
+    return cdrm_.catalog.job(job).attempt;
+}
+
 std::uint64_t CatalogBridge::last_version(const std::string& job) {
     return cdrm_.catalog.job(job).last_version;
 }
 
+std::vector<std::string> CatalogBridge::internal_jobs() {
+    return cdrm_.catalog.internal_jobs();
+}
+
+void CatalogBridge::discard(const std::string& internal_job) {
+    cdrm_.checkpoints.discard(internal_job);
+}
+
 std::optional<em::RestorePoint> CatalogBridge::choose(const std::string& job, std::uint64_t least, std::uint64_t most) {
-    cdrm_.nodes.require_settled();
     const std::optional<cdrm::Choice> choice = cdrm_.checkpoints.choose(job, least, most);
-    if (!choice) return std::nullopt;
-    return em::RestorePoint{choice->checkpoint.head.version, choice->warning};
+    if (choice) return em::RestorePoint{choice->checkpoint.head.version, choice->warning};
+    const std::vector<std::string> unheard = cdrm_.nodes.unheard_since_loss();
+    if (unheard.empty()) return std::nullopt;
+    return em::RestorePoint{
+        0, fmt::format("starting afresh, but a catalog was lost, and checkpoints of this job may be on {}",
+                       base::join(unheard))};
 }
 
 }  // namespace ckpt::cli

@@ -39,7 +39,9 @@ void raise_descriptor_limit() {
 Daemon::Daemon(const base::Path& data, const std::optional<base::Path>& pid_file) {
     base::use_daemon_log_format();
     std::signal(SIGPIPE, SIG_IGN);
-    signals_ = loop_.on_signals({SIGINT, SIGTERM}, [this](int) { loop_.stop(); });
+    signals_ = loop_.on_signals({SIGINT, SIGTERM}, [this](int number) {
+        number == SIGTERM&& on_terminate_ ? std::exchange(on_terminate_, nullptr)() : loop_.stop();
+    });
     raise_descriptor_limit();
     coding::self_test();
 

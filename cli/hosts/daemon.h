@@ -15,6 +15,9 @@ public:
 
     base::EventLoop& loop() { return loop_; }
 
+    // The first SIGTERM calls this in place of stopping the loop.
+    void on_terminate(base::Task handler) { on_terminate_ = std::move(handler); }
+
     // Until SIGINT, SIGTERM or loop().stop(). An error in one event is logged, and the rest go on.
     void run();
 
@@ -22,6 +25,7 @@ private:
     base::File data_lock_;
     base::File pid_file_;
     base::EventLoop loop_;
+    base::Task on_terminate_;
     base::Subscription signals_;
 };
 

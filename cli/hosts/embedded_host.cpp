@@ -25,7 +25,8 @@ public:
                 {.data = files.folder / "node",
                  .listen = {"127.0.0.1", 0},
                  .space = {UINT64_MAX >> 2, 64 * base::MiB},
-                 .slots = 1024}) {
+                 .slots = 1024},
+                {.dedicated = true}) {
         stop_attached_jobs();  // their `ckpt run` ended with the last host
         const auto is_up = [&] { return manager_.cdrm().nodes.membership().nodes().at("local").is_online(); };
         if (!daemon_.loop().run_until(is_up, base::now() + 30s))
@@ -87,11 +88,12 @@ private:
     void free_space() {
         const base::Time deadline = base::now() + 60s;
         adr::Reporter& reporter = node_.repository().reporter();
+        manager_.supervisor().discard_stale_files();
         manager_.cdrm().sweep();
         do {
             reporter.report_now();
         } while (daemon_.loop().run_until([&] { return !reporter.is_busy(); }, deadline) && base::now() < deadline &&
-                 manager_.cdrm().nodes.has_garbage());
+                 manager_.cdrm().nodes.stocks().has_garbage());
     }
 
     store::EmbeddedFiles files_;

@@ -1,8 +1,9 @@
-// `ckpt node`: an ADR and, if the owner offers slots, an agent.
+// `ckpt node`: an ADR and, if the owner offers slots, an agent. Both follow what the owner's monitor says.
 #pragma once
 
 #include <optional>
 
+#include "adr/owner/monitor.h"
 #include "adr/repository.h"
 #include "em/agent.h"
 
@@ -10,18 +11,25 @@ namespace ckpt::cli {
 
 class NodeHost {
 public:
-    NodeHost(base::EventLoop& loop, const net::ClusterAccess& access, const adr::NodeConfig& config)
-        : client_(loop, access.identity), repository_(client_, access, config, boot_) {
-        if (config.slots > 0) agent_.emplace(client_, access, boot_);
-    }
+    NodeHost(base::EventLoop& loop, const net::ClusterAccess& access, const adr::NodeConfig& config,
+             const adr::owner::Config& owner);
 
     adr::Repository& repository() { return repository_; }
 
+    // Gives the ranks their grace time to save and move, and then calls `done`.
+    void leave(base::Task done);
+
 private:
+    void follow_owner();
+    void on_no_ranks();
+
+    base::Duration grace_;
     base::BootId boot_ = base::BootId::random();
     net::Client client_;
+    adr::owner::Monitor monitor_;
     adr::Repository repository_;
     std::optional<em::Agent> agent_;
+    base::Task on_left_;
 };
 
 }  // namespace ckpt::cli

@@ -56,6 +56,7 @@ Json job_json(const schemas::JobSummary& job) {
                          {"restarts", job.restarts},
                          {"exit_status", em::is_active(job.state) ? Json(nullptr) : Json(job.exit_status)},
                          {"command", job.command},
+                         {"sweep", job.sweep.empty() ? Json(nullptr) : Json(job.sweep)},
                          {"submitted", timestamp(job.submitted_unix_ms)}});
 }
 

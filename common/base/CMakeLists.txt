@@ -1,6 +1,6 @@
 ckpt_library(ckpt_base
     SOURCES buffer_pool.cpp child_process.cpp config_file.cpp digest.cpp disk.cpp error.cpp event_loop.cpp file.cpp
-            fixed_bytes.cpp log.cpp text.cpp thread.cpp units.cpp
+            fixed_bytes.cpp job_names.cpp log.cpp text.cpp text_file.cpp thread.cpp units.cpp
     PUBLIC fmt::fmt Threads::Threads
     PRIVATE Boost::headers PkgConfig::sodium PkgConfig::xxhash spdlog::spdlog tomlplusplus::tomlplusplus)
 

@@ -13,6 +13,7 @@
 
 #include "common/base/error.h"
 #include "common/base/text.h"
+#include "common/base/thread.h"
 
 namespace ckpt::base {
 namespace {
@@ -28,6 +29,13 @@ std::vector<char*> c_strings(const std::vector<std::string>& strings) {
     for (const std::string& text : strings) pointers.push_back(const_cast<char*>(text.c_str()));
     pointers.push_back(nullptr);
     return pointers;
+}
+
+std::vector<std::string> assignments(const Environment& environment) {
+    std::vector<std::string> variables;
+    variables.reserve(environment.size());
+    for (const auto& [name, value] : environment) variables.push_back(fmt::format("{}={}", name, value));
+    return variables;
 }
 
 struct StartFailure {
@@ -51,6 +59,8 @@ struct StartFailure {
     }
     if (spec.tie != Tie::none && ::getppid() != parent) ::_exit(127);
 
+    if (spec.idle_priority) use_idle_priority();
+
     // Through spare numbers, in case one of the sources is itself 0, 1 or 2.
     std::array<int, 3> streams = {spec.input, spec.output, spec.errors};
     for (int& stream : streams) stream = ::fcntl(stream >= 0 ? stream : ::open("/dev/null", O_RDWR), F_DUPFD, 3);
@@ -66,9 +76,7 @@ struct StartFailure {
 
 // `group` is the process group to join under Tie::group; 0 makes a new one.
 pid_t spawn(const ProcessSpec& spec, pid_t group) {
-    std::vector<std::string> variables;
-    variables.reserve(spec.environment.size());
-    for (const auto& [name, value] : spec.environment) variables.push_back(fmt::format("{}={}", name, value));
+    const std::vector<std::string> variables = assignments(spec.environment);
     std::vector<char*> argv = c_strings(spec.arguments);
     std::vector<char*> envp = c_strings(variables);
     Pipe report = make_pipe();
@@ -120,6 +128,13 @@ Path find_program(const std::string& name) {
     }
     fail(Code::invalid, "cannot run {}: it is not on the PATH{}", quote(name),
          is_executable(name) ? "; write ./" + printable(name) : "");
+}
+
+void replace_this_process(const ProcessSpec& spec) {
+    if (::chdir(spec.folder.c_str()) != 0) fail_errno("enter the folder", spec.folder.native());
+    // execvpe, which hands a script with no #! line to the shell.
+    ::execvpe(spec.program.c_str(), c_strings(spec.arguments).data(), c_strings(assignments(spec.environment)).data());
+    fail_errno("start", spec.program.native());
 }
 
 std::string ExitStatus::describe() const {

@@ -46,7 +46,11 @@ struct ProcessSpec {
     int output = -1;
     int errors = -1;
     Tie tie = Tie::process;
+    bool idle_priority = false;
 };
+
+// Becomes the program, keeping this process's standard streams and its place among processes. Only throws.
+[[noreturn]] void replace_this_process(const ProcessSpec& spec);
 
 // The child starts with default signal handling and no descriptors but the standard three.
 // A tied child dies with the thread that started it, so start it from one that lasts.
@@ -59,6 +63,8 @@ public:
     ~ChildProcess();
 
     pid_t pid() const { return pid_; }
+    // Under Tie::group, while the child runs.
+    pid_t group() const { return keeper_; }
     // Becomes readable when the child has ended.
     int exit_descriptor() const { return exit_watch_.descriptor(); }
 

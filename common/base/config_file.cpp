@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "common/base/text.h"
+#include "common/base/text_file.h"
 #include "common/base/units.h"
 
 namespace ckpt::base {
@@ -24,16 +25,10 @@ struct ConfigTable::State {
 
 ConfigTable ConfigTable::load(const Path& file) {
     try {
-        const std::string content = read_file(file);
-        if (content.find('\0') != std::string::npos) {
-            fail(Code::invalid, "{} is not UTF-8 text (UTF-16, perhaps); save it as UTF-8", file.native());
-        }
-        auto document = std::make_shared<const toml::table>(toml::parse(content));
+        auto document = std::make_shared<const toml::table>(toml::parse(read_typed_file(file)));
         return ConfigTable(std::make_shared<State>(State{file, document, document.get(), ""}));
     } catch (const toml::parse_error& error) {
         fail(Code::invalid, "{}:{}: {}", file.native(), error.source().begin.line, error.description());
-    } catch (const Error& error) {
-        throw Error(Code::invalid, error.what());
     }
 }
 

@@ -188,8 +188,12 @@ struct WorkerPool::State : Context {
     std::vector<std::thread> threads;
 };
 
-WorkerPool::WorkerPool(unsigned threads) : state_(std::make_unique<State>()) {
-    for (unsigned i = 0; i < threads; ++i) state_->threads.push_back(start_thread([this] { state_->io.run(); }));
+WorkerPool::WorkerPool(unsigned threads, bool idle_priority) : state_(std::make_unique<State>()) {
+    const auto work = [this, idle_priority] {
+        if (idle_priority) use_idle_priority();
+        state_->io.run();
+    };
+    for (unsigned i = 0; i < threads; ++i) state_->threads.push_back(start_thread(work));
 }
 
 WorkerPool::~WorkerPool() {

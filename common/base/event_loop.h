@@ -53,7 +53,7 @@ private:
 // Threads for work that would block a loop. Destruction waits for running tasks and drops queued ones.
 class WorkerPool {
 public:
-    explicit WorkerPool(unsigned threads);
+    explicit WorkerPool(unsigned threads, bool idle_priority = false);
     ~WorkerPool();
 
     // The task must not throw.

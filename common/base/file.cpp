@@ -17,10 +17,12 @@ namespace {
 
 // Repeats `step(bytes done so far)` until `size` bytes are done or it returns 0.
 template <typename Step>
-std::size_t transfer(std::size_t size, const char* action, const std::string& name, Step step) {
+std::size_t transfer(std::size_t size, std::string_view action, const std::string& name, Step step) {
     std::size_t done = 0;
     while (done < size) {
         const ssize_t count = TEMP_FAILURE_RETRY(step(done));
+        if (count < 0 && errno == EIO && action == "read")
+            fail(Code::damaged, "cannot read {}: the disk reports an error", name);
         if (count < 0) fail_errno(action, name);
         if (count == 0) break;
         done += static_cast<std::size_t>(count);
@@ -153,6 +155,19 @@ void sync_folder(const Path& path) {
 
 void sync_file_system(const Path& folder) {
     if (::syncfs(File::open(folder, O_RDONLY | O_DIRECTORY).descriptor()) != 0) fail_errno("sync", folder.native());
+}
+
+void remove_tree(const Path& path) {
+    namespace fs = std::filesystem;
+    std::error_code error;
+    if (fs::is_directory(fs::symlink_status(path, error))) {
+        fs::permissions(path, fs::perms::owner_all, fs::perm_options::add, error);
+        for (fs::directory_iterator entry(path, error); !error && entry != fs::directory_iterator();
+             entry.increment(error)) {
+            remove_tree(entry->path());
+        }
+    }
+    fs::remove(path, error);
 }
 
 Path user_folder(const char* variable, const char* fallback) {

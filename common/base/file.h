@@ -69,6 +69,9 @@ void sync_folder(const Path& path);
 // Makes everything durable on the file system that holds the folder.
 void sync_file_system(const Path& folder);
 
+// Deletes what it can of a folder, also where modes forbid writing. Never throws.
+void remove_tree(const Path& path);
+
 // The XDG folder that `variable` names, else `fallback` under the user's home.
 Path user_folder(const char* variable, const char* fallback);
 

@@ -43,9 +43,9 @@ std::uint64_t parse_count(std::string_view text, std::uint64_t least, std::uint6
 }
 
 std::uint64_t parse_size(std::string_view text) {
-    static const UnitTable units = {{"", 1},      {"b", 1},     {"k", 1e3},   {"kb", 1e3},       {"kib", KiB},
-                                    {"m", 1e6},   {"mb", 1e6},  {"mib", MiB}, {"g", 1e9},        {"gb", 1e9},
-                                    {"gib", GiB}, {"t", 1e12},  {"tb", 1e12}, {"tib", GiB * KiB}};
+    static const UnitTable units = {{"", 1},      {"b", 1},    {"k", 1e3},   {"kb", 1e3},       {"kib", KiB},
+                                    {"m", 1e6},   {"mb", 1e6}, {"mib", MiB}, {"g", 1e9},        {"gb", 1e9},
+                                    {"gib", GiB}, {"t", 1e12}, {"tb", 1e12}, {"tib", GiB * KiB}};
     const std::string lowered = lower_case(trim(text));
     std::string_view rest = lowered;
     const auto bytes = take_quantity(rest, units);
@@ -55,9 +55,14 @@ std::uint64_t parse_size(std::string_view text) {
     return static_cast<std::uint64_t>(*bytes);
 }
 
+std::uint64_t parse_rate(std::string_view text) {
+    text = trim(text);
+    return parse_size(text.ends_with("/s") || text.ends_with("/S") ? text.substr(0, text.size() - 2) : text);
+}
+
 Duration parse_duration(std::string_view text) {
-    static const UnitTable units = {{"", 1},     {"ms", 1e-3}, {"s", 1},    {"sec", 1},
-                                    {"m", 60},   {"min", 60},  {"h", 3600}, {"d", 86400}};
+    static const UnitTable units = {{"", 1},   {"ms", 1e-3}, {"s", 1},    {"sec", 1},
+                                    {"m", 60}, {"min", 60},  {"h", 3600}, {"d", 86400}};
     constexpr double century_seconds = 100 * 365 * 86400.0;
     const std::string lowered = lower_case(trim(text));
     std::string_view rest = lowered;

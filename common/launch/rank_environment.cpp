@@ -17,6 +17,7 @@ void export_rank_environment(const RankEnvironment& rank, base::Environment& var
     variables["CKPT_LAUNCHER"] = rank.launcher.address;
     variables["CKPT_LAUNCHER_KEY"] = rank.launcher.key.hex();
     variables["CKPT_NODE"] = rank.node;
+    variables["CKPT_NOTICE"] = rank.notice;
     variables["CKPT_RESTORE_VERSION"] = std::to_string(rank.restore_version);
 }
 
@@ -38,6 +39,7 @@ std::optional<RankEnvironment> read_rank_environment() {
         rank.launcher = {environment_value("CKPT_LAUNCHER"),
                          net::parse_public_key(environment_value("CKPT_LAUNCHER_KEY"))};
         rank.node = environment_value("CKPT_NODE");
+        rank.notice = environment_value("CKPT_NOTICE");
         rank.restore_version = number("CKPT_RESTORE_VERSION", 0, any);
         return rank;
     } catch (const base::Error& error) {

@@ -21,6 +21,7 @@ struct RankEnvironment {
     // Set by the agent only, whose launcher is the manager.
     std::string node{};
     std::uint64_t restore_version = 0;  // 0 is a fresh start
+    base::Path notice{};                // see notice.h
 
     bool is_managed() const { return key.attempt != 0; }
 };

@@ -70,6 +70,14 @@ struct Client::State {
         calls.at(id).timer = loop.after(delay, [this, id, error] { finish(id, error); });
     }
 
+    // A deadline that passes while this process is suspended starts again.
+    void set_deadline(std::uint64_t id, base::Duration deadline) {
+        calls.at(id).timer = loop.after(deadline, [this, id, deadline, due = base::now() + deadline] {
+            if (base::now() - due > 1s) return set_deadline(id, deadline);
+            finish(id, Error(Code::unreachable, calls.at(id).peer.first + " did not answer in time"));
+        });
+    }
+
     void drop(const PeerKey& peer, const Error& error) {
         const auto connection = connections.extract(peer);
         if (connection.empty()) return;
@@ -118,7 +126,7 @@ base::Subscription Client::send(const Endpoint& peer, std::uint64_t kind, std::s
         connection.link->send({std::move(envelope), std::move(body), std::move(bulk)});
         connection.awaited.insert(id);
         connection.idle_checks = 0;
-        state_->fail_later(id, deadline, Error(Code::unreachable, peer.address + " did not answer in time"));
+        state_->set_deadline(id, deadline);
     } catch (...) {
         state_->fail_later(id, 0s, base::current_error());
     }

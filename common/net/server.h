@@ -49,6 +49,9 @@ public:
     void reply(const typename Request::Reply& reply, base::SharedBytes bulk = {}) const {
         send(encode(reply), std::move(bulk));
     }
+    void settle(const base::Result<typename Request::Reply>& result) const {
+        result.ok() ? reply(result.value()) : fail(result.error());
+    }
 };
 
 template <typename Request>

@@ -24,7 +24,7 @@ schemas::SegmentShape shape_for(const coding::Scheme& scheme, std::uint64_t size
     // A piece is one message: large enough to hide the cost of sending it, and smaller for wide codes so that a
     // stripe with its parity stays within a few MiB.
     const std::uint64_t fitting = 4 * MiB / scheme.fragments() / (4 * KiB) * (4 * KiB);
-    return {to_record(scheme), size_bytes, static_cast<std::uint32_t>(std::min(fitting, 256 * KiB))};
+    return {to_record(scheme), size_bytes, static_cast<std::uint32_t>(std::min(fitting, usual_piece_bytes))};
 }
 
 Layout::Layout(const schemas::SegmentShape& shape)

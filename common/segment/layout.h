@@ -9,6 +9,7 @@
 namespace ckpt::segment {
 
 constexpr std::uint64_t max_segment_bytes = 64 * base::MiB;
+constexpr std::uint64_t usual_piece_bytes = 256 * base::KiB;
 
 schemas::Code to_record(const coding::Scheme& scheme);
 // Throws Code::invalid for a code that this release does not have.

@@ -16,10 +16,19 @@ const schemas::Location& PieceFetcher::location(const base::StoreId& store) cons
 }
 
 base::Subscription PieceFetcher::fetch(const schemas::SegmentRecord& segment, unsigned fragment, std::uint32_t piece,
-                                       Done done) const {
+                                       const Done& done) const {
+    const auto step = std::make_shared<base::Subscription>();
+    send(*step, segment, fragment, piece, done);
+    return step;
+}
+
+void PieceFetcher::send(base::Subscription& step, const schemas::SegmentRecord& segment, unsigned fragment,
+                        std::uint32_t piece, const Done& done) const {
     const schemas::Location& source = location(segment.stores[fragment]);
     if (source.address.empty()) {
-        return loop().after({}, [done] { done(base::Error(base::Code::unavailable, "offline, or its data is gone")); });
+        const char* why = source.busy ? "busy, and serves no reads then" : "offline, or its data is gone";
+        step = loop().after({}, [done, why] { done(base::Error(base::Code::unavailable, why)); });
+        return;
     }
     const auto check = [&segment, fragment, piece](const net::Answer<schemas::ReadPiece>& answer) {
         const std::vector<base::Digest>& digests = answer.reply.piece_digests;
@@ -29,11 +38,14 @@ base::Subscription PieceFetcher::fetch(const schemas::SegmentRecord& segment, un
         }
         return answer.bulk;
     };
-    return client_.call({source.address, source.key},
-                        schemas::ReadPiece{{segment.id, static_cast<std::uint16_t>(fragment)}, piece},
-                        [check, done = std::move(done)](const auto& answer) {
-                            done(base::capture([&] { return check(answer.value()); }));
-                        });
+    const auto again = [this, &step, &segment, fragment, piece, done] { send(step, segment, fragment, piece, done); };
+    const schemas::ReadPiece request{{segment.id, static_cast<std::uint16_t>(fragment)}, piece};
+    step = client_.call({source.address, source.key}, request, [this, &step, check, again, done](const auto& answer) {
+        if (answer.ok() || answer.error().code() != base::Code::try_again) {
+            return done(base::capture([&] { return check(answer.value()); }));
+        }
+        step = loop().after(std::chrono::milliseconds(500), again);
+    });
 }
 
 }  // namespace ckpt::segment

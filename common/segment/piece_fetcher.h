@@ -23,9 +23,12 @@ public:
 
     // `done` is called later, on the loop. The record must outlive the subscription.
     [[nodiscard]] base::Subscription fetch(const schemas::SegmentRecord& segment, unsigned fragment,
-                                           std::uint32_t piece, Done done) const;
+                                           std::uint32_t piece, const Done& done) const;
 
 private:
+    void send(base::Subscription& step, const schemas::SegmentRecord& segment, unsigned fragment, std::uint32_t piece,
+              const Done& done) const;
+
     net::Client& client_;
     std::map<base::StoreId, schemas::Location> locations_;
 };

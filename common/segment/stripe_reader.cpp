@@ -45,16 +45,18 @@ void StripeReader::read_ahead() {
 }
 
 // A node that has failed once is only asked last, not written off: a long read may outlast its trouble.
-bool StripeReader::ask_for_another(Fetch& fetch) {
+bool StripeReader::ask_for_another(Fetch& fetch, bool is_hedge) {
     const schemas::SegmentRecord& segment = *fetch.ref.segment;
     const coding::Code& code = code_for(fetch.layout.scheme());
     const auto cost = [&](unsigned i) {
         const base::StoreId& store = segment.stores[i];
-        return std::tuple(fetcher_.location(store).address.empty(), failing_.contains(store), slow_.contains(store),
+        const schemas::Location& source = fetcher_.location(store);
+        return std::tuple(source.address.empty(), failing_.contains(store), source.busy, slow_.contains(store),
                           !code.plain_offset(i, coding::piece_unit_bytes));
     };
     std::optional<unsigned> best;
     for (unsigned i = 0; i < fetch.pieces.size(); ++i) {
+        if (is_hedge && fetcher_.location(segment.stores[i]).busy) continue;  // speed is no reason to disturb an owner
         if (fetch.pieces[i].state == Piece::State::unasked && (!best || cost(i) < cost(*best))) best = i;
     }
     if (!best) return false;
@@ -86,13 +88,13 @@ void StripeReader::wait_for(Fetch& fetch) {
             return fetch.count(Piece::State::received) != received || fetch.count(Piece::State::asked) == 0;
         };
         if (fetcher_.loop().run_until(changed, base::now() + slow_after)) continue;
-        for (unsigned i = received; i < needed; ++i) ask_for_another(fetch);
+        for (unsigned i = received; i < needed; ++i) ask_for_another(fetch, true);
     }
     // Whoever has been overtaken by a stand-in is asked later from now on, also for the stripes already under way.
     for (unsigned i = 0; i < fetch.pieces.size(); ++i) {
         const base::StoreId& store = fetch.ref.segment->stores[i];
         if (fetch.pieces[i].state != Piece::State::asked || !slow_.insert(store).second) continue;
-        for (std::size_t later = 1; later < fetches_.size(); ++later) ask_for_another(fetches_[later]);
+        for (std::size_t later = 1; later < fetches_.size(); ++later) ask_for_another(fetches_[later], true);
     }
 }
 

@@ -22,6 +22,7 @@ struct StripeRef {
 };
 
 // Asks for the plain fragments first, and turns to the others when one is slow, missing or damaged.
+// A busy node is asked only when the idle ones cannot give enough.
 class StripeReader {
 public:
     // The fetcher and the records must outlive the reader.
@@ -50,7 +51,7 @@ private:
     };
 
     void read_ahead();
-    bool ask_for_another(Fetch& fetch);
+    bool ask_for_another(Fetch& fetch, bool is_hedge = false);
     void wait_for(Fetch& fetch);
     [[noreturn]] void give_up(const Fetch& fetch) const;
     const coding::Code& code_for(const coding::Scheme& scheme);

@@ -72,6 +72,11 @@ void stop_job(const std::optional<launch::RankEnvironment>& rank, const std::str
 void restart_job(const launch::RankEnvironment& rank, const std::string& reason) {
     flush_output();
     std::this_thread::sleep_for(grace);
+    move_job(rank, reason);
+}
+
+void move_job(const launch::RankEnvironment& rank, const std::string& reason) {
+    flush_output();
     if (!try_to_stop(rank, reason, true)) exit_with(reason);
     while (true) ::pause();
 }

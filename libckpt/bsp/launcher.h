@@ -21,4 +21,7 @@ void leave_ranks(const launch::RankEnvironment& rank);
 // For a fault of a machine or the network. Waits to be killed, because an exit would count against the program.
 [[noreturn]] void restart_job(const launch::RankEnvironment& rank, const std::string& reason);
 
+// The same, at once, for a job that has saved in order to move.
+[[noreturn]] void move_job(const launch::RankEnvironment& rank, const std::string& reason);
+
 }  // namespace ckpt::bsp

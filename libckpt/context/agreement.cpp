@@ -1,5 +1,7 @@
 #include "libckpt/context/agreement.h"
 
+#include <algorithm>
+
 #include "common/base/result.h"
 #include "libckpt/bsp/team.h"
 
@@ -16,7 +18,8 @@ std::string agree(std::string_view call, const std::function<std::string()>& wor
         if (all[rank].at(0) != '\0')
             base::fail(static_cast<base::Code>(all[rank][0]), "rank {}: {}", rank, all[rank].substr(1));
     }
-    return all[0].substr(1);
+    const auto first = std::ranges::find_if(all, [](const std::string& result) { return result.size() > 1; });
+    return first != all.end() ? first->substr(1) : "";
 }
 
 }  // namespace ckpt::context

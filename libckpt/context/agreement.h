@@ -8,7 +8,7 @@
 namespace ckpt::context {
 
 // Collective. Runs `work` on every rank. If it throws on any, all throw the error of the lowest such rank;
-// otherwise all return what rank 0's work returned.
+// otherwise all return the first result, in rank order, that is not empty.
 std::string agree(std::string_view call, const std::function<std::string()>& work);
 
 }  // namespace ckpt::context

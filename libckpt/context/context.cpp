@@ -35,7 +35,8 @@ base::Path find_ckpt_program() {
 
 }  // namespace
 
-Context::Context(std::string_view options) : launch_(launch::read_rank_environment()) {
+Context::Context(std::string_view options)
+    : launch_(launch::read_rank_environment()), notice_(launch_ ? launch_->notice : "") {
     agree("ckpt_open", [&] {
         configure(options);
         return "";
@@ -54,8 +55,7 @@ Context::Context(std::string_view options) : launch_(launch::read_rank_environme
         restorer_->choose("ckpt_open");
     }
     background_.emplace(*session_);
-    schedule_.emplace(
-        config_.settings.every, [this] { return background_->is_running(); }, [this] { background_->join(); });
+    schedule_.emplace(config_.settings.every, *background_, notice_);
 }
 
 void Context::configure(std::string_view options) {
@@ -121,8 +121,13 @@ void Context::catch_up() {
 
 std::optional<std::size_t> Context::stored_count(const std::string& name) {
     catch_up();
-    const schemas::Manifest* manifest = restorer_->manifest();
-    return manifest != nullptr ? std::optional(context::stored_count(*manifest, name)) : std::nullopt;
+    try {
+        const schemas::Manifest* manifest = restorer_->manifest();
+        return manifest != nullptr ? std::optional(context::stored_count(*manifest, name)) : std::nullopt;
+    } catch (const base::Error& error) {
+        restart_if_unreadable(error);
+        throw;
+    }
 }
 
 bool Context::restore() {
@@ -135,11 +140,16 @@ bool Context::restore() {
         schedule_->restart();
         return restored;
     } catch (const base::Error& error) {
-        if (!is_managed() || !store::is_read_failure(error)) throw;
-        // Not the program's fault: the EM picks again, once the nodes have had time to report what they found.
-        std::this_thread::sleep_for(2s);
-        bsp::restart_job(*launch_, fmt::format("the checkpoint could not be read: {}", error.what()));
+        restart_if_unreadable(error);
+        throw;
     }
+}
+
+// That is not the program's fault: the EM picks again, once the nodes have had time to report what they found.
+void Context::restart_if_unreadable(const base::Error& error) const {
+    if (!is_managed() || !store::is_read_failure(error)) return;
+    std::this_thread::sleep_for(2s);
+    bsp::restart_job(*launch_, fmt::format("the checkpoint could not be read: {}", error.what()));
 }
 
 void Context::step() {
@@ -150,15 +160,30 @@ void Context::step() {
 void Context::save(const char* call) {
     require_same_team(call);
     background_->join();
-    agree(call, [&] {
+    const std::string reason_to_move = agree(call, [&] {
         require_consistent_point(call);
         regions_.copy_into(background_->snapshot(), bsp::save_runtime_state());
-        return "";
+        return notice_.is_posted() ? fmt::format("leaving {}: {}", launch_->node, notice_.text()) : "";
     });
     restorer_->release();
     ++next_save_.key.sequence;
     background_->start(next_save_);
     schedule_->restart();
+    if (!reason_to_move.empty()) move_away(call, reason_to_move);
+}
+
+// Returns only if the save fails. Otherwise no rank computes another step here, whether or not the program looks at
+// what ckpt_step returns: the EM ends them all, and starts them elsewhere from this very point.
+void Context::move_away(const char* call, const std::string& reason) {
+    const auto committed = base::capture([&] {
+        return agree(call, [&] {
+            std::fflush(nullptr);
+            wait();
+            return "";
+        });
+    });
+    if (committed.ok()) bsp::move_job(*launch_, "saved, and " + reason);
+    schedule_->back_off();
 }
 
 // The manager gives every rank the same answer, so this needs no word between them.

@@ -29,12 +29,15 @@ private:
     void configure(std::string_view options);
     void claim_job();
     void save(const char* call);
+    void move_away(const char* call, const std::string& reason);
     void catch_up();
+    void restart_if_unreadable(const base::Error& error) const;
     void require_same_team(const char* call) const;
     void require_consistent_point(const char* call) const;
     bool is_managed() const { return launch_ && launch_->is_managed() && launch_->key.job == config_.settings.job; }
 
     std::optional<launch::RankEnvironment> launch_;
+    launch::Notice notice_;
     store::ClientConfig config_;
     std::optional<store::Session> session_;
     store::SaveRequest next_save_;

@@ -12,7 +12,8 @@ namespace {
 
 constexpr unsigned elapsed_bit = 1;
 constexpr unsigned busy_bit = 2;
-constexpr unsigned bits_per_vote = 2;
+constexpr unsigned leaving_bit = 4;
+constexpr unsigned bits_per_vote = 4;
 
 // Contexts are opened collectively, so each has the same slot on every rank.
 std::array<Schedule*, 64 / bits_per_vote> slots{};
@@ -20,8 +21,8 @@ std::mutex slots_mutex;
 
 }  // namespace
 
-Schedule::Schedule(base::Duration every, std::function<bool()> is_busy, std::function<void()> on_bsp_end)
-    : every_(every), is_busy_(std::move(is_busy)), on_bsp_end_(std::move(on_bsp_end)) {
+Schedule::Schedule(base::Duration every, BackgroundSave& save, const launch::Notice& notice)
+    : every_(every), save_(save), notice_(notice) {
     const std::lock_guard lock(slots_mutex);
     slot_ = std::ranges::find(slots, nullptr) - slots.begin();
     if (slot_ == slots.size()) base::fail(base::Code::invalid, "a process can have {} contexts open", slots.size());
@@ -47,7 +48,7 @@ void Schedule::install_hooks() {
     const auto before_end = [] {
         const std::lock_guard lock(slots_mutex);
         for (const Schedule* schedule : slots) {
-            if (schedule != nullptr) schedule->on_bsp_end_();
+            if (schedule != nullptr) schedule->save_.join();
         }
     };
     static std::once_flag once;
@@ -60,7 +61,9 @@ void Schedule::restart() {
 }
 
 unsigned Schedule::vote() const {
-    return (base::now() >= due_at_ ? elapsed_bit : 0) | (is_busy_() ? busy_bit : 0);
+    const base::Time now = base::now();
+    return (now >= due_at_ ? elapsed_bit : 0) | (save_.is_running() ? busy_bit : 0) |
+           (notice_.is_posted() && now >= may_hurry_from_ ? leaving_bit : 0);
 }
 
 bool Schedule::is_due() {
@@ -70,11 +73,11 @@ bool Schedule::is_due() {
         votes = vote();
     } else if (const bsp::Barriers& barriers = bsp::barriers(); barriers.count != barriers_seen_) {
         barriers_seen_ = barriers.count;
-        votes = barriers.votes >> (slot_ * bits_per_vote) & (elapsed_bit | busy_bit);
+        votes = barriers.votes >> (slot_ * bits_per_vote) & (elapsed_bit | busy_bit | leaving_bit);
     } else if (--steps_to_poll_ == 0) {
         votes = poll_ranks();
     }
-    return votes == elapsed_bit;
+    return votes == elapsed_bit || (votes & leaving_bit) != 0;
 }
 
 unsigned Schedule::poll_ranks() {

@@ -1,20 +1,21 @@
 // Decides at each ckpt_step whether to save, so that all ranks decide alike and almost no step pays for it.
 #pragma once
 
-#include <functional>
-
 #include "common/base/clock.h"
+#include "common/launch/notice.h"
+#include "libckpt/context/background_save.h"
 
 namespace ckpt::context {
 
-// A save is due when any rank's interval has passed and none is still busy with the last save.
+// A save is due when any rank's interval has passed and none is still busy with the last save, or when any rank has
+// been told to leave its node.
 //
-// In a BSP program those two bits travel with the barrier. Ranks that pass no barrier between steps compare them
+// In a BSP program those three bits travel with the barrier. Ranks that pass no barrier between steps compare them
 // every so many steps instead, a number that they agree on each time.
 class Schedule {
 public:
-    // `on_bsp_end` runs on every rank before any of them leaves.
-    Schedule(base::Duration every, std::function<bool()> is_busy, std::function<void()> on_bsp_end);
+    // A save under way is waited for in bsp_end, before any rank leaves.
+    Schedule(base::Duration every, BackgroundSave& save, const launch::Notice& notice);
     Schedule(const Schedule&) = delete;
     Schedule& operator=(const Schedule&) = delete;
     ~Schedule();
@@ -23,6 +24,8 @@ public:
     bool is_due();
     // Starts the interval again.
     void restart();
+    // After a save for a move has failed: lets the program compute for a moment before the next try.
+    void back_off() { may_hurry_from_ = base::now() + std::chrono::seconds(2); }
 
 private:
     static void install_hooks();
@@ -30,8 +33,9 @@ private:
     unsigned poll_ranks();
 
     base::Duration every_;
-    std::function<bool()> is_busy_;
-    std::function<void()> on_bsp_end_;
+    BackgroundSave& save_;
+    const launch::Notice& notice_;
+    base::Time may_hurry_from_{};
     unsigned slot_ = 0;  // which bits of the barrier's votes are this context's
     base::Time due_at_;
     std::uint64_t barriers_seen_ = 0;

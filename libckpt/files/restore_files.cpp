@@ -37,7 +37,7 @@ public:
     Staging& operator=(const Staging&) = delete;
     ~Staging() {
         std::error_code ignored;
-        fs::remove_all(path_, ignored);
+        base::remove_tree(path_);
         if (made_target_) fs::remove(target_, ignored);
     }
 
@@ -127,9 +127,8 @@ void check_tree(Entries entries) {
     }
 }
 
-std::size_t restore(store::OpenCheckpoint& checkpoint, const schemas::PartRecord& part, const base::Path& target,
-                    const Progress& progress) {
-    const schemas::Manifest manifest = checkpoint.read_manifest(part);
+std::size_t restore(store::OpenCheckpoint& checkpoint, const schemas::PartRecord& part,
+                    const schemas::Manifest& manifest, const base::Path& target, const Progress& progress) {
     std::vector<const Entry*> entries;
     for (const Entry& entry : manifest.entries) {
         if (entry.kind != EntryKind::region && entry.kind != EntryKind::runtime) entries.push_back(&entry);

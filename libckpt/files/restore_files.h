@@ -7,12 +7,12 @@
 namespace ckpt::files {
 
 // Everything is first written and verified in a hidden folder inside `target`, and only then moved into place. So a
-// failure leaves `target` as it was, and a file appears only whole. Files of the same names are replaced; others
-// stay. No entry, whatever its name, and no link already in `target`, leads to a write outside it.
+// failure to read leaves `target` as it was, and a file appears only whole. Files of the same names are replaced;
+// others stay. No entry, whatever its name, and no link already in `target`, leads to a write outside it.
 //
 // Returns the number of files.
-std::size_t restore(store::OpenCheckpoint& checkpoint, const schemas::PartRecord& part, const base::Path& target,
-                    const Progress& progress);
+std::size_t restore(store::OpenCheckpoint& checkpoint, const schemas::PartRecord& part,
+                    const schemas::Manifest& manifest, const base::Path& target, const Progress& progress);
 
 // Throws Code::damaged unless the entries form a tree below the target, with each folder before its content.
 void check_tree(std::span<const schemas::Entry* const> entries);

@@ -55,13 +55,6 @@ void scan_path(const base::Path& path, const std::string& name, bool named_by_us
     for (const std::string& child : children) scan_path(path / child, base::Path(name) / child, false, items);
 }
 
-std::string base_name(const std::string& path) {
-    base::Path whole = std::filesystem::absolute(path).lexically_normal();
-    if (!whole.has_filename()) whole = whole.parent_path();
-    if (!whole.has_filename()) base::fail(Code::invalid, "{} has no name to be stored under", base::quote(path));
-    return whole.filename();
-}
-
 // The loop runs while the stream has nothing to give, so that the segments already on their way are finished.
 std::size_t read_stream(const base::File& file, base::EventLoop& loop, base::ByteSpan out) {
     std::size_t filled = 0;
@@ -115,6 +108,28 @@ std::vector<Item> scan(const std::vector<std::string>& paths) {
         path == "-" ? items.push_back(stream_item({}, name)) : scan_path(path, name, true, items);
     }
     return items;
+}
+
+std::string base_name(const std::string& path) {
+    base::Path whole = std::filesystem::absolute(path).lexically_normal();
+    if (!whole.has_filename()) whole = whole.parent_path();
+    if (!whole.has_filename()) base::fail(Code::invalid, "{} has no name to be stored under", base::quote(path));
+    return whole.filename();
+}
+
+void scan_as(const base::Path& path, const base::Path& name, std::vector<Item>& items) {
+    std::vector<Item> found;
+    for (base::Path above = name.parent_path(); !above.empty(); above = above.parent_path()) {
+        found.insert(
+            found.begin(),
+            {above,
+             {.kind = EntryKind::folder, .name = above, .mode = 0755, .modified_seconds = base::unix_ms() / 1000}});
+    }
+    scan_path(path, name, true, found);
+    std::set<std::string_view> known;
+    for (const Item& item : items) known.insert(item.entry.name);
+    std::erase_if(found, [&](const Item& item) { return known.contains(item.entry.name); });
+    items.insert(items.end(), found.begin(), found.end());
 }
 
 void save(store::PartWriter& writer, base::EventLoop& loop, const std::vector<Item>& items, const Progress& progress) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "common/base/job_names.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
 #include "common/coding/scheme.h"
@@ -28,7 +29,7 @@ struct Setting {
 constexpr std::array<Setting, 5> all_settings = {{
     {"job", "CKPT_JOB",
      [](Settings& settings, const std::string& value) {
-         base::check_name("job", value);
+         base::check_users_job_name(value);
          settings.job = value;
      }},
     {"scheme", "CKPT_SCHEME",

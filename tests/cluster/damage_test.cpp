@@ -18,6 +18,7 @@ void overwrite(const LocalCluster& cluster, const base::Path& file) {
 class Damage : public testing::Test {
 protected:
     Damage() {
+        cluster.switch_repair_off();
         cluster.put("job", bytes, "ida:2+2");
         for (const char* node : {"node-0", "node-1", "node-2", "node-3"}) {
             files.push_back(cluster.fragments(node).at(0));

@@ -28,9 +28,10 @@ protected:
 
     void reach_middle_of_save() const {
         const std::string other = stepper.node_of(0);
+        const std::size_t before = cluster.fragments(other).size();
         cluster.freeze(storage_node);
         stepper.release("before-2");
-        await("both ranks' fragments", [&] { return cluster.fragments(other).size() == 4; });
+        await("both ranks' fragments", [&] { return cluster.fragments(other).size() == before + 2; });
         EXPECT_EQ(cluster.versions("job"), Versions{1});
     }
 

@@ -40,6 +40,7 @@ TEST(Loss, OfAFrozenNodeIsReadAround) {
 
 TEST(Loss, OfADataFolderIsNotHiddenByTheNodesReturn) {
     const LocalCluster cluster(3);
+    cluster.switch_repair_off();
     cluster.put("job", bytes, "ida:2+1");
     cluster.kill_and_wipe("node-2");
     cluster.up();
@@ -52,6 +53,7 @@ TEST(Loss, OfADataFolderIsNotHiddenByTheNodesReturn) {
 
 TEST(Loss, OfADataFolderUnderARunningNodeIsNoticed) {
     const LocalCluster cluster(3);
+    cluster.switch_repair_off();
     cluster.put("job", bytes, "ida:2+1");
     std::filesystem::rename(cluster.folder("node-2") / "data", cluster / "unmounted");
     EXPECT_TRUE(cluster.get("job") == bytes);
@@ -86,6 +88,7 @@ TEST(Placement, NarrowsTheDataButNeverTheParity) {
 
 TEST(Placement, ReplacesATargetThatDiesMidwayWithASpare) {
     const LocalCluster cluster(4);
+    cluster.switch_repair_off();
     cluster.put("job", "a job stays on its group", "ida:2+1");
     const Words group = cluster.newest("job")["nodes"].texts();
 

@@ -25,7 +25,7 @@ TEST(Cluster, UpStartsOnlyWhatIsMissingAndDownEndsEverything) {
 TEST(Clone, OfANodeNeverCountsAsASecondOne) {
     const LocalCluster cluster(2);
     cluster.put("job", "bytes", "replica:2");
-    std::filesystem::copy(cluster.folder("node-0"), cluster.folder("clone"), std::filesystem::copy_options::recursive);
+    ASSERT_TRUE(exits(run({"cp", "-r", cluster.folder("node-0"), cluster.folder("clone")}), 0));
     const Command clone = cluster.start({"node", "--config", cluster.folder("clone") / "config.toml"});
     await("the clone to show", [&] { return occurrences(cluster.node("node-0")["reason"].text(), "second machine"); });
     EXPECT_TRUE(exits(cluster.ckpt({"put", "job", "-", "--scheme", "replica:3"}), 4));

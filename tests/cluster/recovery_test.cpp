@@ -1,4 +1,5 @@
 // A job goes on through the loss of ranks, nodes and the manager.
+#include <algorithm>
 #include <csignal>
 
 #include "common/base/text.h"
@@ -101,11 +102,11 @@ TEST(Recovery, FallsBackWhenTheNewestCheckpointTurnsOutUnreadable) {
     stepper.hold("before-3");
     Command run = stepper.run(1, {"--retries", "0"});
     stepper.reach("after-1");
-    const base::Path older = cluster.fragments("node-0").at(0);
+    const std::vector<base::Path> older = cluster.fragments("node-0");
     stepper.release("after-1");
     const pid_t rank = stepper.reach("before-3");
     for (const base::Path& file : cluster.fragments("node-0")) {
-        if (file != older) cluster.write(file, "rubbish");
+        if (std::ranges::count(older, file) == 0) cluster.write(file, "rubbish");
     }
     kill_process(rank);
     stepper.release("before-3");

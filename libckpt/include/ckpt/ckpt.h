@@ -80,7 +80,8 @@ CKPT_API ckpt_status ckpt_stored_count(ckpt_context* context, const char* name, 
 CKPT_API ckpt_status ckpt_restore(ckpt_context* context);
 
 /* Collective. Marks a consistent point, and saves if a checkpoint is due. In a BSP program, call it after bsp_sync
- * and before any put, get or send. */
+ * and before any put, get or send. When `ckpt run` moves the job to other nodes, this call (or ckpt_save) saves and
+ * does not return: the program goes on there, from ckpt_restore. */
 CKPT_API ckpt_status ckpt_step(ckpt_context* context);
 
 /* Collective. Saves now, at the same kind of point. Returns once the memory may change again; the rest goes on in

@@ -28,6 +28,8 @@ public:
     void reconfigure(const std::string& daemon, const std::string& from, const std::string& to) const;
     // Makes the manager give up on a silent node as early as it can.
     void shorten_node_timeout() const;
+    // For a test that looks at damage, which would otherwise be mended under its eyes.
+    void switch_repair_off() const { reconfigure("manager", "\"200MB/s\"", "0"); }
 
     Json node(const std::string& name) const;
     void await_state(const std::string& node, const std::string& state) const;

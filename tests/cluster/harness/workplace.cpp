@@ -94,6 +94,11 @@ std::size_t occurrences(const std::string& text, const std::string& part) {
     return count;
 }
 
+pid_t last_rank_in(const std::string& node_log) {
+    constexpr std::string_view label = "as process ";
+    return std::stoi(node_log.substr(node_log.rfind(label) + label.size()));
+}
+
 void kill_process(pid_t pid) {
     ::kill(pid, SIGKILL);
     await("a process to die", [&] { return !is_running(pid); });

@@ -52,6 +52,9 @@ void await_output(Command& command, const std::string& text, std::size_t times =
 
 std::size_t occurrences(const std::string& text, const std::string& part);
 
+// The process of the rank that a node started last, from its log.
+pid_t last_rank_in(const std::string& node_log);
+
 // Both return once the signal has taken effect.
 void kill_process(pid_t pid);
 void freeze_process(pid_t pid);

@@ -105,7 +105,7 @@ TEST_F(Fragments, ThatFillTheQuotaDoNotKeepTheirRecordOut) {
     const auto id = base::CheckpointId::random();
     store->write_record({folder->usage().store, {.id = id}});
     EXPECT_THAT(disk.steps, ElementsAre("create", "write", "sync", "rename", "sync records"));
-    EXPECT_THAT(store->inventory().records, ElementsAre(id));
+    EXPECT_THAT(store->inventory().records, ElementsAre(testing::Field(&schemas::RecordLabel::id, id)));
     store->drop_record(id);
     EXPECT_THAT(store->inventory().records, IsEmpty());
 }

@@ -45,6 +45,7 @@ void ManagedCluster::beat(const std::string& name, FakeNode& node) {
     if (probe_) std::exchange(probe_, nullptr)("");
     for (const base::SegmentId& id : reply.drop_segments) node.fragments.erase(id);
     for (const base::CheckpointId& id : reply.drop_records) node.records.erase(id);
+    for (const schemas::FragmentKey& key : reply.drop_fragments) node.fragments.erase(key.segment);
     if (reply.send_inventory) send_inventory(name);
 }
 
@@ -55,9 +56,8 @@ void ManagedCluster::switch_off(const std::string& names) {
 
 schemas::ReportInventory ManagedCluster::listing_of(const std::string& name) {
     const FakeNode& node = nodes.at(name);
-    schemas::ReportInventory listing{.store = node.report.store,
-                                     .watermark = cdrm->catalog.ids().sequence(),
-                                     .records = {node.records.begin(), node.records.end()}};
+    schemas::ReportInventory listing{.store = node.report.store, .watermark = cdrm->catalog.ids().sequence()};
+    for (const base::CheckpointId& id : node.records) listing.records.push_back({id, records_[id].save.job});
     for (const auto& [segment, index] : node.fragments) listing.fragments.push_back({segment, index});
     return listing;
 }
@@ -68,10 +68,24 @@ void ManagedCluster::watch(const Node&, std::function<void(const std::string&)> 
 
 void ManagedCluster::write_record(const Node& node, const schemas::CheckpointRecord& record,
                                   std::function<void(bool)> done) {
+    records_[record.id] = record;
     record_writes_.emplace_back([&holder = nodes.at(node.name), id = record.id, done = std::move(done)] {
         if (!holder.on) return;
         if (!holder.failing) holder.records.insert(id);
         done(!holder.failing);
+    });
+}
+
+void ManagedCluster::read_record(const Node&, const base::CheckpointId& id,
+                                 std::function<void(const base::Result<schemas::CheckpointRecord>&)> done) {
+    record_writes_.emplace_back([record = records_.at(id), done = std::move(done)] { done(record); });
+}
+
+void ManagedCluster::rebuild(const Node& node, const schemas::RebuildFragment& request,
+                             std::function<void(const std::string&)> done) {
+    record_writes_.emplace_back([&target = nodes.at(node.name), request, done = std::move(done)] {
+        if (target.on && !target.failing) target.fragments[request.segment.id] = request.index;
+        done(target.on && !target.failing ? "" : "it failed");
     });
 }
 

@@ -55,6 +55,10 @@ private:
     void watch(const Node& node, std::function<void(const std::string&)> report) override;
     void write_record(const Node& node, const schemas::CheckpointRecord& record,
                       std::function<void(bool)> done) override;
+    void read_record(const Node& node, const base::CheckpointId& id,
+                     std::function<void(const base::Result<schemas::CheckpointRecord>&)> done) override;
+    void rebuild(const Node& node, const schemas::RebuildFragment& request,
+                 std::function<void(const std::string&)> done) override;
     void beat(const std::string& name, FakeNode& node);
 
     tests::ScratchFolder scratch_;
@@ -63,6 +67,7 @@ private:
     std::uint64_t sequence_ = 0;
     std::function<void(const std::string&)> probe_;
     std::vector<std::function<void()>> record_writes_;
+    std::map<base::CheckpointId, schemas::CheckpointRecord> records_;
 };
 
 }  // namespace ckpt::cdrm

@@ -4,6 +4,7 @@
 #include <gmock/gmock.h>
 
 #include "common/net/server.h"
+#include "tests/support/scratch.h"
 
 namespace ckpt::em {
 namespace {
@@ -11,6 +12,11 @@ namespace {
 using namespace std::chrono_literals;
 using schemas::RankState;
 using schemas::Role;
+
+base::Path executable(const base::Path& file) {
+    std::filesystem::permissions(file, std::filesystem::perms::owner_all);
+    return file;
+}
 
 class Agents : public testing::Test {
 protected:
@@ -49,7 +55,13 @@ protected:
     net::Server server{
         loop, identity, {"127.0.0.1", 0}, [](const auto&, const auto& answer) { answer(schemas::Member{Role::node}); }};
     net::Client client{loop, identity};
-    Agent agent{client, {identity, {server.address().text(), identity.keys.public_key}}, base::BootId::random()};
+    tests::ScratchFolder scratch;
+    // It has nothing to fetch, and drops the three arguments before the rank's own.
+    base::Path stager = executable(scratch.write("stager", "#!/bin/sh\nshift 3; exec \"$@\"\n"));
+    Agent agent{client,
+                {identity, {server.address().text(), identity.keys.public_key}},
+                {.work_folder = scratch.path(), .stager = stager},
+                base::BootId::random()};
 
     std::optional<net::Responder<schemas::AwaitOrders>> awaiting;
     std::vector<schemas::RankOrder> orders;
@@ -84,11 +96,11 @@ TEST_F(Agents, RunARankOnceHoweverOftenItIsOrdered) {
 
 TEST_F(Agents, SayWhyARankDidNotStart) {
     order("heat", 1, "");
-    orders[0].spec.program = "/no/such/program";
+    std::filesystem::remove(stager);
     send_orders();
     ASSERT_TRUE(run_until([&] { return !ends.empty(); }));
     EXPECT_EQ(ends[0].state, RankState::not_started);
-    EXPECT_THAT(ends[0].detail, testing::HasSubstr("/no/such/program"));
+    EXPECT_THAT(ends[0].detail, testing::HasSubstr("stager: No such file"));
 }
 
 }  // namespace

@@ -21,10 +21,11 @@ public:
     }
     void release(const std::string& job) override { held.erase(job); }
 
-    std::uint64_t begin_attempt(const std::string&, const std::string&) override {
+    std::uint64_t begin_attempt(const std::string& job, const std::string&) override {
         if (catalog_is_full) base::fail(base::Code::no_space, "the disk is full");
-        return ++attempt;
+        return attempts[job] = ++attempt;
     }
+    std::uint64_t current_attempt(const std::string& job) override { return attempts[job]; }
     std::uint64_t last_version(const std::string&) override { return versions; }
 
     std::optional<RestorePoint> choose(const std::string&, std::uint64_t least, std::uint64_t most) override {
@@ -38,6 +39,11 @@ public:
         return std::nullopt;
     }
 
+    std::vector<std::string> internal_jobs() override { return {files.begin(), files.end()}; }
+    void discard(const std::string& internal_job) override { files.erase(internal_job); }
+
+    std::set<std::string> files;
+    std::map<std::string, std::uint64_t> attempts;
     std::vector<NodeView> views;
     std::map<std::string, std::uint64_t> held;  // with the pinned version
     std::uint64_t attempt = 0;

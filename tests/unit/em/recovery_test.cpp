@@ -29,7 +29,7 @@ TEST(Recovery, TellsAFailingProgramFromAKillFromOutside) {
     EXPECT_EQ(cause_of(RankState::not_started), Cause::program);
     EXPECT_EQ(cause_of(RankState::exited, 0, SIGKILL), Cause::killed);
     EXPECT_EQ(cause_of(RankState::exited, 128 + SIGTERM), Cause::killed);
-    EXPECT_EQ(cause_of(RankState::silent), Cause::killed);
+    EXPECT_EQ(cause_of(RankState::unfit), Cause::killed);
 }
 
 TEST(Recovery, AlwaysRestartsAfterALostMachineAndNeverAfterAnAbort) {

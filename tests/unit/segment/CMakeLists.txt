@@ -1,1 +1,3 @@
-ckpt_test(segment_test SOURCES layout_test.cpp stripe_reader_test.cpp uploader_test.cpp LIBRARIES ckpt_adr)
+ckpt_test(segment_test
+    SOURCES layout_test.cpp rebuild_test.cpp stripe_reader_test.cpp uploader_test.cpp
+    LIBRARIES ckpt_adr)

@@ -18,10 +18,11 @@ protected:
             : folder(base::local_disk(), data, {base::GiB, 0}),
               server(loop, identity, {"127.0.0.1", 0},
                      [](const auto&, const auto& answer) { answer(schemas::Member{schemas::Role::user}); }),
-              service(loop, server, store) {}
+              service(loop, server, store, hospitality, false) {}
 
         adr::DataFolder folder;
         adr::FragmentStore store{folder};
+        adr::Hospitality hospitality;
         net::Server server;
         adr::StorageService service;
     };

@@ -1,0 +1,165 @@
+#include "cdrm/stocks.h"
+
+#include <algorithm>
+
+#include "common/base/log.h"
+#include "common/base/text.h"
+
+namespace ckpt::cdrm {
+
+bool Stocks::on_inventory(const Node& node, const schemas::ReportInventory& inventory) {
+    Stock& stock = stocks_[inventory.store];
+    const bool had_unknown = stock.has_unknown();
+    stock = {.boot = node.report.boot};
+    sort_out_unnamed(inventory, stock);
+    const bool changed = reconcile_fragments(node, inventory, stock);
+    reconcile_records(node, stock);
+    if (!stock.has_unknown()) return changed;
+
+    keep_what_others_may_need(stock.garbage);
+    if (!had_unknown) {
+        base::log_warning(
+            "{} holds data that this catalog does not know, so none of its older files is deleted; "
+            "run `ckpt recover-catalog`",
+            node.name);
+    }
+    return changed;
+}
+
+void Stocks::sort_out_unnamed(const schemas::ReportInventory& inventory, Stock& stock) {
+    for (const auto* list : {&inventory.fragments, &inventory.set_aside}) {
+        for (const schemas::FragmentKey& key : *list) {
+            if (catalog_.names(key.segment)) continue;
+            if (catalog_.ids().has_issued(key.segment.view())) {
+                stock.garbage.segments.insert(key.segment);
+            } else {
+                stock.unknown_fragments.emplace(key.segment, key.index);
+            }
+        }
+    }
+    for (const schemas::RecordLabel& record : inventory.records) {
+        if (catalog_.names(record.id)) {
+            stock.records.insert(record.id);
+        } else if (catalog_.ids().has_issued(record.id.view())) {
+            stock.garbage.records.insert(record.id);
+        } else {
+            stock.unknown_records.push_back(record);
+        }
+    }
+}
+
+bool Stocks::reconcile_fragments(const Node& node, const schemas::ReportInventory& inventory, Stock& stock) {
+    std::set<FragmentId> unclaimed;
+    for (const schemas::FragmentKey& key : inventory.fragments) unclaimed.emplace(key.segment, key.index);
+    std::vector<FragmentRow> changed;
+    for (FragmentRow row : catalog_.fragments_on(inventory.store)) {
+        const bool lost = unclaimed.erase({row.key.segment, row.key.index}) == 0;
+        if (lost == row.lost || (lost && row.durable_since > inventory.watermark)) continue;
+        row.lost = lost;
+        changed.push_back(row);
+    }
+    if (!changed.empty()) catalog_.set_lost(changed);
+    if (const auto lost = std::ranges::count(changed, true, &FragmentRow::lost)) {
+        base::log_warning("{} has lost {}", node.name, base::counted(lost, "fragment"));
+    }
+
+    bool adopted = false;
+    for (const FragmentId& fragment : unclaimed)
+        adopted = settle_second_copy(inventory.store, fragment, stock) || adopted;
+    return adopted || !changed.empty();
+}
+
+// The fragment was rebuilt elsewhere while this store was away. This copy goes only if that one is there now, and
+// takes its place if it is not. Returns whether it did.
+bool Stocks::settle_second_copy(const base::StoreId& store, const FragmentId& fragment, Stock& stock) {
+    const auto& [id, index] = fragment;
+    const std::optional<StoredSegment> segment = catalog_.committed_segment(id);
+    if (!segment || index >= segment->lost.size() || expected_[store].contains(fragment)) return false;
+    const std::vector<base::StoreId>& stores = segment->record.stores;
+    if (!segment->lost[index] && membership_.holder_of(stores[index]) != nullptr) {
+        if (find(stores[index]) != nullptr) stock.garbage.fragments.insert(fragment);
+        return false;
+    }
+    const auto same_segment = expected_[store].lower_bound({id, 0});
+    if (std::ranges::count(stores, store) > 0 || (same_segment != expected_[store].end() && same_segment->first == id))
+        return false;
+    catalog_.move_fragment(fragment, store);
+    return true;
+}
+
+// Every holder of a checkpoint's fragments keeps its record, so whatever can still be decoded can also be found.
+void Stocks::reconcile_records(const Node& node, Stock& stock) {
+    std::set<base::CheckpointId> needless = stock.records;
+    for (const CheckpointRow& row : catalog_.checkpoints_on(node.report.store)) {
+        needless.erase(row.head.id);
+        if (!row.removed) supply_record(node, row, [](bool) {});
+    }
+    if (!expected_[node.report.store].empty()) return;
+    for (const base::CheckpointId& id : needless) {
+        if (!catalog_.is_committed(id)) continue;
+        stock.records.erase(id);
+        stock.garbage.records.insert(id);
+    }
+}
+
+void Stocks::supply_record(const Node& node, const CheckpointRow& checkpoint, const std::function<void(bool)>& done) {
+    const base::CheckpointId id = checkpoint.head.id;
+    if (const auto stock = stocks_.find(node.report.store); stock != stocks_.end()) {
+        if (stock->second.records.contains(id)) return done(true);
+        stock->second.garbage.records.erase(id);
+    }
+    links_.write_record(node, catalog_.record(checkpoint), [this, id, store = node.report.store, done](bool durable) {
+        if (const auto stock = stocks_.find(store); durable && stock != stocks_.end()) stock->second.records.insert(id);
+        done(durable);
+    });
+}
+
+void Stocks::add_orders(const schemas::NodeReport& node, schemas::Heartbeat::Reply& reply) {
+    const auto stock = stocks_.find(node.store);
+    reply.send_inventory = stock == stocks_.end() || stock->second.boot != node.boot;
+    if (reply.send_inventory) return;
+    const Garbage garbage = std::exchange(stock->second.garbage, {});
+    reply.drop_segments.assign(garbage.segments.begin(), garbage.segments.end());
+    reply.drop_records.assign(garbage.records.begin(), garbage.records.end());
+    for (const auto& [segment, index] : garbage.fragments) reply.drop_fragments.push_back({segment, index});
+}
+
+void Stocks::ask_all_again() {
+    for (auto& [store, stock] : stocks_) stock.boot = {};
+}
+
+void Stocks::collect(GarbageByStore garbage) {
+    for (auto& [store, files] : garbage) {
+        const auto stock = stocks_.find(store);
+        if (stock == stocks_.end()) continue;
+        if (stock->second.has_unknown()) keep_what_others_may_need(files);
+        for (const base::CheckpointId& id : files.records) stock->second.records.erase(id);
+        stock->second.garbage.segments.merge(files.segments);
+        stock->second.garbage.records.merge(files.records);
+        stock->second.garbage.fragments.merge(files.fragments);
+    }
+}
+
+void Stocks::keep_what_others_may_need(Garbage& garbage) const {
+    const auto is_older = [&](const auto& id) { return !catalog_.ids().is_recent(id.view()); };
+    std::erase_if(garbage.segments, is_older);
+    std::erase_if(garbage.records, is_older);
+}
+
+bool Stocks::has_garbage() const {
+    return std::ranges::any_of(stocks_, [](const auto& stock) { return stock.second.garbage != Garbage{}; });
+}
+
+void Stocks::expect(const base::StoreId& store, const FragmentId& fragment) {
+    expected_[store].insert(fragment);
+    if (const auto stock = stocks_.find(store); stock != stocks_.end()) stock->second.garbage.fragments.erase(fragment);
+}
+
+const Stocks::Stock* Stocks::find(const base::StoreId& store) const {
+    const auto stock = stocks_.find(store);
+    const Node* holder = membership_.holder_of(store);
+    return stock != stocks_.end() && holder != nullptr && holder->report.boot == stock->second.boot ? &stock->second
+                                                                                                    : nullptr;
+}
+
+}  // namespace ckpt::cdrm

@@ -1,0 +1,147 @@
+#include "cli/shipping/shipment.h"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <sys/utsname.h>
+
+#include <algorithm>
+
+#include "cli/output/progress_bar.h"
+#include "common/base/digest.h"
+#include "common/base/job_names.h"
+#include "common/base/log.h"
+#include "common/base/text.h"
+#include "schemas/membership.h"
+
+namespace ckpt::cli {
+namespace {
+
+using namespace std::chrono_literals;
+using base::Code;
+namespace fs = std::filesystem;
+
+// The path as it would be inside a working folder; nothing if it leads out of one.
+std::optional<base::Path> inside_name(const base::Path& path) {
+    base::Path normal = path.lexically_normal();
+    if (!normal.has_filename()) normal = normal.parent_path();
+    if (normal.empty() || normal.is_absolute() || *normal.begin() == "..") return std::nullopt;
+    return normal;
+}
+
+// An interpreter or a shell would not work apart from its own machine's files.
+bool belongs_to_system(const base::Path& program) {
+    const base::Path folder = program.parent_path();
+    return folder == "/bin" || folder == "/usr/bin" || folder == "/sbin" || folder == "/usr/sbin";
+}
+
+// Far more parity than a checkpoint gets: this is written once, and has to last the whole run.
+std::string sturdy_scheme(std::size_t idle_nodes, std::uint64_t size_bytes) {
+    const std::size_t width = std::min<std::size_t>(idle_nodes, 10);
+    const std::size_t data = std::max<std::size_t>(size_bytes > 64 * base::MiB ? width / 2 : width / 3, 1);
+    return fmt::format("ida:{}+{}", data, width - data);
+}
+
+std::size_t wait_for_idle_nodes(Connection& connection, std::uint64_t size_bytes) {
+    for (bool said = false;; said = true) {
+        const std::vector<schemas::NodeSummary> nodes = connection.ask(schemas::ListNodes{}).nodes;
+        const std::size_t idle = std::ranges::count_if(nodes, [&](const schemas::NodeSummary& node) {
+            return node.state == schemas::NodeState::idle && node.report.free_bytes > size_bytes + base::MiB;
+        });
+        if (idle > 0 && idle < std::min<std::size_t>(nodes.size(), 3)) {
+            base::log_warning(
+                "the program and its inputs are on only {}; should a restart have to wait for them, "
+                "stop the job and run it again",
+                base::counted(idle, "node"));
+        }
+        if (idle > 0) return idle;
+        if (!said) base::log_info("waiting for an idle node with room for the program and its inputs");
+        connection.session().loop().run_for(500ms);
+    }
+}
+
+}  // namespace
+
+std::string host_name() {
+    utsname names{};
+    ::uname(&names);
+    return names.nodename;
+}
+
+base::Digest digest_of_file(const base::Path& path) {
+    const base::File file = base::File::open(path, O_RDONLY);
+    const base::Buffer buffer(base::MiB);
+    std::vector<base::Digest> digests;
+    while (const std::size_t count = file.read(buffer.span()))
+        digests.push_back(base::digest_of(buffer.span().first(count)));
+    return base::digest_of_list(digests);
+}
+
+Shipment::Shipment(const std::vector<std::string>& inputs, std::vector<std::string> outputs)
+    : private_folder_(!inputs.empty() || !outputs.empty()), has_inputs_(!inputs.empty()), outputs_(std::move(outputs)) {
+    for (std::string& output : outputs_) {
+        const std::optional<base::Path> name = inside_name(output);
+        if (!name || *name == ".") {
+            base::fail(Code::invalid, "--output: {} is not a path inside the working folder", base::quote(output));
+        }
+        output = *name;
+    }
+    for (const std::string& input : inputs) {
+        if (input.empty()) base::fail(Code::invalid, "--input: the path is empty");
+        const std::optional<base::Path> name = inside_name(input);
+        if (name == ".") {
+            for (const auto& entry : fs::directory_iterator(".")) add(entry.path(), entry.path().filename());
+        } else {
+            add(input, name ? name->native() : renamed_[input] = files::base_name(input));
+        }
+    }
+}
+
+void Shipment::add(const base::Path& source, const std::string& name) {
+    std::error_code missing;
+    if (const auto [known, is_new] = sources_.emplace(name, source);
+        !is_new && !fs::equivalent(known->second, source, missing)) {
+        base::fail(Code::invalid, "{} and {} would both be {} in the working folder",
+                   base::quote(known->second.native()), base::quote(source.native()), base::quote(name));
+    }
+    files::scan_as(source, name, items_);
+}
+
+schemas::JobSpec Shipment::plan(std::vector<std::string> command) {
+    const base::Path program = base::find_program(command.at(0));
+    for (auto word = command.begin() + 1; word != command.end(); ++word) {
+        if (const auto renamed = renamed_.find(*word); renamed != renamed_.end()) *word = renamed->second;
+    }
+    if (!belongs_to_system(program) && !programs_.contains(program)) {
+        add(program, program.filename());
+        programs_[program] = digest_of_file(program);
+    }
+    struct stat folder {};
+    ::stat(".", &folder);
+    return {.program = program,
+            .arguments = std::move(command),
+            .folder = fs::current_path(),
+            .files = {.program_digest = programs_.contains(program) ? programs_[program] : base::Digest{},
+                      .folder_inode = private_folder_ ? 0 : folder.st_ino,
+                      .has_inputs = has_inputs_,
+                      .outputs = outputs_}};
+}
+
+void Shipment::send(Connection& connection, std::vector<schemas::JobSpec>& specs) const {
+    if (items_.empty() || (connection.is_embedded() && !has_inputs_)) return;
+    std::uint64_t size_bytes = 0;
+    for (const files::Item& item : items_) size_bytes += item.entry.size_bytes;
+
+    store::Session& session = connection.session();
+    const std::string name = base::shipment_name(base::RunId::random());
+    const std::uint64_t attempt = session.claim(name, 0).attempt;
+    base::BufferPool buffers = store::make_segment_buffers();
+    const std::size_t idle_nodes = wait_for_idle_nodes(connection, size_bytes);
+    ProgressBar bar("shipping", size_bytes);
+    store::PartWriter writer(session, {.key = {name, attempt, 1}, .scheme = sturdy_scheme(idle_nodes, size_bytes)},
+                             buffers);
+    files::save(writer, session.loop(), items_, [&](std::uint64_t bytes) { bar.advance(bytes); });
+    writer.commit();
+    for (schemas::JobSpec& spec : specs) spec.files.shipment = name;
+}
+
+}  // namespace ckpt::cli

@@ -1,0 +1,139 @@
+// `ckpt stage`, which an agent starts in place of a rank. It fetches what the node lacks and becomes the program, or
+// if there are outputs, waits for the program and stores them. So all of that happens at the rank's priority, with
+// the rank's key, and ends when the rank is killed.
+#include <linux/magic.h>
+#include <poll.h>
+#include <sys/stat.h>
+#include <sys/vfs.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <csignal>
+
+#include "cli/shipping/outputs.h"
+#include "cli/shipping/shipment.h"
+#include "common/base/log.h"
+#include "common/base/text.h"
+#include "common/launch/rank_environment.h"
+#include "libckpt/files/restore_files.h"
+
+namespace ckpt::cli {
+namespace {
+
+using namespace std::chrono_literals;
+using base::Code;
+
+// The nodes or the manager may be away for hours, and the rank has nothing else to do meanwhile.
+void keep_trying(const launch::RankEnvironment& rank, const char* what,
+                 const std::function<void(store::Session&)>& work) {
+    for (bool said = false;; said = true) {
+        store::Session session({rank.identity, rank.launcher}, 10s);
+        try {
+            return work(session);
+        } catch (const base::Error& error) {
+            if (error.code() != Code::unavailable && error.code() != Code::unreachable &&
+                error.code() != Code::try_again)
+                throw;
+            if (!said) base::log_info("rank {} is waiting to {}: {}", rank.key.rank, what, error.what());
+            session.loop().run_for(1s);
+        }
+    }
+}
+
+bool is_on_own_disk(const base::Path& folder) {
+    constexpr unsigned long zfs_magic = 0x2fc12fc1;
+    constexpr std::array<unsigned long, 7> own_kinds = {EXT4_SUPER_MAGIC, XFS_SUPER_MAGIC, BTRFS_SUPER_MAGIC,
+                                                        F2FS_SUPER_MAGIC, TMPFS_MAGIC,     OVERLAYFS_SUPER_MAGIC,
+                                                        zfs_magic};
+    struct statfs info {};
+    return ::statfs(folder.c_str(), &info) != 0 ||
+           std::ranges::count(own_kinds, static_cast<unsigned long>(info.f_type)) > 0;
+}
+
+// Machines made from one disk image have the same paths and inodes, so on another machine the folder must also be
+// on a shared file system.
+bool sees_users_folder(const schemas::JobSpec& spec) {
+    struct stat folder {};
+    return ::stat(spec.folder.c_str(), &folder) == 0 && folder.st_ino == spec.files.folder_inode &&
+           ::access(spec.folder.c_str(), X_OK) == 0 &&
+           (base::environment_value(submit_host_variable) == host_name() || !is_on_own_disk(spec.folder));
+}
+
+// The original is better than a copy, since it may find libraries and data beside itself.
+bool has_same_program(const schemas::JobSpec& spec) {
+    if (spec.files.program_digest.empty() || spec.files.shipment.empty()) return true;
+    const auto digest = base::capture([&] { return digest_of_file(spec.program); });
+    return digest.ok() && digest.value() == spec.files.program_digest && ::access(spec.program.c_str(), X_OK) == 0;
+}
+
+base::ProcessSpec prepare(const launch::RankEnvironment& rank, const schemas::JobSpec& spec,
+                          const base::Path& own_folder) {
+    base::ProcessSpec process{spec.program,  spec.arguments, base::current_environment(), own_folder, STDIN_FILENO,
+                              STDOUT_FILENO, STDERR_FILENO};
+    const bool needs_copy = !has_same_program(spec);
+    if (sees_users_folder(spec)) {
+        process.folder = spec.folder;
+    } else if (spec.files.folder_inode != 0 && rank.key.rank == 0) {
+        base::log_warning(
+            "{} cannot see {}, so the program runs in a private folder; name its files with --input and --output",
+            rank.node, spec.folder);
+    }
+    if (needs_copy || process.folder == own_folder) base::make_private_folder(own_folder);
+    if (needs_copy || spec.files.has_inputs) {
+        keep_trying(rank, "fetch its files", [&](store::Session& session) {
+            store::OpenCheckpoint shipment(session, {.job = spec.files.shipment});
+            const schemas::PartRecord& part = shipment.record().parts.at(0);
+            files::restore(shipment, part, shipment.read_manifest(part), own_folder, [](std::uint64_t) {});
+        });
+    }
+    if (needs_copy) {
+        // The libckpt that it was linked with is as much out of sight as the program was, so it gets this node's.
+        process.program = own_folder / base::Path(spec.program).filename();
+        std::string& libraries = process.environment["LD_LIBRARY_PATH"];
+        libraries += (libraries.empty() ? "" : ":") + (own_program().parent_path().parent_path() / "lib").native();
+    }
+    process.environment["PWD"] = process.folder;
+    return process;
+}
+
+// The agent watches this process only, so a program that stays suspended is killed from here.
+base::ExitStatus wait_for(base::ChildProcess& program) {
+    constexpr int most_suspended_checks = 8;
+    pollfd ended{program.exit_descriptor(), POLLIN, 0};
+    for (int suspended_checks = 0; !program.try_wait(); ::poll(&ended, 1, 1000)) {
+        suspended_checks = program.is_stopped() ? suspended_checks + 1 : 0;
+        if (suspended_checks > most_suspended_checks) program.send_signal(SIGKILL);
+    }
+    return program.wait();
+}
+
+}  // namespace
+
+int stage_rank(const std::vector<std::string>& arguments) {
+    const std::optional<launch::RankEnvironment> rank = launch::read_rank_environment();
+    std::string encoded(arguments.size() > 2 ? arguments[0].size() / 2 : 0, '\0');
+    if (!rank || encoded.empty() || !base::from_hex(arguments[0], std::as_writable_bytes(std::span(encoded)))) {
+        base::fail(Code::invalid, "only a node's agent runs `ckpt stage`");
+    }
+    auto spec = schemas::decode<schemas::JobSpec>(base::bytes_of(encoded));
+    spec.arguments.assign(arguments.begin() + 2, arguments.end());
+
+    std::optional<base::ChildProcess> program;
+    try {
+        const base::ProcessSpec process = prepare(*rank, spec, arguments[1]);
+        if (spec.files.outputs.empty()) base::replace_this_process(process);
+        std::filesystem::current_path(process.folder);
+        program.emplace(process);
+    } catch (...) {
+        base::log_info("rank {} did not start on {}: {}", rank->key.rank, rank->node, base::current_error().what());
+        return 127;
+    }
+    const base::ExitStatus status = wait_for(*program);
+    if (!status.succeeded()) return status.shell_code();
+    keep_trying(*rank, "store its outputs", [&](store::Session& session) {
+        store_outputs(session, {rank->key.job, rank->key.attempt, rank->key.rank}, spec.files.outputs);
+    });
+    return 0;
+}
+
+}  // namespace ckpt::cli
