@@ -6,7 +6,7 @@ ckpt_test(storage_cluster_test
     LIBRARIES ckpt_cluster_harness)
 add_dependencies(storage_cluster_test matmul)
 
-foreach(source api_lone.c api_parallel.c api_wrapper.cpp stepper.c)
+foreach(source api_lone.c api_parallel.c api_wrapper.cpp stepper.c ticker.c)
     get_filename_component(program ${source} NAME_WE)
     add_executable(${program} programs/${source})
     target_compile_options(${program} PRIVATE -O0)
@@ -23,3 +23,8 @@ ckpt_test(job_cluster_test
     SOURCES api_test.cpp embedded_test.cpp job_commit_test.cpp recovery_test.cpp run_test.cpp usage_test.cpp
     LIBRARIES ckpt_cluster_harness)
 add_dependencies(job_cluster_test api_lone api_parallel api_wrapper stepper held_cg held_matmul bsprun cg matmul)
+
+ckpt_test(grid_cluster_test
+    SOURCES lost_catalog_test.cpp namespaces_test.cpp owner_test.cpp repair_test.cpp shipping_test.cpp
+    LIBRARIES ckpt_cluster_harness)
+add_dependencies(grid_cluster_test stepper ticker cg counter)
