@@ -15,7 +15,7 @@ constexpr int runs = 5;
 double seconds_to_resume(const std::function<void(const LocalCluster&, const std::string& node)>& fault) {
     const LocalCluster cluster(10);
     Command job =
-        cluster.start({"run", "-n", "4", "--job", "job", "--every", "1s", built("examples/matmul"), "480", "100000"});
+        cluster.start({"run", "-n", "4", "--job", "job", "--every", "1s", built("examples/matmul"), "480", "50000"});
     await("a checkpoint", [&] { return cluster.ckpt({"ls", "job"}).status == 0; });
     const std::string node = cluster.job("job")["nodes"].at(1).text();
     const base::Time start = base::now();
