@@ -13,7 +13,8 @@ net::Gate MemberCache::gate() {
 void MemberCache::identify(const base::PublicKey& key, const Answer& answer) {
     constexpr std::size_t most_entries = 4096;
     if (key == manager_.key) return answer(schemas::Member{.role = schemas::Role::manager, .name = "manager"});
-    if (entries_.size() >= most_entries) std::erase_if(entries_, [](const auto& entry) { return !entry.second.lookup; });
+    if (entries_.size() >= most_entries)
+        std::erase_if(entries_, [](const auto& entry) { return !entry.second.lookup; });
 
     Entry& entry = entries_[key];
     if (!entry.lookup && (!entry.member || base::now() - entry.checked > 1min)) look_up(key, entry);

@@ -51,7 +51,11 @@ TEST(ConfigFile, ErrorsNameTheFileTheLineAndTheSetting) {
     const tests::ScratchFolder folder;
     const auto node = ConfigTable::load(folder.write("a.toml", "[node]\nquota = 'lots'\nslot = 1\n")).table("node");
     EXPECT_THAT([&] { node.get("quota", parse_size); }, fails_with(Code::invalid, "a.toml:2: node.quota: 'lots'"));
-    EXPECT_THAT([&] { node.allow_only({"quota", "slots"}); }, fails_with(Code::invalid, "a.toml:3: node.slot: no such"));
+    EXPECT_THAT(
+        [&] {
+            node.allow_only({"quota", "slots"});
+        },
+        fails_with(Code::invalid, "a.toml:3: node.slot: no such"));
     EXPECT_THAT([&] { ConfigTable::load(folder.write("b.toml", "\n[node")); }, fails_with(Code::invalid, "b.toml:2"));
 }
 
