@@ -10,8 +10,8 @@ Verdict Policy::decide(const Readings& readings, base::Time now) {
     desktop_input_ = std::max(desktop_input_, readings.desktop_input);
     if (readings.outside_load) follow_load(*readings.outside_load, now);
 
-    std::string why = reason(readings, now);
-    return {.busy = !why.empty(), .reason = std::move(why), .going_to_sleep = readings.going_to_sleep};
+    const std::string why = reason(readings, now);
+    return {.busy = !why.empty(), .reason = why, .going_to_sleep = readings.going_to_sleep};
 }
 
 void Policy::follow_load(double load, base::Time now) {
