@@ -104,6 +104,7 @@ int follow_sweep(Connection& connection, const std::vector<schemas::SubmitJob>& 
             connection.session().loop().run_for(std::clamp<base::Duration>(10 * listing_time, 100ms, 2s));
     }
     std::vector<std::string> names;
+    names.reserve(failed.size());
     for (const auto& [index, task] : failed) names.push_back(task.name);
     base::log_info("{} of {} finished{}", tasks.size() - failed.size(), base::counted(tasks.size(), "task"),
                    failed.empty() ? "" : "; the same command runs the others again: " + base::join(names));

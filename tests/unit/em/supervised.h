@@ -20,8 +20,8 @@ protected:
     }
 
     schemas::SubmitJob submit(unsigned ranks, unsigned retries = 0, const std::string& name = "heat") {
-        const schemas::SubmitJob request{base::RunId::random(),
-                                         {.name = name, .ranks = ranks, .arguments = {"heat"}, .retries = retries}};
+        schemas::SubmitJob request{base::RunId::random(),
+                                   {.name = name, .ranks = ranks, .arguments = {"heat"}, .retries = retries}};
         supervisor->submit(request, "ada");
         return request;
     }
