@@ -18,7 +18,9 @@ COMMAND = ["clang-tidy-14", "-p", "build", "--quiet", "--extra-arg=-Wno-unknown-
 def check(batch: list[Path]) -> str:
     """Returns what clang-tidy finds, or nothing."""
     includes = [f"--extra-arg=-include{file.resolve()}" for file in batch[1:]]
-    result = subprocess.run([*COMMAND, *includes, str(batch[0])], capture_output=True, text=True, errors="replace")
+    dialect = ["--extra-arg=-std=gnu17"] if batch[0].suffix == ".c" else []  # that of bspcc, which builds some of them
+    result = subprocess.run([*COMMAND, *dialect, *includes, str(batch[0])],
+                            capture_output=True, text=True, errors="replace")
     if result.returncode == 0:
         return ""
     if len(batch) > 1 and "[clang-diagnostic-" in result.stdout:
