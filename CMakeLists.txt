@@ -17,7 +17,7 @@ add_subdirectory(libckpt)
 add_subdirectory(cli)
 add_subdirectory(examples)
 
-add_custom_target(product DEPENDS ckpt ckpt_program bsprun cg counter matmul)
+add_custom_target(product DEPENDS ckpt ckpt_program bsprun cg counter heat matmul)
 
 if(CKPT_BUILD_TESTS)
     enable_testing()

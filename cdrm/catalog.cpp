@@ -16,8 +16,9 @@ Catalog::Catalog(const base::Path& file) : database_(file, catalog_migrations())
 
 void Catalog::store_node(const std::string& name, schemas::NodeState state, const NodeRow& node) {
     database_.transaction([&] {
-        database_.run("INSERT OR REPLACE INTO nodes VALUES (?, ?, ?, ?)",
-                      {name, static_cast<int>(state), base::bytes_of(encode(node.report)), node.draining});
+        database_.run("INSERT OR REPLACE INTO nodes VALUES (?, ?, ?, ?, ?, ?)",
+                      {name, static_cast<int>(state), base::bytes_of(encode(node.report)), node.draining,
+                       base::to_ms(node.history.idle_time), node.history.failures});
         if (!node.report.store.empty())
             database_.run("INSERT OR REPLACE INTO stores VALUES (?, ?)", {node.report.store, name});
     });
@@ -25,8 +26,10 @@ void Catalog::store_node(const std::string& name, schemas::NodeState state, cons
 
 std::map<std::string, NodeRow> Catalog::nodes() {
     std::map<std::string, NodeRow> nodes;
-    database_.each("SELECT name, report, draining FROM nodes", {}, [&](const SqlRow& row) {
-        nodes[row.text(0)] = {schemas::decode<schemas::NodeReport>(row.blob(1)), row.integer(2) != 0};
+    database_.each("SELECT name, report, draining, idle_ms, failures FROM nodes", {}, [&](const SqlRow& row) {
+        nodes[row.text(0)] = {schemas::decode<schemas::NodeReport>(row.blob(1)),
+                              row.integer(2) != 0,
+                              {std::chrono::milliseconds(row.integer(3)), row.count(4)}};
     });
     return nodes;
 }
@@ -54,15 +57,26 @@ std::uint64_t Catalog::begin_attempt(const std::string& job, const std::string& 
     return this->job(job).attempt;
 }
 
+CheckpointId Catalog::start_save(const schemas::SaveKey& save) {
+    if (const std::optional<CheckpointId> open = open_save(save)) return *open;
+    const auto id = ids_.issue<CheckpointId>();
+    database_.run("INSERT INTO saves VALUES (?, ?, ?, ?)", {id, save.job, save.attempt, save.sequence});
+    return id;
+}
+
+void Catalog::use_segments(const schemas::SaveKey& save, const std::vector<SegmentId>& segments) {
+    database_.transaction([&] {
+        const CheckpointId user = start_save(save);
+        for (const SegmentId& segment : segments)
+            database_.run("INSERT OR IGNORE INTO segment_uses VALUES (?, ?)", {user, segment});
+    });
+}
+
 SegmentId Catalog::add_segment(const schemas::SaveKey& save, schemas::SegmentRecord segment) {
     database_.transaction([&] {
-        std::optional<CheckpointId> user = open_save(save);
-        if (!user) {
-            user = ids_.issue<CheckpointId>();
-            database_.run("INSERT INTO saves VALUES (?, ?, ?, ?)", {*user, save.job, save.attempt, save.sequence});
-        }
+        const CheckpointId user = start_save(save);
         segment.id = ids_.issue<SegmentId>();
-        insert_segment(*user, segment);
+        insert_segment(user, segment);
     });
     return segment.id;
 }
@@ -231,6 +245,14 @@ schemas::CheckpointRecord Catalog::record(const CheckpointRow& checkpoint, std::
         if (wanted.contains(segment.record.id)) record.segments.push_back(std::move(segment.record));
     }
     return record;
+}
+
+bool Catalog::is_resizable(const CheckpointId& checkpoint) {
+    bool resizable = true;
+    database_.each("SELECT record FROM parts WHERE checkpoint = ?", {checkpoint}, [&](const SqlRow& row) {
+        resizable = resizable && schemas::decode<schemas::PartRecord>(row.blob(0)).resizable;
+    });
+    return resizable;
 }
 
 unsigned Catalog::mark_removed(const std::string& job, std::uint64_t version) {

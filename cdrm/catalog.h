@@ -10,6 +10,7 @@
 
 #include "cdrm/health.h"
 #include "cdrm/id_issuer.h"
+#include "cdrm/membership.h"
 #include "schemas/membership.h"
 
 namespace ckpt::cdrm {
@@ -19,6 +20,7 @@ using FragmentId = std::pair<base::SegmentId, std::uint16_t>;
 struct NodeRow {
     schemas::NodeReport report{};
     bool draining = false;
+    NodeHistory history{};
 };
 
 struct JobRow {
@@ -67,6 +69,8 @@ public:
 
     // Starts the save if this is its first segment. Returns the segment's new id.
     base::SegmentId add_segment(const schemas::SaveKey& save, schemas::SegmentRecord segment);
+    // The same for committed segments that the save reuses.
+    void use_segments(const schemas::SaveKey& save, const std::vector<base::SegmentId>& segments);
     std::optional<base::CheckpointId> open_save(const schemas::SaveKey& save);
     std::vector<schemas::SaveKey> open_saves();
     // Ends this save, and every earlier one of its job, as failed.
@@ -87,6 +91,7 @@ public:
     std::vector<StoredSegment> segments(const base::CheckpointId& user);
     // With every part, or with that of one rank.
     schemas::CheckpointRecord record(const CheckpointRow& checkpoint, std::optional<unsigned> rank = {});
+    bool is_resizable(const base::CheckpointId& checkpoint);
     // Version 0 is all of them. Returns how many there were.
     unsigned mark_removed(const std::string& job, std::uint64_t version);
     void erase(const std::vector<base::CheckpointId>& checkpoints, GarbageByStore& garbage);
@@ -98,6 +103,7 @@ public:
     // Where fragments are; in catalog_fragments.cpp.
     std::optional<StoredSegment> committed_segment(const base::SegmentId& segment);
     std::vector<CheckpointRow> checkpoints_using(const base::SegmentId& segment);
+    std::string job_of(const base::SegmentId& segment);
     std::set<base::SegmentId> segments_with_losses();
     // With the node that had each last, if one is known.
     std::map<base::StoreId, std::string> stores_in_use();
@@ -112,6 +118,7 @@ public:
 private:
     std::vector<CheckpointRow> select_checkpoints(const std::string& condition, base::SqlValues values);
     std::vector<StoredSegment> select_segments(const std::string& condition, base::SqlValues values);
+    base::CheckpointId start_save(const schemas::SaveKey& save);
     void insert_checkpoint(const schemas::CheckpointRecord& record);
     void insert_segment(const base::CheckpointId& user, schemas::SegmentRecord segment);
     void release_segments(const base::CheckpointId& user, const std::set<base::SegmentId>& kept,

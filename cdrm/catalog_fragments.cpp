@@ -33,6 +33,15 @@ std::vector<CheckpointRow> Catalog::checkpoints_using(const SegmentId& segment) 
     return select_checkpoints("id IN (SELECT user FROM segment_uses WHERE segment = ?)", {segment});
 }
 
+std::string Catalog::job_of(const SegmentId& segment) {
+    std::string job;
+    database_.each(
+        "SELECT coalesce(checkpoints.job, saves.job) FROM segment_uses LEFT JOIN checkpoints ON checkpoints.id = user "
+        "LEFT JOIN saves ON saves.id = user WHERE segment = ? LIMIT 1",
+        {segment}, [&](const SqlRow& row) { job = row.text(0); });
+    return job;
+}
+
 std::set<SegmentId> Catalog::segments_with_losses() {
     std::set<SegmentId> segments;
     database_.each("SELECT segment FROM fragments WHERE lost", {},

@@ -20,7 +20,9 @@ CREATE TABLE nodes (
     name TEXT PRIMARY KEY,
     state INTEGER NOT NULL,  -- NodeState
     report BLOB NOT NULL,    -- NodeReport
-    draining INTEGER NOT NULL
+    draining INTEGER NOT NULL,
+    idle_ms INTEGER NOT NULL,  -- see NodeHistory
+    failures INTEGER NOT NULL
 );
 
 CREATE TABLE stores (  -- every data folder ever seen, and the node that had it last

@@ -5,13 +5,15 @@ namespace ckpt::cdrm {
 using namespace std::chrono_literals;
 using schemas::NodeState;
 
-void Membership::add(const std::string& name, const base::PublicKey& key, const schemas::NodeReport& last) {
+void Membership::add(const std::string& name, const base::PublicKey& key, const schemas::NodeReport& last,
+                     const NodeHistory& history) {
     nodes_[name] = {
         .name = name,
         .key = key,
         .report = last,
         .reason = last.boot.empty() ? "it has never reported" : "it has not reported since the manager started",
         .awaited = true,
+        .history = history,
         .last_heard = started_};
     ++awaited_;
 }
@@ -58,6 +60,7 @@ void Membership::on_probe(const std::string& name, const base::BootId& boot, con
 void Membership::on_tick(base::Time now) {
     const base::Duration gap = now - std::exchange(last_tick_, now);
     for (auto& [name, node] : nodes_) {
+        if (node.state == NodeState::idle && gap <= 1s) node.history.idle_time += gap;
         if (gap > 1s) node.last_heard = std::min(node.last_heard + gap, now);
         if ((node.is_online() || node.awaited) && now - node.last_heard >= timeout_) {
             set_state(node, NodeState::offline, node.awaited ? node.reason : "it went silent");
@@ -85,12 +88,20 @@ void Membership::set_draining(const std::string& name, bool draining, base::Time
 void Membership::set_state(Node& node, NodeState state, const std::string& reason) {
     if (node.state != state || node.awaited) changes_.insert(node.name);
     awaited_ -= std::exchange(node.awaited, false) ? 1 : 0;
+    if (node.state == NodeState::idle && state == NodeState::offline) ++node.history.failures;
     node.state = state;
     node.reason = reason;
 }
 
 bool Membership::is_settled(base::Time now) const {
     return awaited_ == 0 || now - started_ >= 3s;
+}
+
+std::vector<const Node*> Membership::list() const {
+    std::vector<const Node*> all;
+    all.reserve(nodes_.size());
+    for (const auto& [name, node] : nodes_) all.push_back(&node);
+    return all;
 }
 
 const Node* Membership::holder_of(const base::StoreId& store) const {

@@ -5,11 +5,18 @@
 #include <set>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "common/base/clock.h"
 #include "schemas/membership.h"
 
 namespace ckpt::cdrm {
+
+// A failure is going offline while idle, with no warning. A node that turns busy first gives its jobs time to save.
+struct NodeHistory {
+    base::Duration idle_time{};
+    std::uint64_t failures = 0;
+};
 
 struct Node {
     std::string name{};
@@ -21,6 +28,7 @@ struct Node {
     bool awaited = false;
 
     bool draining = false;
+    NodeHistory history{};
 
     base::Time last_heard{};
     bool answers = false;  // the manager can reach its address
@@ -35,7 +43,8 @@ class Membership {
 public:
     Membership(base::Duration timeout, base::Time now) : timeout_(timeout), started_(now), last_tick_(now) {}
 
-    void add(const std::string& name, const base::PublicKey& key, const schemas::NodeReport& last);
+    void add(const std::string& name, const base::PublicKey& key, const schemas::NodeReport& last,
+             const NodeHistory& history = {});
 
     // A new boot id replaces the one before. Throws Code::conflict for a clone: a replaced process that goes on
     // reporting, or a second node with the same store.
@@ -52,6 +61,7 @@ public:
     bool is_settled(base::Time now) const;
 
     const std::map<std::string, Node>& nodes() const { return nodes_; }
+    std::vector<const Node*> list() const;
     // The online node that has this store now, or null.
     const Node* holder_of(const base::StoreId& store) const;
 

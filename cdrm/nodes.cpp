@@ -19,7 +19,7 @@ Nodes::Nodes(const ManagerConfig& config, Catalog& catalog, NodeLinks& links, Cl
     std::map<std::string, NodeRow> stored = catalog_.nodes();
     for (const auto& [key, member] : config.members) {
         if (member.role != schemas::Role::node) continue;
-        membership_.add(member.name, key, stored[member.name].report);
+        membership_.add(member.name, key, stored[member.name].report, stored[member.name].history);
         if (stored[member.name].draining) membership_.set_draining(member.name, true, clock_());
     }
 }
@@ -49,6 +49,13 @@ void Nodes::on_inventory(const std::string& name, const schemas::ReportInventory
 void Nodes::on_tick() {
     membership_.on_tick(clock_());
     publish_changes();
+    // Or the history of a node that never changes would be lost with the manager. One a minute, in turn.
+    if (clock_() < next_history_write_ || membership_.nodes().empty()) return;
+    next_history_write_ = clock_() + 1min;
+    auto next = membership_.nodes().upper_bound(last_history_written_);
+    const Node& node = (next != membership_.nodes().end() ? next : membership_.nodes().begin())->second;
+    last_history_written_ = node.name;
+    catalog_.store_node(node.name, node.state, {node.report, node.draining, node.history});
 }
 
 void Nodes::recount() {
@@ -76,7 +83,7 @@ void Nodes::publish_changes() {
         }
         if (node.report.boot.empty() && !node.draining) continue;
         base::log_info("{} is {}{}{}", name, name_of(node.state), node.reason.empty() ? "" : ": ", node.reason);
-        catalog_.store_node(name, node.state, {node.report, node.draining});
+        catalog_.store_node(name, node.state, {node.report, node.draining, node.history});
     }
     if (!changed.empty()) notify();
 }

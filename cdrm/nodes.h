@@ -59,6 +59,8 @@ private:
     Membership membership_;
     Stocks stocks_;
     std::vector<std::function<void()>> listeners_;
+    base::Time next_history_write_ = clock_() + std::chrono::minutes(1);
+    std::string last_history_written_;
     std::map<std::string, base::Time> asked_for_inventory_;  // by node, until it comes
 };
 

@@ -76,9 +76,12 @@ std::string describe_obstacles(const PlacementRequest& request, std::span<const 
 
 }  // namespace
 
+coding::Scheme wanted_scheme(const std::string& scheme, std::span<const Node* const> nodes) {
+    return coding::is_automatic(scheme) ? automatic_scheme(nodes) : coding::parse_scheme(scheme);
+}
+
 Placement place_segment(const PlacementRequest& request, std::span<const Node* const> nodes) {
-    const coding::Scheme wanted =
-        coding::is_automatic(request.scheme) ? automatic_scheme(nodes) : coding::parse_scheme(request.scheme);
+    const coding::Scheme wanted = wanted_scheme(request.scheme, nodes);
 
     // Narrowing makes the fragments larger, which can rule out more nodes.
     coding::Scheme scheme = wanted;

@@ -27,6 +27,9 @@ struct Placement {
     std::string warning{};               // set when the scheme was narrowed
 };
 
+// The scheme that the user wrote, or what "auto" stands for in this cluster.
+coding::Scheme wanted_scheme(const std::string& scheme, std::span<const Node* const> nodes);
+
 // Picks idle nodes, each from a different failure domain.
 //
 // A job ranks the nodes by a hash of its name and theirs. So it stays on the same group with no state kept, a lost

@@ -62,7 +62,7 @@ void Repairs::dispatch() {
 
 const Node* Repairs::choose_target(const StoredSegment& segment, unsigned index) {
     const schemas::SegmentRecord& record = segment.record;
-    const std::string job = catalog_.checkpoints_using(record.id).at(0).head.save.job;
+    const std::string job = catalog_.job_of(record.id);
     const ManagedJob* managed = leases_.managed(job);
     PlacementRequest request{.job = job,
                              .size_bytes = base::divide_up(record.shape.size_bytes, record.shape.code.data),
@@ -81,9 +81,7 @@ const Node* Repairs::choose_target(const StoredSegment& segment, unsigned index)
         if (const auto running = running_.find({record.id, other}); running != running_.end())
             siblings.insert(running->second.to);
     }
-    std::vector<const Node*> nodes;
-    for (const auto& [name, node] : nodes_.membership().nodes()) nodes.push_back(&node);
-    return place_fragment(request, siblings, nodes);
+    return place_fragment(request, siblings, nodes_.membership().list());
 }
 
 void Repairs::start(const StoredSegment& segment, unsigned index, const Node& target) {

@@ -4,6 +4,7 @@
 #include <memory>
 #include <utility>
 
+#include "cdrm/failure_rate.h"
 #include "cdrm/placement.h"
 #include "common/base/job_names.h"
 #include "common/base/log.h"
@@ -91,12 +92,36 @@ void Saves::renew(const schemas::RenewLease& request, Leases::Liveness alive) {
     }
 }
 
+schemas::ReuseSegments::Reply Saves::reuse(const schemas::ReuseSegments& request) {
+    require_open(request.save);
+    nodes_.require_settled();
+    const coding::Scheme wanted = wanted_scheme(request.scheme, nodes_.membership().list());
+    schemas::ReuseSegments::Reply reply;
+    std::vector<base::SegmentId> granted;
+    for (const base::SegmentId& id : request.segments) {
+        const std::optional<StoredSegment> segment = catalog_.committed_segment(id);
+        if (!segment || segment->record.shape.code.id != static_cast<std::uint16_t>(wanted.code) ||
+            catalog_.job_of(id) != request.save.job ||
+            nodes_.health_of(std::span(&*segment, 1)).can_lose < static_cast<int>(wanted.parity)) {
+            continue;
+        }
+        granted.push_back(id);
+        reply.segments.push_back(segment->record);
+    }
+    if (!granted.empty()) catalog_.use_segments(request.save, granted);
+    return reply;
+}
+
+double Saves::seconds_between_failures(const std::string& job, unsigned ranks) {
+    const ManagedJob* managed = leases_.managed(job);
+    return cdrm::seconds_between_failures(nodes_.membership().list(),
+                                          managed != nullptr ? managed->nodes : std::set<std::string>(), ranks);
+}
+
 schemas::PlaceSegment::Reply Saves::place(const schemas::PlaceSegment& request) {
     require_open(request.save);
     nodes_.require_settled();
     const ManagedJob* managed = leases_.managed(request.save.job);
-    std::vector<const Node*> nodes;
-    for (const auto& [name, node] : nodes_.membership().nodes()) nodes.push_back(&node);
     const Placement placement =
         place_segment({.job = request.save.job,
                        .rank = request.rank,
@@ -105,7 +130,7 @@ schemas::PlaceSegment::Reply Saves::place(const schemas::PlaceSegment& request) 
                        .job_nodes = managed != nullptr ? managed->nodes : std::set<std::string>(),
                        .own_node = request.own_node,
                        .avoid = request.avoid},
-                      nodes);
+                      nodes_.membership().list());
 
     schemas::PlaceSegment::Reply reply{.code = segment::to_record(placement.scheme), .warning = placement.warning};
     schemas::SegmentRecord segment{.shape = {.code = reply.code, .size_bytes = request.size_bytes}};
@@ -130,7 +155,8 @@ void Saves::finish_part(const schemas::FinishPart& request, Committed committed)
     Gathering& gathering = gatherings_.try_emplace(key_of(save), Gathering{request.ranks, {}, {}}).first->second;
     if (gathering.ranks != request.ranks) base::fail(Code::invalid, "the ranks disagree on how many they are");
     gathering.parts[request.part.rank] = request;
-    gathering.waiting[request.part.rank] = std::move(committed);
+    request.dont_wait ? committed(std::uint64_t{0})
+                      : static_cast<void>(gathering.waiting[request.part.rank] = std::move(committed));
     if (gathering.parts.size() < gathering.ranks || std::exchange(gathering.committing, true)) return;
     try {
         spread_record(assemble(save, gathering));
@@ -139,7 +165,7 @@ void Saves::finish_part(const schemas::FinishPart& request, Committed committed)
     }
 }
 
-// Accepts only segments that were placed for this save, where they were placed.
+// Accepts only segments that were placed for this save, where they were placed, and those that it was let reuse.
 schemas::CheckpointRecord Saves::assemble(const SaveKey& save, const Gathering& gathering) {
     const JobRow job = catalog_.job(save.job);
     schemas::CheckpointRecord record{.format = schemas::format_version,
@@ -152,24 +178,28 @@ schemas::CheckpointRecord Saves::assemble(const SaveKey& save, const Gathering& 
     std::map<base::SegmentId, StoredSegment> placed;
     for (StoredSegment& segment : catalog_.segments(record.id)) placed[segment.record.id] = std::move(segment);
 
-    std::vector<StoredSegment> used;
+    std::set<base::SegmentId> named;
     for (const auto& [rank, finished] : gathering.parts) {
-        std::vector<base::SegmentId> ids;
         for (const schemas::SegmentRecord& segment : finished.segments) {
             segment::checked_layout(segment);
-            auto expected = placed.extract(segment.id);
-            if (expected.empty() || expected.mapped().record.stores != segment.stores ||
-                expected.mapped().record.shape.code != segment.shape.code) {
+            const auto expected = placed.find(segment.id);
+            if (expected == placed.end() || !expected->second.record.fragment_digests.empty() ||
+                expected->second.record.stores != segment.stores ||
+                expected->second.record.shape.code != segment.shape.code) {
                 base::fail(Code::invalid, "rank {} names a segment that was not placed for this save", rank);
             }
-            used.push_back(std::move(expected.mapped()));
-            record.segments.push_back(segment);
-            ids.push_back(segment.id);
+            expected->second.record = segment;
         }
-        if (ids.empty() || ids != finished.part.segments)
-            base::fail(Code::invalid, "rank {} mislists its segments", rank);
+        if (finished.part.segments.empty()) base::fail(Code::invalid, "rank {} mislists its segments", rank);
+        for (const base::SegmentId& id : finished.part.segments) {
+            if (placed[id].record.fragment_digests.empty())
+                base::fail(Code::invalid, "rank {} mislists its segments", rank);
+            named.insert(id);
+        }
         record.parts.push_back(finished.part);
     }
+    std::vector<StoredSegment> used;
+    for (const base::SegmentId& id : named) record.segments.push_back(used.emplace_back(placed[id]).record);
     if (!nodes_.health_of(used).is_restorable()) {
         base::fail(Code::unavailable, "more nodes were lost during the save than its scheme survives");
     }

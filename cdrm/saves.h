@@ -34,11 +34,15 @@ public:
 
     schemas::ClaimJob::Reply claim(const schemas::ClaimJob& request, const std::string& owner, Leases::Liveness alive);
     void renew(const schemas::RenewLease& request, Leases::Liveness alive);
+    schemas::ReuseSegments::Reply reuse(const schemas::ReuseSegments& request);
     schemas::PlaceSegment::Reply place(const schemas::PlaceSegment& request);
 
     // Once every rank has called this, the record goes to the nodes and then the catalog commits. Parts are held in
     // memory only: a rank repeats the call until it has an answer, so a restarted manager gets them again.
     void finish_part(const schemas::FinishPart& request, Committed committed);
+
+    // The mean time to the next failure among the nodes that run the job, or as many average ones as it has ranks.
+    double seconds_between_failures(const std::string& job, unsigned ranks);
 
     // Tells waiting ranks to ask again, before their requests reach their deadline.
     void release_waiting();

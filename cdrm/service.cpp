@@ -46,10 +46,14 @@ void serve_saves(net::Server& server, Saves& saves) {
     });
     server.answer<PlaceSegment>(writers,
                                 [&saves](const Caller&, const PlaceSegment& request) { return saves.place(request); });
+    server.answer<ReuseSegments>(
+        writers, [&saves](const Caller&, const ReuseSegments& request) { return saves.reuse(request); });
     server.accept<FinishPart>(writers, [&saves](const net::Incoming<FinishPart>& in) {
-        saves.finish_part(in.request, [responder = in.responder](const base::Result<std::uint64_t>& version) {
-            version.ok() ? responder.reply({version.value()}) : responder.fail(version.error());
-        });
+        const double mean_seconds = saves.seconds_between_failures(in.request.save.job, in.request.ranks);
+        saves.finish_part(
+            in.request, [responder = in.responder, mean_seconds](const base::Result<std::uint64_t>& version) {
+                version.ok() ? responder.reply({version.value(), mean_seconds}) : responder.fail(version.error());
+            });
     });
 }
 

@@ -37,6 +37,7 @@ public:
         add_job_commands();
         add_checkpoint_commands();
         add_owner_commands();
+        add_content_commands();
         add_cluster_commands();
     }
 
@@ -146,10 +147,30 @@ private:
     }
 
     void add_setting(CLI::App& command, const std::string& key, const std::string& type, const std::string& help) {
-        add_value(command, "--" + key, type, help, [this, key](const std::string& text) {
+        add_value(command, flag_for(key), type, help, [this, key](const std::string& text) {
             store::Settings().set(key, text);
             settings_[key] = text;
         });
+    }
+
+    void add_key_file(CLI::App& command, const std::string& help = "The key that it was encrypted with") {
+        add_setting(command, "key_file", "FILE", help);
+    }
+
+    void add_save_settings(CLI::App& command) {
+        add_setting(command, "scheme", "SCHEME", scheme_help);
+        command.add_flag_callback(
+            "--compress", [this] { settings_["compress"] = "true"; }, "Compress what shrinks, with zstd");
+        command.add_flag_callback(
+            "--full", [this] { settings_["incremental"] = "false"; }, "Send every block, not only those that changed");
+        add_key_file(command, "Encrypt with this key, made by `ckpt keygen`");
+    }
+
+    void set_ranks(const std::string& text) {
+        const std::size_t dots = text.find("..");
+        if (dots != std::string::npos) run_.least_ranks = base::parse_count(text.substr(0, dots), 1, launch::max_ranks);
+        run_.ranks = base::parse_count(text.substr(dots != std::string::npos ? dots + 2 : 0),
+                                       std::max(run_.least_ranks, 1U), launch::max_ranks);
     }
 
     void add_version(CLI::App& command, const std::string& help) {
@@ -167,10 +188,13 @@ private:
         run.prefix_command()->footer(
             "The program follows the options:\n  ckpt run -n 4 --job heat --every 5m -- ./heat input.dat\n\n"
             "Ctrl-C stops every rank, and prints the command that resumes.");
-        add_count(run, "-n,--ranks", run_.ranks, 1, launch::max_ranks, "How many ranks; 1 by default");
+        add_value(run, "-n,--ranks", "N",
+                  "How many ranks; 1 by default. 4..8 is as many of those as there are slots for",
+                  [this](const std::string& text) { set_ranks(text); });
         add_job_name(run, "--job", "An unfinished job of this name resumes; a finished one starts afresh");
-        add_setting(run, "scheme", "SCHEME", scheme_help);
-        add_setting(run, "every", "TIME", "The time between checkpoints, such as 90s or 5m; 60s by default");
+        add_save_settings(run);
+        add_setting(run, "every", "TIME", "The time between checkpoints, such as 90s or 5m; auto by default");
+        add_setting(run, "signal", "NAME", "On this signal, such as USR1, have the ranks save and stop");
         add_count(run, "--retries", run_.retries, 0, 1000, "Restarts after the program itself fails; 3 by default");
         run.add_option("--env", run_.environment, "Set a variable for the ranks; NAME alone passes yours on")
             ->type_name("NAME[=VALUE]")
@@ -211,13 +235,14 @@ private:
             "The paths follow the job's name. Each is stored under its base name; - is standard input.\n"
             "  ckpt put results out/ notes.txt --scheme ida:8+2");
         add_job_name(put);
-        add_setting(put, "scheme", "SCHEME", scheme_help);
+        add_save_settings(put);
 
-        CLI::App& get =
-            add(app_, "get", "Restore a job's files", [this] { return get_files(common_, job_, version_, folder_); });
+        CLI::App& get = add(app_, "get", "Restore a job's files",
+                            [this] { return get_files(common_, job_, version_, folder_, settings_); });
         add_job_name(get)->required();
         get.add_option("--to", folder_, "The folder to restore into")->type_name("DIR")->required();
         add_version(get, "This version, not the newest that can be restored");
+        add_key_file(get);
 
         add_job_name(add(app_, "ls", "List checkpoints, and how many more nodes each can lose",
                          [this] { return list_checkpoints(common_, job_); }));
@@ -239,6 +264,38 @@ private:
         add_value(pause, "--for", "TIME", "Resume after this time, such as 2h",
                   [this](const std::string& text) { pause_ = base::parse_duration(text); });
         add(app_, "resume", "Lend this machine again, whenever it is idle", [this] { return resume_node(common_); });
+    }
+
+    void add_content_commands() {
+        CLI::App& inspect =
+            add(app_, "inspect", "List a checkpoint's regions and files, or write one region out", [this] {
+                inspect_.job = job_;
+                inspect_.version = version_;
+                return inspect_checkpoint(common_, inspect_, settings_);
+            });
+        inspect.footer("  ckpt inspect heat --region field --to field.npy");
+        add_count(inspect, "--rank", inspect_.rank, 0, launch::max_ranks, "Only this rank's part");
+        inspect.add_option("--region", inspect_.region, "The region to write; slices are joined")->type_name("NAME");
+        inspect.add_option("--to", inspect_.file, "Where to: NumPy's format if it ends in .npy, else raw bytes")
+            ->type_name("FILE");
+        CLI::App& to_folder = add(app_, "export", "Write a whole checkpoint to a plain folder",
+                                  [this] { return export_checkpoint(common_, job_, version_, folder_, settings_); });
+        to_folder.add_option("--to", folder_, "A new or empty folder")->type_name("DIR")->required();
+        for (CLI::App* reader : {&inspect, &to_folder}) {
+            add_job_name(*reader)->required();
+            add_version(*reader, "This version, not the newest that can be restored");
+            add_key_file(*reader);
+        }
+
+        CLI::App& from_folder = add(app_, "import", "Store such a folder as a new version of a job",
+                                    [this] { return import_checkpoint(common_, job_, folder_, settings_); });
+        add_job_name(from_folder)->required();
+        from_folder.add_option("DIR", folder_, "The folder")->type_name("")->required();
+        add_save_settings(from_folder);
+        add(app_, "keygen", "Make a key for --key-file", [this] { return make_data_key(common_, folder_); })
+            .add_option("FILE", folder_, "Where to put it")
+            ->type_name("")
+            ->required();
     }
 
     void add_cluster_commands() {
@@ -294,6 +351,7 @@ private:
     std::optional<base::Duration> pause_;
     SettingFlags settings_;
     RunOptions run_;
+    InspectOptions inspect_;
     LocalClusterOptions cluster_;
 };
 

@@ -10,18 +10,29 @@ base::Path own_program() {
     return std::filesystem::read_symlink("/proc/self/exe");
 }
 
-Connection::Connection(const Common& common, const SettingFlags& flags)
-    : config_(store::load_client_config(common.config, own_program())),
-      session_(config_.access, config_.settings.patience.value_or(2s)) {
-    for (const auto& [key, value] : flags) config_.settings.set(key, value);
+namespace {
+
+store::ClientConfig configure(const Common& common, const std::optional<SettingFlags>& flags) {
+    store::ClientConfig config = store::load_client_config(common.config, own_program());
+    for (const auto& [key, value] : flags.value_or(SettingFlags())) config.settings.set(key, value);
+    return config;
 }
+
+}  // namespace
+
+Connection::Connection(const Common& common, const std::optional<SettingFlags>& flags)
+    : config_(configure(common, flags)),
+      session_(config_.access, config_.settings.patience.value_or(2s),
+               flags ? config_.settings.load_key() : std::nullopt) {}
 
 void Connection::warn_if_embedded() const {
     if (is_embedded()) config_.embedded->warn();
 }
 
-void Connection::throw_on_interrupt() {
-    signals_ = session_.loop().on_signals({SIGINT, SIGTERM}, [](int number) { throw Interrupted{number}; });
+void Connection::throw_on_interrupt(int except) {
+    signals_ = session_.loop().on_signals({SIGINT, SIGTERM}, [except](int number) {
+        if (number != except) throw Interrupted{number};
+    });
 }
 
 }  // namespace ckpt::cli

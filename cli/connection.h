@@ -16,8 +16,8 @@ base::Path own_program();
 
 class Connection {
 public:
-    // The flags beat the environment and the config.
-    explicit Connection(const Common& common, const SettingFlags& flags = {});
+    // The flags beat the environment and the config. Only a command that takes them needs the data key.
+    explicit Connection(const Common& common, const std::optional<SettingFlags>& flags = std::nullopt);
 
     store::Session& session() { return session_; }
     const store::Settings& settings() const { return config_.settings; }
@@ -29,7 +29,7 @@ public:
     void wait_for_manager_up_to(base::Duration patience) {
         session_.set_patience(settings().patience.value_or(patience));
     }
-    void throw_on_interrupt();
+    void throw_on_interrupt(int except = 0);
 
     template <typename Request>
     auto ask(const Request& request) {

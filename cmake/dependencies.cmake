@@ -16,6 +16,7 @@ pkg_check_modules(capnp REQUIRED IMPORTED_TARGET capnp)
 pkg_check_modules(isal REQUIRED IMPORTED_TARGET libisal)
 pkg_check_modules(sodium REQUIRED IMPORTED_TARGET libsodium)
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
+pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)
 
 find_library(CKPT_ZMQ_LIBRARY zmq REQUIRED)
 find_path(CKPT_CPPZMQ_INCLUDE zmq.hpp REQUIRED)

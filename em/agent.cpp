@@ -117,6 +117,7 @@ void Agent::obey(const std::vector<schemas::RankOrder>& orders) {
         std::unique_ptr<RankProcess>& rank = ranks_[key_of(order.key)];
         if (!rank) rank = std::make_unique<RankProcess>(client_, site_, order, [this] { on_rank_news(); });
         if (order.stop) rank->kill(schemas::RankState::stopped);
+        if (!order.signal.empty()) rank->pass_signal_on(order.signal);
     }
     on_rank_news();
 }

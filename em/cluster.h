@@ -23,6 +23,7 @@ struct NodeView {
 struct RestorePoint {
     std::uint64_t version = 0;  // 0 is a fresh start that comes with a warning
     std::string warning{};
+    unsigned only_ranks = 0;  // set when it restores on this number of ranks alone
 };
 
 class Cluster {

@@ -36,6 +36,11 @@ std::uint64_t free_slots(std::span<const NodeView> nodes, const std::map<std::st
     return free;
 }
 
+unsigned choose_size(const schemas::JobSpec& spec, unsigned only_ranks, std::uint64_t free_slots) {
+    const unsigned least = spec.least_ranks != 0 ? spec.least_ranks : spec.ranks;
+    return std::clamp<std::uint64_t>(only_ranks != 0 ? only_ranks : free_slots, least, spec.ranks);
+}
+
 std::vector<schemas::RankRecord> place_ranks(unsigned ranks, std::span<const NodeView> nodes,
                                              const std::map<std::string, unsigned>& slots_in_use,
                                              const std::vector<std::string>& suspects) {

@@ -22,7 +22,7 @@ base::Environment environment_for(const RankSite& site, const schemas::RankOrder
     for (const schemas::Variable& variable : order.spec.environment) variables[variable.name] = variable.value;
     launch::export_rank_environment(
         {.key = order.key,
-         .size = order.spec.ranks,
+         .size = order.size,
          .identity = {net::KeyPair::from_secret(order.credential), site.access.identity.insecure},
          .launcher = site.access.manager,
          .node = order.node,
@@ -96,6 +96,10 @@ void RankProcess::kill(RankState state, const std::string& detail) {
     killed_as_ = state;
     status_.detail = detail;
     process_->send_signal(SIGKILL);
+}
+
+void RankProcess::pass_signal_on(const std::string& name) {
+    if (is_running() && !std::exchange(signalled_, true)) process_->send_signal(base::parse_signal(name));
 }
 
 void RankProcess::check_suspension() {

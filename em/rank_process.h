@@ -32,6 +32,8 @@ public:
 
     // The rank is reported in that state, unless it ends by itself first.
     void kill(schemas::RankState state, const std::string& detail = "");
+    // Only the first time.
+    void pass_signal_on(const std::string& name);
     // The private working folder, which exists only if the rank needs it.
     const base::Path& folder() const { return folder_; }
     bool is_running() const { return status_.state == schemas::RankState::running; }
@@ -63,6 +65,7 @@ private:
     base::Path folder_;
     schemas::RankReport status_;  // without chunks
     std::optional<schemas::RankState> killed_as_;
+    bool signalled_ = false;
     bool end_acknowledged_ = false;
 
     std::unique_ptr<base::ChildProcess> process_;

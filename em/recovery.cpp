@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <csignal>
+#include <utility>
 
 #include "common/base/child_process.h"
 
@@ -47,7 +48,13 @@ void conclude_attempt(schemas::JobRecord& job, bool made_checkpoint) {
     job.credential = {};
     job.reason = job.ending.text;
 
-    if (cause == Cause::none) {
+    const bool was_signalled = !std::exchange(job.signal, "").empty() && cause != Cause::none;
+    const bool saved_to_stop = std::exchange(job.saved_to_stop, false);
+
+    if ((saved_to_stop || was_signalled) && cause != Cause::cancelled && cause != Cause::aborted) {
+        job.state = JobState::stopped;
+        if (saved_to_stop) job.reason = "saved, and stopped by a signal";
+    } else if (cause == Cause::none) {
         job.state = JobState::finished;
     } else if (cause == Cause::stopped || cause == Cause::cancelled) {
         job.state = cause == Cause::stopped ? JobState::stopped : JobState::cancelled;

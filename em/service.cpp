@@ -43,6 +43,10 @@ void Service::serve_users(net::Server& server) {
     server.answer<SubmitJob>(
         users, [this](const Caller& caller, const SubmitJob& request) { return submit(caller, request); });
     server.accept<StopJob>(users, [this](const auto& in) { stop(in); });
+    server.answer<SignalJob>(users, [this](const Caller&, const SignalJob& request) {
+        if (supervisor_.record(request.job).run == request.run) supervisor_.send_signal(request.job, request.signal);
+        return SignalJob::Reply{};
+    });
     server.accept<ReadOutput>(users, [this](const auto& in) { streams_.read_output(in); });
     server.accept<SendInput>(users, [this](const auto& in) { streams_.send_input(in); });
     server.answer<ListJobs>(users, [this](const Caller&, const ListJobs& request) {
@@ -88,6 +92,11 @@ void Service::serve_ranks(net::Server& server) {
         require_own_attempt(caller, request.key);
         supervisor_.on_leave(request.key);
         return LeaveRanks::Reply{};
+    });
+    server.answer<SavedToStop>({Role::rank}, [this](const Caller& caller, const SavedToStop& request) {
+        require_own_attempt(caller, request.key);
+        supervisor_.on_saved_to_stop(request.key);
+        return SavedToStop::Reply{};
     });
     server.answer<StopRanks>({Role::rank}, [this](const Caller& caller, const StopRanks& request) {
         require_own_attempt(caller, request.key);

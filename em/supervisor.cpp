@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "common/base/child_process.h"
 #include "common/base/clock.h"
 #include "common/base/job_names.h"
 #include "common/base/log.h"
@@ -37,24 +38,25 @@ std::string describe_start(const JobRecord& job) {
                                                       : "";
     const char* verb = job.restarts > 0 ? "restarting" : job.restore_version != 0 ? "resuming" : "starting";
     return fmt::format("{} job {}{}: {} on {}", verb, base::quote(job.spec.name), from,
-                       base::counted(job.spec.ranks, "rank"), where);
+                       base::counted(job.ranks.size(), "rank"), where);
 }
 
 }  // namespace
 
 schemas::JobSummary summarise(const JobRecord& job, std::uint64_t log_bytes) {
-    schemas::JobSummary summary{.name = job.spec.name,
-                                .state = job.state,
-                                .reason = job.reason,
-                                .ranks = job.spec.ranks,
-                                .restarts = job.restarts,
-                                .exit_status = job.ending.exit_status,
-                                .command = job.spec.arguments,
-                                .submitted_unix_ms = job.submitted_unix_ms,
-                                .sweep = job.spec.sweep,
-                                .attempt = job.attempt,
-                                .outputs = job.spec.files.outputs,
-                                .log_bytes = log_bytes};
+    schemas::JobSummary summary{
+        .name = job.spec.name,
+        .state = job.state,
+        .reason = job.reason,
+        .ranks = job.ranks.empty() ? job.spec.ranks : static_cast<std::uint32_t>(job.ranks.size()),
+        .restarts = job.restarts,
+        .exit_status = job.ending.exit_status,
+        .command = job.spec.arguments,
+        .submitted_unix_ms = job.submitted_unix_ms,
+        .sweep = job.spec.sweep,
+        .attempt = job.attempt,
+        .outputs = job.spec.files.outputs,
+        .log_bytes = log_bytes};
     for (const schemas::RankRecord& rank : job.ranks) summary.nodes.push_back(rank.node);
     return summary;
 }
@@ -106,7 +108,7 @@ Supervisor::Job* Supervisor::attempt_of(const schemas::RankKey& key) {
 std::uint64_t Supervisor::submit(const schemas::SubmitJob& request, const std::string& owner) {
     const schemas::JobSpec& spec = request.spec;
     base::check_users_job_name(spec.name);
-    if (spec.ranks == 0 || spec.ranks > launch::max_ranks || spec.arguments.empty()) {
+    if (spec.ranks == 0 || spec.least_ranks > spec.ranks || spec.ranks > launch::max_ranks || spec.arguments.empty()) {
         base::fail(Code::invalid, "a job needs a program, and 1 to {} ranks", launch::max_ranks);
     }
     const std::optional<JobRecord> previous = table_.find(spec.name);
@@ -185,13 +187,31 @@ void Supervisor::on_stop_request(const schemas::StopRanks& request) {
     }
 }
 
+void Supervisor::send_signal(const std::string& name, const std::string& signal) {
+    base::parse_signal(signal);
+    Job* job = find(name);
+    if (job == nullptr || job->record.state != JobState::running)
+        return stop(name, Cause::stopped, "stopped by SIG" + signal);
+    JobRecord next = job->record;
+    next.signal = signal;
+    advance(*job, std::move(next));
+}
+
+void Supervisor::on_saved_to_stop(const schemas::RankKey& key) {
+    Job* job = attempt_of(key);
+    if (job == nullptr) return;
+    JobRecord next = job->record;
+    next.saved_to_stop = true;
+    advance(*job, std::move(next));
+}
+
 void Supervisor::on_join(const schemas::JoinRanks& request, launch::Rendezvous::Joined joined) {
     Job* job = attempt_of(request.key);
     if (job == nullptr) base::fail(Code::conflict, "this attempt of the job has ended");
     // The addresses are stored before any rank hears them, since a rank that has heard does not ask a new manager.
     const std::vector<std::string>& known = job->record.addresses;
     if (!known.empty() && known[request.key.rank] == request.address) return joined(known);
-    if (!job->rendezvous) job->rendezvous.emplace(job->record.spec.ranks);
+    if (!job->rendezvous) job->rendezvous.emplace(job->record.ranks.size());
     job->rendezvous->join(request.key.rank, request.address, [this, job, joined = std::move(joined)](const auto& all) {
         if (!all.empty() && job->record.addresses.empty()) {
             JobRecord next = job->record;
@@ -234,7 +254,7 @@ void Supervisor::start_waiting_jobs(const std::vector<NodeView>& nodes) {
     std::ranges::for_each(jobs_, count_slots);
     std::uint64_t free = free_slots(nodes, slots_in_use);
     for (Job& job : jobs_) {
-        if (job.record.state != JobState::waiting || (job.lacks_slots && free < job.record.spec.ranks)) continue;
+        if (job.record.state != JobState::waiting || free < job.slots_needed) continue;
         try_to_start(job, nodes, slots_in_use);
         count_slots(job);
         free -= job.record.ranks.size();
@@ -279,28 +299,28 @@ std::optional<RestorePoint> Supervisor::choose_restore_point(const JobRecord& jo
     if (!newest || newest->version == 0 || !should_pass_over_newest(job)) return newest;
     auto older = base::capture([&] { return cluster_.choose(name, job.first_version, newest->version - 1); });
     if (!older.ok() || !older.value() || older.value()->version == 0) return newest;
-    return RestorePoint{older.value()->version,
-                        fmt::format("the program keeps failing, so checkpoint {} is passed over", newest->version)};
+    older.value()->warning = fmt::format("the program keeps failing, so checkpoint {} is passed over", newest->version);
+    return older.value();
 }
 
 void Supervisor::try_to_start(Job& job, const std::vector<NodeView>& nodes,
                               const std::map<std::string, unsigned>& slots_in_use) {
     JobRecord next = job.record;
     std::optional<RestorePoint> point;
-    bool has_chosen = false;
+    unsigned size = 0;
     try {
         point = choose_restore_point(next);
-        has_chosen = true;
-        next.ranks = place_ranks(next.spec.ranks, nodes, slots_in_use, next.suspect_nodes);
+        size = choose_size(next.spec, point ? point->only_ranks : 0, free_slots(nodes, slots_in_use));
+        next.ranks = place_ranks(size, nodes, slots_in_use, next.suspect_nodes);
     } catch (const base::Error& error) {
         if (error.code() != Code::try_again && error.what() != next.reason) {
             next.reason = error.what();
             std::vector<std::string> events = {
                 fmt::format("job {} is waiting: {}", base::quote(next.spec.name), next.reason)};
-            if (has_chosen && !next.spec.sweep.empty()) events.clear();  // a task's turn is no news
+            if (size > 0 && !next.spec.sweep.empty()) events.clear();  // a task's turn is no news
             advance(job, next, events);
         }
-        job.lacks_slots = has_chosen;
+        job.slots_needed = size;
         return;
     }
 
@@ -314,7 +334,7 @@ void Supervisor::try_to_start(Job& job, const std::vector<NodeView>& nodes,
     next.restore_version = point ? point->version : 0;
     next.last_version_at_start = cluster_.last_version(next.spec.name);
     job.key = credential.public_key;
-    job.rendezvous.emplace(next.spec.ranks);
+    job.rendezvous.emplace(next.ranks.size());
     std::vector<std::string> events = {describe_start(next)};
     if (point && !point->warning.empty()) events.insert(events.begin(), "warning: " + point->warning);
     advance(job, std::move(next), std::move(events));
@@ -375,7 +395,9 @@ std::vector<schemas::RankOrder> Supervisor::orders_for(const std::string& node, 
                               .node = node,
                               .restore_version = record.restore_version,
                               .credential = record.credential,
-                              .stop = record.state == JobState::stopping});
+                              .stop = record.state == JobState::stopping,
+                              .size = static_cast<std::uint32_t>(record.ranks.size()),
+                              .signal = record.signal});
         }
     }
     return orders;

@@ -29,10 +29,13 @@ public:
     std::uint64_t submit(const schemas::SubmitJob& request, const std::string& owner);
     // `cause` is stopped or cancelled. Does nothing to a job that has ended.
     void stop(const std::string& name, schemas::Cause cause, const std::string& text);
+    // Has the ranks save and stop. A job with no ranks just stops.
+    void send_signal(const std::string& name, const std::string& signal);
 
     // Reports from stale attempts and from other nodes are ignored.
     void on_reports(const std::string& node, const std::vector<schemas::RankReport>& reports);
     void on_stop_request(const schemas::StopRanks& request);
+    void on_saved_to_stop(const schemas::RankKey& key);
     void on_join(const schemas::JoinRanks& request, launch::Rendezvous::Joined joined);
     void on_leave(const schemas::RankKey& key);
     void release_waiting();
@@ -56,7 +59,7 @@ private:
     struct Job {
         schemas::JobRecord record;
         base::PublicKey key{};
-        bool lacks_slots = false;
+        unsigned slots_needed = 0;                       // set once it has said that it lacks them
         std::optional<launch::Rendezvous> rendezvous{};  // not of an adopted attempt, until a rank asks again
     };
 

@@ -2,9 +2,10 @@
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/examples)
 
 add_executable(counter counter.c)
+add_executable(heat heat.c)
 add_executable(matmul matmul.c)
 add_executable(cg cg/main.cpp cg/matrix_market.cpp cg/options.cpp cg/solver.cpp cg/sparse_matrix.cpp
                   cg/text_file.cpp)
-foreach(example counter matmul cg)
+foreach(example counter heat matmul cg)
     target_link_libraries(${example} PRIVATE ckpt)
 endforeach()

@@ -18,6 +18,8 @@ struct RankOrder {
   restoreVersion @3 :UInt64;  # 0 is a fresh start.
   credential @4 :Data $cpp("SecretKey");
   stop @5 :Bool;  # End the rank, and report it as ended even if it never started.
+  size @6 :UInt32;
+  signal @7 :Text;  # To be sent to the rank, once.
 }
 
 struct AwaitOrders {

@@ -59,16 +59,30 @@ struct PlaceSegment {
   }
 }
 
+struct ReuseSegments {
+  # Keeps older segments of the job for this save, if they still have the redundancy that its scheme asks for.
+
+  save @0 :Stored.SaveKey;
+  scheme @1 :Text;
+  segments @2 :Data $cpp("SegmentId[]");
+
+  struct Reply {
+    segments @0 :List(Stored.SegmentRecord);  # Those that may be used.
+  }
+}
+
 struct FinishPart {
   # Says that one rank's part is durable. Repeated until the checkpoint is committed or the save fails.
 
   save @0 :Stored.SaveKey;
   ranks @1 :UInt32;
   part @2 :Stored.PartRecord;
-  segments @3 :List(Stored.SegmentRecord);
+  segments @3 :List(Stored.SegmentRecord);  # The new ones.
+  dontWait @4 :Bool;  # From a client that sends the other parts too.
 
   struct Reply {
     version @0 :UInt64;  # 0 while other ranks are still writing.
+    secondsBetweenFailures @1 :Float64;  # The mean that the job can expect, from its nodes' history.
   }
 }
 

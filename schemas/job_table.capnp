@@ -54,4 +54,6 @@ struct JobRecord {
   lastVersionAtStart @18 :UInt64;
   ranks @19 :List(RankRecord);
   addresses @20 :List(Text);  # By rank, once all have joined.
+  signal @21 :Text;  # See SignalJob.
+  savedToStop @22 :Bool;
 }

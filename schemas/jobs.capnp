@@ -15,6 +15,7 @@ struct JobFiles {
   folderInode @2 :UInt64;                 # Of the user's folder. 0 asks for a private one.
   hasInputs @3 :Bool;
   outputs @4 :List(Data);  # Paths or patterns.
+  encrypted @5 :Bool;      # With the key that the job's environment names.
 }
 
 struct JobSpec {
@@ -27,6 +28,7 @@ struct JobSpec {
   retries @6 :UInt32;  # Restarts allowed after the program itself fails.
   files @7 :JobFiles;
   sweep @8 :Data;  # Set for a task of a sweep, which has no standard input.
+  leastRanks @9 :UInt32;  # Unless 0, the job runs on as few as this when there are no more slots.
 }
 
 enum JobState {
@@ -112,6 +114,16 @@ struct StopJob {
   struct Reply {
     job @0 :JobSummary;
   }
+}
+
+struct SignalJob {
+  # Sends every rank the signal on which it saves and stops.
+
+  job @0 :Data;
+  run @1 :Data $cpp("RunId");
+  signal @2 :Text;  # By name, such as "USR1", since numbers differ between machines.
+
+  struct Reply {}
 }
 
 struct ListJobs {

@@ -30,3 +30,11 @@ struct StopRanks {
 
   struct Reply {}
 }
+
+struct SavedToStop {
+  # ckpt_step is about to return CKPT_STOP. However the ranks exit now, the job is stopped rather than finished.
+
+  key @0 :Agent.RankKey;
+
+  struct Reply {}
+}

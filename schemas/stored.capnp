@@ -40,8 +40,10 @@ struct SegmentRecord {
 struct Block {
   segment @0 :UInt32;  # An index into the part's list of segments.
   offset @1 :UInt64;
-  sizeBytes @2 :UInt32;
+  sizeBytes @2 :UInt32;  # This and the digest are of the content, before compression and encryption.
   digest @3 :Data $cpp("Digest");
+  storedBytes @4 :UInt32;  # 0 for a run of zeros, which has no place and no digest.
+  compressed @5 :Bool;     # As one zstd frame.
 }
 
 enum EntryKind {
@@ -49,7 +51,30 @@ enum EntryKind {
   file @1;
   folder @2;
   symlink @3;
-  runtime @4;  # The state of the BSP runtime.
+  runtime @4;  # The state of the BSP runtime. Its name is "unread" if it holds messages.
+}
+
+enum Scope {
+  own @0;     # Each rank has its own.
+  shared @1;  # The same on every rank, and stored in part 0 alone.
+  slice @2;   # A box out of a global array.
+}
+
+struct Field {
+  name @0 :Data;  # Empty for the one field of a plain number.
+  type @1 :UInt16;  # A ckpt_type.
+  count @2 :UInt32;
+}
+
+struct Array {
+  # A region's content is its elements in C order, each as its fields end to end. Blocks hold whole elements.
+
+  fields @0 :List(Field);
+  bigEndian @1 :Bool;
+  scope @2 :Scope;
+  shape @3 :List(UInt64);
+  globalShape @4 :List(UInt64);  # For a slice.
+  start @5 :List(UInt64);
 }
 
 struct Entry {
@@ -58,13 +83,12 @@ struct Entry {
   sizeBytes @2 :UInt64;
   blocks @3 :List(Block);  # The content, in order.
 
-  elementType @4 :UInt16;  # For a region: its ckpt_type, and the byte order of the machine that saved it.
-  bigEndian @5 :Bool;
+  array @4 :Array;  # For a region.
 
-  mode @6 :UInt32;  # For the others.
-  modifiedSeconds @7 :Int64;
-  modifiedNanoseconds @8 :UInt32;
-  linkTarget @9 :Data;
+  mode @5 :UInt32;  # For the others.
+  modifiedSeconds @6 :Int64;
+  modifiedNanoseconds @7 :UInt32;
+  linkTarget @8 :Data;
 }
 
 struct Manifest {
@@ -76,7 +100,9 @@ struct PartRecord {
   rank @0 :UInt32;
   sizeBytes @1 :UInt64;  # Of the entries' content.
   segments @2 :Data $cpp("SegmentId[]");
-  manifest @3 :List(Block);  # The manifest is stored like any other content.
+  manifest @3 :List(Block);  # Plain blocks that hold the manifest, which is sealed as a whole if there is a key.
+  keyId @4 :Data $cpp("Digest");  # Tells a wrong key from damage. Empty for a part that is not encrypted.
+  resizable @5 :Bool;  # Nothing in it is tied to its rank.
 }
 
 struct SaveKey {

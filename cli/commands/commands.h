@@ -1,6 +1,7 @@
 // Every command of `ckpt`, with its arguments parsed. Each returns its exit status, or throws.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <map>
 #include <optional>
@@ -19,8 +20,15 @@ struct Common {
 // Those of store::Settings that were given as flags, by key.
 using SettingFlags = std::map<std::string, std::string>;
 
+// The flag that gives a setting its value: key_file is --key-file.
+inline std::string flag_for(std::string key) {
+    std::ranges::replace(key, '_', '-');
+    return "--" + key;
+}
+
 struct RunOptions {
     unsigned ranks = 1;
+    unsigned least_ranks = 0;  // set by a range
     std::string job;
     SettingFlags settings;
     std::vector<std::string> environment;
@@ -40,13 +48,28 @@ int cancel_job(const Common& common, const std::string& job);
 int put_files(const Common& common, const std::string& job, const std::vector<std::string>& paths,
               const SettingFlags& settings);
 // Version 0 is the newest for `get`, and all for `verify` and `rm`.
-int get_files(const Common& common, const std::string& job, std::uint64_t version, const std::string& folder);
+int get_files(const Common& common, const std::string& job, std::uint64_t version, const std::string& folder,
+              const SettingFlags& settings);
 int list_checkpoints(const Common& common, const std::string& job);
 int verify_job(const Common& common, const std::string& job, std::uint64_t version);
 int remove_job(const Common& common, const std::string& job, std::uint64_t version);
 int show_status(const Common& common);
 int drain_node(const Common& common, const std::string& node, bool undo);
 int recover_catalog(const Common& common, bool without_missing_nodes);
+
+struct InspectOptions {
+    std::string job;
+    std::uint64_t version = 0;
+    std::optional<unsigned> rank;
+    std::string region;
+    std::string file;
+};
+int inspect_checkpoint(const Common& common, const InspectOptions& options, const SettingFlags& settings);
+int export_checkpoint(const Common& common, const std::string& job, std::uint64_t version, const std::string& folder,
+                      const SettingFlags& settings);
+int import_checkpoint(const Common& common, const std::string& job, const std::string& source,
+                      const SettingFlags& settings);
+int make_data_key(const Common& common, const std::string& key_file);
 
 int run_manager(const Common& common);
 int run_node(const Common& common);

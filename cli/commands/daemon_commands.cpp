@@ -1,10 +1,8 @@
-// `manager`, `node` and `identity`.
+// `manager` and `node`.
 #include "cli/commands/commands.h"
 #include "cli/hosts/daemon.h"
 #include "cli/hosts/manager_host.h"
 #include "cli/hosts/node_host.h"
-#include "cli/output/json.h"
-#include "cli/output/table.h"
 #include "common/base/log.h"
 #include "common/base/thread.h"
 #include "common/coding/kernel.h"
@@ -57,13 +55,6 @@ int run_node(const Common& common) {
     daemon.on_terminate([&] { host.leave([&] { daemon.loop().stop(); }); });
     announce("node", host.repository().address(), access.identity);
     daemon.run();
-    return 0;
-}
-
-int show_identity(const Common& common, const std::string& key_file) {
-    base::make_private_folder(std::filesystem::absolute(key_file).parent_path());
-    const std::string key = net::load_or_make_key_file(key_file).public_key.hex();
-    common.json ? Json::object({{"key", key}}).print() : print_line(key);
     return 0;
 }
 

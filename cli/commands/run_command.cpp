@@ -1,6 +1,7 @@
 // `run`.
 #include <algorithm>
 #include <csignal>
+#include <cstring>
 
 #include "cli/commands/input_forwarder.h"
 #include "cli/commands/job_output.h"
@@ -36,10 +37,17 @@ std::size_t stop_all(Connection& connection, std::span<const schemas::SubmitJob>
     return finished;
 }
 
-int follow_job(Connection& connection, const schemas::SubmitJob& submitted, std::uint64_t cursor) {
+void say_how_to_resume(const Common& common, const RunPlan& plan) {
+    base::log_info("stopped job {}; resume it with:", base::quote(plan.name()));
+    base::log_info("  {}", plan.resume_command(common));
+}
+
+int follow_job(const Common& common, Connection& connection, const RunPlan& plan, const schemas::SubmitJob& submitted,
+               std::uint64_t cursor) {
     schemas::ReadOutput output{.job = submitted.spec.name, .cursor = cursor, .wait = true, .run = submitted.run};
     const InputForwarder input(connection.session(), output.job, output.run, false);
     const schemas::JobSummary job = print_output(connection, output);
+    if (job.state == schemas::JobState::stopped) say_how_to_resume(common, plan);
     if (job.state != schemas::JobState::finished || job.outputs.empty()) return exit_status_of(job);
     try {
         store::Session& session = connection.session();
@@ -54,6 +62,35 @@ int follow_job(Connection& connection, const schemas::SubmitJob& submitted, std:
     }
     return 0;
 }
+
+// A batch system signals this process, and it is the ranks that have to save.
+class SignalRelay {
+public:
+    SignalRelay(Connection& connection, const Jobs& jobs) : session_(connection.session()), calls_(jobs.size()) {
+        const int number = connection.settings().signal;
+        if (number == 0) return;
+        connection.throw_on_interrupt(number);
+        signal_ = session_.loop().on_signals({number}, [this, &jobs](int arrived) {
+            for (std::size_t i = jobs.size(); i-- > 0;)
+                send(calls_[i], {jobs[i].spec.name, jobs[i].run, ::sigabbrev_np(arrived)});
+        });
+    }
+
+private:
+    void send(base::Subscription& call, const schemas::SignalJob& request) {
+        call = session_.client().call(session_.access().manager, request, [this, &call, request](const auto& answer) {
+            if (answer.ok()) return;
+            if (answer.error().code() != base::Code::unreachable)
+                return base::log_warning("cannot pass the signal on: {}", answer.error().what());
+            call =
+                session_.loop().after(std::chrono::milliseconds(200), [this, &call, request] { send(call, request); });
+        });
+    }
+
+    store::Session& session_;
+    std::vector<base::Subscription> calls_;
+    base::Subscription signal_;
+};
 
 void detach(const Common& common, Connection& connection, const Jobs& jobs, const std::string& name) {
     if (jobs[0].spec.sweep.empty()) {
@@ -80,16 +117,16 @@ int run_job(const Common& common, const RunOptions& options) {
     const auto submitted = [&] { return std::span(jobs).first(std::min(cursors.size() + 1, jobs.size())); };
     try {
         for (const schemas::SubmitJob& job : jobs) cursors.push_back(connection.ask(job).cursor);
+        const SignalRelay relay(connection, jobs);
         if (!options.detach)
             return is_sweep ? follow_sweep(connection, jobs, cursors, finished_earlier)
-                            : follow_job(connection, jobs[0], cursors[0]);
+                            : follow_job(common, connection, plan, jobs[0], cursors[0]);
         detach(common, connection, jobs, plan.name());
         return 0;
     } catch (const Interrupted& interrupted) {
         // Running a finished job again would start it afresh, and replace its outputs.
         if (stop_all(connection, submitted(), plan.name()) < jobs.size()) {
-            base::log_info("stopped job {}; resume it with:", base::quote(plan.name()));
-            base::log_info("  {}", plan.resume_command(common));
+            say_how_to_resume(common, plan);
         } else {
             base::log_info("job {} had finished; see its output with: ckpt logs {}", base::quote(plan.name()),
                            base::shell_word(plan.name()));

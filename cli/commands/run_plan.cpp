@@ -87,6 +87,8 @@ std::vector<schemas::SubmitJob> RunPlan::prepare(Connection& connection) {
         spec.name = options_.sweep.empty() ? name_ : fmt::format("{}.{}", name_, i + 1);
         base::check_users_job_name(spec.name);
         spec.ranks = options_.ranks;
+        spec.least_ranks = options_.least_ranks;
+        spec.files.encrypted = connection.session().key().has_value();
         spec.environment = environment;
         spec.retries = options_.retries.value_or(3);
     }
@@ -100,12 +102,19 @@ std::vector<schemas::SubmitJob> RunPlan::prepare(Connection& connection) {
 }
 
 std::string RunPlan::resume_command(const Common& common) const {
-    std::vector<std::string> words = {"ckpt", "run", "-n", std::to_string(options_.ranks), "--job", name_};
+    const std::string least = options_.least_ranks != 0 ? fmt::format("{}..", options_.least_ranks) : "";
+    std::vector<std::string> words = {"ckpt", "run", "-n", least + std::to_string(options_.ranks), "--job", name_};
     const auto add = [&](const std::string& flag, const std::string& value) {
         words.insert(words.end(), {flag, value});
     };
     if (!common.config.empty()) add("--config", common.config);
-    for (const auto& [key, value] : options_.settings) add("--" + key, value);
+    for (const auto& [key, value] : options_.settings) {
+        if (key == "compress" || key == "incremental") {
+            words.emplace_back(key == "compress" ? "--compress" : "--full");
+        } else {
+            add(flag_for(key), value);
+        }
+    }
     if (options_.retries) add("--retries", std::to_string(*options_.retries));
     for (const std::string& variable : options_.environment) add("--env", variable);
     for (const std::string& input : options_.inputs) add("--input", input);

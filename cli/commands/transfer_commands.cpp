@@ -1,7 +1,7 @@
 // `put` and `get`.
 #include <algorithm>
-#include <set>
 
+#include "cli/commands/new_version.h"
 #include "cli/commands/sweep.h"
 #include "cli/output/json.h"
 #include "cli/output/progress_bar.h"
@@ -14,8 +14,6 @@
 
 namespace ckpt::cli {
 namespace {
-
-using namespace std::chrono_literals;
 
 void restore_and_report(const Common& common, store::OpenCheckpoint& checkpoint, const std::string& folder,
                         base::Time started) {
@@ -83,51 +81,21 @@ bool restore_outputs(const Common& common, Connection& connection, const std::st
 int put_files(const Common& common, const std::string& job, const std::vector<std::string>& paths,
               const SettingFlags& settings) {
     if (paths.empty()) base::fail(base::Code::invalid, "name what to store: ckpt put JOB PATH...");
-    const base::Time started = base::now();
     const std::vector<files::Item> items = files::scan(paths);
     std::uint64_t total_bytes = 0;
     for (const files::Item& item : items) total_bytes += item.entry.size_bytes;
 
-    Connection connection(common, settings);
-    connection.warn_if_embedded();
-    connection.throw_on_interrupt();
-    store::Session& session = connection.session();
-    const std::uint64_t attempt = session.claim(job, 0).attempt;
-    connection.wait_for_manager_up_to(60s);
-
-    ProgressBar bar("storing", total_bytes);
-    std::set<std::string> warnings;
-    const auto warn = [&](const std::string& warning) {
-        if (!warnings.insert(warning).second) return;
-        bar.erase();
-        base::log_warning("{}", warning);
-    };
-    base::BufferPool buffers = store::make_segment_buffers();
-    store::PartWriter writer(session, {.key = {job, attempt, 1}, .scheme = connection.settings().scheme, .warn = warn},
-                             buffers);
-    files::save(writer, session.loop(), items, [&](std::uint64_t bytes) { bar.advance(bytes); });
-    const std::uint64_t version = writer.commit();
-    bar.erase();
-
-    const base::Duration took = base::now() - started;
-    if (common.json) {
-        Json::object({{"job", job},
-                      {"version", version},
-                      {"bytes", writer.size_bytes()},
-                      {"sent_bytes", writer.sent_bytes()},
-                      {"seconds", base::to_seconds(took)}})
-            .print();
-    } else {
-        print_line(fmt::format("Stored version {} of job {}: {} in {}.", version, base::quote(job),
-                               base::format_size(writer.size_bytes()), base::format_duration(took)));
-    }
+    NewVersion version(common, job, settings, total_bytes);
+    version.add_part(1, [&](store::PartWriter& writer) { version.add_files(writer, items); });
+    version.commit_and_report();
     return 0;
 }
 
-int get_files(const Common& common, const std::string& job, std::uint64_t version, const std::string& folder) {
+int get_files(const Common& common, const std::string& job, std::uint64_t version, const std::string& folder,
+              const SettingFlags& settings) {
     if (folder.empty()) base::fail(base::Code::invalid, "--to: the folder has no name");
     const base::Time started = base::now();
-    Connection connection(common);
+    Connection connection(common, settings);
     connection.warn_if_embedded();
     connection.throw_on_interrupt();
     if (version == 0 && restore_outputs(common, connection, job, folder, started)) return 0;

@@ -51,7 +51,10 @@ void CatalogBridge::discard(const std::string& internal_job) {
 
 std::optional<em::RestorePoint> CatalogBridge::choose(const std::string& job, std::uint64_t least, std::uint64_t most) {
     const std::optional<cdrm::Choice> choice = cdrm_.checkpoints.choose(job, least, most);
-    if (choice) return em::RestorePoint{choice->checkpoint.head.version, choice->warning};
+    if (choice) {
+        const schemas::CheckpointRecord& head = choice->checkpoint.head;
+        return em::RestorePoint{head.version, choice->warning, cdrm_.catalog.is_resizable(head.id) ? 0 : head.ranks};
+    }
     const std::vector<std::string> unheard = cdrm_.nodes.unheard_since_loss();
     if (unheard.empty()) return std::nullopt;
     return em::RestorePoint{

@@ -25,7 +25,10 @@ std::vector<std::string> matches_of(const std::string& pattern) {
 
 base::Digest content_of(const schemas::Entry& entry) {
     std::vector<base::Digest> digests = {base::digest_of(base::bytes_of(entry.link_target))};
-    for (const schemas::Block& block : entry.blocks) digests.push_back(block.digest);
+    for (const schemas::Block& block : entry.blocks) {
+        digests.push_back(block.stored_bytes != 0 ? block.digest
+                                                  : base::digest_of(base::bytes_of(std::to_string(block.size_bytes))));
+    }
     return base::digest_of_list(digests);
 }
 

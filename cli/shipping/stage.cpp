@@ -23,11 +23,18 @@ namespace {
 using namespace std::chrono_literals;
 using base::Code;
 
+store::Settings job_settings() {
+    store::Settings settings;
+    settings.apply_environment();
+    return settings;
+}
+
 // The nodes or the manager may be away for hours, and the rank has nothing else to do meanwhile.
-void keep_trying(const launch::RankEnvironment& rank, const char* what,
+void keep_trying(const launch::RankEnvironment& rank, const schemas::JobSpec& spec, const char* what,
                  const std::function<void(store::Session&)>& work) {
+    const std::optional<store::DataKey> key = spec.files.encrypted ? job_settings().load_key() : std::nullopt;
     for (bool said = false;; said = true) {
-        store::Session session({rank.identity, rank.launcher}, 10s);
+        store::Session session({rank.identity, rank.launcher}, 10s, key);
         try {
             return work(session);
         } catch (const base::Error& error) {
@@ -80,7 +87,7 @@ base::ProcessSpec prepare(const launch::RankEnvironment& rank, const schemas::Jo
     }
     if (needs_copy || process.folder == own_folder) base::make_private_folder(own_folder);
     if (needs_copy || spec.files.has_inputs) {
-        keep_trying(rank, "fetch its files", [&](store::Session& session) {
+        keep_trying(rank, spec, "fetch its files", [&](store::Session& session) {
             store::OpenCheckpoint shipment(session, {.job = spec.files.shipment});
             const schemas::PartRecord& part = shipment.record().parts.at(0);
             files::restore(shipment, part, shipment.read_manifest(part), own_folder, [](std::uint64_t) {});
@@ -96,14 +103,18 @@ base::ProcessSpec prepare(const launch::RankEnvironment& rank, const schemas::Jo
     return process;
 }
 
-// The agent watches this process only, so a program that stays suspended is killed from here.
+// The agent watches this process only, so a program that stays suspended is killed from here, and
+// the signal to stop on is passed down.
 base::ExitStatus wait_for(base::ChildProcess& program) {
+    static pid_t program_id = program.pid();
+    if (const int number = job_settings().signal) std::signal(number, [](int arrived) { ::kill(program_id, arrived); });
     constexpr int most_suspended_checks = 8;
     pollfd ended{program.exit_descriptor(), POLLIN, 0};
     for (int suspended_checks = 0; !program.try_wait(); ::poll(&ended, 1, 1000)) {
         suspended_checks = program.is_stopped() ? suspended_checks + 1 : 0;
         if (suspended_checks > most_suspended_checks) program.send_signal(SIGKILL);
     }
+    if (const int number = job_settings().signal) std::signal(number, SIG_IGN);
     return program.wait();
 }
 
@@ -130,7 +141,7 @@ int stage_rank(const std::vector<std::string>& arguments) {
     }
     const base::ExitStatus status = wait_for(*program);
     if (!status.succeeded()) return status.shell_code();
-    keep_trying(*rank, "store its outputs", [&](store::Session& session) {
+    keep_trying(*rank, spec, "store its outputs", [&](store::Session& session) {
         store_outputs(session, {rank->key.job, rank->key.attempt, rank->key.rank}, spec.files.outputs);
     });
     return 0;

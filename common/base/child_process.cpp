@@ -137,6 +137,16 @@ void replace_this_process(const ProcessSpec& spec) {
     fail_errno("start", spec.program.native());
 }
 
+int parse_signal(const std::string& name) {
+    std::vector<std::string> choices;
+    for (const int number : {SIGUSR1, SIGUSR2, SIGTERM, SIGINT, SIGHUP, SIGQUIT, SIGXCPU, SIGALRM, SIGURG}) {
+        choices.emplace_back(::sigabbrev_np(number));
+        if (lower_case(name) == lower_case(choices.back()) || lower_case(name) == "sig" + lower_case(choices.back()))
+            return number;
+    }
+    fail(Code::invalid, "{} is not a signal to stop on; the choices are {}", quote(name), join(choices));
+}
+
 std::string ExitStatus::describe() const {
     if (signal == 0) return fmt::format("exited with status {}", code);
     const char* name = ::sigabbrev_np(signal);

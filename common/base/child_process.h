@@ -19,6 +19,9 @@ Environment current_environment();
 // The absolute path that a shell would run for `name`. Throws Code::invalid when there is none.
 Path find_program(const std::string& name);
 
+// "USR1" or "sigusr1", of the signals that a program can catch. Throws Code::invalid.
+int parse_signal(const std::string& name);
+
 struct ExitStatus {
     int code = 0;    // meaningful when signal is 0
     int signal = 0;  // what killed the process

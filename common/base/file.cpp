@@ -110,6 +110,16 @@ std::uint64_t File::size() const {
     return static_cast<std::uint64_t>(status.st_size);
 }
 
+void File::resize(std::uint64_t size) const {
+    if (TEMP_FAILURE_RETRY(::ftruncate(descriptor_, static_cast<off_t>(size))) != 0) fail_errno("resize", name_);
+}
+
+std::uint64_t File::next_data(std::uint64_t offset) const {
+    const off_t found = ::lseek(descriptor_, static_cast<off_t>(offset), SEEK_DATA);
+    if (found >= 0) return found;
+    return errno == ENXIO ? std::max(size(), offset) : offset;
+}
+
 void File::set_non_blocking() const {
     if (::fcntl(descriptor_, F_SETFL, ::fcntl(descriptor_, F_GETFL) | O_NONBLOCK) != 0) fail_errno("set up", name_);
 }

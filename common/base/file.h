@@ -40,6 +40,9 @@ public:
     // Starts writing a range out, so that a later sync has little left to wait for. Errors surface there.
     void start_write_back(std::uint64_t offset, std::uint64_t size) const;
     std::uint64_t size() const;
+    void resize(std::uint64_t size) const;
+    // Where the next data starts, at or after the offset, or the end if only a hole is left.
+    std::uint64_t next_data(std::uint64_t offset) const;
     void set_non_blocking() const;
 
     // Advisory locks, which end with the descriptor and so cannot outlive a killed process.

@@ -13,6 +13,12 @@ unsigned StripeReader::Fetch::count(Piece::State state) const {
     return std::ranges::count(pieces, state, &Piece::state);
 }
 
+bool StripeReader::Fetch::is_complete() const {
+    const auto is_received = [&](unsigned i) { return pieces[i].state == Piece::State::received; };
+    return count(Piece::State::received) >= layout.scheme().data ||
+           (!shortcut.empty() && std::ranges::all_of(shortcut, is_received));
+}
+
 StripeReader::StripeReader(const PieceFetcher& fetcher, std::vector<StripeRef> plan)
     : fetcher_(fetcher), plan_(std::move(plan)) {}
 
@@ -26,7 +32,16 @@ base::ByteView StripeReader::next() {
     pieces.reserve(fetch.pieces.size());
     for (const Piece& piece : fetch.pieces) pieces.push_back(piece.bytes.view);
     stripe_.resize(fetch.layout.piece_bytes(stripe) * fetch.layout.scheme().data);
-    code_for(fetch.layout.scheme()).decode(pieces, stripe_);
+    const coding::Code& code = code_for(fetch.layout.scheme());
+    if (fetch.count(Piece::State::received) >= fetch.layout.scheme().data) {
+        code.decode(pieces, stripe_);
+    } else {
+        for (const unsigned i : fetch.shortcut) {
+            if (pieces[i].size() != fetch.layout.piece_bytes(stripe))
+                base::fail(base::Code::damaged, "a piece has the wrong size");
+            std::copy(pieces[i].begin(), pieces[i].end(), stripe_.data() + *code.plain_offset(i, pieces[i].size()));
+        }
+    }
 
     const std::uint64_t payload_bytes = fetch.layout.payload_bytes(stripe);
     fetches_.pop_front();
@@ -40,8 +55,33 @@ void StripeReader::read_ahead() {
         const StripeRef ref = plan_[started_++];
         const Layout layout = checked_layout(*ref.segment);
         Fetch& fetch = fetches_.emplace_back(Fetch{ref, layout, std::vector<Piece>(layout.scheme().fragments())});
-        for (unsigned i = 0; i < layout.scheme().data; ++i) ask_for_another(fetch);
+        find_shortcut(fetch);
+        for (const unsigned i : fetch.shortcut) ask(fetch, i);
+        if (fetch.shortcut.empty()) ask_for_enough(fetch);
     }
+}
+
+void StripeReader::find_shortcut(Fetch& fetch) {
+    if (fetch.ref.to_byte == StripeRef().to_byte) return;
+    const coding::Code& code = code_for(fetch.layout.scheme());
+    const std::uint64_t piece_bytes = fetch.layout.piece_bytes(fetch.ref.stripe);
+    const std::uint64_t to_byte = std::min(fetch.ref.to_byte, fetch.layout.payload_bytes(fetch.ref.stripe));
+    std::vector<unsigned> shortcut;
+    for (std::uint64_t at = fetch.ref.from_byte / piece_bytes * piece_bytes; at < to_byte; at += piece_bytes) {
+        unsigned i = 0;
+        while (i < fetch.pieces.size() && code.plain_offset(i, piece_bytes) != at) ++i;
+        if (i == fetch.pieces.size()) return;
+        const base::StoreId& store = fetch.ref.segment->stores[i];
+        const schemas::Location& source = fetcher_.location(store);
+        if (source.address.empty() || source.busy || failing_.contains(store) || slow_.contains(store)) return;
+        shortcut.push_back(i);
+    }
+    if (shortcut.size() < fetch.layout.scheme().data) fetch.shortcut = std::move(shortcut);
+}
+
+void StripeReader::ask_for_enough(Fetch& fetch, bool is_hedge) {
+    unsigned hopeful = fetch.count(Piece::State::asked) + fetch.count(Piece::State::received);
+    while (hopeful < fetch.layout.scheme().data && ask_for_another(fetch, is_hedge)) ++hopeful;
 }
 
 // A node that has failed once is only asked last, not written off: a long read may outlast its trouble.
@@ -59,28 +99,31 @@ bool StripeReader::ask_for_another(Fetch& fetch, bool is_hedge) {
         if (is_hedge && fetcher_.location(segment.stores[i]).busy) continue;  // speed is no reason to disturb an owner
         if (fetch.pieces[i].state == Piece::State::unasked && (!best || cost(i) < cost(*best))) best = i;
     }
-    if (!best) return false;
+    if (best) ask(fetch, *best);
+    return best.has_value();
+}
 
-    Piece& piece = fetch.pieces[*best];
+void StripeReader::ask(Fetch& fetch, unsigned fragment) {
+    Piece& piece = fetch.pieces[fragment];
+    const auto on_piece = [this, &fetch, &piece, store = fetch.ref.segment->stores[fragment]](const auto& result) {
+        piece.state = result.ok() ? Piece::State::received : Piece::State::failed;
+        if (result.ok()) {
+            piece.bytes = result.value();
+            return;
+        }
+        failing_.insert(store);
+        troubles_.try_emplace(fetcher_.location(store).node, result.error());
+        ask_for_another(fetch);
+        ask_for_enough(fetch);
+    };
     piece.state = Piece::State::asked;
-    piece.call = fetcher_.fetch(segment, *best, fetch.ref.stripe,
-                                [this, &fetch, &piece, store = segment.stores[*best]](const auto& result) {
-                                    piece.state = result.ok() ? Piece::State::received : Piece::State::failed;
-                                    if (result.ok()) {
-                                        piece.bytes = result.value();
-                                        return;
-                                    }
-                                    failing_.insert(store);
-                                    troubles_.try_emplace(fetcher_.location(store).node, result.error());
-                                    ask_for_another(fetch);
-                                });
-    return true;
+    piece.call = fetcher_.fetch(*fetch.ref.segment, fragment, fetch.ref.stripe, on_piece);
 }
 
 void StripeReader::wait_for(Fetch& fetch) {
     constexpr base::Duration slow_after = 500ms;
     const unsigned needed = fetch.layout.scheme().data;
-    while (fetch.count(Piece::State::received) < needed) {
+    while (!fetch.is_complete()) {
         const unsigned asked = fetch.count(Piece::State::asked);
         if (asked == 0) give_up(fetch);
         const unsigned received = fetch.count(Piece::State::received);
@@ -94,7 +137,10 @@ void StripeReader::wait_for(Fetch& fetch) {
     for (unsigned i = 0; i < fetch.pieces.size(); ++i) {
         const base::StoreId& store = fetch.ref.segment->stores[i];
         if (fetch.pieces[i].state != Piece::State::asked || !slow_.insert(store).second) continue;
-        for (std::size_t later = 1; later < fetches_.size(); ++later) ask_for_another(fetches_[later], true);
+        for (std::size_t later = 1; later < fetches_.size(); ++later) {
+            ask_for_enough(fetches_[later], true);
+            ask_for_another(fetches_[later], true);
+        }
     }
 }
 

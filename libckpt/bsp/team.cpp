@@ -41,6 +41,11 @@ void set_hooks(std::function<std::uint64_t()> vote, std::function<void()> before
     Process::instance().hooks() = {std::move(vote), std::move(before_end)};
 }
 
+bool has_unread_messages() {
+    Process& process = Process::instance();
+    return process.is_parallel() && process.superstep().mail().queue.size() > 0;
+}
+
 std::string save_runtime_state() {
     Process& process = Process::instance();
     return process.is_parallel() ? encode_mail(process.superstep().mail()) : std::string();

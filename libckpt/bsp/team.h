@@ -35,6 +35,7 @@ const Barriers& barriers();
 // every rank, before any of them leaves. Neither may throw.
 void set_hooks(std::function<std::uint64_t()> vote, std::function<void()> before_end);
 
+bool has_unread_messages();
 // Unread messages and the tag size, as a stored record. Empty outside bsp_begin and bsp_end.
 std::string save_runtime_state();
 // Replaces them. Throws Code::damaged or Code::mismatch.

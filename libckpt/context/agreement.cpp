@@ -7,19 +7,25 @@
 
 namespace ckpt::context {
 
-std::string agree(std::string_view call, const std::function<std::string()>& work) {
-    if (bsp::team_size() == 1) return work();
+std::vector<std::string> share(std::string_view call, const std::function<std::string()>& work) {
+    if (bsp::team_size() == 1) return {work()};
     // One byte for the error's code, or 0, and then its message or the result.
     const base::Result<std::string> mine = base::capture(work);
-    const std::vector<std::string> all =
+    std::vector<std::string> all =
         bsp::all_gather(call, mine.ok() ? '\0' + mine.value()
                                         : static_cast<char>(mine.error().code()) + std::string(mine.error().what()));
     for (std::size_t rank = 0; rank < all.size(); ++rank) {
         if (all[rank].at(0) != '\0')
             base::fail(static_cast<base::Code>(all[rank][0]), "rank {}: {}", rank, all[rank].substr(1));
     }
-    const auto first = std::ranges::find_if(all, [](const std::string& result) { return result.size() > 1; });
-    return first != all.end() ? first->substr(1) : "";
+    for (std::string& result : all) result.erase(0, 1);
+    return all;
+}
+
+std::string agree(std::string_view call, const std::function<std::string()>& work) {
+    const std::vector<std::string> all = share(call, work);
+    const auto first = std::ranges::find_if(all, [](const std::string& result) { return !result.empty(); });
+    return first != all.end() ? *first : "";
 }
 
 }  // namespace ckpt::context

@@ -1,28 +1,53 @@
 #include "libckpt/context/background_save.h"
 
+#include <ctime>
+
 #include "common/base/log.h"
 #include "common/base/thread.h"
 
 namespace ckpt::context {
+namespace {
 
-void BackgroundSave::start(store::SaveRequest request) {
+base::Duration thread_cpu_time() {
+    timespec time{};
+    ::clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+    return std::chrono::seconds(time.tv_sec) + std::chrono::nanoseconds(time.tv_nsec);
+}
+
+}  // namespace
+
+void BackgroundSave::start(store::SaveRequest request, base::Duration blocked, bool blocks_program) {
     // The ranks meet the same nodes, so one of them speaks for all.
     if (request.rank == 0) request.warn = [this](const std::string& warning) { warn_once(warning); };
     last_warnings_ = std::exchange(warnings_, {});
     running_ = true;
     try {
-        thread_ = base::start_thread([this, request] { run(request); });
+        thread_ = base::start_thread([=, this] { run(request, blocked, blocks_program); });
     } catch (...) {
-        run(request);
+        run(request, blocked, true);
     }
 }
 
-void BackgroundSave::run(const store::SaveRequest& request) {
+schemas::FinishPart::Reply BackgroundSave::write(const store::SaveRequest& request) {
+    if (!baseline_)
+        baseline_ = incremental_ ? store::Baseline::fetch(session_, request.key.job, request.rank) : store::Baseline();
+    store::PartWriter writer(session_, request, buffers_, *std::exchange(baseline_, std::nullopt));
+    for (const regions::Snapshot::Item& item : snapshot_.items) writer.add(item.entry, item.source);
+    const schemas::FinishPart::Reply reply = writer.commit();
+    if (incremental_) baseline_ = writer.next_baseline();
+    return reply;
+}
+
+void BackgroundSave::run(const store::SaveRequest& request, base::Duration blocked, bool blocks_program) {
+    const base::Time started = base::now();
+    const base::Duration cpu_before = thread_cpu_time();
     try {
-        store::PartWriter writer(session_, request, buffers_);
-        for (const Snapshot::Item& item : snapshot_.items) writer.add(item.entry, store::source_of(item.bytes));
-        committed_version_ = writer.commit();
+        const schemas::FinishPart::Reply reply = write(request);
+        committed_version_ = reply.version;
         last_failure_.reset();
+        const base::Duration elapsed = base::now() - started;
+        best_interval_ = context::best_interval({blocked + (blocks_program ? elapsed : thread_cpu_time() - cpu_before),
+                                                 elapsed, reply.seconds_between_failures});
     } catch (...) {
         last_failure_ = base::current_error();
         session_.lease().give_up_save(request.key.sequence, last_failure_->what());

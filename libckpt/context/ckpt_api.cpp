@@ -10,6 +10,8 @@ struct ckpt_context : ckpt::context::Context {
 namespace {
 
 using ckpt::base::Code;
+using ckpt::regions::Element;
+using ckpt::regions::Region;
 
 thread_local std::string last_error;
 
@@ -70,6 +72,15 @@ ckpt_context& opened(ckpt_context* context) {
                      last_error.empty() ? "" : "; the error before was: ", last_error);
 }
 
+template <typename Describe>
+ckpt_status protect(ckpt_context* context, const char* name, ckpt_type type, Describe describe) {
+    return guarded([&] {
+        ckpt::regions::Regions& regions = opened(context).regions();
+        not_null(name, "region's name");
+        regions.protect(name, describe(regions.types().at(type)));
+    });
+}
+
 }  // namespace
 
 ckpt_status ckpt_open(const char* options, ckpt_context** out) {
@@ -80,7 +91,39 @@ ckpt_status ckpt_open(const char* options, ckpt_context** out) {
 }
 
 ckpt_status ckpt_protect(ckpt_context* context, const char* name, void* data, size_t count, ckpt_type type) {
-    return guarded([&] { opened(context).regions().protect(not_null(name, "region's name"), data, count, type); });
+    return protect(context, name, type,
+                   [&](const Element& element) { return Region::of_count(name, data, element, count, CKPT_OWN); });
+}
+
+ckpt_status ckpt_protect_shared(ckpt_context* context, const char* name, void* data, size_t count, ckpt_type type) {
+    return protect(context, name, type,
+                   [&](const Element& element) { return Region::of_count(name, data, element, count, CKPT_SHARED); });
+}
+
+ckpt_status ckpt_protect_array(ckpt_context* context, const char* name, void* data, const ckpt_array* array,
+                               ckpt_type type) {
+    return protect(context, name, type, [&](const Element& element) {
+        return Region::of_array(name, data, element, *not_null(array, "array's layout"));
+    });
+}
+
+ckpt_status ckpt_protect_dynamic(ckpt_context* context, const char* name, const ckpt_callbacks* callbacks,
+                                 ckpt_scope scope, ckpt_type type) {
+    return protect(context, name, type, [&](const Element& element) {
+        not_null(not_null(callbacks, "set of callbacks")->locate, "locate callback");
+        not_null(callbacks->resize, "resize callback");
+        Region region = Region::of_count(name, nullptr, element, 0, scope);
+        region.callbacks = *callbacks;
+        return region;
+    });
+}
+
+ckpt_status ckpt_define_struct(ckpt_context* context, const ckpt_field* fields, size_t count, size_t size,
+                               ckpt_type* type) {
+    return guarded([&] {
+        not_null(type, "place for the type");
+        *type = opened(context).regions().types().define_struct({not_null(fields, "list of fields"), count}, size);
+    });
 }
 
 ckpt_status ckpt_unprotect(ckpt_context* context, const char* name) {
@@ -90,9 +133,21 @@ ckpt_status ckpt_unprotect(ckpt_context* context, const char* name) {
 ckpt_status ckpt_stored_count(ckpt_context* context, const char* name, size_t* count) {
     return guarded([&] {
         *not_null(count, "place for the count") = 0;
-        const std::optional<std::size_t> stored = opened(context).stored_count(not_null(name, "region's name"));
-        *count = stored.value_or(0);
+        const auto stored = opened(context).stored_shape(not_null(name, "region's name"));
+        if (stored) *count = ckpt::regions::count_cells(*stored);
         return stored ? CKPT_OK : CKPT_FRESH;
+    });
+}
+
+ckpt_status ckpt_stored_shape(ckpt_context* context, const char* name, int* dims, size_t* shape) {
+    return guarded([&] {
+        *not_null(dims, "place for the dimensions") = 0;
+        not_null(shape, "place for the shape");
+        const auto stored = opened(context).stored_shape(not_null(name, "region's name"));
+        if (!stored) return CKPT_FRESH;
+        if (stored->size() > CKPT_MAX_DIMS) ckpt::base::fail(Code::damaged, "the region has too many dimensions");
+        *dims = static_cast<int>(std::copy(stored->begin(), stored->end(), shape) - shape);
+        return CKPT_OK;
     });
 }
 
@@ -101,11 +156,11 @@ ckpt_status ckpt_restore(ckpt_context* context) {
 }
 
 ckpt_status ckpt_step(ckpt_context* context) {
-    return guarded([&] { opened(context).step(); });
+    return guarded([&] { return opened(context).step() ? CKPT_STOP : CKPT_OK; });
 }
 
 ckpt_status ckpt_save(ckpt_context* context) {
-    return guarded([&] { opened(context).save(); });
+    return guarded([&] { return opened(context).save() ? CKPT_STOP : CKPT_OK; });
 }
 
 ckpt_status ckpt_wait(ckpt_context* context) {

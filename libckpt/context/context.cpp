@@ -12,6 +12,8 @@
 #include "libckpt/bsp/launcher.h"
 #include "libckpt/bsp/team.h"
 #include "libckpt/context/agreement.h"
+#include "libckpt/regions/slices.h"
+#include "schemas/launch.h"
 
 namespace ckpt::context {
 namespace {
@@ -54,8 +56,8 @@ Context::Context(std::string_view options)
         }
         restorer_->choose("ckpt_open");
     }
-    background_.emplace(*session_);
-    schedule_.emplace(config_.settings.every, *background_, notice_);
+    background_.emplace(*session_, config_.settings.incremental);
+    schedule_.emplace(config_.settings.every, *background_, notice_, *signal_);
 }
 
 void Context::configure(std::string_view options) {
@@ -73,15 +75,18 @@ void Context::configure(std::string_view options) {
     store::Settings& settings = config_.settings;
     settings.apply_options(options);
     if (settings.job.empty()) settings.set("job", program_invocation_short_name);
-    session_.emplace(config_.access, settings.patience.value_or(under_em ? 10min : 10s));
+    session_.emplace(config_.access, settings.patience.value_or(under_em ? 10min : 10s), settings.load_key());
+    signal_.emplace(settings.signal);
 }
 
 // Rank 0 claims the job, and its name and interval hold for all.
 void Context::claim_job() {
     store::Settings& settings = config_.settings;
     settings.job = agree("ckpt_open", [&] { return settings.job; });
-    settings.every =
-        base::Duration(std::stoll(agree("ckpt_open", [&] { return std::to_string(settings.every.count()); })));
+    const base::Duration automatic(-1);
+    const base::Duration every(
+        std::stoll(agree("ckpt_open", [&] { return std::to_string(settings.every.value_or(automatic).count()); })));
+    settings.every = every != automatic ? std::optional(every) : std::nullopt;
     const auto claim = schemas::decode<schemas::ClaimJob::Reply>(base::bytes_of(agree("ckpt_open", [&] {
         return bsp::team_rank() == 0 ? encode(session_->claim(settings.job, is_managed() ? launch_->key.attempt : 0))
                                      : "";
@@ -92,6 +97,7 @@ void Context::claim_job() {
                   .rank = bsp::team_rank(),
                   .ranks = bsp::team_size(),
                   .scheme = settings.scheme,
+                  .compress = settings.compress,
                   .own_node = launch_ ? launch_->node : ""};
 }
 
@@ -116,14 +122,14 @@ void Context::require_consistent_point(const char* call) const {
 // A restore after a save means that save.
 void Context::catch_up() {
     background_->join();
-    if (background_->committed_version() != 0) restorer_->use(background_->committed_version());
+    own_version_ = std::max(own_version_, background_->committed_version());
+    if (own_version_ != 0) restorer_->use(own_version_);
 }
 
-std::optional<std::size_t> Context::stored_count(const std::string& name) {
+std::optional<regions::Extents> Context::stored_shape(const std::string& name) {
     catch_up();
     try {
-        const schemas::Manifest* manifest = restorer_->manifest();
-        return manifest != nullptr ? std::optional(context::stored_count(*manifest, name)) : std::nullopt;
+        return restorer_->stored_shape(name);
     } catch (const base::Error& error) {
         restart_if_unreadable(error);
         throw;
@@ -132,10 +138,16 @@ std::optional<std::size_t> Context::stored_count(const std::string& name) {
 
 bool Context::restore() {
     require_same_team("ckpt_restore");
+    background_->join();
+    // One rank may have missed the manager's answer to a save that the others saw committed.
+    for (const std::string& version :
+         share("ckpt_restore", [&] { return std::to_string(background_->committed_version()); })) {
+        own_version_ = std::max<std::uint64_t>(own_version_, std::stoull(version));
+    }
     catch_up();
     restore_failed_ = true;
     try {
-        const bool restored = restorer_->restore(regions_, !is_managed());
+        const bool restored = restorer_->restore(regions_.all(), !is_managed());
         restore_failed_ = false;
         schedule_->restart();
         return restored;
@@ -152,29 +164,78 @@ void Context::restart_if_unreadable(const base::Error& error) const {
     bsp::restart_job(*launch_, fmt::format("the checkpoint could not be read: {}", error.what()));
 }
 
-void Context::step() {
+bool Context::step() {
     require_same_team("ckpt_step");
-    schedule_->is_due() ? save("ckpt_step") : require_consistent_point("ckpt_step");
+    if (schedule_->is_due()) return save("ckpt_step");
+    require_consistent_point("ckpt_step");
+    return false;
 }
 
-void Context::save(const char* call) {
+bool Context::save() {
+    const bool stopping = save("ckpt_save");
+    if (config_.settings.sync) wait();
+    return stopping;
+}
+
+bool Context::save(const char* call) {
     require_same_team(call);
     background_->join();
-    const std::string reason_to_move = agree(call, [&] {
-        require_consistent_point(call);
-        regions_.copy_into(background_->snapshot(), bsp::save_runtime_state());
-        return notice_.is_posted() ? fmt::format("leaving {}: {}", launch_->node, notice_.text()) : "";
-    });
+    const base::Time started = base::now();
+    // Each rank's answer is two marks, and the reason if it has to leave its node.
+    bool has_new_slices = false;
+    bool should_stop = false;
+    std::string reason_to_move;
+    for (const std::string& answer : share(call, [&] {
+             require_consistent_point(call);
+             take_snapshot();
+             return fmt::format(
+                 "{:d}{:d}{}", regions_.outline() != checked_outline_, signal_->has_come(),
+                 notice_.is_posted() ? fmt::format("leaving {}: {}", launch_->node, notice_.text()) : "");
+         })) {
+        has_new_slices = has_new_slices || answer[0] == '1';
+        should_stop = should_stop || answer[1] == '1';
+        if (reason_to_move.empty()) reason_to_move = answer.substr(2);
+    }
+    if (has_new_slices) check_slices(call);
+
     restorer_->release();
     ++next_save_.key.sequence;
-    background_->start(next_save_);
+    background_->start(next_save_, base::now() - started, config_.settings.sync);
+    if (config_.settings.sync) background_->join();
     schedule_->restart();
-    if (!reason_to_move.empty()) move_away(call, reason_to_move);
+    if (should_stop) return stop(call);
+    // No rank computes another step here, whether or not the program looks at what ckpt_step returns: the EM ends
+    // them all, and starts them elsewhere from this very point.
+    if (!reason_to_move.empty() && is_committed_everywhere(call))
+        bsp::move_job(*launch_, "saved, and " + reason_to_move);
+    return false;
 }
 
-// Returns only if the save fails. Otherwise no rank computes another step here, whether or not the program looks at
-// what ckpt_step returns: the EM ends them all, and starts them elsewhere from this very point.
-void Context::move_away(const char* call, const std::string& reason) {
+void Context::take_snapshot() {
+    regions::Snapshot& snapshot = background_->snapshot();
+    regions_.locate_all();
+    regions_.take(snapshot, bsp::team_rank(), !config_.settings.sync);
+    runtime_state_ = bsp::save_runtime_state();
+    if (runtime_state_.empty()) return;
+    snapshot.items.push_back({{.kind = schemas::EntryKind::runtime, .name = bsp::has_unread_messages() ? "unread" : ""},
+                              store::source_of(base::bytes_of(runtime_state_))});
+}
+
+// Now, because at the restore it would be too late to learn that the slices do not fit together.
+void Context::check_slices(const char* call) {
+    std::vector<schemas::Manifest> outlines;
+    for (const std::string& outline : share(call, [&] { return encode(regions_.outline()); })) {
+        outlines.push_back(schemas::decode<schemas::Manifest>(base::bytes_of(outline)));
+    }
+    agree(call, [&] {
+        regions::check_slices(bsp::team_rank(), outlines);
+        return "";
+    });
+    checked_outline_ = regions_.outline();
+}
+
+// If not, the program computes on, and the save is tried again shortly.
+bool Context::is_committed_everywhere(const char* call) {
     const auto committed = base::capture([&] {
         return agree(call, [&] {
             std::fflush(nullptr);
@@ -182,8 +243,20 @@ void Context::move_away(const char* call, const std::string& reason) {
             return "";
         });
     });
-    if (committed.ok()) bsp::move_job(*launch_, "saved, and " + reason);
-    schedule_->back_off();
+    if (!committed.ok()) schedule_->back_off();
+    return committed.ok();
+}
+
+// The EM must hear of it before any rank exits, or it would take the job for finished, and start it afresh next time.
+bool Context::stop(const char* call) {
+    if (!is_committed_everywhere(call)) return false;
+    agree(call, [&] {
+        if (launch_ && launch_->is_managed() && bsp::team_rank() == 0)
+            session_->ask(schemas::SavedToStop{launch_->key});
+        return "";
+    });
+    signal_->clear();
+    return true;
 }
 
 // The manager gives every rank the same answer, so this needs no word between them.

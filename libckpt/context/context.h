@@ -16,20 +16,24 @@ class Context {
 public:
     explicit Context(std::string_view options);
 
-    Regions& regions() { return regions_; }
+    regions::Regions& regions() { return regions_; }
     // Nothing when there never was a checkpoint.
-    std::optional<std::size_t> stored_count(const std::string& name);
+    std::optional<regions::Extents> stored_shape(const std::string& name);
     // False when there never was a checkpoint.
     bool restore();
-    void step();
-    void save() { save("ckpt_save"); }
+    // Both return true when the job has been saved and asked to stop.
+    bool step();
+    bool save();
     void wait();
 
 private:
     void configure(std::string_view options);
     void claim_job();
-    void save(const char* call);
-    void move_away(const char* call, const std::string& reason);
+    bool save(const char* call);
+    void check_slices(const char* call);
+    void take_snapshot();
+    bool is_committed_everywhere(const char* call);
+    bool stop(const char* call);
     void catch_up();
     void restart_if_unreadable(const base::Error& error) const;
     void require_same_team(const char* call) const;
@@ -41,7 +45,11 @@ private:
     store::ClientConfig config_;
     std::optional<store::Session> session_;
     store::SaveRequest next_save_;
-    Regions regions_;
+    regions::Regions regions_;
+    std::string runtime_state_;  // of the save under way
+    schemas::Manifest checked_outline_;
+    std::optional<StopSignal> signal_;
+    std::uint64_t own_version_ = 0;  // the newest that this context has saved
     bool restore_failed_ = false;
     std::optional<Restorer> restorer_;
     std::optional<BackgroundSave> background_;

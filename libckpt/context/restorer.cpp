@@ -6,6 +6,7 @@
 #include "common/base/text.h"
 #include "libckpt/bsp/team.h"
 #include "libckpt/context/agreement.h"
+#include "libckpt/regions/slices.h"
 
 namespace ckpt::context {
 
@@ -20,39 +21,36 @@ void Restorer::use(std::uint64_t version) {
     release();
 }
 
-void Restorer::open(const schemas::OpenCheckpoint& request) {
-    part_.reset(new Part{{session_, request}});
-}
-
 void Restorer::choose(std::string_view call, std::uint64_t below) {
     release();
     const auto newest = [&]() -> std::string {
         if (rank_ != 0) return "";
         try {
-            open({.job = job_, .below = below, .one_part = true});
+            parts_ =
+                std::make_unique<store::StoredParts>(session_, schemas::OpenCheckpoint{.job = job_, .below = below});
         } catch (const base::Error& error) {
             if (error.code() == Code::not_found) return "0";
             throw;
         }
-        if (!part_->checkpoint.warning().empty()) base::log_warning("{}", part_->checkpoint.warning());
-        return std::to_string(part_->checkpoint.record().version);
+        if (!parts_->warning().empty()) base::log_warning("{}", parts_->warning());
+        return std::to_string(parts_->record().version);
     };
     version_ = base::capture([&]() -> std::uint64_t { return std::stoull(agree(call, newest)); });
 }
 
-const schemas::Manifest* Restorer::manifest() {
-    if (version_.value() == 0) return nullptr;
-    if (!part_) open({.job = job_, .version = version_.value(), .one_part = true, .rank = rank_});
-    const schemas::CheckpointRecord& record = part_->checkpoint.record();
-    if (record.ranks != ranks_) {
-        base::fail(Code::mismatch, "job {} was saved by {}, and is now run by {}", base::quote(job_),
-                   base::counted(record.ranks, "rank"), ranks_);
-    }
-    if (!part_->manifest) part_->manifest = part_->checkpoint.read_manifest(record.parts.at(0));
-    return &*part_->manifest;
+store::StoredParts& Restorer::parts() {
+    if (!parts_)
+        parts_ = std::make_unique<store::StoredParts>(
+            session_, schemas::OpenCheckpoint{.job = job_, .version = version_.value(), .rank = rank_});
+    return *parts_;
 }
 
-bool Restorer::restore(const Regions& regions, bool fall_back) {
+std::optional<regions::Extents> Restorer::stored_shape(const std::string& name) {
+    if (version_.value() == 0) return std::nullopt;
+    return regions::RegionReader(parts(), rank_, ranks_).stored_shape(name);
+}
+
+bool Restorer::restore(regions::RegionMap& regions, bool fall_back) {
     if (!version_.ok()) choose("ckpt_restore");
     if (version_.value() == 0) return false;
     while (true) {
@@ -76,31 +74,52 @@ bool Restorer::restore(const Regions& regions, bool fall_back) {
     }
 }
 
-// No rank touches its memory until every rank has found that its part fits.
-void Restorer::restore_chosen(const Regions& regions) {
-    std::vector<const schemas::Entry*> entries;
+// No rank touches its memory until every rank has found that its regions fit.
+void Restorer::restore_chosen(regions::RegionMap& regions) {
+    std::optional<regions::RegionReader> reader;
+    const bool needs_outlines =
+        !agree("ckpt_restore", [&] {
+             return reader.emplace(parts(), rank_, ranks_).match(regions, partial_) ? "yes" : "";
+         }).empty();
+    if (needs_outlines) {
+        const std::vector<schemas::Manifest> outlines = share_outlines();
+        agree("ckpt_restore", [&] {
+            reader->locate(regions, outlines, partial_);
+            return "";
+        });
+    }
     agree("ckpt_restore", [&] {
-        entries = regions.match(*manifest(), partial_);
+        reader->read(regions);
+        restore_runtime(reader->home_part());
         return "";
     });
-    agree("ckpt_restore", [&] {
-        for (const schemas::Entry& entry : part_->manifest->entries) {
-            if (entry.kind == schemas::EntryKind::runtime) entries.push_back(&entry);
+}
+
+// The ranks split the reading of the manifests between them, so each is read once rather than by all.
+std::vector<schemas::Manifest> Restorer::share_outlines() {
+    const unsigned stored_ranks = parts().record().ranks;
+    std::vector<schemas::Manifest> outlines;
+    for (unsigned first = 0; first < stored_ranks; first += ranks_) {
+        const unsigned mine = first + rank_;
+        for (const std::string& outline : share("ckpt_restore", [&] {
+                 return mine < stored_ranks ? encode(regions::outline_of(parts().manifest(mine))) : "";
+             })) {
+            if (!outline.empty()) outlines.push_back(schemas::decode<schemas::Manifest>(base::bytes_of(outline)));
         }
-        std::string runtime_state;
-        part_->checkpoint.read(part_->checkpoint.record().parts.at(0), entries,
-                               [&](const schemas::Entry& entry, std::uint64_t offset, base::ByteView bytes) {
-                                   if (entry.kind == schemas::EntryKind::runtime) {
-                                       runtime_state += base::text_of(bytes);
-                                   } else {
-                                       std::copy(bytes.begin(), bytes.end(),
-                                                 regions.at(entry.name).bytes.data() + offset);
-                                   }
-                               });
-        bsp::restore_runtime_state(base::bytes_of(runtime_state));
-        part_->checkpoint.warn_of_damage();
-        return "";
-    });
+    }
+    return outlines;
+}
+
+// On another number of ranks, it is only the tag size that carries over.
+void Restorer::restore_runtime(unsigned part) {
+    const std::vector<schemas::Entry>& entries = parts().manifest(part).entries;
+    const auto entry = std::ranges::find(entries, schemas::EntryKind::runtime, &schemas::Entry::kind);
+    const bool has_messages = entry != entries.end() && !entry->name.empty();
+    const std::string state =
+        entry != entries.end() ? parts().checkpoint(part).read_whole(parts().part(part), *entry) : "";
+    // Without messages there is nothing to lose, so a program that does not use BSPlib can read it too.
+    if (!has_messages && (state.empty() || bsp::save_runtime_state().empty())) return;
+    bsp::restore_runtime_state(base::bytes_of(state));
 }
 
 }  // namespace ckpt::context

@@ -1,10 +1,9 @@
-// Picks the checkpoint that all ranks will restore, and reads this rank's part of it.
+// Picks the checkpoint that all ranks will restore, and has each read what it needs of it.
 #pragma once
 
 #include <memory>
 
-#include "libckpt/context/regions.h"
-#include "libckpt/store/open_checkpoint.h"
+#include "libckpt/regions/region_reader.h"
 
 namespace ckpt::context {
 
@@ -17,23 +16,20 @@ public:
     // Collective. Takes the newest within reach; if none is, later calls give that error.
     void choose(std::string_view call, std::uint64_t below = 0);
     // Lets the checkpoint be retired.
-    void release() { part_.reset(); }
+    void release() { parts_.reset(); }
 
-    // Of this rank's part; null when there never was a checkpoint.
-    const schemas::Manifest* manifest();
+    // Nothing when there never was a checkpoint.
+    std::optional<regions::Extents> stored_shape(const std::string& name);
 
     // Collective. False when there never was a checkpoint. With `fall_back`, a version that turns out to be
     // unreadable gives way to an older one, with a warning.
-    bool restore(const Regions& regions, bool fall_back);
+    bool restore(regions::RegionMap& regions, bool fall_back);
 
 private:
-    struct Part {
-        store::OpenCheckpoint checkpoint;
-        std::optional<schemas::Manifest> manifest{};
-    };
-
-    void open(const schemas::OpenCheckpoint& request);
-    void restore_chosen(const Regions& regions);
+    store::StoredParts& parts();
+    void restore_chosen(regions::RegionMap& regions);
+    std::vector<schemas::Manifest> share_outlines();
+    void restore_runtime(unsigned part);
 
     store::Session& session_;
     std::string job_;
@@ -41,7 +37,7 @@ private:
     unsigned rank_;
     unsigned ranks_;
     base::Result<std::uint64_t> version_{0};
-    std::unique_ptr<Part> part_;
+    std::unique_ptr<store::StoredParts> parts_;
 };
 
 }  // namespace ckpt::context

@@ -21,8 +21,9 @@ std::mutex slots_mutex;
 
 }  // namespace
 
-Schedule::Schedule(base::Duration every, BackgroundSave& save, const launch::Notice& notice)
-    : every_(every), save_(save), notice_(notice) {
+Schedule::Schedule(std::optional<base::Duration> every, BackgroundSave& save, const launch::Notice& notice,
+                   const StopSignal& signal)
+    : every_(every), save_(save), notice_(notice), signal_(signal) {
     const std::lock_guard lock(slots_mutex);
     slot_ = std::ranges::find(slots, nullptr) - slots.begin();
     if (slot_ == slots.size()) base::fail(base::Code::invalid, "a process can have {} contexts open", slots.size());
@@ -56,14 +57,14 @@ void Schedule::install_hooks() {
 }
 
 void Schedule::restart() {
-    due_at_ = base::now() + every_;
+    saved_at_ = base::now();
     barriers_seen_ = bsp::barriers().count;  // votes cast before now are out of date
 }
 
 unsigned Schedule::vote() const {
     const base::Time now = base::now();
-    return (now >= due_at_ ? elapsed_bit : 0) | (save_.is_running() ? busy_bit : 0) |
-           (notice_.is_posted() && now >= may_hurry_from_ ? leaving_bit : 0);
+    return (now - saved_at_ >= interval() ? elapsed_bit : 0) | (save_.is_running() ? busy_bit : 0) |
+           ((notice_.is_posted() || signal_.has_come()) && now >= may_hurry_from_ ? leaving_bit : 0);
 }
 
 bool Schedule::is_due() {
@@ -82,18 +83,18 @@ bool Schedule::is_due() {
 
 unsigned Schedule::poll_ranks() {
     // Bounded, so that a checkpoint is not long overdue when the steps suddenly get slow.
-    constexpr std::int64_t longest_stride = 255;
-    const base::Duration wanted_gap = std::min<base::Duration>(every_ / 8, std::chrono::seconds(1));
+    constexpr std::int64_t longest_stride = 4096;
+    const base::Duration wanted_gap = std::min<base::Duration>(interval() / 8, std::chrono::seconds(1));
     const base::Duration step_time = std::max((base::now() - polled_at_) / stride_, base::Duration(1));
     const auto proposed =
         std::clamp<std::int64_t>(wanted_gap / step_time, 1, std::min<std::int64_t>(2L * stride_, longest_stride));
 
     unsigned votes = 0;
     stride_ = longest_stride;
-    for (const std::string& other :
-         bsp::all_gather("ckpt_step", {static_cast<char>(vote()), static_cast<char>(proposed)})) {
-        votes |= static_cast<unsigned char>(other.at(0));
-        stride_ = std::min<unsigned>(stride_, static_cast<unsigned char>(other.at(1)));
+    for (const std::string& other : bsp::all_gather("ckpt_step", std::to_string(proposed << bits_per_vote | vote()))) {
+        const auto ballot = static_cast<unsigned>(std::stoul(other));
+        votes |= ballot % (1U << bits_per_vote);
+        stride_ = std::min(stride_, ballot >> bits_per_vote);
     }
     steps_to_poll_ = stride_;
     polled_at_ = base::now();

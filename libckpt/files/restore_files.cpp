@@ -64,16 +64,11 @@ void stage(store::OpenCheckpoint& checkpoint, const schemas::PartRecord& part, E
     for (const Entry* entry : entries) paths.emplace(entry, staging.path() / std::to_string(paths.size()));
     const bool sync_singly = entries.size() <= most_synced_singly;
 
-    base::File file;
-    checkpoint.read(part, entries, [&](const Entry& entry, std::uint64_t offset, base::ByteView bytes) {
-        if (offset == 0) file = base::File::open(paths[&entry], O_WRONLY | O_CREAT | O_EXCL);
-        file.write(bytes);
-        file.start_write_back(offset, bytes.size());
-        progress(bytes.size());
-    });
+    write_entries(checkpoint, part, paths, progress);
     for (const Entry* entry : entries) {
         if (entry->kind == EntryKind::symlink) fs::create_symlink(entry->link_target, paths[entry]);
-        if (entry->kind == EntryKind::file) file = base::File::open(paths[entry], O_WRONLY | O_CREAT);
+        const base::File file =
+            entry->kind == EntryKind::file ? base::File::open(paths[entry], O_WRONLY) : base::File();
         if (entry->kind != EntryKind::folder) apply_metadata(paths[entry], *entry);
         if (entry->kind == EntryKind::file && sync_singly) file.sync();
     }
@@ -111,6 +106,26 @@ void move_into_place(Entries entries, const Staging& staging, const base::Path& 
 
 }  // namespace
 
+void write_entries(store::OpenCheckpoint& checkpoint, const schemas::PartRecord& part,
+                   const std::map<const Entry*, base::Path>& paths, const Progress& progress) {
+    std::vector<const Entry*> entries;
+    for (const auto& [entry, path] : paths) {
+        if (entry->kind == EntryKind::folder || entry->kind == EntryKind::symlink) continue;
+        base::File::open(path, O_WRONLY | O_CREAT | O_EXCL).resize(entry->size_bytes);
+        entries.push_back(entry);
+    }
+    const Entry* open_entry = nullptr;
+    base::File file;
+    checkpoint.read(part, entries, [&](const store::OpenCheckpoint::Extent& extent, base::ByteView bytes) {
+        progress(extent.block->size_bytes);
+        if (bytes.empty()) return;
+        if (std::exchange(open_entry, extent.entry) != extent.entry)
+            file = base::File::open(paths.at(extent.entry), O_WRONLY);
+        file.write_at(extent.offset, bytes);
+        file.start_write_back(extent.offset, bytes.size());
+    });
+}
+
 void check_tree(Entries entries) {
     std::map<std::string_view, EntryKind> seen;
     for (const Entry* entry : entries) {
@@ -134,7 +149,7 @@ std::size_t restore(store::OpenCheckpoint& checkpoint, const schemas::PartRecord
         if (entry.kind != EntryKind::region && entry.kind != EntryKind::runtime) entries.push_back(&entry);
     }
     if (entries.empty()) {
-        base::fail(Code::invalid, "job {} holds a program's memory, not files; run the program to restore it",
+        base::fail(Code::invalid, "job {} holds a program's memory, not files; see `ckpt inspect` and `ckpt export`",
                    base::quote(checkpoint.record().save.job));
     }
     check_tree(entries);

@@ -14,6 +14,10 @@ namespace ckpt::files {
 std::size_t restore(store::OpenCheckpoint& checkpoint, const schemas::PartRecord& part,
                     const schemas::Manifest& manifest, const base::Path& target, const Progress& progress);
 
+// Writes the content of each entry that has any to a new file, leaving holes for its zeros. Does not sync.
+void write_entries(store::OpenCheckpoint& checkpoint, const schemas::PartRecord& part,
+                   const std::map<const schemas::Entry*, base::Path>& paths, const Progress& progress);
+
 // Throws Code::damaged unless the entries form a tree below the target, with each folder before its content.
 void check_tree(std::span<const schemas::Entry* const> entries);
 

@@ -82,10 +82,12 @@ void save_file(store::PartWriter& writer, base::EventLoop& loop, const Item& ite
         return item.is_stream ? item.entry : entry_for(item.entry.name, status);
     };
     const schemas::Entry before = describe();
-    writer.add(before, [&](base::ByteSpan out) {
-        const std::size_t count = item.is_stream ? read_stream(file, loop, out) : file.read(out);
-        progress(count);
-        return count;
+    const store::Source regular = store::source_of(file);
+    writer.add(before, [&](base::ByteSpan block) {
+        const store::Stretch next =
+            item.is_stream ? store::Stretch{block.first(read_stream(file, loop, block))} : regular(block);
+        progress(next.bytes.size() + next.hole_bytes);
+        return next;
     });
     if (describe() != before) {
         base::fail(Code::failed, "{} changed while it was being read; store it again once it is at rest",
@@ -115,6 +117,10 @@ std::string base_name(const std::string& path) {
     if (!whole.has_filename()) whole = whole.parent_path();
     if (!whole.has_filename()) base::fail(Code::invalid, "{} has no name to be stored under", base::quote(path));
     return whole.filename();
+}
+
+void scan_below(const base::Path& path, const std::string& name, std::vector<Item>& items) {
+    scan_path(path, name, false, items);
 }
 
 void scan_as(const base::Path& path, const base::Path& name, std::vector<Item>& items) {

@@ -25,6 +25,8 @@ std::vector<Item> scan(const std::vector<std::string>& paths);
 
 // Adds a path under a relative name, with the folders above that name, unless the items have them already.
 void scan_as(const base::Path& path, const base::Path& name, std::vector<Item>& items);
+// The same for a name without a folder, keeping the path as a link if it is one.
+void scan_below(const base::Path& path, const std::string& name, std::vector<Item>& items);
 std::string base_name(const std::string& path);
 
 void save(store::PartWriter& writer, base::EventLoop& loop, const std::vector<Item>& items, const Progress& progress);

@@ -1,4 +1,6 @@
 ckpt_library(ckpt_store
-    SOURCES block_reader.cpp client_config.cpp embedded_cluster.cpp lease.cpp open_checkpoint.cpp part_writer.cpp
-            segment_sink.cpp session.cpp settings.cpp
-    PUBLIC ckpt_segment)
+    SOURCES baseline.cpp block_codec.cpp block_reader.cpp client_config.cpp compaction.cpp data_key.cpp
+            embedded_cluster.cpp lease.cpp manifest_seal.cpp open_checkpoint.cpp part_writer.cpp segment_sink.cpp
+            session.cpp settings.cpp stored_parts.cpp
+    PUBLIC ckpt_segment
+    PRIVATE PkgConfig::sodium PkgConfig::zstd)

@@ -1,4 +1,4 @@
-// Streams a list of blocks out of a part's segments, checking each against the digest that its writer made.
+// Streams the stored bytes of a list of blocks out of a part's segments.
 #pragma once
 
 #include <vector>
@@ -7,13 +7,14 @@
 
 namespace ckpt::store {
 
+// With the blocks in the order in which they are stored, no stripe is fetched twice.
 class BlockReader {
 public:
     // `segments` are the part's, in its order. Everything passed must outlive the reader.
     BlockReader(const segment::PieceFetcher& fetcher, std::vector<const schemas::SegmentRecord*> segments,
                 std::vector<const schemas::Block*> blocks);
 
-    // The next block's bytes, valid until the next call.
+    // The next block as it was stored, valid until the next call.
     base::ByteView next();
 
     const std::map<std::string, base::Error>& troubles() const { return stripes_.troubles(); }

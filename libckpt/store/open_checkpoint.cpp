@@ -1,7 +1,13 @@
 #include "libckpt/store/open_checkpoint.h"
 
+#include <algorithm>
+#include <tuple>
+
 #include "common/base/log.h"
+#include "libckpt/store/block_codec.h"
 #include "libckpt/store/block_reader.h"
+#include "libckpt/store/elements.h"
+#include "libckpt/store/manifest_seal.h"
 
 namespace ckpt::store {
 namespace {
@@ -20,6 +26,24 @@ void require_known_format(std::uint16_t format) {
     }
 }
 
+std::vector<OpenCheckpoint::Extent> extents_of(std::span<const schemas::Entry* const> entries,
+                                               const OpenCheckpoint::Filter& wanted) {
+    std::vector<OpenCheckpoint::Extent> extents;
+    for (const schemas::Entry* entry : entries) {
+        const std::size_t element_bytes = element_bytes_of(*entry);
+        OpenCheckpoint::Extent extent{entry};
+        for (const schemas::Block& block : entry->blocks) {
+            if (block.size_bytes % element_bytes != 0) base::fail(Code::damaged, "a block holds part of an element");
+            extent.block = &block;
+            if (!wanted || wanted(extent)) extents.push_back(extent);
+            extent.offset += block.size_bytes;
+        }
+        if (extent.offset != entry->size_bytes)
+            base::fail(Code::damaged, "an entry's blocks do not add up to its size");
+    }
+    return extents;
+}
+
 }  // namespace
 
 OpenCheckpoint::OpenCheckpoint(Session& session, schemas::OpenCheckpoint request)
@@ -33,41 +57,63 @@ OpenCheckpoint::~OpenCheckpoint() {
 }
 
 schemas::Manifest OpenCheckpoint::read_manifest(const schemas::PartRecord& part) {
-    schemas::Entry holder{.blocks = part.manifest};
+    require_right_key(session_.key(), record(), part);
+    schemas::Entry holder{.kind = schemas::EntryKind::file, .blocks = part.manifest};
     for (const schemas::Block& block : holder.blocks) holder.size_bytes += block.size_bytes;
-    std::string bytes;
-    read(part, std::array{&std::as_const(holder)},
-         [&](const schemas::Entry&, std::uint64_t, base::ByteView block) { bytes += base::text_of(block); });
-    auto manifest = schemas::decode<schemas::Manifest>(base::bytes_of(bytes));
+    schemas::Manifest manifest =
+        open_manifest(base::bytes_of(read_joined(part, holder, std::nullopt)), session_.key(), record(), part);
     require_known_format(manifest.format);
     return manifest;
 }
 
+std::string OpenCheckpoint::read_whole(const schemas::PartRecord& part, const schemas::Entry& entry) {
+    return read_joined(part, entry, session_.key());
+}
+
+std::string OpenCheckpoint::read_joined(const schemas::PartRecord& part, const schemas::Entry& entry,
+                                        const std::optional<DataKey>& key) {
+    std::vector<Extent> extents = extents_of(std::array{&entry}, nullptr);
+    std::string content(entry.size_bytes, '\0');
+    read_extents(part, std::move(extents), key, [&](const Extent& extent, base::ByteView bytes) {
+        base::text_of(bytes).copy(content.data() + extent.offset, bytes.size());
+    });
+    return content;
+}
+
 void OpenCheckpoint::read(const schemas::PartRecord& part, std::span<const schemas::Entry* const> entries,
-                          const Sink& sink) {
+                          const Sink& sink, const Filter& wanted) {
+    read_extents(part, extents_of(entries, wanted), session_.key(), sink);
+}
+
+// An incremental checkpoint's blocks lie all over its segments, so following the content would fetch stripes again
+// and again.
+void OpenCheckpoint::read_extents(const schemas::PartRecord& part, std::vector<Extent> extents,
+                                  const std::optional<DataKey>& key, const Sink& sink) {
     std::map<base::SegmentId, const schemas::SegmentRecord*> by_id;
     for (const schemas::SegmentRecord& segment : record().segments) by_id[segment.id] = &segment;
     std::vector<const schemas::SegmentRecord*> segments;
     segments.reserve(part.segments.size());
     for (const base::SegmentId& id : part.segments) segments.push_back(by_id[id]);
 
+    std::ranges::stable_sort(extents, {}, [](const Extent& extent) {
+        return std::tuple(extent.block->stored_bytes == 0, extent.block->segment, extent.block->offset);
+    });
     std::vector<const schemas::Block*> blocks;
-    for (const schemas::Entry* entry : entries) {
-        std::uint64_t size_bytes = 0;
-        for (const schemas::Block& block : entry->blocks) {
-            blocks.push_back(&block);
-            size_bytes += block.size_bytes;
-        }
-        if (size_bytes != entry->size_bytes) base::fail(Code::damaged, "an entry's blocks do not add up to its size");
+    for (const Extent& extent : extents) {
+        if (extent.block->stored_bytes != 0 && (blocks.empty() || *blocks.back() != *extent.block))
+            blocks.push_back(extent.block);
     }
 
     BlockReader reader(fetcher_, std::move(segments), std::move(blocks));
-    for (const schemas::Entry* entry : entries) {
-        std::uint64_t offset = 0;
-        for (const schemas::Block& block : entry->blocks) {
-            sink(*entry, offset, reader.next());
-            offset += block.size_bytes;
+    BlockDecoder decoder(key);
+    const schemas::Block* last = nullptr;
+    base::ByteView bytes;
+    for (const Extent& extent : extents) {
+        if (last == nullptr || *last != *extent.block) {
+            bytes = extent.block->stored_bytes == 0 ? base::ByteView() : decoder.decode(*extent.block, reader.next());
         }
+        last = extent.block;
+        sink(extent, bytes);
     }
     troubles_.insert(reader.troubles().begin(), reader.troubles().end());
 }

@@ -11,8 +11,15 @@ namespace ckpt::store {
 
 class OpenCheckpoint {
 public:
-    // Gets an entry's bytes a block at a time, in order, already verified.
-    using Sink = std::function<void(const schemas::Entry& entry, std::uint64_t offset, base::ByteView bytes)>;
+    // One block of an entry.
+    struct Extent {
+        const schemas::Entry* entry = nullptr;
+        std::uint64_t offset = 0;
+        const schemas::Block* block = nullptr;
+    };
+    using Filter = std::function<bool(const Extent&)>;
+    // Gets each block's content, already verified, in the order in which they are stored. A run of zeros has none.
+    using Sink = std::function<void(const Extent&, base::ByteView bytes)>;
 
     // The request's lease is filled in here.
     OpenCheckpoint(Session& session, schemas::OpenCheckpoint request);
@@ -25,14 +32,23 @@ public:
     const std::string& warning() const { return opened_.warning; }
     const segment::PieceFetcher& fetcher() const { return fetcher_; }
 
-    // Both throw Code::unavailable, naming the nodes, when too few fragments can be read.
+    // These throw Code::unavailable, naming the nodes, when too few fragments can be read, and Code::denied when the
+    // session has not the right key.
     schemas::Manifest read_manifest(const schemas::PartRecord& part);
-    void read(const schemas::PartRecord& part, std::span<const schemas::Entry* const> entries, const Sink& sink);
+    void read(const schemas::PartRecord& part, std::span<const schemas::Entry* const> entries, const Sink& sink,
+              const Filter& wanted = nullptr);
+    // For a small entry.
+    std::string read_whole(const schemas::PartRecord& part, const schemas::Entry& entry);
 
     // Logs each node whose damage the reads so far had to decode around.
     void warn_of_damage() const;
 
 private:
+    void read_extents(const schemas::PartRecord& part, std::vector<Extent> extents, const std::optional<DataKey>& key,
+                      const Sink& sink);
+    std::string read_joined(const schemas::PartRecord& part, const schemas::Entry& entry,
+                            const std::optional<DataKey>& key);
+
     Session& session_;
     schemas::OpenCheckpoint::Reply opened_;
     segment::PieceFetcher fetcher_;

@@ -1,39 +1,62 @@
 // Writes one rank's part of a checkpoint: its entries, then the manifest that describes them.
 #pragma once
 
+#include <map>
+
+#include "libckpt/store/baseline.h"
+#include "libckpt/store/block_codec.h"
 #include "libckpt/store/segment_sink.h"
 
 namespace ckpt::store {
 
-constexpr std::size_t block_bytes = 64 * base::KiB;
+// One block of content, or a hole of a whole number of blocks. Only the last may be short, and none is the end.
+struct Stretch {
+    base::ByteView bytes{};
+    std::uint64_t hole_bytes = 0;
+};
 
-// Fills the span unless the content ends first, and returns the number of bytes.
-using Source = std::function<std::size_t(base::ByteSpan)>;
+// Gives an entry's content in order. The span is one block long, and the source may use it or memory of its own.
+using Source = std::function<Stretch(base::ByteSpan block)>;
 
-// The bytes must outlive the source.
+// The bytes, or the file, must outlive the source.
 Source source_of(base::ByteView bytes);
+Source source_of(const base::File& regular_file);
 
+// Zero blocks are not sent, nor are those that the baseline or this part has already.
 class PartWriter {
 public:
-    PartWriter(Session& session, SaveRequest request, base::BufferPool& buffers);
+    // Encrypts if the session has a key.
+    PartWriter(Session& session, SaveRequest request, base::BufferPool& buffers, Baseline baseline = {});
 
     // Sets the entry's size and blocks from what the source gives. A folder or a link has no source.
     void add(schemas::Entry entry, const Source& source = nullptr);
 
-    // Returns the checkpoint's version, once every rank's part is durable and the manager has committed it.
-    std::uint64_t commit();
+    // Returns once the part is durable, with what the manager has to be told.
+    const schemas::FinishPart& finish();
+    // Does that too, and returns once every rank's part is durable and the manager has committed them.
+    schemas::FinishPart::Reply commit();
+    // After that, for the next save.
+    Baseline next_baseline() const { return {manifest_, finished_.part.segments}; }
 
     std::uint64_t size_bytes() const { return size_bytes_; }
     std::uint64_t sent_bytes() const { return sink_.sent_bytes(); }
 
 private:
-    std::vector<schemas::Block> store(const Source& source, std::size_t most_block_bytes);
+    schemas::Block store_block(base::ByteView bytes);
+    void number_segments();
+    void store_manifest();
 
     Session& session_;
     SaveRequest request_;
     SegmentSink sink_;
+    Baseline baseline_;
+    BlockEncoder encoder_;
+    std::vector<std::byte> block_;
+    std::map<base::Digest, schemas::Block> written_;
+    std::uint64_t blocks_seen_ = 0;
     schemas::Manifest manifest_{schemas::format_version};
     std::uint64_t size_bytes_ = 0;
+    schemas::FinishPart finished_;
 };
 
 }  // namespace ckpt::store

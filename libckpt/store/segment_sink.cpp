@@ -12,25 +12,19 @@ base::ByteSpan SegmentSink::reserve(std::size_t size_bytes) {
         while (outgoing_.size() > 1) settle_oldest();
         filling_ = buffers_.take();
     }
-    // Keeps the earlier segment moving while this one is filled.
-    if (filled_bytes_ - polled_at_bytes_ >= base::MiB) {
-        polled_at_bytes_ = filled_bytes_;
-        session_.loop().poll();
-    }
     return filling_.span().subspan(filled_bytes_, size_bytes);
 }
 
-schemas::Block SegmentSink::append(std::size_t size_bytes) {
-    const schemas::Block block{static_cast<std::uint32_t>(records_.size()), filled_bytes_,
-                               static_cast<std::uint32_t>(size_bytes)};
-    filled_bytes_ += size_bytes;
-    return block;
+void SegmentSink::append(schemas::Block& block) {
+    block.segment = records_.size();
+    block.offset = filled_bytes_;
+    filled_bytes_ += block.stored_bytes;
 }
 
 void SegmentSink::seal() {
     outgoing_.push_back({records_.size(), std::exchange(filling_, {}).share().slice(0, filled_bytes_), nullptr});
     records_.emplace_back();
-    filled_bytes_ = polled_at_bytes_ = 0;
+    filled_bytes_ = 0;
     place_and_send(outgoing_.back());
 }
 

@@ -22,10 +22,12 @@ struct SaveRequest {
     std::uint32_t rank = 0;
     std::uint32_t ranks = 1;
     std::string scheme{};
+    bool compress = false;
     std::string own_node{};
     std::function<void(const std::string&)> warn = [](const std::string&) {};
 };
 
+// Segments are sent while the session's loop runs, so the caller polls it between blocks.
 class SegmentSink {
 public:
     SegmentSink(Session& session, const SaveRequest& request, base::BufferPool& buffers)
@@ -33,8 +35,8 @@ public:
 
     // Room for the next block, to be filled and then passed to append(). May wait for earlier segments.
     base::ByteSpan reserve(std::size_t size_bytes);
-    // Keeps the first bytes of that room. The block's digest is left to the caller.
-    schemas::Block append(std::size_t size_bytes);
+    // Keeps the block's stored bytes of that room, and sets its place.
+    void append(schemas::Block& block);
 
     // Waits until every segment is durable. Blocks refer to them by their index here.
     std::vector<schemas::SegmentRecord> finish();
@@ -59,7 +61,6 @@ private:
 
     base::Buffer filling_;
     std::size_t filled_bytes_ = 0;
-    std::size_t polled_at_bytes_ = 0;
     std::deque<Outgoing> outgoing_;
     std::vector<schemas::SegmentRecord> records_;
     std::vector<base::StoreId> failed_stores_;

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "libckpt/store/data_key.h"
 #include "libckpt/store/lease.h"
 
 namespace ckpt::store {
@@ -11,12 +12,14 @@ namespace ckpt::store {
 class Session {
 public:
     // `patience` is how long a request waits for a manager that cannot be reached.
-    Session(const net::ClusterAccess& access, base::Duration patience)
-        : access_(access), patience_(patience), client_(loop_, access.identity) {}
+    Session(const net::ClusterAccess& access, base::Duration patience, const std::optional<DataKey>& key = {})
+        : access_(access), key_(key), patience_(patience), client_(loop_, access.identity) {}
 
     base::EventLoop& loop() { return loop_; }
     net::Client& client() { return client_; }
     const net::ClusterAccess& access() const { return access_; }
+    // What is written is encrypted with it, and what is read must have been.
+    const std::optional<DataKey>& key() const { return key_; }
     void set_patience(base::Duration patience) { patience_ = patience; }
 
     Lease& lease();
@@ -37,6 +40,7 @@ private:
     static base::Error explained(const base::Error& error);
 
     net::ClusterAccess access_;
+    std::optional<DataKey> key_;
     base::Duration patience_;
     base::EventLoop loop_;
     net::Client client_;

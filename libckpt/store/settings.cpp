@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "common/base/child_process.h"
 #include "common/base/job_names.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
@@ -20,13 +21,17 @@ bool parse_switch(const std::string& value) {
     base::fail(Code::invalid, "{} is neither true nor false", base::quote(value));
 }
 
+bool is_none(const std::string& value) {
+    return base::lower_case(value) == "none";
+}
+
 struct Setting {
     const char* key;
     const char* variable;
     void (*set)(Settings&, const std::string&);
 };
 
-constexpr std::array<Setting, 5> all_settings = {{
+constexpr std::array<Setting, 11> all_settings = {{
     {"job", "CKPT_JOB",
      [](Settings& settings, const std::string& value) {
          base::check_users_job_name(value);
@@ -38,12 +43,31 @@ constexpr std::array<Setting, 5> all_settings = {{
      }},
     {"every", "CKPT_EVERY",
      [](Settings& settings, const std::string& value) {
-         settings.every = base::lower_case(value) == "never" ? never : base::parse_duration(value);
+         const std::string word = base::lower_case(value);
+         settings.every =
+             word == "auto" ? std::nullopt : std::optional(word == "never" ? never : base::parse_duration(value));
      }},
     {"patience", "CKPT_PATIENCE",
      [](Settings& settings, const std::string& value) { settings.patience = base::parse_duration(value); }},
     {"partial", "CKPT_PARTIAL",
      [](Settings& settings, const std::string& value) { settings.partial = parse_switch(value); }},
+    {"incremental", "CKPT_INCREMENTAL",
+     [](Settings& settings, const std::string& value) { settings.incremental = parse_switch(value); }},
+    {"compress", "CKPT_COMPRESS",
+     [](Settings& settings, const std::string& value) { settings.compress = parse_switch(value); }},
+    {"sync", "CKPT_SYNC", [](Settings& settings, const std::string& value) { settings.sync = parse_switch(value); }},
+    {"signal", "CKPT_SIGNAL",
+     [](Settings& settings, const std::string& value) {
+         settings.signal = is_none(value) ? 0 : base::parse_signal(value);
+     }},
+    {"key_file", "CKPT_KEY_FILE",
+     [](Settings& settings, const std::string& value) {
+         if (value.empty()) base::fail(Code::invalid, "the path is empty; for no key, write none");
+         settings.key_file = is_none(value) ? "" : std::filesystem::absolute(value);
+         settings.key.reset();
+         settings.given.erase("CKPT_KEY");
+     }},
+    {"key", "CKPT_KEY", [](Settings& settings, const std::string& value) { settings.key = DataKey::parse(value); }},
 }};
 
 void set_from(Settings& settings, std::string_view source, std::string_view key, const std::string& value) {
@@ -73,17 +97,22 @@ void Settings::set(std::string_view key, const std::string& value) {
         keys.emplace_back(setting.key);
         if (key != setting.key) continue;
         setting.set(*this, value);
-        given[setting.variable] = value;
+        // A rank starts in another folder.
+        given[setting.variable] = key == "key_file" && !key_file.empty() ? key_file.native() : value;
         return;
     }
     base::fail(Code::invalid, "no such setting; the choices are {}", base::join(keys));
+}
+
+std::optional<DataKey> Settings::load_key() const {
+    return key || key_file.empty() ? key : DataKey::load(key_file);
 }
 
 void Settings::apply_config(const base::ConfigTable& file) {
     const base::ConfigTable table = file.table("checkpoint");
     for (const std::string& key : table.keys()) {
         table.get(key, [&](const std::string& value) {
-            set(key, value);
+            set(key, key == "key_file" && !is_none(value) ? table.path(key)->native() : value);
             return true;
         });
     }
@@ -97,6 +126,7 @@ void Settings::apply_environment() {
 }
 
 void Settings::export_to(std::map<std::string, std::string>& environment) const {
+    environment.erase("CKPT_KEY");  // it would beat a key file that has overridden it here
     for (const auto& [variable, value] : given) environment[variable] = value;
 }
 

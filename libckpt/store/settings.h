@@ -8,6 +8,7 @@
 
 #include "common/base/clock.h"
 #include "common/base/config_file.h"
+#include "libckpt/store/data_key.h"
 
 namespace ckpt::store {
 
@@ -15,13 +16,21 @@ namespace ckpt::store {
 struct Settings {
     std::string job{};
     std::string scheme = "auto";
-    base::Duration every = std::chrono::seconds(60);
+    std::optional<base::Duration> every{};     // nothing is "auto"
     std::optional<base::Duration> patience{};  // with a manager that cannot be reached
     bool partial = false;                      // a restore may leave stored regions out
+    bool incremental = true;
+    bool compress = false;
+    bool sync = false;  // no snapshot: a save blocks until it is committed
+    int signal = 0;     // on which the next step saves and returns CKPT_STOP
+    base::Path key_file{};
+    std::optional<DataKey> key{};  // given as such, and then used in place of the file
 
     std::map<std::string, std::string> given{};  // by environment variable
 
     void set(std::string_view key, const std::string& value);
+
+    std::optional<DataKey> load_key() const;
 
     // The [checkpoint] section.
     void apply_config(const base::ConfigTable& file);

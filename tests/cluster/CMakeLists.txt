@@ -6,14 +6,14 @@ ckpt_test(storage_cluster_test
     LIBRARIES ckpt_cluster_harness)
 add_dependencies(storage_cluster_test matmul)
 
-foreach(source api_lone.c api_parallel.c api_wrapper.cpp stepper.c ticker.c)
+foreach(source api_lone.c api_parallel.c api_types.cpp api_wrapper.cpp model_worker.cpp stepper.c ticker.c)
     get_filename_component(program ${source} NAME_WE)
     add_executable(${program} programs/${source})
     target_compile_options(${program} PRIVATE -O0)
     target_link_libraries(${program} PRIVATE ckpt)
 endforeach()
 
-foreach(example cg matmul)
+foreach(example cg heat matmul)
     add_executable(held_${example} $<TARGET_OBJECTS:${example}> programs/held_step.c)
     target_link_libraries(held_${example} PRIVATE ckpt)
     target_link_options(held_${example} PRIVATE LINKER:--wrap=ckpt_step)
@@ -28,3 +28,8 @@ ckpt_test(grid_cluster_test
     SOURCES lost_catalog_test.cpp namespaces_test.cpp owner_test.cpp repair_test.cpp shipping_test.cpp
     LIBRARIES ckpt_cluster_harness)
 add_dependencies(grid_cluster_test stepper ticker cg counter)
+
+ckpt_test(content_cluster_test
+    SOURCES cheap_saves_test.cpp model_test.cpp portable_test.cpp
+    LIBRARIES ckpt_cluster_harness)
+add_dependencies(content_cluster_test api_types model_worker stepper held_heat heat counter bsprun)

@@ -120,7 +120,7 @@ TEST(Quota, ThatIsFullSendsDataElsewhereOrFailsClearly) {
     EXPECT_TRUE(cluster.get("job") == bytes);
 
     cluster.json({"cluster", "up", "cluster", "--nodes", "3"});
-    cluster.put("job", bytes, "replica:2");
+    cluster.put("job", random_bytes(700'001, 2), "replica:2");
     EXPECT_EQ(cluster.newest("job")["nodes"].texts(), (Words{"node-1", "node-2"}));
 }
 

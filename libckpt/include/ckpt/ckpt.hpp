@@ -7,7 +7,7 @@
 //     while (step < steps) {
 //         advance(grid);
 //         ++step;
-//         ckpt.step();
+//         if (!ckpt.step()) break;
 //     }
 //     ckpt.close();
 #pragma once
@@ -15,6 +15,7 @@
 #include <ckpt/ckpt.h>
 
 #include <cstddef>
+#include <exception>
 #include <functional>
 #include <map>
 #include <memory>
@@ -22,7 +23,11 @@
 #include <span>
 #include <stdexcept>
 #include <string>
+#include <string_view>
+#include <tuple>
 #include <type_traits>
+#include <typeindex>
+#include <utility>
 #include <vector>
 
 namespace ckpt {
@@ -64,31 +69,73 @@ public:
         context_.reset(opened);
     }
 
-    template <Element T>
-    void protect(const std::string& name, T& value) {
-        protect(name, std::span<T>(&value, 1));
+    // Lets a struct be protected wherever a number can:
+    //     ckpt.define<Body>({CKPT_FIELD(Body, position, CKPT_FLOAT64), CKPT_FIELD(Body, id, CKPT_INT32)});
+    template <typename T>
+    requires std::is_standard_layout_v<T> ckpt_type define(std::initializer_list<ckpt_field> fields) {
+        ckpt_type type = CKPT_BYTES;
+        check(ckpt_define_struct(get(), fields.begin(), fields.size(), sizeof(T), &type));
+        return structs_[typeid(T)] = type;
     }
 
-    template <Element T, std::size_t Extent>
-    void protect(const std::string& name, std::span<T, Extent> values) {
-        check(ckpt_protect(get(), name.c_str(), values.data(), values.size(), type_of<T>()));
-        vectors_.erase(name);
+    // A number or a defined struct; a span or built-in array of them; or a vector or string of them. A vector or
+    // string may change size between calls, and a restore gives it its stored one.
+    template <typename T>
+    void protect(const std::string& name, T&& values, ckpt_scope scope = CKPT_OWN) {
+        using Plain = std::remove_reference_t<T>;
+        static_assert(std::is_lvalue_reference_v<T> || std::ranges::borrowed_range<T>,
+                      "a temporary cannot be protected");
+        if constexpr (requires { values.resize(0); }) {
+            protect_dynamic(name, scope, type_for<typename Plain::value_type>(),
+                            {.locate =
+                                 [&values] {
+                                     return Place{values.data(), values.size()};
+                                 },
+                             .resize =
+                                 [&values](std::size_t count) {
+                                     values.resize(count);
+                                     return values.data();
+                                 }});
+        } else if constexpr (std::ranges::contiguous_range<Plain>) {
+            ckpt_array array{};
+            array.scope = scope;
+            array.dims = 1;
+            array.count[0] = std::ranges::size(values);
+            protect_array(name, std::ranges::data(values), array);
+        } else {
+            protect(name, std::span(&values, 1), scope);
+        }
     }
 
-    // The vector may grow, shrink and move its storage between calls. A restore gives it its stored size.
-    template <Element T, typename Allocator>
-    void protect(const std::string& name, std::vector<T, Allocator>& values) {
-        protect(name, std::span<T>(values));
-        vectors_[name] = {[&values] {
-                              return Place{values.data(), values.size(), type_of<T>()};
-                          },
-                          [&values](std::size_t count) { values.resize(count); },
-                          {values.data(), values.size(), type_of<T>()}};
+    // A slice of a global array, or an array with strides or ghost cells.
+    template <typename T>
+    void protect_array(const std::string& name, T* data, const ckpt_array& array) {
+        check(ckpt_protect_array(get(), name.c_str(), data, &array, type_for<T>()));
+        dynamic_.erase(name);
+    }
+
+    // Anything else, as the bytes that `save` makes at each checkpoint and that `load` gets at a restore.
+    // What either throws comes out of the call that it was made from.
+    void protect_serialised(const std::string& name, const std::function<std::string()>& save,
+                            const std::function<void(std::string_view)>& load, ckpt_scope scope = CKPT_OWN) {
+        const auto bytes = std::make_shared<std::string>();
+        protect_dynamic(name, scope, CKPT_BYTES,
+                        {.locate =
+                             [bytes, save] {
+                                 *bytes = save();
+                                 return Place{bytes->data(), bytes->size()};
+                             },
+                         .resize =
+                             [bytes](std::size_t count) {
+                                 bytes->resize(count);
+                                 return bytes->data();
+                             },
+                         .restored = [bytes, load] { load(*bytes); }});
     }
 
     void unprotect(const std::string& name) {
         check(ckpt_unprotect(get(), name.c_str()));
-        vectors_.erase(name);
+        dynamic_.erase(name);
     }
 
     // Nothing when there never was a checkpoint.
@@ -98,37 +145,21 @@ public:
         return count;
     }
 
+    // Empty when there never was a checkpoint.
+    std::vector<std::size_t> stored_shape(const std::string& name) {
+        std::vector<std::size_t> shape(CKPT_MAX_DIMS);
+        int dims = 0;
+        check(ckpt_stored_shape(get(), name.c_str(), &dims, shape.data()));
+        shape.resize(static_cast<std::size_t>(dims));
+        return shape;
+    }
+
     // False when there never was a checkpoint.
-    bool restore() {
-        // No vector loses an element before the restore has succeeded, and one that grew for it in vain shrinks back.
-        std::map<std::string, std::size_t> sizes_before;
-        for (auto& [name, vector] : vectors_) {
-            // An error here is left for ckpt_restore to report, on every rank.
-            const std::size_t size = sizes_before[name] = vector.locate().count;
-            std::size_t count = 0;
-            if (ckpt_stored_count(get(), name.c_str(), &count) != CKPT_OK) count = size;
-            if (count > size) vector.resize(count);
-            const Place place = vector.locate();
-            follow(name, vector, {place.data, count, place.type});
-        }
-        const ckpt_status status = ckpt_restore(get());
-        for (auto& [name, vector] : vectors_) {
-            vector.resize(status == CKPT_OK ? vector.protected_at.count : sizes_before[name]);
-        }
-        follow_vectors();
-        return check(status) != CKPT_FRESH;
-    }
+    bool restore() { return check(ckpt_restore(get())) != CKPT_FRESH; }
 
-    // False when the job has been saved and asked to end.
-    bool step() {
-        follow_vectors();
-        return check(ckpt_step(get())) != CKPT_STOP;
-    }
-
-    void save() {
-        follow_vectors();
-        check(ckpt_save(get()));
-    }
+    // Both return false when the job has been saved and asked to end.
+    bool step() { return check(ckpt_step(get())) != CKPT_STOP; }
+    bool save() { return check(ckpt_save(get())) != CKPT_STOP; }
 
     void wait() { check(ckpt_wait(get())); }
 
@@ -138,39 +169,70 @@ public:
     ckpt_context* get() const noexcept { return context_.get(); }
 
 private:
-    struct Place {
-        void* data;
-        std::size_t count;
-        ckpt_type type;
-    };
+    using Place = std::pair<void*, std::size_t>;
 
-    struct Vector {
-        std::function<Place()> locate;
-        std::function<void(std::size_t)> resize;
-        Place protected_at;
+    struct Dynamic {
+        std::function<Place()> locate{};
+        std::function<void*(std::size_t)> resize{};
+        std::function<void()> restored = [] {};
+        std::exception_ptr thrown{};  // kept here, since it must not pass through the C library
+
+        template <typename Call>
+        static int run(void* self, Call call) noexcept {
+            Dynamic& dynamic = *static_cast<Dynamic*>(self);
+            try {
+                call(dynamic);
+                return 0;
+            } catch (...) {
+                dynamic.thrown = std::current_exception();
+                return 1;
+            }
+        }
     };
 
     struct Closer {
         void operator()(ckpt_context* context) const noexcept { ckpt_close(context); }
     };
 
-    static ckpt_status check(ckpt_status status) {
-        if (status < 0) throw Error(status, ckpt_last_error());
-        return status;
+    template <typename T>
+    ckpt_type type_for() const {
+        if constexpr (Element<T>) {
+            return type_of<T>();
+        } else {
+            static_assert(std::is_class_v<T> && std::is_standard_layout_v<T>, "this type needs protect_serialised");
+            const auto found = structs_.find(typeid(T));
+            if (found == structs_.end())
+                throw Error(CKPT_ERROR_INVALID, "describe the struct with define() before protecting it");
+            return found->second;
+        }
     }
 
-    void follow(const std::string& name, Vector& vector, const Place& place) {
-        if (place.data == vector.protected_at.data && place.count == vector.protected_at.count) return;
-        check(ckpt_protect(get(), name.c_str(), place.data, place.count, place.type));
-        vector.protected_at = place;
+    void protect_dynamic(const std::string& name, ckpt_scope scope, ckpt_type type, Dynamic calls) {
+        auto dynamic = std::make_unique<Dynamic>(std::move(calls));
+        const ckpt_callbacks callbacks = {
+            dynamic.get(),
+            [](void* self, void** data, std::size_t* count) {
+                return Dynamic::run(self, [&](Dynamic& d) { std::tie(*data, *count) = d.locate(); });
+            },
+            [](void* self, std::size_t count, void** data) {
+                return Dynamic::run(self, [&](Dynamic& d) { *data = d.resize(count); });
+            },
+            [](void* self) { return Dynamic::run(self, [](Dynamic& d) { d.restored(); }); }};
+        check(ckpt_protect_dynamic(get(), name.c_str(), &callbacks, scope, type));
+        dynamic_[name] = std::move(dynamic);
     }
 
-    void follow_vectors() {
-        for (auto& [name, vector] : vectors_) follow(name, vector, vector.locate());
+    ckpt_status check(ckpt_status status) {
+        if (status >= 0) return status;
+        for (const auto& [name, dynamic] : dynamic_) {
+            if (dynamic->thrown) std::rethrow_exception(std::exchange(dynamic->thrown, nullptr));
+        }
+        throw Error(status, ckpt_last_error());
     }
 
+    std::map<std::type_index, ckpt_type> structs_;
+    std::map<std::string, std::unique_ptr<Dynamic>> dynamic_;
     std::unique_ptr<ckpt_context, Closer> context_;
-    std::map<std::string, Vector> vectors_;
 };
 
 }  // namespace ckpt

@@ -68,7 +68,7 @@ static void mismatches(void) {
     OK(ckpt_protect(ckpt, "numbers", numbers, 4, CKPT_INT32));
     FAILS(ckpt_restore(ckpt), CKPT_ERROR_MISMATCH, "'real' is not protected");
     OK(ckpt_protect(ckpt, "real", &real, 1, CKPT_INT64));
-    FAILS(ckpt_restore(ckpt), CKPT_ERROR_MISMATCH, "'real' is CKPT_FLOAT64");
+    FAILS(ckpt_restore(ckpt), CKPT_ERROR_MISMATCH, "'real' is float64");
     protect_both();
     OK(ckpt_protect(ckpt, "numbers", numbers, 3, CKPT_INT32));
     FAILS(ckpt_restore(ckpt), CKPT_ERROR_MISMATCH, "'numbers' has 4 elements");

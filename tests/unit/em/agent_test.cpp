@@ -42,7 +42,8 @@ protected:
     void order(const std::string& job, unsigned rank, const std::string& script) {
         orders.push_back({.key = {job, 1, rank},
                           .spec = {job, 100, "/bin/sh", {"sh", "-c", script}},
-                          .credential = identity.keys.secret_key});
+                          .credential = identity.keys.secret_key,
+                          .size = 100});
     }
     void send_orders() {
         loop.run_until([&] { return awaiting.has_value(); });

@@ -1,1 +1,3 @@
-ckpt_test(libckpt_test SOURCES regions_test.cpp settings_test.cpp tree_test.cpp LIBRARIES ckpt_context ckpt_files)
+ckpt_test(libckpt_test
+    SOURCES blocks_test.cpp interval_test.cpp regions_test.cpp settings_test.cpp tree_test.cpp
+    LIBRARIES ckpt_context ckpt_files)

@@ -97,6 +97,30 @@ TEST_F(Reads, GoAroundASilentNodeBeforeItsDeadlineAndStopAskingIt) {
     EXPECT_THAT(asked, testing::AllOf(testing::Gt(0), testing::Lt(stripes / 2)));
 }
 
+TEST_F(Reads, OfPartOfAStripeAskOnlyItsOwnNodeUnlessThatFails) {
+    store("ida:3+1", 3 * piece_bytes);
+    std::vector<int> asked(4);
+    bool second_fails = false;
+    for (unsigned i = 0; i < 4; ++i) {
+        nodes[i].server.accept<ReadPiece>({Role::user}, [&, i](const auto& in) {
+            ++asked[i];
+            if (i == 1 && second_fails) base::fail(Code::damaged, "rot");
+            const auto piece = nodes[i].store.read_piece(in.request.fragment, in.request.piece);
+            in.responder.reply({piece.digests}, piece.bytes.share());
+        });
+    }
+    const auto read_middle = [&] {
+        const PieceFetcher fetcher(client, locations);
+        StripeReader reader(fetcher, {{&record, 0, piece_bytes + 5, piece_bytes + 50}});
+        return std::string(base::text_of(reader.next().subspan(piece_bytes + 5, 45)));
+    };
+    EXPECT_EQ(read_middle(), content.substr(piece_bytes + 5, 45));
+    EXPECT_EQ(asked[1], 1);
+    EXPECT_EQ(asked[0] + asked[2] + asked[3], 0);
+    second_fails = true;
+    EXPECT_EQ(read_middle(), content.substr(piece_bytes + 5, 45));
+}
+
 TEST_F(Reads, ThatOnlyCheckFindALostParityFragment) {
     store("ida:3+2", 100'000);
     nodes[4].store.drop_segment(record.id);

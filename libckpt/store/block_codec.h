@@ -1,0 +1,54 @@
+// Compression and encryption of single blocks. They come before coding, so repair needs no key.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "libckpt/store/data_key.h"
+#include "schemas/stored.h"
+
+struct ZSTD_CCtx_s;
+struct ZSTD_DCtx_s;
+
+namespace ckpt::store {
+
+class BlockEncoder {
+public:
+    BlockEncoder(bool compress, const std::optional<DataKey>& key);
+
+    static constexpr std::size_t room_for(std::size_t plain_bytes) { return plain_bytes + DataKey::overhead_bytes; }
+
+    // Writes the stored form into `room`, and returns the block without its place.
+    schemas::Block encode(base::ByteView plain, const base::Digest& digest, base::ByteSpan room);
+
+    // Other content is coming, so what was learnt about this one no longer holds.
+    void start_entry() { blocks_to_skip_ = skip_after_failure_ = 0; }
+    std::uint64_t compression_tries() const { return compression_tries_; }
+
+private:
+    base::ByteView compress(base::ByteView plain);
+
+    std::optional<DataKey> key_;
+    std::shared_ptr<ZSTD_CCtx_s> zstd_;
+    std::vector<std::byte> compressed_;
+    unsigned blocks_to_skip_ = 0;
+    unsigned skip_after_failure_ = 0;
+    std::uint64_t compression_tries_ = 0;
+};
+
+class BlockDecoder {
+public:
+    explicit BlockDecoder(const std::optional<DataKey>& key) : key_(key) {}
+
+    // The content, valid until the next call. Throws Code::damaged unless it is exactly what was encoded.
+    base::ByteView decode(const schemas::Block& block, base::ByteView stored);
+
+private:
+    std::optional<DataKey> key_;
+    std::shared_ptr<ZSTD_DCtx_s> zstd_;
+    std::vector<std::byte> opened_;
+    std::vector<std::byte> expanded_;
+};
+
+}  // namespace ckpt::store

@@ -1,0 +1,46 @@
+// The parts of one version, each opened and pinned when it is first needed.
+#pragma once
+
+#include <map>
+#include <memory>
+
+#include "libckpt/store/open_checkpoint.h"
+
+namespace ckpt::store {
+
+class StoredParts {
+public:
+    // The request picks the version, and its rank is the part that will most likely be wanted.
+    StoredParts(Session& session, schemas::OpenCheckpoint request);
+
+    // With one part at the most.
+    const schemas::CheckpointRecord& record() const { return first_->record(); }
+    const std::string& warning() const { return first_->warning(); }
+
+    OpenCheckpoint& checkpoint(unsigned rank) { return *open(rank).checkpoint; }
+    const schemas::PartRecord& part(unsigned rank) { return checkpoint(rank).record().parts.at(0); }
+    const schemas::Manifest& manifest(unsigned rank);
+    // Null when the part has no such region.
+    const schemas::Entry* region(unsigned rank, const std::string& name);
+
+    // Frees the part's manifest, and whatever refers to it.
+    void forget_manifest(unsigned rank) {
+        open(rank).manifest.reset();
+        open(rank).regions.clear();
+    }
+
+private:
+    struct Part {
+        std::unique_ptr<OpenCheckpoint> checkpoint;
+        std::optional<schemas::Manifest> manifest;
+        std::map<std::string, const schemas::Entry*> regions;
+    };
+
+    Part& open(unsigned rank);
+
+    Session& session_;
+    std::map<unsigned, Part> parts_;
+    const OpenCheckpoint* first_ = nullptr;
+};
+
+}  // namespace ckpt::store
