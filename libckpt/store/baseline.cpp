@@ -25,7 +25,8 @@ Baseline::Baseline(const schemas::Manifest& manifest, std::vector<base::SegmentI
     }
     if (stored_bytes < least_worthwhile_bytes) blocks_.clear();
     std::sort(blocks_.begin(), blocks_.end(), [](const auto& a, const auto& b) { return a.digest < b.digest; });
-    blocks_.erase(std::ranges::unique(blocks_, {}, &schemas::Block::digest).begin(), blocks_.end());
+    const auto same_digest = [](const auto& a, const auto& b) { return a.digest == b.digest; };
+    blocks_.erase(std::unique(blocks_.begin(), blocks_.end(), same_digest), blocks_.end());
 }
 
 Baseline Baseline::fetch(Session& session, const std::string& job, unsigned rank) {
