@@ -12,6 +12,10 @@
 //     ckpt.close();
 #pragma once
 
+#if __cplusplus < 202002L
+#error "<ckpt/ckpt.hpp> needs C++20: compile with -std=c++20, or use <ckpt/ckpt.h>"
+#endif
+
 #include <ckpt/ckpt.h>
 
 #include <cstddef>

@@ -47,6 +47,12 @@ TEST_F(BspCompiler, HeaderIsC89AndCxx98WithEitherTypes) {
     expect_clean({bspcxx, "-std=c++98", "-pedantic"}, "a.cpp", hello);
 }
 
+TEST_F(BspCompiler, TheWrapperHeaderNamesTheStandardThatItNeeds) {
+    const std::string source = folder.write("a.cpp", "#include <ckpt/ckpt.hpp>\n");
+    EXPECT_THAT(in_folder({bspcxx, "-std=c++17", "-E", source}).err, HasSubstr("compile with -std=c++20"));
+    EXPECT_EQ(in_folder({bspcxx, "-std=c++20", "-E", source}).err, "");
+}
+
 TEST_F(BspCompiler, HeaderCompilesAfterComplexH) {
     expect_clean({bspcc}, "a.c", std::string("#include <complex.h>\n") + hello);
     expect_clean({bspcxx}, "a.cpp", "#include <complex.h>\nextern \"C\" {\n#include \"bsp.h\"\n}\n");
