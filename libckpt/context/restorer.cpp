@@ -59,6 +59,10 @@ bool Restorer::restore(regions::RegionMap& regions, bool fall_back) {
             release();
             return true;
         } catch (const base::Error& error) {
+            if (error.code() == Code::mismatch) {
+                base::fail(Code::mismatch, "{}; to start afresh, pick another job name or run: ckpt rm {}",
+                           error.what(), base::shell_word(job_));
+            }
             if (!fall_back || !store::is_read_failure(error)) throw;
             const std::uint64_t unreadable = version_.value();
             choose("ckpt_restore", unreadable);

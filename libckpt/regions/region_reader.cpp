@@ -12,12 +12,18 @@ using schemas::Entry;
 using schemas::EntryKind;
 using schemas::Scope;
 
-std::string stored_names(const schemas::Manifest& manifest) {
+// Shared regions are stored in the first part alone.
+std::string stored_names(store::StoredParts& parts, unsigned part) {
     constexpr std::size_t most_named = 20;
     std::vector<std::string> names;
-    for (const Entry& entry : manifest.entries) {
-        if (entry.kind == EntryKind::region && names.size() < most_named) names.push_back(base::quote(entry.name));
-    }
+    const auto add = [&](unsigned from, bool only_shared) {
+        for (const Entry& entry : parts.manifest(from).entries) {
+            if (entry.kind != EntryKind::region || (only_shared && entry.array.scope != Scope::shared)) continue;
+            if (names.size() < most_named) names.push_back(base::quote(entry.name));
+        }
+    };
+    add(part, false);
+    if (part != 0) add(0, true);
     return names.empty() ? "no regions" : base::join(names) + (names.size() == most_named ? " and more" : "");
 }
 
@@ -62,7 +68,7 @@ const Entry& RegionReader::stored(const std::string& name, Code if_missing) {
     }
     if (entry == nullptr) {
         base::fail(if_missing, "region {} is not in the checkpoint, which has {}", base::quote(name),
-                   stored_names(parts_.manifest(home_part())));
+                   stored_names(parts_, home_part()));
     }
     if (entry->array.scope == Scope::own && is_resized()) {
         base::fail(Code::mismatch,

@@ -112,6 +112,13 @@ TEST(StopSignal, SentToARunLeavesTheJobToBeResumed) {
     }
 }
 
+TEST(Restore, SaysHowToStartAfreshWhenTheRegionsDoNotFit) {
+    const Workplace place;
+    place.json({"put", "job", "-"}, "not a region");
+    EXPECT_TRUE(exits(place.ckpt({"run", "--job", "job", "--retries", "0", built("examples/counter"), "2"}), 1,
+                      {"has no regions", "ckpt rm job"}));
+}
+
 TEST(Inspect, ListsRegionsAndJoinsSlicesIntoOneArray) {
     const Workplace place;
     ASSERT_TRUE(exits(heat(place, "three", 3, 1, "0"), 0));
@@ -131,6 +138,8 @@ TEST(Inspect, ListsRegionsAndJoinsSlicesIntoOneArray) {
         << npy;
     EXPECT_TRUE(npy.substr(128) == expected);
     EXPECT_TRUE(exits(place.ckpt({"inspect", "three", "--region", "absent", "--to", "x"}), 3, {"'field'"}));
+    EXPECT_TRUE(exits(place.ckpt({"inspect", "three", "--region", "absent", "--rank", "2", "--to", "x"}), 3,
+                      {"'field', 'step'"}));
 }
 
 TEST(Export, AndImportCarryRegionsAndFilesToAnotherCluster) {
