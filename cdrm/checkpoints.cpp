@@ -45,8 +45,8 @@ std::optional<Choice> Checkpoints::choose(const std::string& job, std::uint64_t 
             return Choice{*row, passed_over.empty() ? "" : fmt::format("{}; using version {}", passed_over, version)};
         }
         if (!passed_over.empty()) continue;
-        passed_over = fmt::format("version {} of job {} is out of reach: it needs {} more of {}", version,
-                                  base::quote(job), -health.can_lose, base::join(node_names(health.missing)));
+        passed_over = fmt::format("{} is out of reach: it needs {} more of {}", base::describe_version(job, version),
+                                  -health.can_lose, base::join(node_names(health.missing)));
     }
     if (!passed_over.empty()) throw base::Error(Code::unavailable, passed_over);
     return std::nullopt;

@@ -2,11 +2,28 @@
 
 #include "cli/output/json.h"
 #include "cli/output/table.h"
+#include "common/base/job_names.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
+#include "libckpt/store/open_checkpoint.h"
 
 namespace ckpt::cli {
+namespace {
+
+void warn_of_forgotten_key(store::Session& session, const std::string& job) {
+    if (session.key()) return;
+    try {
+        const store::OpenCheckpoint last(session, {.job = job, .one_part = true, .even_out_of_reach = true});
+        if (last.record().parts.at(0).key_id.empty()) return;
+        base::log_warning("{} is encrypted, and this one will not be, since there is no --key-file",
+                          base::describe_version(job, last.record().version));
+    } catch (const base::Error& error) {
+        if (error.code() == base::Code::unreachable) throw;  // otherwise there is no last version to compare with
+    }
+}
+
+}  // namespace
 
 NewVersion::NewVersion(const Common& common, std::string job, const SettingFlags& settings, std::uint64_t total_bytes)
     : json_(common.json), connection_(common, settings), key_{std::move(job), 0, 1}, bar_("storing", total_bytes) {
@@ -14,6 +31,7 @@ NewVersion::NewVersion(const Common& common, std::string job, const SettingFlags
     connection_.throw_on_interrupt();
     key_.attempt = connection_.session().claim(key_.job, 0).attempt;
     connection_.wait_for_manager_up_to(std::chrono::seconds(60));
+    warn_of_forgotten_key(connection_.session(), key_.job);
 }
 
 void NewVersion::warn_once(const std::string& warning) {

@@ -47,4 +47,11 @@ std::optional<OutputName> OutputName::parse(std::string_view name) {
     return parsed;
 }
 
+std::string describe_version(std::string_view job, std::uint64_t version) {
+    if (const auto output = OutputName::parse(job))
+        return fmt::format("the output of rank {} of job {}", output->rank, quote(output->job));
+    if (job.starts_with(shipment_prefix)) return "the stored copy of the job's program and inputs";
+    return fmt::format("version {} of job {}", version, quote(job));
+}
+
 }  // namespace ckpt::base

@@ -30,4 +30,7 @@ struct OutputName {
     static std::optional<OutputName> parse(std::string_view name);
 };
 
+// For a message: "version 3 of job 'heat'", or what an internal name stands for.
+std::string describe_version(std::string_view job, std::uint64_t version);
+
 }  // namespace ckpt::base

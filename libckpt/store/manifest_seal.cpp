@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/base/job_names.h"
 #include "common/base/text.h"
 
 namespace ckpt::store {
@@ -35,7 +36,7 @@ schemas::Manifest open_manifest(base::ByteView stored, const std::optional<DataK
 void require_right_key(const std::optional<DataKey>& key, const schemas::CheckpointRecord& checkpoint,
                        const schemas::PartRecord& part) {
     if (part.key_id == (key ? key->id() : base::Digest{})) return;
-    base::fail(base::Code::denied, "version {} of job {} {}", checkpoint.version, base::quote(checkpoint.save.job),
+    base::fail(base::Code::denied, "{} {}", base::describe_version(checkpoint.save.job, checkpoint.version),
                !key ? "is encrypted; give its key with --key-file, or the option key_file"
                : part.key_id.empty()
                    ? "is not encrypted, so the key cannot vouch for it; to read it anyway, set the key file to none"

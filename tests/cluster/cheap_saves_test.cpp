@@ -124,16 +124,20 @@ TEST(Encryption, SaysWhatIsWrongWithAKey) {
     EXPECT_TRUE(exits(place.ckpt({"keygen", "key"}), 2, {"exists"}));
     EXPECT_FALSE(place.has("out"));
     EXPECT_TRUE(exits(place.ckpt({"verify", "sealed"}), 0));
+    EXPECT_TRUE(exits(place.ckpt({"put", "sealed", "garbage"}), 0,
+                      {"version 1 of job 'sealed' is encrypted, and this one will not be"}));
 }
 
 TEST(Encryption, CoversAJobsCheckpointsAndFilesWithoutTheManagerSeeingTheKey) {
     const LocalCluster cluster(2);
     cluster.json({"keygen", "key"});
     cluster.write("input", "marker-in-the-input");
-    EXPECT_TRUE(exits(
-        cluster.ckpt({"run", "--key-file", "key", "--input", "input", "--output", "output", "cp", "input", "output"}),
-        0));
+    EXPECT_TRUE(exits(cluster.ckpt({"run", "--job", "copy", "--key-file", "key", "--input", "input", "--output",
+                                    "output", "cp", "input", "output"}),
+                      0));
     EXPECT_EQ(cluster.read("output"), "marker-in-the-input");
+    EXPECT_TRUE(
+        exits(cluster.ckpt({"get", "copy", "--to", "out"}), 5, {"the output of rank 0 of job 'copy' is encrypted"}));
     EXPECT_TRUE(exits(
         cluster.ckpt({"run", "--job", "job", "--key-file", "key", "--every", "0", built("examples/counter"), "2"}), 0));
     EXPECT_TRUE(exits(cluster.ckpt({"inspect", "job"}), 5));
