@@ -186,7 +186,7 @@ private:
             return run_job(common_, run_);
         });
         run.prefix_command()->footer(
-            "The program follows the options:\n  ckpt run -n 4 --job heat --every 5m -- ./heat input.dat\n\n"
+            "The program follows the options:\n  ckpt run -n 4 --job heat --every 5m -- ./heat 1000 20000\n\n"
             "Ctrl-C stops every rank, and prints the command that resumes.");
         add_value(run, "-n,--ranks", "N",
                   "How many ranks; 1 by default. 4..8 is as many of those as there are slots for",
