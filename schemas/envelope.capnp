@@ -5,7 +5,8 @@ $import "/capnp/c++.capnp".namespace("ckpt::schemas::raw");
 using import "annotations.capnp".cpp;
 
 struct Envelope {
-  # A message is two or three ZeroMQ frames: this envelope, the body, and bulk bytes if there are any.
+  # A message is one ZeroMQ frame: the sizes of this envelope and of the body (32 bits each, little-endian), those
+  # two, and bulk bytes if there are any.
   # A request is a struct with a nested struct named Reply. Every request is safe to repeat.
 
   protocol @0 :UInt16;

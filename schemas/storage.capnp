@@ -12,7 +12,7 @@ struct FragmentKey {
 }
 
 struct WritePiece {
-  # The piece is the bulk frame. Pieces may come in any order; the one that completes the fragment makes it durable.
+  # The piece is the bulk bytes. Pieces may come in any order; the one that completes the fragment makes it durable.
 
   store @0 :Data $cpp("StoreId");  # Refused if the node's data folder is another one by now.
   fragment @1 :FragmentKey;
@@ -31,7 +31,7 @@ struct ReadPiece {
   piece @1 :UInt32;
 
   struct Reply {
-    # The piece is the bulk frame.
+    # The piece is the bulk bytes.
     pieceDigests @0 :Data $cpp("Digest[]");
   }
 }

@@ -49,15 +49,15 @@ Link::~Link() {
     zmq_socket_monitor(socket_.raw().handle(), nullptr, 0);
 }
 
-void Link::send(Message message) {
+void Link::send(const Message& message) {
     Frames frames;
-    append_frames(std::move(message), frames);
+    frames.push_back(to_frame(message));
     socket_.send(std::move(frames));  // fails only when the connection has closed, which the monitor reports
 }
 
 void Link::receive(Frames frames) {
     silent_checks_ = 0;
-    auto message = base::capture([&] { return parse_frames(frames); });
+    auto message = base::capture([&] { return parse_frame(std::move(frames[0])); });
     if (!message.ok()) return break_with(message.error());
     const auto on_message = on_message_;
     on_message(std::move(message.value()));

@@ -17,7 +17,7 @@ public:
          std::function<void(const base::Error&)> on_broken);
     ~Link();
 
-    void send(Message message);
+    void send(const Message& message);
 
     // Call once a second while replies are awaited. Asks for signs of life, and breaks the link when none come.
     // It counts calls, not time, so a pause of this process is never blamed on the peer.

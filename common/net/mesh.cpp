@@ -54,13 +54,15 @@ struct Mesh::State {
     }
 
     // It is dropped only when the connection has closed, which `outbox_events` reports.
-    void send_piece(unsigned to, Frames piece) {
-        piece.emplace(piece.begin(), std::to_string(to));
-        try_send(outbox, std::move(piece));
+    void send_piece(unsigned to, zmq::message_t piece) {
+        Frames frames;
+        frames.emplace_back(std::to_string(to));
+        frames.push_back(std::move(piece));
+        try_send(outbox, std::move(frames));
     }
 
-    void take_piece(const Frames& piece) {
-        const std::optional<PieceHeader> header = read_piece_header(piece.front());
+    void take_piece(const zmq::message_t& piece) {
+        const std::optional<PieceHeader> header = read_piece_header(piece);
         if (!header || header->mesh != own_header.mesh || header->sender >= peers.size()) return;
         if (header->protocol != protocol_version) {
             base::fail(Code::failed, "rank {} speaks protocol {} and rank {} speaks {}; upgrade the older of the two",
@@ -85,7 +87,7 @@ struct Mesh::State {
         std::array<zmq::pollitem_t, 2> items = {
             {{inbox.handle(), 0, ZMQ_POLLIN, 0}, {outbox_events.handle(), 0, ZMQ_POLLIN, 0}}};
         while (true) {
-            if (const Frames piece = try_receive(inbox); !piece.empty()) return take_piece(piece);
+            if (const Frames piece = try_receive(inbox); !piece.empty()) return take_piece(piece[0]);
             if (items[1].revents != 0) {
                 if (const Frames event = try_receive(outbox_events); !event.empty()) return take_event(event);
             }
@@ -137,7 +139,7 @@ void Mesh::connect(const std::vector<std::string>& addresses) {
 }
 
 void Mesh::send(unsigned to, const Parts& parts) {
-    for (Frames& piece : cut_into_pieces(state_->own_header, parts)) state_->send_piece(to, std::move(piece));
+    for (zmq::message_t& piece : cut_into_pieces(state_->own_header, parts)) state_->send_piece(to, std::move(piece));
 }
 
 Parts Mesh::receive(unsigned from) {
@@ -157,9 +159,7 @@ Parts Mesh::receive(unsigned from) {
 
 void Mesh::dismiss(unsigned rank) {
     if (std::exchange(state_->peers.at(rank).is_dismissed, true)) return;
-    Frames piece;
-    piece.emplace_back(&state_->own_header, sizeof(PieceHeader));
-    state_->send_piece(rank, std::move(piece));
+    state_->send_piece(rank, join_into_frame({view_of_value(state_->own_header)}));
 }
 
 // A dismissal proves that its sender needs nothing more. Our own may be lost at exit, but then the link breaks,

@@ -12,13 +12,8 @@ using Size = boost::endian::little_uint64_t;
 
 // Small enough that the receiver decrypts one piece while the sender encrypts the next.
 constexpr std::size_t piece_bytes = 256 * base::KiB;
-// Up to here, a copy costs less than another frame.
-constexpr std::size_t copied_bytes = 16 * base::KiB;
-
-template <typename T>
-base::ByteView view_of_value(const T& value) {
-    return std::as_bytes(std::span(&value, 1));
-}
+// Parts up to this size share a piece.
+constexpr std::size_t gathered_bytes = 16 * base::KiB;
 
 Parts split(base::SharedBytes message) {
     const auto take = [&](std::uint64_t size) {
@@ -42,29 +37,28 @@ Parts split(base::SharedBytes message) {
 
 }  // namespace
 
-std::vector<Frames> cut_into_pieces(PieceHeader header, const Parts& parts) {
+std::vector<zmq::message_t> cut_into_pieces(PieceHeader header, const Parts& parts) {
     header.message_bytes = (1 + parts.size()) * sizeof(Size);
     for (const base::SharedBytes& part : parts) header.message_bytes += part.view.size();
 
-    std::vector<Frames> pieces;
+    std::vector<zmq::message_t> pieces;
     std::string front(base::text_of(view_of_value(header)));  // of the next piece
-    const auto finish_piece = [&] {
-        pieces.emplace_back().emplace_back(front);
+    const auto finish_piece = [&](base::ByteView rest) {
+        pieces.push_back(join_into_frame({base::bytes_of(front), rest}));
         front.resize(sizeof header);
     };
     front += base::text_of(view_of_value(Size(parts.size())));
     for (const base::SharedBytes& part : parts) front += base::text_of(view_of_value(Size(part.view.size())));
     for (const base::SharedBytes& part : parts) {
-        if (front.size() + part.view.size() <= copied_bytes) {
+        if (front.size() + part.view.size() <= gathered_bytes) {
             front += base::text_of(part.view);
             continue;
         }
         for (std::size_t offset = 0; offset < part.view.size(); offset += piece_bytes) {
-            finish_piece();
-            pieces.back().push_back(frame_of(part.slice(offset, std::min(piece_bytes, part.view.size() - offset))));
+            finish_piece(part.view.subspan(offset, std::min(piece_bytes, part.view.size() - offset)));
         }
     }
-    if (front.size() > sizeof header) finish_piece();
+    if (front.size() > sizeof header) finish_piece({});
     return pieces;
 }
 
@@ -75,16 +69,14 @@ std::optional<PieceHeader> read_piece_header(const zmq::message_t& frame) {
     return header;
 }
 
-std::optional<Parts> MessageAssembler::add(const PieceHeader& header, std::span<const zmq::message_t> piece) {
+std::optional<Parts> MessageAssembler::add(const PieceHeader& header, const zmq::message_t& piece) {
     if (message_.size() == 0) message_ = base::Buffer(header.message_bytes);
-    for (const zmq::message_t& frame : piece) {
-        const base::ByteView bytes = view_of(frame).subspan(&frame == piece.data() ? sizeof header : 0);
-        if (bytes.size() > message_.size() - filled_bytes_) {
-            base::fail(base::Code::damaged, "a message from another rank is longer than it says");
-        }
-        std::ranges::copy(bytes, message_.span().subspan(filled_bytes_).begin());
-        filled_bytes_ += bytes.size();
+    const base::ByteView bytes = view_of(piece).subspan(sizeof header);
+    if (bytes.size() > message_.size() - filled_bytes_) {
+        base::fail(base::Code::damaged, "a message from another rank is longer than it says");
     }
+    std::ranges::copy(bytes, message_.span().subspan(filled_bytes_).begin());
+    filled_bytes_ += bytes.size();
     if (filled_bytes_ < message_.size()) return std::nullopt;
     filled_bytes_ = 0;
     return split(std::exchange(message_, {}).share());

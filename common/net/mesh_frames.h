@@ -1,12 +1,11 @@
 // A Mesh's messages as ZeroMQ frames. Private to this folder.
 //
 // A message is a run of bytes: the number of parts, their sizes, and the parts. It travels in pieces, each a ZeroMQ
-// message that starts with a PieceHeader.
+// frame that starts with a PieceHeader.
 #pragma once
 
 #include <boost/endian/arithmetic.hpp>
 #include <optional>
-#include <span>
 
 #include "common/net/mesh.h"
 #include "common/net/socket.h"
@@ -20,8 +19,8 @@ struct PieceHeader {
     boost::endian::little_uint64_t message_bytes{};  // 0 is a dismissal
 };
 
-// Fills in the header's `message_bytes`. Large parts are shared, not copied.
-std::vector<Frames> cut_into_pieces(PieceHeader header, const Parts& parts);
+// Fills in the header's `message_bytes`.
+std::vector<zmq::message_t> cut_into_pieces(PieceHeader header, const Parts& parts);
 
 // Nothing when the frame is too short to be a piece.
 std::optional<PieceHeader> read_piece_header(const zmq::message_t& frame);
@@ -30,7 +29,7 @@ std::optional<PieceHeader> read_piece_header(const zmq::message_t& frame);
 class MessageAssembler {
 public:
     // The message, if this was its last piece. Throws Code::damaged.
-    std::optional<Parts> add(const PieceHeader& header, std::span<const zmq::message_t> piece);
+    std::optional<Parts> add(const PieceHeader& header, const zmq::message_t& piece);
 
 private:
     base::Buffer message_;

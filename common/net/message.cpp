@@ -1,30 +1,48 @@
 #include "common/net/message.h"
 
+#include <boost/endian/arithmetic.hpp>
+#include <cstring>
+
 #include "common/base/units.h"
 
 namespace ckpt::net {
+namespace {
 
-void append_frames(Message message, Frames& frames) {
-    const std::size_t largest = std::max(message.body.size(), message.bulk.view.size());
-    if (largest >= max_frame_bytes - base::KiB) {
-        base::fail(base::Code::invalid, "a message of {} is over the limit of {}", base::format_size(largest),
+// The frame starts with this. The envelope and the body follow, and the rest is bulk bytes.
+struct Sizes {
+    boost::endian::little_uint32_t envelope{};
+    boost::endian::little_uint32_t body{};
+};
+
+}  // namespace
+
+zmq::message_t to_frame(const Message& message, std::uint16_t protocol) {
+    schemas::Envelope stamped = message.envelope;
+    stamped.protocol = protocol;
+    const std::string envelope = encode(stamped);
+    const std::size_t size = envelope.size() + message.body.size() + message.bulk.view.size();
+    if (size >= max_frame_bytes - base::KiB) {
+        base::fail(base::Code::invalid, "a message of {} is over the limit of {}", base::format_size(size),
                    base::format_size(max_frame_bytes));
     }
-    message.envelope.protocol = protocol_version;
-    frames.emplace_back(encode(message.envelope));
-    frames.emplace_back(message.body);
-    if (!message.bulk.view.empty()) frames.push_back(frame_of(message.bulk));
+    const Sizes sizes{static_cast<std::uint32_t>(envelope.size()), static_cast<std::uint32_t>(message.body.size())};
+    return join_into_frame(
+        {view_of_value(sizes), base::bytes_of(envelope), base::bytes_of(message.body), message.bulk.view});
 }
 
-Message parse_frames(std::span<zmq::message_t> frames) {
-    if (frames.size() != 2 && frames.size() != 3) {
-        base::fail(base::Code::damaged, "a message has {} frames", frames.size());
-    }
-    Message message{schemas::decode<schemas::Envelope>(view_of(frames[0])), frames[1].to_string()};
-    if (frames.size() == 3) {
-        const auto owner = std::make_shared<const zmq::message_t>(std::move(frames[2]));
-        message.bulk = {owner, view_of(*owner)};
-    }
+Message parse_frame(zmq::message_t frame) {
+    const auto owner = std::make_shared<const zmq::message_t>(std::move(frame));
+    base::ByteView rest = view_of(*owner);
+    const auto take = [&](std::size_t size) {
+        if (size > rest.size()) base::fail(base::Code::damaged, "a message is cut short");
+        return std::exchange(rest, rest.subspan(size)).first(size);
+    };
+    Sizes sizes;
+    std::memcpy(static_cast<void*>(&sizes), take(sizeof sizes).data(), sizeof sizes);
+    Message message;
+    message.envelope = schemas::decode<schemas::Envelope>(take(sizes.envelope));
+    message.body = base::text_of(take(sizes.body));
+    if (!rest.empty()) message.bulk = {owner, rest};
     return message;
 }
 

@@ -1,7 +1,6 @@
-// A request or reply as frames. Private to this folder.
+// A request or reply as a ZeroMQ frame. Private to this folder.
 #pragma once
 
-#include <span>
 #include <string>
 
 #include "common/net/socket.h"
@@ -19,9 +18,9 @@ struct Message {
 };
 
 // Stamps the protocol version. Throws Code::invalid for a message over the size limit.
-void append_frames(Message message, Frames& frames);
+zmq::message_t to_frame(const Message& message, std::uint16_t protocol = protocol_version);
 
 // Throws Code::damaged.
-Message parse_frames(std::span<zmq::message_t> frames);
+Message parse_frame(zmq::message_t frame);
 
 }  // namespace ckpt::net

@@ -37,18 +37,18 @@ struct Server::State : std::enable_shared_from_this<State> {
         });
     }
 
-    bool send(const std::string& connection, Message message) {
+    bool send(const std::string& connection, const Message& message) {
         Frames frames;
         frames.emplace_back(connection);
-        append_frames(std::move(message), frames);
+        frames.push_back(to_frame(message));
         return socket.send(std::move(frames));
     }
 
     void receive(Frames frames) {
-        if (frames.size() < 2) return;
+        if (frames.size() != 2) return;
         const std::string connection = frames[0].to_string();
         const base::PublicKey proven = Gatekeeper::proven_key(frames[1]);
-        auto parsed = base::capture([&] { return parse_frames(std::span(frames).subspan(1)); });
+        auto parsed = base::capture([&] { return parse_frame(std::move(frames[1])); });
         if (!parsed.ok()) return;  // without an envelope there is no id to answer
         const auto message = std::make_shared<Message>(std::move(parsed.value()));
         if (message->envelope.id == 0) {

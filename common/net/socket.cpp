@@ -2,6 +2,8 @@
 
 #include <unistd.h>
 
+#include <algorithm>
+
 #include "common/base/error.h"
 
 namespace ckpt::net {
@@ -65,11 +67,13 @@ Address listen(zmq::socket_t& socket, const Address& address) {
     return {address.host, Address::parse(bound.substr(std::string_view("tcp://").size())).port};
 }
 
-zmq::message_t frame_of(const base::SharedBytes& bytes) {
-    using Owner = std::shared_ptr<const void>;
-    if (bytes.view.empty()) return {};
-    return {const_cast<std::byte*>(bytes.view.data()), bytes.view.size(),
-            [](void* /*data*/, void* owner) { delete static_cast<Owner*>(owner); }, new Owner(bytes.owner)};
+zmq::message_t join_into_frame(std::initializer_list<base::ByteView> parts) {
+    std::size_t size = 0;
+    for (const base::ByteView part : parts) size += part.size();
+    zmq::message_t frame(size);
+    auto* next = frame.data<std::byte>();
+    for (const base::ByteView part : parts) next = std::copy_n(part.data(), part.size(), next);
+    return frame;
 }
 
 bool try_send(zmq::socket_t& socket, Frames frames) {

@@ -3,6 +3,7 @@
 
 #include <cerrno>
 #include <functional>
+#include <initializer_list>
 #include <memory>
 #include <vector>
 #include <zmq.hpp>
@@ -40,11 +41,17 @@ void connect(zmq::socket_t& socket, const Identity& identity, const Endpoint& pe
 // Returns the address with its real port. Guard the socket with a Gatekeeper first.
 Address listen(zmq::socket_t& socket, const Address& address);
 
-// A frame that shares the bytes rather than copying them.
-zmq::message_t frame_of(const base::SharedBytes& bytes);
+// Whatever crosses TCP must be one frame, not counting a ROUTER's address. libzmq 4.3 aborts the process when a socket
+// is closed and its connection fails while it has written only some of a message's frames.
+zmq::message_t join_into_frame(std::initializer_list<base::ByteView> parts);
 
 inline base::ByteView view_of(const zmq::message_t& frame) {
     return {frame.data<std::byte>(), frame.size()};
+}
+
+template <typename T>
+base::ByteView view_of_value(const T& value) {
+    return std::as_bytes(std::span(&value, 1));
 }
 
 // Neither waits. The first returns false when the peer is gone or its queue is full; the second returns no frames

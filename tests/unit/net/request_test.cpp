@@ -15,6 +15,12 @@ using schemas::ClaimJob;
 using schemas::Role;
 using tests::fails_with;
 
+void send_one(Socket& socket, zmq::message_t frame) {
+    Frames frames;
+    frames.push_back(std::move(frame));
+    ASSERT_TRUE(socket.send(std::move(frames)));
+}
+
 // The parameter is `insecure`.
 class Requests : public testing::TestWithParam<bool> {
 protected:
@@ -83,13 +89,10 @@ TEST_P(Requests, OfAnUnknownKindOrProtocolGetAClearError) {
     EXPECT_THAT([&] { client.ask(peer, schemas::ListCheckpoints{}); }, fails_with(Code::failed, "older release"));
 
     std::optional<Message> reply;
-    Socket raw(loop, zmq::socket_type::dealer, [&](Frames frames) { reply = parse_frames(frames); });
+    Socket raw(loop, zmq::socket_type::dealer, [&](Frames frames) { reply = parse_frame(std::move(frames[0])); });
     connect(raw.raw(), user, peer);
-    for (const std::string& envelope : {std::string("garbage"), encode(schemas::Envelope{.protocol = 99, .id = 1})}) {
-        Frames frames(2);
-        frames[0] = zmq::message_t(envelope);
-        raw.send(std::move(frames));
-    }
+    for (const std::string garbage : {"", "garbage", "longer garbage"}) send_one(raw, zmq::message_t(garbage));
+    send_one(raw, to_frame({{.id = 1}}, 99));
     loop.run_until([&] { return reply.has_value(); });
     EXPECT_THAT(reply->envelope.error_text, testing::HasSubstr("protocol 1 and the caller 99"));
 }
@@ -118,8 +121,32 @@ TEST_P(Requests, LetTheServerSeeThatTheCallerHasGone) {
     client.ask(peer, ClaimJob{.job = "a"});
     EXPECT_TRUE(last_caller.is_connected());
     client.hang_up(peer);
-    const auto pace = loop.every(5ms, [] {});
-    EXPECT_TRUE(loop.run_until([&] { return !last_caller.is_connected(); }, base::now() + 60s));
+    bool is_gone = false;
+    const auto probe = loop.every(100ms, [&] { is_gone = !last_caller.is_connected(); });
+    EXPECT_TRUE(loop.run_until([&] { return is_gone; }, base::now() + 60s));
+}
+
+// With several frames to a message, libzmq would abort the process.
+TEST_P(Requests, LeaveBothEndsFreeToCloseWithMessagesHalfWritten) {
+    for (int round = 0; round < 100; ++round) {
+        ASSERT_EQ(client.ask(peer, ClaimJob{.job = "a"}).attempt, 1);
+        for (int probe = 0; probe < 900; ++probe) last_caller.is_connected();
+        client.hang_up(peer);
+        for (int probe = 0; probe < 10 * round; ++probe) last_caller.is_connected();
+        start_server(0);
+    }
+}
+
+TEST_P(Requests, AreAnsweredInOneFrame) {
+    server->accept<ClaimJob>({Role::user}, [](const Incoming<ClaimJob>& in) { in.responder.reply({}, in.bulk); });
+    Frames reply;
+    Socket raw(loop, zmq::socket_type::dealer, [&](Frames frames) { reply = std::move(frames); });
+    connect(raw.raw(), user, peer);
+    const schemas::Envelope envelope{.id = 1, .kind = ClaimJob::type_id, .caller = user.keys.public_key};
+    send_one(raw, to_frame({envelope, encode(ClaimJob{}), base::share(std::string("bulk"))}));
+    loop.run_until([&] { return !reply.empty(); });
+    ASSERT_EQ(reply.size(), 1);
+    EXPECT_EQ(base::text_of(parse_frame(std::move(reply[0])).bulk.view), "bulk");
 }
 
 TEST(Records, ThatAreEmptyCutShortOrGarbageAreRefused) {
