@@ -80,7 +80,7 @@ void Uploader::pump() {
 }
 
 bool Uploader::has_credit(const Upload& upload) {
-    constexpr std::uint64_t most_unanswered_bytes = 16 * base::MiB;
+    constexpr std::uint64_t most_unanswered_bytes = 8 * base::MiB;  // each is also copied into a frame
     const std::uint64_t piece_bytes = upload.layout_.piece_bytes(upload.next_stripe_);
     return unanswered_bytes_ < most_unanswered_bytes &&
            std::ranges::all_of(upload.targets_, [&](const schemas::Location& target) {
