@@ -30,7 +30,7 @@ private:
     enum Field { route, delimiter, version, request_id, domain, address, routing_id, mechanism, client_key, fields };
 
     ZapHandler() {
-        socket_.raw().bind("inproc://zeromq.zap.01");
+        uninterrupted([&] { socket_.raw().bind("inproc://zeromq.zap.01"); });
         socket_.wake();
         base::start_thread([this] { loop_.run(); }).detach();
     }
