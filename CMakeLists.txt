@@ -2,10 +2,12 @@ cmake_minimum_required(VERSION 3.22)
 project(gridckpt VERSION 0.1.0 LANGUAGES C CXX)
 
 option(CKPT_BUILD_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(CKPT_INSTALL "Take part in `cmake --install`" ${PROJECT_IS_TOP_LEVEL})
 option(CKPT_WERROR "Treat warnings as errors" OFF)
 
 include(cmake/toolchain.cmake)
 include(cmake/dependencies.cmake)
+include(cmake/layout.cmake)
 
 add_subdirectory(schemas)
 add_subdirectory(common)
@@ -15,9 +17,18 @@ add_subdirectory(cdrm)
 add_subdirectory(em)
 add_subdirectory(libckpt)
 add_subdirectory(cli)
-add_subdirectory(examples)
 
-add_custom_target(product DEPENDS ckpt ckpt_program bsprun cg counter heat matmul)
+include(cmake/public_targets.cmake)
+
+if(CKPT_INSTALL)
+    add_subdirectory(packaging)
+endif()
+
+# These have everyday names, which a project that includes this one may want for itself.
+if(PROJECT_IS_TOP_LEVEL OR CKPT_BUILD_TESTS)
+    add_subdirectory(examples)
+    add_custom_target(product DEPENDS ckpt_installables cg counter heat matmul)
+endif()
 
 if(CKPT_BUILD_TESTS)
     enable_testing()

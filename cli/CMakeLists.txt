@@ -13,6 +13,7 @@ ckpt_library(ckpt_cli
 target_compile_definitions(ckpt_cli PRIVATE CKPT_VERSION="${PROJECT_VERSION}")
 # These run once, and take several times as long to compile when they are optimised.
 set_source_files_properties(command_line.cpp contents/description.cpp PROPERTIES COMPILE_OPTIONS -O0)
+set_source_files_properties(shipping/stage.cpp PROPERTIES COMPILE_DEFINITIONS CKPT_BIN_TO_LIB="${ckpt_bin_to_lib}")
 
 add_executable(ckpt_program main.cpp)
 target_link_libraries(ckpt_program PRIVATE ckpt_cli)

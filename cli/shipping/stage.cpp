@@ -73,6 +73,13 @@ bool has_same_program(const schemas::JobSpec& spec) {
     return digest.ok() && digest.value() == spec.files.program_digest && ::access(spec.program.c_str(), X_OK) == 0;
 }
 
+// Once installed, that may be lib64 or a multiarch folder. In the build tree it is always lib.
+base::Path own_library_folder() {
+    const base::Path bin = own_program().parent_path();
+    const base::Path installed = (bin / CKPT_BIN_TO_LIB).lexically_normal();
+    return ::access((installed / "libckpt.so.1").c_str(), F_OK) == 0 ? installed : bin.parent_path() / "lib";
+}
+
 base::ProcessSpec prepare(const launch::RankEnvironment& rank, const schemas::JobSpec& spec,
                           const base::Path& own_folder) {
     base::ProcessSpec process{spec.program,  spec.arguments, base::current_environment(), own_folder, STDIN_FILENO,
@@ -97,7 +104,7 @@ base::ProcessSpec prepare(const launch::RankEnvironment& rank, const schemas::Jo
         // The libckpt that it was linked with is as much out of sight as the program was, so it gets this node's.
         process.program = own_folder / base::Path(spec.program).filename();
         std::string& libraries = process.environment["LD_LIBRARY_PATH"];
-        libraries += (libraries.empty() ? "" : ":") + (own_program().parent_path().parent_path() / "lib").native();
+        libraries += (libraries.empty() ? "" : ":") + own_library_folder().native();
     }
     process.environment["PWD"] = process.folder;
     return process;

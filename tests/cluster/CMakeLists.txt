@@ -1,5 +1,6 @@
 add_subdirectory(bsp)
 add_subdirectory(harness)
+add_subdirectory(install)
 
 ckpt_test(storage_cluster_test
     SOURCES damage_test.cpp files_test.cpp loss_test.cpp membership_test.cpp put_commit_test.cpp retention_test.cpp
