@@ -56,15 +56,28 @@ void Leases::require_free(const std::string& job, std::uint64_t attempt, const b
                    base::quote(job), base::shell_word(job));
     }
     for (auto& [id, lease] : leases_) {
-        if (id == contender || lease.job != job || lease.attempt != attempt) continue;
-        if (now - lease.renewed > writer_silence || !lease.is_connected()) continue;
-        if (lease.outlived_contenders.contains(contender)) {
-            base::fail(base::Code::conflict, "another process is writing job {}; wait for it, or choose another name",
-                       base::quote(job));
-        }
-        lease.new_contenders.insert(contender);
-        base::fail(base::Code::try_again, "finding out whether the last writer of job {} is alive", base::quote(job));
+        if (id != contender && lease.job == job && lease.attempt == attempt) require_dead(lease, contender, now);
     }
+}
+
+void Leases::claim_within_attempt(const std::string& job, std::uint64_t attempt, const base::LeaseId& contender,
+                                  base::Time now) {
+    for (auto& [id, lease] : leases_) {
+        if (id != contender && lease.has_claimed && lease.job == job && lease.attempt == attempt)
+            require_dead(lease, contender, now);
+    }
+    leases_[contender].has_claimed = true;
+}
+
+void Leases::require_dead(Lease& writer, const base::LeaseId& contender, base::Time now) {
+    if (now - writer.renewed > writer_silence || !writer.is_connected()) return;
+    if (writer.outlived_contenders.contains(contender)) {
+        base::fail(base::Code::conflict, "another process is writing job {}; wait for it, or choose another name",
+                   base::quote(writer.job));
+    }
+    writer.new_contenders.insert(contender);
+    base::fail(base::Code::try_again, "finding out whether the last writer of job {} is alive",
+               base::quote(writer.job));
 }
 
 bool Leases::has_writer(const std::string& job, std::uint64_t attempt) const {

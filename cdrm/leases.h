@@ -32,6 +32,11 @@ public:
     // since `contender` first asked. Throws Code::try_again until it has either done so or proved dead.
     void require_free(const std::string& job, std::uint64_t attempt, const base::LeaseId& contender, base::Time now);
 
+    // The ranks of an attempt all hold its job, and one of them claims it for their context. Throws in the same way
+    // while another context has it, since the parts of two would be mixed into one checkpoint.
+    void claim_within_attempt(const std::string& job, std::uint64_t attempt, const base::LeaseId& contender,
+                              base::Time now);
+
     bool has_writer(const std::string& job, std::uint64_t attempt) const;
     bool is_pinned(const base::CheckpointId& checkpoint) const;
 
@@ -45,11 +50,14 @@ private:
         std::string job;
         std::uint64_t attempt = 0;
         std::map<base::CheckpointId, base::Time> pins;  // with the time each was last asked for
+        bool has_claimed = false;
         Liveness is_connected;
         base::Time renewed;
         std::set<base::LeaseId> new_contenders;  // since the last renewal
         std::set<base::LeaseId> outlived_contenders;
     };
+
+    static void require_dead(Lease& writer, const base::LeaseId& contender, base::Time now);
 
     std::map<base::LeaseId, Lease> leases_;
     std::map<std::string, ManagedJob> managed_;

@@ -71,6 +71,7 @@ schemas::ClaimJob::Reply Saves::claim(const schemas::ClaimJob& request, const st
         reply.attempt = begin_attempt(request.job, owner);
     }
     require_current(request.job, reply.attempt);
+    leases_.claim_within_attempt(request.job, reply.attempt, request.lease, clock_());
     leases_.renew({.lease = request.lease, .job = request.job, .attempt = reply.attempt}, std::move(alive), clock_());
 
     reply.sequence = catalog_.job(request.job).closed_sequence;

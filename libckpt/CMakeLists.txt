@@ -1,6 +1,7 @@
 add_subdirectory(bsp)
 add_subdirectory(context)
 add_subdirectory(files)
+add_subdirectory(mpi)
 add_subdirectory(regions)
 add_subdirectory(store)
 add_subdirectory(tools)

@@ -32,7 +32,7 @@ schemas::FinishPart::Reply BackgroundSave::write(const store::SaveRequest& reque
     if (!baseline_)
         baseline_ = incremental_ ? store::Baseline::fetch(session_, request.key.job, request.rank) : store::Baseline();
     store::PartWriter writer(session_, request, buffers_, *std::exchange(baseline_, std::nullopt));
-    for (const regions::Snapshot::Item& item : snapshot_.items) writer.add(item.entry, item.source);
+    for (const store::Content& item : snapshot_.items) writer.add(item.entry, item.source);
     const schemas::FinishPart::Reply reply = writer.commit();
     if (incremental_) baseline_ = writer.next_baseline();
     return reply;
@@ -53,6 +53,7 @@ void BackgroundSave::run(const store::SaveRequest& request, base::Duration block
         session_.lease().give_up_save(request.key.sequence, last_failure_->what());
         request.warn(fmt::format("a checkpoint was not saved: {}", last_failure_->what()));
     }
+    snapshot_.items.clear();  // copies of files take up room on disk
     running_ = false;
 }
 

@@ -2,6 +2,7 @@
 #include <ckpt/ckpt.h>
 
 #include "libckpt/context/context.h"
+#include "libckpt/context/foreign_team.h"
 
 struct ckpt_context : ckpt::context::Context {
     using Context::Context;
@@ -75,9 +76,9 @@ ckpt_context& opened(ckpt_context* context) {
 template <typename Describe>
 ckpt_status protect(ckpt_context* context, const char* name, ckpt_type type, Describe describe) {
     return guarded([&] {
-        ckpt::regions::Regions& regions = opened(context).regions();
+        opened(context);
         not_null(name, "region's name");
-        regions.protect(name, describe(regions.types().at(type)));
+        context->protect(name, describe(context->types().at(type)));
     });
 }
 
@@ -86,7 +87,24 @@ ckpt_status protect(ckpt_context* context, const char* name, ckpt_type type, Des
 ckpt_status ckpt_open(const char* options, ckpt_context** out) {
     return guarded([&] {
         *not_null(out, "place for the context") = nullptr;
-        *out = new ckpt_context(options != nullptr ? options : "");
+        *out = new ckpt_context(ckpt::context::make_launched_team(), options != nullptr ? options : "");
+    });
+}
+
+ckpt_status ckpt_internal_open(const ckpt_transport* transport, const char* options, ckpt_context** out) {
+    return guarded([&] {
+        if (out != nullptr) *out = nullptr;
+        auto team = ckpt::context::make_foreign_team(*transport);
+        not_null(out, "place for the context");
+        *out = new ckpt_context(std::move(team), options != nullptr ? options : "");
+    });
+}
+
+ckpt_status ckpt_get_rank(ckpt_context* context, int* rank, int* size) {
+    return guarded([&] {
+        const ckpt::context::Team& team = opened(context).team();
+        if (rank != nullptr) *rank = static_cast<int>(team.rank());
+        if (size != nullptr) *size = static_cast<int>(team.size());
     });
 }
 
@@ -118,16 +136,20 @@ ckpt_status ckpt_protect_dynamic(ckpt_context* context, const char* name, const 
     });
 }
 
+ckpt_status ckpt_protect_path(ckpt_context* context, const char* name, const char* path) {
+    return guarded([&] { opened(context).protect_path(not_null(name, "name"), not_null(path, "path")); });
+}
+
 ckpt_status ckpt_define_struct(ckpt_context* context, const ckpt_field* fields, size_t count, size_t size,
                                ckpt_type* type) {
     return guarded([&] {
         not_null(type, "place for the type");
-        *type = opened(context).regions().types().define_struct({not_null(fields, "list of fields"), count}, size);
+        *type = opened(context).types().define_struct({not_null(fields, "list of fields"), count}, size);
     });
 }
 
 ckpt_status ckpt_unprotect(ckpt_context* context, const char* name) {
-    return guarded([&] { opened(context).regions().unprotect(not_null(name, "region's name")); });
+    return guarded([&] { opened(context).unprotect(not_null(name, "region's name")); });
 }
 
 ckpt_status ckpt_stored_count(ckpt_context* context, const char* name, size_t* count) {

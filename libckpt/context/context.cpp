@@ -2,6 +2,7 @@
 
 #include <dlfcn.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdio>
 #include <thread>
@@ -10,8 +11,6 @@
 #include "common/base/text.h"
 #include "common/coding/kernel.h"
 #include "libckpt/bsp/launcher.h"
-#include "libckpt/bsp/team.h"
-#include "libckpt/context/agreement.h"
 #include "libckpt/regions/slices.h"
 #include "schemas/launch.h"
 
@@ -37,18 +36,19 @@ base::Path find_ckpt_program() {
 
 }  // namespace
 
-Context::Context(std::string_view options)
-    : launch_(launch::read_rank_environment()), notice_(launch_ ? launch_->notice : "") {
-    agree("ckpt_open", [&] {
+Context::Context(std::unique_ptr<Team> team, std::string_view options)
+    : team_(std::move(team)), launch_(launch::read_rank_environment()), notice_(launch_ ? launch_->notice : "") {
+    team_->agree("ckpt_open", [&] {
         configure(options);
         return "";
     });
+    require_one_cluster();
     claim_job();
-    restorer_.emplace(*session_, config_.settings.job, config_.settings.partial);
+    restorer_.emplace(*team_, *session_, config_.settings.job, config_.settings.partial);
     if (is_managed()) {
         restorer_->use(launch_->restore_version);
     } else {
-        if (launch_ && launch_->is_managed() && bsp::team_rank() == 0) {
+        if (launch_ && launch_->is_managed() && team_->rank() == 0) {
             base::log_warning(
                 "the program saves as job {0}, so `ckpt run` neither waits for its checkpoints nor starts it afresh; "
                 "run it with --job {0}",
@@ -57,7 +57,7 @@ Context::Context(std::string_view options)
         restorer_->choose("ckpt_open");
     }
     background_.emplace(*session_, config_.settings.incremental);
-    schedule_.emplace(config_.settings.every, *background_, notice_, *signal_);
+    schedule_.emplace(*team_, config_.settings.every, *background_, notice_, *signal_);
 }
 
 void Context::configure(std::string_view options) {
@@ -70,7 +70,7 @@ void Context::configure(std::string_view options) {
         std::setvbuf(stdout, nullptr, _IOLBF, 0);  // it is a pipe to the agent, and the user is watching
     } else {
         config_ = store::load_client_config("", find_ckpt_program());
-        if (config_.embedded && bsp::team_rank() == 0) config_.embedded->warn();
+        if (config_.embedded && team_->rank() == 0) config_.embedded->warn();
     }
     store::Settings& settings = config_.settings;
     settings.apply_options(options);
@@ -79,33 +79,66 @@ void Context::configure(std::string_view options) {
     signal_.emplace(settings.signal);
 }
 
+// Ranks that mpirun started on several machines would each find an embedded cluster of their own.
+void Context::require_one_cluster() {
+    const std::vector<std::string> keys = team_->share("ckpt_open", [&] { return config_.access.manager.key.hex(); });
+    const auto other = std::ranges::adjacent_find(keys, std::not_equal_to());
+    if (other == keys.end()) return;
+    base::fail(Code::invalid, "ranks 0 and {} use different clusters; give every rank the same CKPT_CONFIG",
+               other - keys.begin() + 1);
+}
+
+schemas::ClaimJob::Reply Context::ask_for_job() {
+    try {
+        return session_->claim(config_.settings.job, is_managed() ? launch_->key.attempt : 0);
+    } catch (const base::Error& error) {
+        if (error.code() != Code::conflict || !is_managed() || launch_->size <= team_->size()) throw;
+        base::fail(Code::conflict,
+                   "{}. This context has {} of the job's {} ranks: start an MPI program with `ckpt run --launcher "
+                   "mpirun`, and give each communicator a job of its own",
+                   error.what(), team_->size(), launch_->size);
+    }
+}
+
 // Rank 0 claims the job, and its name and interval hold for all.
 void Context::claim_job() {
     store::Settings& settings = config_.settings;
-    settings.job = agree("ckpt_open", [&] { return settings.job; });
+    settings.job = team_->agree("ckpt_open", [&] { return settings.job; });
     const base::Duration automatic(-1);
-    const base::Duration every(
-        std::stoll(agree("ckpt_open", [&] { return std::to_string(settings.every.value_or(automatic).count()); })));
+    const base::Duration every(std::stoll(
+        team_->agree("ckpt_open", [&] { return std::to_string(settings.every.value_or(automatic).count()); })));
     settings.every = every != automatic ? std::optional(every) : std::nullopt;
-    const auto claim = schemas::decode<schemas::ClaimJob::Reply>(base::bytes_of(agree("ckpt_open", [&] {
-        return bsp::team_rank() == 0 ? encode(session_->claim(settings.job, is_managed() ? launch_->key.attempt : 0))
-                                     : "";
-    })));
+    const auto claim = schemas::decode<schemas::ClaimJob::Reply>(
+        base::bytes_of(team_->agree("ckpt_open", [&] { return team_->rank() == 0 ? encode(ask_for_job()) : ""; })));
     session_->lease().hold_job(settings.job, claim.attempt);
     if (is_managed() && claim.version != 0) launch_->restore_version = claim.version;
     next_save_ = {.key = {settings.job, claim.attempt, claim.sequence},
-                  .rank = bsp::team_rank(),
-                  .ranks = bsp::team_size(),
+                  .rank = team_->rank(),
+                  .ranks = team_->size(),
                   .scheme = settings.scheme,
                   .compress = settings.compress,
                   .own_node = launch_ ? launch_->node : ""};
 }
 
+void Context::protect(const std::string& name, regions::Region region) {
+    regions_.protect(name, std::move(region));
+    paths_.unprotect(name);
+}
+
+void Context::protect_path(const std::string& name, const std::string& path) {
+    paths_.protect(name, path);
+    regions_.all().erase(name);
+}
+
+void Context::unprotect(const std::string& name) {
+    if (!paths_.unprotect(name)) regions_.unprotect(name);
+}
+
 void Context::require_same_team(const char* call) const {
-    if (bsp::team_size() != next_save_.ranks) {
+    if (team_->size() != next_save_.ranks) {
         base::fail(Code::invalid,
                    "{}: the context was opened by {}, and there are {} now; use it between bsp_begin and bsp_end", call,
-                   base::counted(next_save_.ranks, "rank"), bsp::team_size());
+                   base::counted(next_save_.ranks, "rank"), team_->size());
     }
 }
 
@@ -141,13 +174,13 @@ bool Context::restore() {
     background_->join();
     // One rank may have missed the manager's answer to a save that the others saw committed.
     for (const std::string& version :
-         share("ckpt_restore", [&] { return std::to_string(background_->committed_version()); })) {
+         team_->share("ckpt_restore", [&] { return std::to_string(background_->committed_version()); })) {
         own_version_ = std::max<std::uint64_t>(own_version_, std::stoull(version));
     }
     catch_up();
     restore_failed_ = true;
     try {
-        const bool restored = restorer_->restore(regions_.all(), !is_managed());
+        const bool restored = restorer_->restore(regions_.all(), paths_, !is_managed());
         restore_failed_ = false;
         schedule_->restart();
         return restored;
@@ -185,7 +218,7 @@ bool Context::save(const char* call) {
     bool has_new_slices = false;
     bool should_stop = false;
     std::string reason_to_move;
-    for (const std::string& answer : share(call, [&] {
+    for (const std::string& answer : team_->share(call, [&] {
              require_consistent_point(call);
              take_snapshot();
              return fmt::format(
@@ -214,7 +247,8 @@ bool Context::save(const char* call) {
 void Context::take_snapshot() {
     regions::Snapshot& snapshot = background_->snapshot();
     regions_.locate_all();
-    regions_.take(snapshot, bsp::team_rank(), !config_.settings.sync);
+    regions_.take(snapshot, team_->rank(), !config_.settings.sync);
+    for (store::Content& file : paths_.take()) snapshot.items.push_back(std::move(file));
     runtime_state_ = bsp::save_runtime_state();
     if (runtime_state_.empty()) return;
     snapshot.items.push_back({{.kind = schemas::EntryKind::runtime, .name = bsp::has_unread_messages() ? "unread" : ""},
@@ -224,11 +258,11 @@ void Context::take_snapshot() {
 // Now, because at the restore it would be too late to learn that the slices do not fit together.
 void Context::check_slices(const char* call) {
     std::vector<schemas::Manifest> outlines;
-    for (const std::string& outline : share(call, [&] { return encode(regions_.outline()); })) {
+    for (const std::string& outline : team_->share(call, [&] { return encode(regions_.outline()); })) {
         outlines.push_back(schemas::decode<schemas::Manifest>(base::bytes_of(outline)));
     }
-    agree(call, [&] {
-        regions::check_slices(bsp::team_rank(), outlines);
+    team_->agree(call, [&] {
+        regions::check_slices(team_->rank(), outlines);
         return "";
     });
     checked_outline_ = regions_.outline();
@@ -237,7 +271,7 @@ void Context::check_slices(const char* call) {
 // If not, the program computes on, and the save is tried again shortly.
 bool Context::is_committed_everywhere(const char* call) {
     const auto committed = base::capture([&] {
-        return agree(call, [&] {
+        return team_->agree(call, [&] {
             std::fflush(nullptr);
             wait();
             return "";
@@ -250,9 +284,8 @@ bool Context::is_committed_everywhere(const char* call) {
 // The EM must hear of it before any rank exits, or it would take the job for finished, and start it afresh next time.
 bool Context::stop(const char* call) {
     if (!is_committed_everywhere(call)) return false;
-    agree(call, [&] {
-        if (launch_ && launch_->is_managed() && bsp::team_rank() == 0)
-            session_->ask(schemas::SavedToStop{launch_->key});
+    team_->agree(call, [&] {
+        if (launch_ && launch_->is_managed() && team_->rank() == 0) session_->ask(schemas::SavedToStop{launch_->key});
         return "";
     });
     signal_->clear();

@@ -14,9 +14,15 @@ namespace ckpt::context {
 
 class Context {
 public:
-    explicit Context(std::string_view options);
+    Context(std::unique_ptr<Team> team, std::string_view options);
 
-    regions::Regions& regions() { return regions_; }
+    const Team& team() const { return *team_; }
+    regions::TypeTable& types() { return regions_.types(); }
+    // Regions and paths share their names.
+    void protect(const std::string& name, regions::Region region);
+    void protect_path(const std::string& name, const std::string& path);
+    void unprotect(const std::string& name);
+
     // Nothing when there never was a checkpoint.
     std::optional<regions::Extents> stored_shape(const std::string& name);
     // False when there never was a checkpoint.
@@ -28,7 +34,9 @@ public:
 
 private:
     void configure(std::string_view options);
+    void require_one_cluster();
     void claim_job();
+    schemas::ClaimJob::Reply ask_for_job();
     bool save(const char* call);
     void check_slices(const char* call);
     void take_snapshot();
@@ -40,12 +48,14 @@ private:
     void require_consistent_point(const char* call) const;
     bool is_managed() const { return launch_ && launch_->is_managed() && launch_->key.job == config_.settings.job; }
 
+    std::unique_ptr<Team> team_;
     std::optional<launch::RankEnvironment> launch_;
     launch::Notice notice_;
     store::ClientConfig config_;
     std::optional<store::Session> session_;
     store::SaveRequest next_save_;
     regions::Regions regions_;
+    files::ProtectedPaths paths_;
     std::string runtime_state_;  // of the save under way
     schemas::Manifest checked_outline_;
     std::optional<StopSignal> signal_;

@@ -4,16 +4,19 @@
 
 #include "common/base/log.h"
 #include "common/base/text.h"
-#include "libckpt/bsp/team.h"
-#include "libckpt/context/agreement.h"
 #include "libckpt/regions/slices.h"
 
 namespace ckpt::context {
 
 using base::Code;
 
-Restorer::Restorer(store::Session& session, std::string job, bool partial)
-    : session_(session), job_(std::move(job)), partial_(partial), rank_(bsp::team_rank()), ranks_(bsp::team_size()) {}
+Restorer::Restorer(Team& team, store::Session& session, std::string job, bool partial)
+    : team_(team),
+      session_(session),
+      job_(std::move(job)),
+      partial_(partial),
+      rank_(team_.rank()),
+      ranks_(team_.size()) {}
 
 void Restorer::use(std::uint64_t version) {
     if (version_.ok() && version_.value() == version) return;
@@ -35,7 +38,7 @@ void Restorer::choose(std::string_view call, std::uint64_t below) {
         if (!parts_->warning().empty()) base::log_warning("{}", parts_->warning());
         return std::to_string(parts_->record().version);
     };
-    version_ = base::capture([&]() -> std::uint64_t { return std::stoull(agree(call, newest)); });
+    version_ = base::capture([&]() -> std::uint64_t { return std::stoull(team_.agree(call, newest)); });
 }
 
 store::StoredParts& Restorer::parts() {
@@ -50,12 +53,12 @@ std::optional<regions::Extents> Restorer::stored_shape(const std::string& name) 
     return regions::RegionReader(parts(), rank_, ranks_).stored_shape(name);
 }
 
-bool Restorer::restore(regions::RegionMap& regions, bool fall_back) {
+bool Restorer::restore(regions::RegionMap& regions, const files::ProtectedPaths& paths, bool fall_back) {
     if (!version_.ok()) choose("ckpt_restore");
     if (version_.value() == 0) return false;
     while (true) {
         try {
-            restore_chosen(regions);
+            restore_chosen(regions, paths);
             release();
             return true;
         } catch (const base::Error& error) {
@@ -79,22 +82,30 @@ bool Restorer::restore(regions::RegionMap& regions, bool fall_back) {
 }
 
 // No rank touches its memory until every rank has found that its regions fit.
-void Restorer::restore_chosen(regions::RegionMap& regions) {
+void Restorer::restore_chosen(regions::RegionMap& regions, const files::ProtectedPaths& paths) {
     std::optional<regions::RegionReader> reader;
     const bool needs_outlines =
-        !agree("ckpt_restore", [&] {
-             return reader.emplace(parts(), rank_, ranks_).match(regions, partial_) ? "yes" : "";
-         }).empty();
+        !team_
+             .agree("ckpt_restore",
+                    [&] {
+                        reader.emplace(parts(), rank_, ranks_);
+                        paths.match(parts().manifest(reader->home_part()), reader->is_resized(), partial_);
+                        return reader->match(regions, partial_) ? "yes" : "";
+                    })
+             .empty();
     if (needs_outlines) {
         const std::vector<schemas::Manifest> outlines = share_outlines();
-        agree("ckpt_restore", [&] {
+        team_.agree("ckpt_restore", [&] {
             reader->locate(regions, outlines, partial_);
             return "";
         });
     }
-    agree("ckpt_restore", [&] {
+    team_.agree("ckpt_restore", [&] {
+        const unsigned home = reader->home_part();
+        // The files first, so that a region's callback finds them in place.
+        paths.restore(parts().checkpoint(home), parts().part(home), parts().manifest(home));
         reader->read(regions);
-        restore_runtime(reader->home_part());
+        restore_runtime(home);
         return "";
     });
 }
@@ -105,7 +116,7 @@ std::vector<schemas::Manifest> Restorer::share_outlines() {
     std::vector<schemas::Manifest> outlines;
     for (unsigned first = 0; first < stored_ranks; first += ranks_) {
         const unsigned mine = first + rank_;
-        for (const std::string& outline : share("ckpt_restore", [&] {
+        for (const std::string& outline : team_.share("ckpt_restore", [&] {
                  return mine < stored_ranks ? encode(regions::outline_of(parts().manifest(mine))) : "";
              })) {
             if (!outline.empty()) outlines.push_back(schemas::decode<schemas::Manifest>(base::bytes_of(outline)));

@@ -3,13 +3,15 @@
 
 #include <memory>
 
+#include "libckpt/context/team.h"
+#include "libckpt/files/protected_paths.h"
 #include "libckpt/regions/region_reader.h"
 
 namespace ckpt::context {
 
 class Restorer {
 public:
-    Restorer(store::Session& session, std::string job, bool partial);
+    Restorer(Team& team, store::Session& session, std::string job, bool partial);
 
     // Version 0 means that there never was a checkpoint.
     void use(std::uint64_t version);
@@ -23,14 +25,15 @@ public:
 
     // Collective. False when there never was a checkpoint. With `fall_back`, a version that turns out to be
     // unreadable gives way to an older one, with a warning.
-    bool restore(regions::RegionMap& regions, bool fall_back);
+    bool restore(regions::RegionMap& regions, const files::ProtectedPaths& paths, bool fall_back);
 
 private:
     store::StoredParts& parts();
-    void restore_chosen(regions::RegionMap& regions);
+    void restore_chosen(regions::RegionMap& regions, const files::ProtectedPaths& paths);
     std::vector<schemas::Manifest> share_outlines();
     void restore_runtime(unsigned part);
 
+    Team& team_;
     store::Session& session_;
     std::string job_;
     bool partial_;

@@ -5,7 +5,6 @@
 #include <mutex>
 
 #include "common/base/error.h"
-#include "libckpt/bsp/team.h"
 
 namespace ckpt::context {
 namespace {
@@ -21,9 +20,9 @@ std::mutex slots_mutex;
 
 }  // namespace
 
-Schedule::Schedule(std::optional<base::Duration> every, BackgroundSave& save, const launch::Notice& notice,
+Schedule::Schedule(Team& team, std::optional<base::Duration> every, BackgroundSave& save, const launch::Notice& notice,
                    const StopSignal& signal)
-    : every_(every), save_(save), notice_(notice), signal_(signal) {
+    : team_(team), every_(every), save_(save), notice_(notice), signal_(signal) {
     const std::lock_guard lock(slots_mutex);
     slot_ = std::ranges::find(slots, nullptr) - slots.begin();
     if (slot_ == slots.size()) base::fail(base::Code::invalid, "a process can have {} contexts open", slots.size());
@@ -58,7 +57,7 @@ void Schedule::install_hooks() {
 
 void Schedule::restart() {
     saved_at_ = base::now();
-    barriers_seen_ = bsp::barriers().count;  // votes cast before now are out of date
+    barriers_seen_ = team_.barriers().count;  // votes cast before now are out of date
 }
 
 unsigned Schedule::vote() const {
@@ -70,9 +69,9 @@ unsigned Schedule::vote() const {
 bool Schedule::is_due() {
     if (every_ == base::Duration::zero()) return true;
     unsigned votes = 0;
-    if (bsp::team_size() == 1) {
+    if (team_.size() == 1) {
         votes = vote();
-    } else if (const bsp::Barriers& barriers = bsp::barriers(); barriers.count != barriers_seen_) {
+    } else if (const bsp::Barriers barriers = team_.barriers(); barriers.count != barriers_seen_) {
         barriers_seen_ = barriers.count;
         votes = barriers.votes >> (slot_ * bits_per_vote) & (elapsed_bit | busy_bit | leaving_bit);
     } else if (--steps_to_poll_ == 0) {
@@ -91,7 +90,7 @@ unsigned Schedule::poll_ranks() {
 
     unsigned votes = 0;
     stride_ = longest_stride;
-    for (const std::string& other : bsp::all_gather("ckpt_step", std::to_string(proposed << bits_per_vote | vote()))) {
+    for (const std::string& other : team_.all_gather("ckpt_step", std::to_string(proposed << bits_per_vote | vote()))) {
         const auto ballot = static_cast<unsigned>(std::stoul(other));
         votes |= ballot % (1U << bits_per_vote);
         stride_ = std::min(stride_, ballot >> bits_per_vote);

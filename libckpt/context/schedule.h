@@ -5,6 +5,7 @@
 #include "common/launch/notice.h"
 #include "libckpt/context/background_save.h"
 #include "libckpt/context/stop_signal.h"
+#include "libckpt/context/team.h"
 
 namespace ckpt::context {
 
@@ -17,7 +18,7 @@ class Schedule {
 public:
     // With no `every`, the interval follows the cost of saves.
     // A save under way is waited for in bsp_end, before any rank leaves.
-    Schedule(std::optional<base::Duration> every, BackgroundSave& save, const launch::Notice& notice,
+    Schedule(Team& team, std::optional<base::Duration> every, BackgroundSave& save, const launch::Notice& notice,
              const StopSignal& signal);
     Schedule(const Schedule&) = delete;
     Schedule& operator=(const Schedule&) = delete;
@@ -36,6 +37,7 @@ private:
     unsigned vote() const;
     unsigned poll_ranks();
 
+    Team& team_;
     std::optional<base::Duration> every_;
     BackgroundSave& save_;
     const launch::Notice& notice_;

@@ -49,14 +49,6 @@ private:
     bool made_target_ = false;
 };
 
-void apply_metadata(const base::Path& path, const Entry& entry) {
-    const std::array<timespec, 2> times = {{{0, UTIME_OMIT}, {entry.modified_seconds, entry.modified_nanoseconds}}};
-    if ((entry.kind != EntryKind::symlink && ::chmod(path.c_str(), entry.mode & 0777U) != 0) ||
-        ::utimensat(AT_FDCWD, path.c_str(), times.data(), AT_SYMLINK_NOFOLLOW) != 0) {
-        base::fail_errno("set the mode and time of", path.native());
-    }
-}
-
 // Staged files are named by their position, so that no stored name is used until everything has been verified.
 void stage(store::OpenCheckpoint& checkpoint, const schemas::PartRecord& part, Entries entries, const Staging& staging,
            const Progress& progress) {
@@ -104,7 +96,24 @@ void move_into_place(Entries entries, const Staging& staging, const base::Path& 
     entries.size() <= most_synced_singly ? base::sync_folder(target) : base::sync_file_system(target);
 }
 
+void restore_tree(store::OpenCheckpoint& checkpoint, const schemas::PartRecord& part, Entries entries,
+                  const base::Path& target, const Progress& progress) {
+    check_tree(entries);
+    check_obstacles(entries, target);
+    const Staging staging(target);
+    stage(checkpoint, part, entries, staging, progress);
+    move_into_place(entries, staging, target);
+}
+
 }  // namespace
+
+void apply_metadata(const base::Path& path, const Entry& entry) {
+    const std::array<timespec, 2> times = {{{0, UTIME_OMIT}, {entry.modified_seconds, entry.modified_nanoseconds}}};
+    if ((entry.kind != EntryKind::symlink && ::chmod(path.c_str(), entry.mode & 0777U) != 0) ||
+        ::utimensat(AT_FDCWD, path.c_str(), times.data(), AT_SYMLINK_NOFOLLOW) != 0) {
+        base::fail_errno("set the mode and time of", path.native());
+    }
+}
 
 void write_entries(store::OpenCheckpoint& checkpoint, const schemas::PartRecord& part,
                    const std::map<const Entry*, base::Path>& paths, const Progress& progress) {
@@ -146,18 +155,22 @@ std::size_t restore(store::OpenCheckpoint& checkpoint, const schemas::PartRecord
                     const schemas::Manifest& manifest, const base::Path& target, const Progress& progress) {
     std::vector<const Entry*> entries;
     for (const Entry& entry : manifest.entries) {
-        if (entry.kind != EntryKind::region && entry.kind != EntryKind::runtime) entries.push_back(&entry);
+        if (is_path(entry)) entries.push_back(&entry);
     }
     if (entries.empty()) {
         base::fail(Code::invalid, "job {} holds a program's memory, not files; see `ckpt inspect` and `ckpt export`",
                    base::quote(checkpoint.record().save.job));
     }
-    check_tree(entries);
-    check_obstacles(entries, target);
-    const Staging staging(target);
-    stage(checkpoint, part, entries, staging, progress);
-    move_into_place(entries, staging, target);
+    restore_tree(checkpoint, part, entries, target, progress);
     return std::ranges::count(entries, EntryKind::file, &Entry::kind);
+}
+
+void restore_entries(store::OpenCheckpoint& checkpoint, const schemas::PartRecord& part,
+                     const std::vector<Entry>& chosen, const base::Path& target, const Progress& progress) {
+    std::vector<const Entry*> entries;
+    entries.reserve(chosen.size());
+    for (const Entry& entry : chosen) entries.push_back(&entry);
+    restore_tree(checkpoint, part, entries, target, progress);
 }
 
 }  // namespace ckpt::files

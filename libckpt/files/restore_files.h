@@ -14,6 +14,18 @@ namespace ckpt::files {
 std::size_t restore(store::OpenCheckpoint& checkpoint, const schemas::PartRecord& part,
                     const schemas::Manifest& manifest, const base::Path& target, const Progress& progress);
 
+// The same for some of the part's entries, which may have been renamed.
+void restore_entries(store::OpenCheckpoint& checkpoint, const schemas::PartRecord& part,
+                     const std::vector<schemas::Entry>& chosen, const base::Path& target, const Progress& progress);
+
+// A file, a folder or a link.
+inline bool is_path(const schemas::Entry& entry) {
+    return entry.kind != schemas::EntryKind::region && entry.kind != schemas::EntryKind::runtime;
+}
+
+// Gives the path the entry's mode and time.
+void apply_metadata(const base::Path& path, const schemas::Entry& entry);
+
 // Writes the content of each entry that has any to a new file, leaving holes for its zeros. Does not sync.
 void write_entries(store::OpenCheckpoint& checkpoint, const schemas::PartRecord& part,
                    const std::map<const schemas::Entry*, base::Path>& paths, const Progress& progress);

@@ -18,17 +18,6 @@ namespace {
 using base::Code;
 using schemas::EntryKind;
 
-schemas::Entry entry_for(const std::string& name, const struct stat& status) {
-    return {.kind = S_ISDIR(status.st_mode)   ? EntryKind::folder
-                    : S_ISLNK(status.st_mode) ? EntryKind::symlink
-                                              : EntryKind::file,
-            .name = name,
-            .size_bytes = S_ISREG(status.st_mode) ? static_cast<std::uint64_t>(status.st_size) : 0,
-            .mode = status.st_mode & 0777U,
-            .modified_seconds = status.st_mtim.tv_sec,
-            .modified_nanoseconds = static_cast<std::uint32_t>(status.st_mtim.tv_nsec)};
-}
-
 Item stream_item(const base::Path& source, const std::string& name) {
     return {source,
             {.kind = EntryKind::file, .name = name, .mode = 0600, .modified_seconds = base::unix_ms() / 1000},
@@ -76,11 +65,7 @@ void save_file(store::PartWriter& writer, base::EventLoop& loop, const Item& ite
     const base::File file = item.source.empty() ? base::File(::dup(STDIN_FILENO), "standard input")
                                                 : base::File::open(item.source, O_RDONLY);
     if (!file.is_open()) base::fail_errno("read standard input");
-    const auto describe = [&] {
-        struct stat status {};
-        ::fstat(file.descriptor(), &status);
-        return item.is_stream ? item.entry : entry_for(item.entry.name, status);
-    };
+    const auto describe = [&] { return item.is_stream ? item.entry : describe_file(file, item.entry.name); };
     const schemas::Entry before = describe();
     const store::Source regular = store::source_of(file);
     writer.add(before, [&](base::ByteSpan block) {
@@ -96,6 +81,23 @@ void save_file(store::PartWriter& writer, base::EventLoop& loop, const Item& ite
 }
 
 }  // namespace
+
+schemas::Entry entry_for(const std::string& name, const struct stat& status) {
+    return {.kind = S_ISDIR(status.st_mode)   ? EntryKind::folder
+                    : S_ISLNK(status.st_mode) ? EntryKind::symlink
+                                              : EntryKind::file,
+            .name = name,
+            .size_bytes = S_ISREG(status.st_mode) ? static_cast<std::uint64_t>(status.st_size) : 0,
+            .mode = status.st_mode & 0777U,
+            .modified_seconds = status.st_mtim.tv_sec,
+            .modified_nanoseconds = static_cast<std::uint32_t>(status.st_mtim.tv_nsec)};
+}
+
+schemas::Entry describe_file(const base::File& file, const std::string& name) {
+    struct stat status {};
+    if (::fstat(file.descriptor(), &status) != 0) base::fail_errno("examine", name);
+    return entry_for(name, status);
+}
 
 std::vector<Item> scan(const std::vector<std::string>& paths) {
     std::vector<Item> items;

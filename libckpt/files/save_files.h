@@ -1,6 +1,8 @@
 // Files and folders as the entries of a part.
 #pragma once
 
+#include <sys/stat.h>
+
 #include <functional>
 #include <string>
 #include <vector>
@@ -17,6 +19,10 @@ struct Item {
     schemas::Entry entry{};
     bool is_stream = false;  // a pipe or a terminal, whose reads may wait for any length of time
 };
+
+// Without content or a link's target.
+schemas::Entry entry_for(const std::string& name, const struct stat& status);
+schemas::Entry describe_file(const base::File& file, const std::string& name);
 
 // Each path under its base name, and all that is below it. "-" is standard input, named "stdin". A link that is
 // named in `paths` is followed; those below are kept as links. Throws Code::invalid, before anything is sent, for a

@@ -109,7 +109,7 @@ void RegionReader::locate(const RegionMap& regions, std::span<const schemas::Man
     if (!is_resized()) return;
     for (const schemas::Manifest& outline : outlines) {
         for (const Entry& entry : outline.entries) {
-            if (entry.kind == EntryKind::region && !partial && !regions.contains(entry.name))
+            if (entry.kind != EntryKind::runtime && !partial && !regions.contains(entry.name))
                 refuse_unprotected(entry.name);
             if (entry.kind == EntryKind::runtime && !entry.name.empty()) {
                 base::fail(Code::mismatch, "the checkpoint holds unread BSP messages, so it needs {} again",

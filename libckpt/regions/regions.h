@@ -12,11 +12,7 @@ using RegionMap = std::map<std::string, Region>;
 
 // The entries of one part, each with the way to its content.
 struct Snapshot {
-    struct Item {
-        schemas::Entry entry;
-        store::Source source;
-    };
-    std::vector<Item> items;
+    std::vector<store::Content> items;
     base::Buffer memory;  // kept from one save to the next
 };
 

@@ -45,13 +45,14 @@ Source source_of(base::ByteView bytes) {
     };
 }
 
-Source source_of(const base::File& regular_file) {
-    return [&file = regular_file, offset = std::uint64_t{0}](base::ByteSpan block) mutable {
-        const base::ByteView bytes = block.first(file.read_at(offset, block));
+Source source_of(const base::File& regular_file, std::uint64_t from, std::uint64_t to) {
+    return [&file = regular_file, offset = from, to](base::ByteSpan block) mutable {
+        const base::ByteSpan room = block.first(std::min<std::uint64_t>(block.size(), to - offset));
+        const base::ByteView bytes = room.first(file.read_at(offset, room));
         // Only a block of zeros can be the start of a hole, so other files pay nothing for this.
         const bool may_be_hole = bytes.size() == block.size() && is_all_zero(bytes);
         const std::uint64_t hole_bytes =
-            may_be_hole ? (file.next_data(offset) - offset) / block.size() * block.size() : 0;
+            may_be_hole ? (std::clamp(file.next_data(offset), offset, to) - offset) / block.size() * block.size() : 0;
         offset += hole_bytes > 0 ? hole_bytes : bytes.size();
         return hole_bytes > 0 ? Stretch{{}, hole_bytes} : Stretch{bytes};
     };

@@ -20,7 +20,13 @@ using Source = std::function<Stretch(base::ByteSpan block)>;
 
 // The bytes, or the file, must outlive the source.
 Source source_of(base::ByteView bytes);
-Source source_of(const base::File& regular_file);
+Source source_of(const base::File& regular_file, std::uint64_t from = 0, std::uint64_t to = UINT64_MAX);
+
+// An entry that is yet to be written.
+struct Content {
+    schemas::Entry entry;
+    Source source;
+};
 
 // Zero blocks are not sent, nor are those that the baseline or this part has already.
 class PartWriter {

@@ -108,6 +108,9 @@ typedef struct ckpt_callbacks {
  * which beats the config. In a BSP program, call it after bsp_begin. On failure *out is NULL. */
 CKPT_API ckpt_status ckpt_open(const char* options, ckpt_context** out);
 
+/* This process's place among the ranks that share the context. Either pointer may be NULL. */
+CKPT_API ckpt_status ckpt_get_rank(ckpt_context* context, int* rank, int* size);
+
 /* Registers `count` elements at `data`, which stay the caller's and must be valid whenever the program saves or
  * restores. The same name again moves or resizes the region. */
 CKPT_API ckpt_status ckpt_protect(ckpt_context* context, const char* name, void* data, size_t count, ckpt_type type);
@@ -123,6 +126,12 @@ CKPT_API ckpt_status ckpt_protect_array(ckpt_context* context, const char* name,
 /* The same for a region that the callbacks describe. The scope is CKPT_OWN or CKPT_SHARED. */
 CKPT_API ckpt_status ckpt_protect_dynamic(ckpt_context* context, const char* name, const ckpt_callbacks* callbacks,
                                           ckpt_scope scope, ckpt_type type);
+
+/* Registers a file, or a folder with all that is below it, as this rank's own. The name has no '/' and is one among
+ * the regions'; a relative path starts at the current folder as it is now. The path must exist, with the program's
+ * writes flushed, whenever it saves. A restore replaces the stored files and leaves others alone, so open them after
+ * it. */
+CKPT_API ckpt_status ckpt_protect_path(ckpt_context* context, const char* name, const char* path);
 
 /* Makes a type, valid in this context, for a struct of `size` bytes. Only the listed fields are saved and restored.
  * They are matched by name, so a restoring program may order and pad them differently. */

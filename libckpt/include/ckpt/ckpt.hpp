@@ -73,6 +73,21 @@ public:
         context_.reset(opened);
     }
 
+    // Takes over a context that was opened through the C API.
+    static Context adopt(ckpt_context* opened) { return Context(Owner(opened)); }
+
+    int rank() {
+        int rank = 0;
+        check(ckpt_get_rank(get(), &rank, nullptr));
+        return rank;
+    }
+
+    int size() {
+        int size = 0;
+        check(ckpt_get_rank(get(), nullptr, &size));
+        return size;
+    }
+
     // Lets a struct be protected wherever a number can:
     //     ckpt.define<Body>({CKPT_FIELD(Body, position, CKPT_FLOAT64), CKPT_FIELD(Body, id, CKPT_INT32)});
     template <typename T>
@@ -137,6 +152,12 @@ public:
                          .restored = [bytes, load] { load(*bytes); }});
     }
 
+    // A file or a folder.
+    void protect_path(const std::string& name, const std::string& path) {
+        check(ckpt_protect_path(get(), name.c_str(), path.c_str()));
+        dynamic_.erase(name);
+    }
+
     void unprotect(const std::string& name) {
         check(ckpt_unprotect(get(), name.c_str()));
         dynamic_.erase(name);
@@ -197,6 +218,9 @@ private:
     struct Closer {
         void operator()(ckpt_context* context) const noexcept { ckpt_close(context); }
     };
+    using Owner = std::unique_ptr<ckpt_context, Closer>;
+
+    explicit Context(Owner opened) : context_(std::move(opened)) {}
 
     template <typename T>
     ckpt_type type_for() const {
@@ -236,7 +260,7 @@ private:
 
     std::map<std::type_index, ckpt_type> structs_;
     std::map<std::string, std::unique_ptr<Dynamic>> dynamic_;
-    std::unique_ptr<ckpt_context, Closer> context_;
+    Owner context_;
 };
 
 }  // namespace ckpt

@@ -1,0 +1,30 @@
+// The files and folders that a program has asked to protect beside its memory.
+#pragma once
+
+#include <map>
+
+#include "libckpt/store/open_checkpoint.h"
+#include "libckpt/store/part_writer.h"
+
+namespace ckpt::files {
+
+// Each is stored under its name, as `ckpt put` would store a path of that name.
+class ProtectedPaths {
+public:
+    void protect(const std::string& name, const std::string& path);
+    // False when there is none of that name.
+    bool unprotect(const std::string& name) { return paths_.erase(name) > 0; }
+
+    // Copies them, so that they may change afterwards.
+    std::vector<store::Content> take() const;
+
+    // Throws Code::mismatch for one that the part lacks, and unless `partial`, for a stored one that is not protected.
+    void match(const schemas::Manifest& manifest, bool on_other_ranks, bool partial) const;
+    void restore(store::OpenCheckpoint& checkpoint, const schemas::PartRecord& part,
+                 const schemas::Manifest& manifest) const;
+
+private:
+    std::map<std::string, base::Path> paths_;
+};
+
+}  // namespace ckpt::files
