@@ -16,3 +16,5 @@ target_link_options(ckpt PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_
                     LINKER:-z,nodelete)  # its threads outlive a dlclose
 set_target_properties(ckpt PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1
                       LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+
+add_subdirectory(python)
