@@ -8,6 +8,7 @@ option(CKPT_WERROR "Treat warnings as errors" OFF)
 include(cmake/toolchain.cmake)
 include(cmake/dependencies.cmake)
 include(cmake/layout.cmake)
+include(cmake/fortran.cmake)
 
 add_subdirectory(schemas)
 add_subdirectory(common)

@@ -9,3 +9,8 @@ add_executable(cg cg/main.cpp cg/matrix_market.cpp cg/options.cpp cg/solver.cpp 
 foreach(example counter heat matmul cg)
     target_link_libraries(${example} PRIVATE ckpt)
 endforeach()
+
+if(TARGET ckpt_fortran)
+    add_executable(counter_fortran counter.f90)
+    target_link_libraries(counter_fortran PRIVATE ckpt_fortran)
+endif()

@@ -17,4 +17,5 @@ target_link_options(ckpt PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_
 set_target_properties(ckpt PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1
                       LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 
+add_subdirectory(fortran)
 add_subdirectory(python)
