@@ -5,6 +5,8 @@ include(help.cmake)
 
 install(TARGETS bsprun)
 install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/bin/bspcc ${CMAKE_CURRENT_BINARY_DIR}/bin/bspcxx TYPE BIN)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/libckpt/python/ckpt DESTINATION ${CKPT_INSTALL_PYTHONDIR}
+        PATTERN __pycache__ EXCLUDE)
 
 # systemd reads lib/, whatever the libraries' folder is called.
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/configs/ DESTINATION lib/systemd/system

@@ -9,7 +9,7 @@ lib=lib/$(dpkg-architecture --query DEB_HOST_MULTIARCH)
 root=debian/gridckpt # dpkg's tools expect this layout
 
 compile() {
-    cmake -S "$here/../.." -B "$build" -G Ninja --log-level=WARNING -DCKPT_BUILD_TESTS=OFF -UCMAKE_Fortran_COMPILER \
+    cmake -S "$here/../.." -B "$build" -G Ninja --log-level=WARNING -DCKPT_BUILD_TESTS=OFF \
         -DCMAKE_INSTALL_PREFIX=/usr -DCMAKE_INSTALL_LIBDIR="$lib" -DCMAKE_SKIP_INSTALL_RPATH=ON "$@"
     cmake --build "$build" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}" --target ckpt_installables
 }

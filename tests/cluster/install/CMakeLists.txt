@@ -17,7 +17,8 @@ install_test(AMovedPrefixServesAnOutsideProject prefix_test.sh ${CMAKE_INSTALL_L
 if(TARGET ckpt_help)
     install_test(ManPagesAndCompletionFollowTheCommands help_test.sh)
 endif()
-install_test(FetchContentServesAnOutsideProject fetch_content_test.sh LONG)
+install_test(FetchContentServesAnOutsideProject fetch_content_test.sh ${ckpt_components} LONG)
+set_tests_properties(Install.FetchContentServesAnOutsideProject PROPERTIES RUN_SERIAL ON) # it compiles on every core
 
 # The folder is the one that `./dev package` uses.
 add_custom_target(debian_package USES_TERMINAL

@@ -25,6 +25,8 @@ enter_scratch() {
     cd "$scratch"
     unset "${!CKPT_@}" LD_LIBRARY_PATH PYTHONPATH DESTDIR CMAKE_BUILD_TYPE CMAKE_EXPORT_COMPILE_COMMANDS CFLAGS
     export XDG_CONFIG_HOME=$scratch/config XDG_STATE_HOME=$scratch/state
+    # Open MPI as one process, with no daemon and no network.
+    export OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_plm=isolated OMPI_MCA_pml=ob1 OMPI_MCA_btl=self TMPDIR=$scratch
 }
 
 # One node, reached through lab/client.toml until the test ends.
@@ -57,4 +59,22 @@ serves_c() {
     survives_under "$(<by-cmake/ckpt_program.txt)" by-cmake/counter
     survives_under ckpt ./by-pkg-config
     survives_alone ./by-bspcc
+}
+
+# serves_bindings COMPONENT...: after serves_c, the same for these components and for Python.
+# shellcheck disable=SC2046
+serves_bindings() {
+    local component components="$*" rpath
+    rpath=-Wl,-rpath,$(pkg-config --variable=libdir ckpt)
+    cmake by-cmake -DCOMPONENTS="${components// /;}"
+    cmake --build by-cmake
+    for component; do
+        case $component in
+        mpi) mpicc -DWITH_MPI outside/counter.c -o counter_mpi $(pkg-config --cflags --libs ckpt-mpi) "$rpath" ;;
+        fortran) "${FC:-gfortran}" outside/counter.f90 -o counter_fortran $(pkg-config --cflags --libs ckpt-fortran) "$rpath" ;;
+        esac
+        survives_alone "by-cmake/counter_$component"
+        survives_alone "./counter_$component"
+    done
+    if [[ -x /usr/bin/python3 ]]; then survives_alone /usr/bin/python3 outside/counter.py; fi
 }

@@ -41,6 +41,7 @@ use_package() {
     expect_equal "$(pkg-config --cflags --libs ckpt | xargs)" -lckpt
 
     serves_c -DCOMPONENTS=
+    serves_bindings "$@"
 
     install -d -o ckpt -g ckpt /var/lib/ckpt-node
     echo fragment >/var/lib/ckpt-node/data

@@ -1,13 +1,15 @@
 #!/usr/bin/env bash
-# Builds outside/ against a git URL, with the checkout out of sight. Usage: fetch_content_test.sh BUILD_FOLDER
+# Builds outside/ against a git URL, with the checkout out of sight.
+# Usage: fetch_content_test.sh BUILD_FOLDER [COMPONENT...]
 # shellcheck source=tests/cluster/install/checks.bash
 source "$(dirname "$0")/checks.bash"
 build=$1
 checkout=$(readlink -f "$(dirname "$0")/../../..")
 if [[ ${2:-} != --in-namespace ]]; then
     unshare --map-root-user --mount true || skip "this needs a mount namespace"
-    exec unshare --map-root-user --mount "$0" "$build" --in-namespace
+    exec unshare --map-root-user --mount "$0" "$build" --in-namespace "${@:2}"
 fi
+components=("${@:3}")
 enter_scratch
 
 # The working files, so that a change is tested before it is committed.
@@ -19,7 +21,7 @@ git -C origin -c user.name=test -c user.email=test@example.org -c commit.gpgsign
 mount -t tmpfs none "$build"
 mount -t tmpfs none "$checkout"
 
-cmake -S outside -B parent -G Ninja -DGIT_URL="file://$scratch/origin"
+cmake -S outside -B parent -G Ninja -DGIT_URL="file://$scratch/origin" -DCOMPONENTS="$(IFS=';' && echo "${components[*]}")"
 
 # The parent project is as it would be without us.
 grep -x 'CMAKE_BUILD_TYPE:STRING=' parent/CMakeCache.txt
@@ -31,10 +33,10 @@ grep -q -- ' -O2 .*/common/coding/code.cpp$' commands.txt || fail "the library i
 ninja -C parent -t targets all >targets.txt
 if grep -E '/(tests|examples|packaging)/.*\.o:' targets.txt; then fail "the parent got more than the product"; fi
 
-# Last in line, since other tests run meanwhile.
-CCACHE_BASEDIR=$scratch nice cmake --build parent --parallel "$(nproc)"
+CCACHE_BASEDIR=$scratch cmake --build parent --parallel "$(nproc)"
 survives_alone parent/counter
 survives_under "$(<parent/ckpt_program.txt)" parent/counter
+for component in "${components[@]}"; do survives_alone "parent/counter_$component"; done
 
 cmake --install parent --prefix "$scratch/prefix"
 [[ ! -e prefix ]] || fail "the parent installs our files"

@@ -21,6 +21,7 @@ fi
 package=-Dckpt_DIR=$prefix/$libdir/cmake/ckpt # Debian's CMake does not search lib64
 serves_c "$package"
 expect_equal "$(<by-cmake/ckpt_program.txt)" "$prefix/bin/ckpt"
+PYTHONPATH=$prefix/lib/python3/dist-packages serves_bindings "${@:3}"
 
 if cmake by-cmake -DCOMPONENTS=cobol >refusal 2>&1; then fail "an unknown component was accepted"; fi
 grep "no component 'cobol'" refusal
