@@ -23,7 +23,7 @@ interface
     integer(c_int) function c_get_rank(handle, rank, size) bind(c, name="ckpt_get_rank")
         import
         type(c_ptr), value :: handle
-        integer(c_int), intent(out), optional :: rank, size
+        integer(c_int), intent(inout) :: rank, size
     end function
 
     integer(c_int) function c_protect_path(handle, name, path) bind(c, name="ckpt_protect_path")

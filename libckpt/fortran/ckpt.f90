@@ -78,14 +78,19 @@ contains
         type(ckpt_context), intent(out) :: context
         integer, intent(in) :: comm
         character(*), intent(in), optional :: options
-        status = c_mpi_open(comm, c_string(options), context%handle)
+        status = c_mpi_open(int(comm, c_int), c_string(options), context%handle)
     end function
 
     ! Ranks count from 0.
     integer function ckpt_get_rank(context, rank, size) result(status)
         type(ckpt_context), intent(in) :: context
         integer, intent(out), optional :: rank, size
-        status = pass(c_get_rank(context%handle, rank, size))
+        integer(c_int) :: c_rank, c_size
+        c_rank = 0
+        c_size = 0
+        status = pass(c_get_rank(context%handle, c_rank, c_size))
+        if (present(rank)) rank = c_rank
+        if (present(size)) size = c_size
     end function
 
     integer function ckpt_protect_path(context, name, path) result(status)
@@ -166,7 +171,7 @@ contains
     ! It is ckpt_protect that reports numbers that do not fit.
     pure type(ckpt_scope) function slice_int64(global_shape, start) result(slice)
         integer(int64), intent(in) :: global_shape(:), start(:)
-        slice = ckpt_scope(scope_slice, size(global_shape), size(start))
+        slice = ckpt_scope(scope_slice, size(global_shape, kind=c_int), size(start, kind=c_int))
         if (size(global_shape) <= max_dims) slice%global_shape(:size(global_shape)) = global_shape
         if (size(start) <= max_dims) slice%start(:size(start)) = start
     end function
