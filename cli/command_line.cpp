@@ -208,6 +208,8 @@ private:
         run.add_option("--sweep", run_.sweep,
                        "Run one independent task for each line, with its words after the program's")
             ->type_name("FILE");
+        add_value(run, "--launcher", "COMMAND", "Have mpirun or srun place and start the ranks; it may have options",
+                  [this](const std::string& text) { run_.launcher = text; });
         run.add_flag("--detach", run_.detach, "Print the job's name and return at once");
 
         add(app_, "jobs", "List the jobs", [this] { return list_jobs(common_); });
@@ -360,6 +362,7 @@ private:
 int run_command_line(std::vector<std::string> arguments) {
     // Only an agent runs this one, and what follows is the rank's own command line.
     if (!arguments.empty() && arguments[0] == "stage") return stage_rank({arguments.begin() + 1, arguments.end()});
+    if (arguments == std::vector<std::string>{"rank"}) return run_launched_rank();  // only a launcher does
     return CommandLine().run(std::move(arguments));
 }
 

@@ -25,15 +25,22 @@ Agent::Agent(net::Client& client, net::ClusterAccess access, const AgentConfig& 
     : client_(client),
       site_{std::move(access), emptied(config.work_folder), config.stager, config.idle_priority},
       memory_bytes_(config.memory_bytes),
-      notice_(site_.notice_file()),
+      notice_(std::in_place, site_.notice_file()),
       boot_(boot),
       cleaner_(1, config.idle_priority) {
     await_orders();
 }
 
+Agent::Agent(net::Client& client, net::ClusterAccess access, base::ProcessSpec launcher, const base::RunId& run)
+    : client_(client), boot_(base::BootId::from(run.view())), cleaner_(1) {
+    site_.access = std::move(access);
+    site_.launcher = std::move(launcher);
+    await_orders();
+}
+
 Agent::~Agent() {
     ranks_.clear();
-    base::remove_tree(site_.work_folder);
+    if (!site_.launcher) base::remove_tree(site_.work_folder);
 }
 
 void Agent::drop_ranks_except(const std::set<Key>& wanted) {
@@ -44,13 +51,13 @@ void Agent::drop_ranks_except(const std::set<Key>& wanted) {
         }
         const base::Path folder = rank->second->folder();
         rank = ranks_.erase(rank);
-        cleaner_.post([folder] { base::remove_tree(folder); });
+        if (!folder.empty()) cleaner_.post([folder] { base::remove_tree(folder); });
     }
 }
 
 void Agent::evict(const std::string& reason, base::Duration grace) {
     site_.eviction = reason;
-    notice_.post(reason);
+    notice_->post(reason);
     if (eviction_ && eviction_time_ <= base::now() + grace) return;
     eviction_time_ = base::now() + grace;
     eviction_ = client_.loop().after(grace, [this] {
@@ -60,7 +67,7 @@ void Agent::evict(const std::string& reason, base::Duration grace) {
 
 void Agent::welcome() {
     site_.eviction.clear();
-    notice_.post("");
+    notice_->post("");
     eviction_.reset();
 }
 

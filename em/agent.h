@@ -22,6 +22,8 @@ struct AgentConfig {
 class Agent {
 public:
     Agent(net::Client& client, net::ClusterAccess access, const AgentConfig& config, const base::BootId& boot);
+    // For `ckpt run`, which starts the launcher once for each attempt of its job.
+    Agent(net::Client& client, net::ClusterAccess access, base::ProcessSpec launcher, const base::RunId& run);
     // Kills the ranks, and deletes their folders.
     ~Agent();
 
@@ -49,8 +51,8 @@ private:
 
     net::Client& client_;
     RankSite site_;
-    std::uint64_t memory_bytes_;
-    launch::NoticeBoard notice_;
+    std::uint64_t memory_bytes_ = 0;
+    std::optional<launch::NoticeBoard> notice_;  // on a node
     base::BootId boot_;
     base::Digest revision_;
     std::map<Key, std::unique_ptr<RankProcess>> ranks_;  // an ended rank stays until its order goes, so it runs once

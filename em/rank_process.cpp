@@ -6,46 +6,18 @@
 
 #include "common/base/log.h"
 #include "common/base/text.h"
-#include "common/launch/rank_environment.h"
 
 namespace ckpt::em {
-namespace {
 
 using namespace std::chrono_literals;
 using schemas::RankState;
-
-base::Environment environment_for(const RankSite& site, const schemas::RankOrder& order) {
-    base::Environment variables;
-    for (const char* name : {"HOME", "LANG", "LOGNAME", "PATH", "TMPDIR", "USER"}) {
-        if (std::string value = base::environment_value(name); !value.empty()) variables[name] = std::move(value);
-    }
-    for (const schemas::Variable& variable : order.spec.environment) variables[variable.name] = variable.value;
-    launch::export_rank_environment(
-        {.key = order.key,
-         .size = order.size,
-         .identity = {net::KeyPair::from_secret(order.credential), site.access.identity.insecure},
-         .launcher = site.access.manager,
-         .node = order.node,
-         .restore_version = order.restore_version,
-         .notice = site.notice_file()},
-        variables);
-    return variables;
-}
-
-std::vector<std::string> stager_arguments(schemas::JobSpec spec, const base::Path& folder) {
-    std::vector<std::string> arguments = std::exchange(spec.arguments, {});
-    spec.environment.clear();  // it goes the usual way, where other users cannot read it
-    arguments.insert(arguments.begin(), {"ckpt", "stage", base::to_hex(base::bytes_of(encode(spec))), folder});
-    return arguments;
-}
-
-}  // namespace
 
 RankProcess::RankProcess(net::Client& client, const RankSite& site, const schemas::RankOrder& order, base::Task on_news)
     : client_(client),
       manager_(site.access.manager),
       on_news_(std::move(on_news)),
-      folder_(site.work_folder / base::RunId::random().hex().substr(0, 12)),
+      is_launcher_(site.launcher.has_value()),
+      folder_(is_launcher_ ? "" : site.work_folder / base::RunId::random().hex().substr(0, 12)),
       status_{order.key},
       output_(order.key.rank) {
     if (order.stop || !site.eviction.empty()) {
@@ -65,18 +37,17 @@ void RankProcess::start(const RankSite& site, const schemas::RankOrder& order) {
     base::Pipe input = order.key.rank == 0 && order.spec.sweep.empty() ? base::make_pipe() : base::Pipe();
     base::Pipe output = base::make_pipe();
     base::Pipe errors = base::make_pipe();
-    process_ =
-        std::make_unique<base::ChildProcess>(base::ProcessSpec{.program = site.stager,
-                                                               .arguments = stager_arguments(order.spec, folder_),
-                                                               .environment = environment_for(site, order),
-
-                                                               .input = input.read_end.descriptor(),
-                                                               .output = output.write_end.descriptor(),
-                                                               .errors = errors.write_end.descriptor(),
-                                                               .tie = base::Tie::group,
-                                                               .idle_priority = site.idle_priority});
-    base::log_info("started rank {} of job {} as process {}", order.key.rank, base::quote(order.key.job),
-                   process_->pid());
+    base::ProcessSpec command = rank_command(site, order, folder_);
+    command.input = input.read_end.descriptor();
+    command.output = output.write_end.descriptor();
+    command.errors = errors.write_end.descriptor();
+    command.tie = base::Tie::group;
+    command.idle_priority = site.idle_priority;
+    process_ = std::make_unique<base::ChildProcess>(command);
+    if (!is_launcher_) {
+        base::log_info("started rank {} of job {} as process {}", order.key.rank, base::quote(order.key.job),
+                       process_->pid());
+    }
     exit_ = client_.loop().when_readable(process_->exit_descriptor(), [this] { on_exit(); });
     suspension_check_ = client_.loop().every(1s, [this] { check_suspension(); });
 
@@ -95,7 +66,12 @@ void RankProcess::kill(RankState state, const std::string& detail) {
     if (!is_running() || killed_as_) return;
     killed_as_ = state;
     status_.detail = detail;
-    process_->send_signal(SIGKILL);
+    if (!is_launcher_) return process_->send_signal(SIGKILL);
+    // Its ranks are told as well, so it mostly ends by itself, with their last output passed on and its files removed.
+    insistence_ = client_.loop().after(4s, [this] {
+        process_->send_signal(SIGTERM);
+        insistence_ = client_.loop().after(6s, [this] { process_->send_signal(SIGKILL); });
+    });
 }
 
 void RankProcess::pass_signal_on(const std::string& name) {
@@ -121,10 +97,11 @@ void RankProcess::on_exit() {
         source.pipe.close();
     }
     output_.flush();
-    status_.state = killed_as_ && exit.signal == SIGKILL ? *killed_as_ : RankState::exited;
+    status_.state = killed_as_ && (is_launcher_ || exit.signal == SIGKILL) ? *killed_as_ : RankState::exited;
     status_.exit_code = exit.code;
     status_.signal = exit.signal;
-    base::log_info("rank {} of job {} {}", status_.key.rank, base::quote(status_.key.job), exit.describe());
+    if (!is_launcher_)
+        base::log_info("rank {} of job {} {}", status_.key.rank, base::quote(status_.key.job), exit.describe());
     on_news_();
 }
 

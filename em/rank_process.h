@@ -1,4 +1,4 @@
-// One rank on this node: its process, its output, and for rank 0 its input.
+// One rank on this node, or a launcher that stands for all ranks: its process, its output, and for rank 0 its input.
 #pragma once
 
 #include <array>
@@ -6,23 +6,10 @@
 
 #include "common/base/child_process.h"
 #include "common/net/client.h"
-#include "common/net/cluster_config.h"
+#include "em/rank_command.h"
 #include "em/rank_output.h"
 
 namespace ckpt::em {
-
-// What all ranks on a node have in common.
-struct RankSite {
-    net::ClusterAccess access{};
-    base::Path work_folder{};
-    // Started as `ckpt stage SPEC FOLDER ARGUMENTS...`, with the job's spec in hexadecimal. It fetches the job's
-    // files and runs the program.
-    base::Path stager{};
-    bool idle_priority = false;
-    std::string eviction{};  // why the node is wanted back; empty while ranks are welcome
-
-    base::Path notice_file() const { return work_folder / "notice"; }
-};
 
 // Destroying it kills the rank and everything that the rank started.
 class RankProcess {
@@ -62,6 +49,7 @@ private:
     net::Client& client_;
     net::Endpoint manager_;
     base::Task on_news_;
+    bool is_launcher_;
     base::Path folder_;
     schemas::RankReport status_;  // without chunks
     std::optional<schemas::RankState> killed_as_;
@@ -70,6 +58,7 @@ private:
 
     std::unique_ptr<base::ChildProcess> process_;
     base::Subscription exit_;
+    base::Subscription insistence_;
     base::Subscription suspension_check_;
     unsigned suspended_checks_ = 0;
 

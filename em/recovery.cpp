@@ -13,12 +13,9 @@ using schemas::Ending;
 using schemas::JobState;
 using schemas::RankState;
 
-bool is_active(JobState state) {
-    return state == JobState::waiting || state == JobState::running || state == JobState::stopping;
-}
+namespace {
 
-Ending explain(const schemas::RankReport& report, const std::string& node) {
-    const std::string rank = fmt::format("rank {} on {}", report.key.rank, node);
+Ending explain_end_of(const std::string& rank, const schemas::RankReport& report) {
     if (report.state == RankState::not_started) return {Cause::program, rank + " did not start: " + report.detail, 127};
     if (report.state == RankState::unfit) return {Cause::killed, rank + " was killed: " + report.detail, 128 + SIGKILL};
     if (report.state == RankState::evicted) return {Cause::machine, rank + " had to leave: " + report.detail, 1};
@@ -28,6 +25,20 @@ Ending explain(const schemas::RankReport& report, const std::string& node) {
     const int signal = status.shell_code() - 128;
     const bool from_outside = signal == SIGKILL || signal == SIGTERM || signal == SIGHUP;
     return {from_outside ? Cause::killed : Cause::program, rank + " " + status.describe(), status.shell_code()};
+}
+
+}  // namespace
+
+bool is_active(JobState state) {
+    return state == JobState::waiting || state == JobState::running || state == JobState::stopping;
+}
+
+Ending explain(const schemas::RankReport& report, const std::string& node) {
+    return explain_end_of(fmt::format("rank {} on {}", report.key.rank, node), report);
+}
+
+Ending explain_launcher(const schemas::RankReport& report, const std::string& launcher) {
+    return explain_end_of(launcher, report);
 }
 
 const Ending& prevailing(const Ending& first, const Ending& second) {

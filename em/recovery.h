@@ -8,8 +8,14 @@ namespace ckpt::em {
 
 bool is_active(schemas::JobState state);
 
+inline bool has_launcher(const schemas::JobRecord& job) {
+    return !job.spec.launcher.empty();
+}
+
 // Cause::none for a rank that succeeded, or that the EM stopped.
 schemas::Ending explain(const schemas::RankReport& report, const std::string& node);
+// The same for the end of a launcher, which passes its ranks' status on.
+schemas::Ending explain_launcher(const schemas::RankReport& report, const std::string& launcher);
 
 // The one that better explains the attempt's end. A lost machine, for one, explains the crashes of its peers.
 const schemas::Ending& prevailing(const schemas::Ending& first, const schemas::Ending& second);

@@ -2,6 +2,7 @@
 
 #include "common/base/digest.h"
 #include "common/base/text.h"
+#include "em/recovery.h"
 
 namespace ckpt::em {
 
@@ -18,10 +19,16 @@ void require_own_attempt(const Caller& caller, const RankKey& key) {
     }
 }
 
+// A user is the agent of the jobs that they run under a launcher.
+const std::string& agent_name(const Caller& caller) {
+    return caller.member.role == Role::node ? caller.member.name : launcher_node;
+}
+
 }  // namespace
 
-Service::Service(base::EventLoop& loop, net::Server& server, JobTable& table, Supervisor& supervisor)
-    : table_(table), supervisor_(supervisor), streams_(table, supervisor) {
+Service::Service(base::EventLoop& loop, net::Server& server, JobTable& table, Supervisor& supervisor,
+                 base::Duration node_timeout)
+    : table_(table), supervisor_(supervisor), streams_(table, supervisor), launchers_(supervisor, node_timeout) {
     serve_users(server);
     serve_agents(server);
     serve_ranks(server);
@@ -30,7 +37,8 @@ Service::Service(base::EventLoop& loop, net::Server& server, JobTable& table, Su
         streams_.wake(job);
         answer_stops(job);
     });
-    timers_ = {loop.every(500ms, [this] { supervisor_.review(); }),
+    timers_ = {loop.every(LauncherWatch::tick, [this] { launchers_.on_tick(); }),
+               loop.every(500ms, [this] { supervisor_.review(); }),
                loop.every(2s, [this] { supervisor_.discard_stale_files(); }), loop.every(net::hold_time, [this] {
                    while (!agents_.empty()) send_orders(std::string(agents_.begin()->first), true);
                    streams_.release_waiting();
@@ -46,6 +54,10 @@ void Service::serve_users(net::Server& server) {
     server.answer<SignalJob>(users, [this](const Caller&, const SignalJob& request) {
         if (supervisor_.record(request.job).run == request.run) supervisor_.send_signal(request.job, request.signal);
         return SignalJob::Reply{};
+    });
+    server.answer<LauncherPulse>(users, [this](const Caller&, const LauncherPulse& request) {
+        launchers_.on_pulse(request);
+        return LauncherPulse::Reply{};
     });
     server.accept<ReadOutput>(users, [this](const auto& in) { streams_.read_output(in); });
     server.accept<SendInput>(users, [this](const auto& in) { streams_.send_input(in); });
@@ -66,16 +78,17 @@ void Service::serve_users(net::Server& server) {
 }
 
 void Service::serve_agents(net::Server& server) {
-    server.accept<AwaitOrders>({Role::node}, [this](const Incoming<AwaitOrders>& in) {
-        agents_.emplace(in.caller.member.name, in);
-        send_orders(in.caller.member.name, false);
+    const net::Server::Roles agents = {Role::node, Role::admin, Role::user};
+    server.accept<AwaitOrders>(agents, [this](const Incoming<AwaitOrders>& in) {
+        agents_.emplace(agent_name(in.caller), in);
+        send_orders(agent_name(in.caller), false);
     });
-    server.answer<ReportRanks>({Role::node}, [this](const Caller& caller, const ReportRanks& request) {
-        return take_reports(caller.member.name, request);
+    server.answer<ReportRanks>(agents, [this](const Caller& caller, const ReportRanks& request) {
+        return take_reports(agent_name(caller), request);
     });
-    server.accept<ReadInput>({Role::node}, [this](const Incoming<ReadInput>& in) {
+    server.accept<ReadInput>(agents, [this](const Incoming<ReadInput>& in) {
         const JobRecord* job = supervisor_.active(in.request.key.job);
-        if (job == nullptr || job->ranks.empty() || job->ranks[0].node != in.caller.member.name) {
+        if (job == nullptr || job->ranks.empty() || job->ranks[0].node != agent_name(in.caller)) {
             base::fail(base::Code::denied, "only the node of rank 0 gets a job's input");
         }
         streams_.read_input(in);
@@ -83,6 +96,15 @@ void Service::serve_agents(net::Server& server) {
 }
 
 void Service::serve_ranks(net::Server& server) {
+    server.answer<RankPulse>({Role::rank}, [this](const Caller& caller, const RankPulse& request) {
+        require_own_attempt(caller, request.key);
+        return launchers_.on_pulse(request);
+    });
+    server.answer<RankEnded>({Role::rank}, [this](const Caller& caller, const RankEnded& request) {
+        require_own_attempt(caller, request.report.key);
+        launchers_.on_rank_end(request);
+        return RankEnded::Reply{};
+    });
     server.accept<JoinRanks>({Role::rank}, [this](const Incoming<JoinRanks>& in) {
         require_own_attempt(in.caller, in.request.key);
         supervisor_.on_join(in.request,
@@ -109,14 +131,19 @@ void Service::serve_ranks(net::Server& server) {
 SubmitJob::Reply Service::submit(const Caller& caller, const SubmitJob& request) {
     const std::string& name = request.spec.name;
     const JobRecord* running = supervisor_.active(name);
-    if (running != nullptr && running->run != request.run && !running->detached && !streams_.has_follower(name)) {
+    if (running != nullptr && running->run != request.run && !running->detached &&
+        (!streams_.has_follower(name) || launchers_.is_run_silent(name))) {
         const bool follower_had_time_to_return = base::now() - started_ > 3s;
-        if (follower_had_time_to_return) supervisor_.stop(name, Cause::stopped, "taken over by a new run");
+        if (follower_had_time_to_return) {
+            const bool is_launched = has_launcher(*running);
+            supervisor_.stop(name, Cause::stopped, "taken over by a new run");
+            if (is_launched) supervisor_.set_launcher_lost(name, true);
+        }
         base::fail(base::Code::try_again, "an earlier run of job {} is being stopped", base::quote(name));
     }
     const std::uint64_t cursor = supervisor_.submit(request, caller.member.name);
     if (!request.detached) streams_.follow(name, caller, cursor);
-    return {cursor};
+    return {.cursor = cursor, .knows_launchers = true};
 }
 
 void Service::stop(const Incoming<StopJob>& in) {
@@ -146,6 +173,7 @@ ReportRanks::Reply Service::take_reports(const std::string& node, const ReportRa
         if (job != nullptr && job->state == JobState::running && streams_.is_follower_behind(report.key.job)) {
             reply.deferred.push_back(report.key);
         } else {
+            if (node == launcher_node) launchers_.on_launcher_report(report);
             taken.push_back(report);
         }
     }

@@ -5,12 +5,14 @@
 #include <vector>
 
 #include "em/job_streams.h"
+#include "em/launcher_watch.h"
 
 namespace ckpt::em {
 
 class Service {
 public:
-    Service(base::EventLoop& loop, net::Server& server, JobTable& table, Supervisor& supervisor);
+    Service(base::EventLoop& loop, net::Server& server, JobTable& table, Supervisor& supervisor,
+            base::Duration node_timeout);
 
 private:
     void serve_users(net::Server& server);
@@ -26,6 +28,7 @@ private:
     JobTable& table_;
     Supervisor& supervisor_;
     JobStreams streams_;
+    LauncherWatch launchers_;
     base::Time started_ = base::now();
     std::multimap<std::string, net::Incoming<schemas::AwaitOrders>> agents_;  // by node
     std::multimap<std::string, net::Responder<schemas::StopJob>> stops_;      // by job

@@ -31,13 +31,14 @@ std::set<std::string> nodes_of(const JobRecord& job) {
 
 std::string describe_start(const JobRecord& job) {
     const std::set<std::string> nodes = nodes_of(job);
-    const std::string where =
-        nodes.size() <= 8 ? base::join({nodes.begin(), nodes.end()}) : base::counted(nodes.size(), "node");
+    const std::string where = has_launcher(job)   ? "under " + job.spec.launcher
+                              : nodes.size() <= 8 ? "on " + base::join({nodes.begin(), nodes.end()})
+                                                  : "on " + base::counted(nodes.size(), "node");
     const std::string from = job.restore_version != 0 ? fmt::format(" from checkpoint {}", job.restore_version)
                              : job.restarts > 0       ? " from the beginning"
                                                       : "";
     const char* verb = job.restarts > 0 ? "restarting" : job.restore_version != 0 ? "resuming" : "starting";
-    return fmt::format("{} job {}{}: {} on {}", verb, base::quote(job.spec.name), from,
+    return fmt::format("{} job {}{}: {} {}", verb, base::quote(job.spec.name), from,
                        base::counted(job.ranks.size(), "rank"), where);
 }
 
@@ -56,7 +57,9 @@ schemas::JobSummary summarise(const JobRecord& job, std::uint64_t log_bytes) {
         .sweep = job.spec.sweep,
         .attempt = job.attempt,
         .outputs = job.spec.files.outputs,
-        .log_bytes = log_bytes};
+        .log_bytes = log_bytes,
+        .launcher = job.spec.launcher};
+    if (has_launcher(job)) return summary;
     for (const schemas::RankRecord& rank : job.ranks) summary.nodes.push_back(rank.node);
     return summary;
 }
@@ -152,6 +155,12 @@ void Supervisor::end_rank(JobRecord& next, unsigned rank, const Ending& ending) 
     if (next.suspect_nodes.size() > most_suspects) next.suspect_nodes.erase(next.suspect_nodes.begin());
 }
 
+// What a rank has reported explains more than the launcher can.
+void Supervisor::end_launcher(JobRecord& next, const Ending& ending) {
+    for (schemas::RankRecord& rank : next.ranks) rank.ended = true;
+    if (next.ending.cause == Cause::none) next.ending = ending;
+}
+
 void Supervisor::end_attempt(Job& job, const Ending& ending) {
     JobRecord next = job.record;
     next.ending = prevailing(next.ending, ending);
@@ -169,8 +178,13 @@ void Supervisor::on_reports(const std::string& node, const std::vector<schemas::
             table_.append_rank_output(report);
             written.insert(report.key.job);
             if (report.state == schemas::RankState::running) continue;
+            JobRecord& next = changed.try_emplace(job, job->record).first->second;
+            if (has_launcher(next)) {
+                end_launcher(next, explain_launcher(report, next.spec.launcher));
+                continue;
+            }
             const Ending ending = explain(report, node);
-            end_rank(changed.try_emplace(job, job->record).first->second, rank, ending);
+            end_rank(next, rank, ending);
             if (job->rendezvous && report.state == schemas::RankState::exited && ending.cause == Cause::none) {
                 job->rendezvous->exited(rank);
             }
@@ -179,6 +193,31 @@ void Supervisor::on_reports(const std::string& node, const std::vector<schemas::
     for (const std::string& name : written) listener_(name, {});
     for (auto& [job, next] : changed) advance(*job, std::move(next));
     if (!changed.empty()) review();
+}
+
+void Supervisor::on_launched_rank_end(const schemas::RankReport& report, const std::string& host) {
+    Job* job = attempt_of(report.key);
+    if (job == nullptr || report.state == schemas::RankState::stopped) return;
+    const Ending ending = explain(report, host);
+    if (ending.cause == Cause::none && job->rendezvous) job->rendezvous->exited(report.key.rank);
+    if (ending.cause != Cause::none || (job->rendezvous && job->rendezvous->deserter())) end_attempt(*job, ending);
+}
+
+// Not Cause::machine, which is tried again without end: it is the launcher that picks the machines.
+void Supervisor::on_launched_rank_lost(const schemas::RankKey& key, const std::string& text) {
+    Job* job = attempt_of(key);
+    if (job != nullptr && job->record.state == JobState::running) end_attempt(*job, {Cause::killed, text, 1});
+}
+
+void Supervisor::set_launcher_lost(const std::string& name, bool lost) {
+    Job* job = find(name);
+    if (job == nullptr || std::exchange(job->launcher_lost, lost) == lost) return;
+    if (lost && !job->record.ranks.empty()) {
+        JobRecord next = job->record;
+        end_launcher(next, {Cause::machine, "lost the `ckpt run` that ran " + next.spec.launcher, 1});
+        advance(*job, std::move(next));
+    }
+    review();
 }
 
 void Supervisor::on_stop_request(const schemas::StopRanks& request) {
@@ -256,6 +295,7 @@ void Supervisor::start_waiting_jobs(const std::vector<NodeView>& nodes) {
     for (Job& job : jobs_) {
         if (job.record.state != JobState::waiting || free < job.slots_needed) continue;
         try_to_start(job, nodes, slots_in_use);
+        if (has_launcher(job.record)) continue;
         count_slots(job);
         free -= job.record.ranks.size();
     }
@@ -274,7 +314,7 @@ void Supervisor::discard_stale_files() {
 
 void Supervisor::notice_lost_ranks(Job& job, const std::map<std::string, const NodeView*>& nodes) {
     std::optional<JobRecord> next;
-    for (unsigned rank = 0; rank < job.record.ranks.size(); ++rank) {
+    for (unsigned rank = 0; rank < job.record.ranks.size() && !has_launcher(job.record); ++rank) {
         const schemas::RankRecord& placed = job.record.ranks[rank];
         const auto node = nodes.find(placed.node);
         const std::string why = node == nodes.end()                 ? "it is no longer a member"
@@ -310,8 +350,13 @@ void Supervisor::try_to_start(Job& job, const std::vector<NodeView>& nodes,
     unsigned size = 0;
     try {
         point = choose_restore_point(next);
-        size = choose_size(next.spec, point ? point->only_ranks : 0, free_slots(nodes, slots_in_use));
-        next.ranks = place_ranks(size, nodes, slots_in_use, next.suspect_nodes);
+        if (job.launcher_lost) base::fail(Code::unavailable, "its `ckpt run` is gone; run that again to resume");
+        if (has_launcher(next)) {
+            next.ranks.assign(next.spec.ranks, {launcher_node, base::BootId::from(next.run.view())});
+        } else {
+            size = choose_size(next.spec, point ? point->only_ranks : 0, free_slots(nodes, slots_in_use));
+            next.ranks = place_ranks(size, nodes, slots_in_use, next.suspect_nodes);
+        }
     } catch (const base::Error& error) {
         if (error.code() != Code::try_again && error.what() != next.reason) {
             next.reason = error.what();
@@ -375,7 +420,7 @@ void Supervisor::advance(Job& job, JobRecord next, std::vector<std::string> even
     std::set<std::string> nodes = nodes_of(job.record);
     nodes.merge(nodes_of(next));
     job.record = std::move(next);
-    if (job.record.ranks.empty()) job = {job.record};
+    if (job.record.ranks.empty()) job = {.record = job.record, .launcher_lost = job.launcher_lost};
     if (is_active(job.record.state)) {
         hold(job.record);
     } else {
@@ -388,7 +433,8 @@ std::vector<schemas::RankOrder> Supervisor::orders_for(const std::string& node, 
     std::vector<schemas::RankOrder> orders;
     for (const Job& job : jobs_) {
         const JobRecord& record = job.record;
-        for (std::uint32_t rank = 0; rank < record.ranks.size(); ++rank) {
+        const std::size_t processes = has_launcher(record) ? 1 : record.ranks.size();
+        for (std::uint32_t rank = 0; rank < std::min(processes, record.ranks.size()); ++rank) {
             if (record.ranks[rank] != schemas::RankRecord{node, boot, false}) continue;
             orders.push_back({.key = {record.spec.name, record.attempt, rank},
                               .spec = record.spec,
@@ -397,7 +443,7 @@ std::vector<schemas::RankOrder> Supervisor::orders_for(const std::string& node, 
                               .credential = record.credential,
                               .stop = record.state == JobState::stopping,
                               .size = static_cast<std::uint32_t>(record.ranks.size()),
-                              .signal = record.signal});
+                              .signal = has_launcher(record) ? "" : record.signal});
         }
     }
     return orders;

@@ -16,6 +16,9 @@ namespace ckpt::em {
 
 schemas::JobSummary summarise(const schemas::JobRecord& job, std::uint64_t log_bytes = 0);
 
+// In place of a node's name, for the agent of a job that has a launcher.
+inline const std::string launcher_node;
+
 class Supervisor {
 public:
     // Adopts the jobs that were active when the manager last ran.
@@ -40,6 +43,11 @@ public:
     void on_leave(const schemas::RankKey& key);
     void release_waiting();
 
+    // For a job with a launcher, whose attempt lasts until the launcher has ended or is lost.
+    void on_launched_rank_end(const schemas::RankReport& report, const std::string& host);
+    void on_launched_rank_lost(const schemas::RankKey& key, const std::string& text);
+    void set_launcher_lost(const std::string& name, bool lost);
+
     // Notices lost nodes, and starts the jobs that can start. Call it when nodes change, and every second or so.
     void review();
     // Frees the shipments that no active job needs, and the outputs of attempts that were superseded.
@@ -61,6 +69,7 @@ private:
         base::PublicKey key{};
         unsigned slots_needed = 0;                       // set once it has said that it lacks them
         std::optional<launch::Rendezvous> rendezvous{};  // not of an adopted attempt, until a rank asks again
+        bool launcher_lost = false;
     };
 
     Job* find(const std::string& name);
@@ -71,6 +80,7 @@ private:
                       const std::map<std::string, unsigned>& slots_in_use);
     std::optional<RestorePoint> choose_restore_point(const schemas::JobRecord& job);
     void end_rank(schemas::JobRecord& next, unsigned rank, const schemas::Ending& ending) const;
+    static void end_launcher(schemas::JobRecord& next, const schemas::Ending& ending);
     void end_attempt(Job& job, const schemas::Ending& ending);
     void advance(Job& job, schemas::JobRecord next, std::vector<std::string> events = {});
     void hold(const schemas::JobRecord& job);

@@ -14,3 +14,8 @@ if(TARGET ckpt_fortran)
     add_executable(counter_fortran counter.f90)
     target_link_libraries(counter_fortran PRIVATE ckpt_fortran)
 endif()
+
+if(TARGET ckpt_mpi)
+    add_executable(heat_mpi heat_mpi.c)
+    target_link_libraries(heat_mpi PRIVATE ckpt_mpi)
+endif()

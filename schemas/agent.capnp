@@ -1,4 +1,5 @@
 # Between a node's agent and the EM. Both sides state all they want or have, so a lost message costs nothing.
+# For a job with a launcher, the agent is the user's `ckpt run`: its boot is the run, and rank 0 is the launcher.
 @0xd14b34b5ff3c71e0;
 
 $import "/capnp/c++.capnp".namespace("ckpt::schemas::raw");

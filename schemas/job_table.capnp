@@ -25,7 +25,7 @@ struct Ending {
 }
 
 struct RankRecord {
-  node @0 :Text;
+  node @0 :Text;  # Empty under a launcher.
   boot @1 :Data $cpp("BootId");
   ended @2 :Bool;
 }

@@ -29,6 +29,7 @@ struct JobSpec {
   files @7 :JobFiles;
   sweep @8 :Data;  # Set for a task of a sweep, which has no standard input.
   leastRanks @9 :UInt32;  # Unless 0, the job runs on as few as this when there are no more slots.
+  launcher @10 :Text;  # Such as "mpirun". The job then takes no slots: its `ckpt run` is the agent, and runs this.
 }
 
 enum JobState {
@@ -55,6 +56,7 @@ struct JobSummary {
   attempt @10 :UInt64;
   outputs @11 :List(Data);
   logBytes @12 :UInt64;  # The cursor at the end of its output.
+  launcher @13 :Text;
 }
 
 struct SubmitJob {
@@ -65,6 +67,7 @@ struct SubmitJob {
 
   struct Reply {
     cursor @0 :UInt64;  # Where this run's output starts.
+    knowsLaunchers @1 :Bool;  # False from a manager that ignores JobSpec.launcher.
   }
 }
 
@@ -122,6 +125,15 @@ struct SignalJob {
   job @0 :Data;
   run @1 :Data $cpp("RunId");
   signal @2 :Text;  # By name, such as "USR1", since numbers differ between machines.
+
+  struct Reply {}
+}
+
+struct LauncherPulse {
+  # Sent every second by a `ckpt run` that runs a launcher.
+
+  job @0 :Data;
+  run @1 :Data $cpp("RunId");
 
   struct Reply {}
 }

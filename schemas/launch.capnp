@@ -38,3 +38,24 @@ struct SavedToStop {
 
   struct Reply {}
 }
+
+struct RankPulse {
+  # Sent every second by `ckpt rank`, which watches one rank under mpirun or srun.
+
+  key @0 :Agent.RankKey;
+  host @1 :Text;
+
+  struct Reply {
+    stop @0 :Bool;
+    signal @1 :Text;  # As in RankOrder.
+  }
+}
+
+struct RankEnded {
+  # From the same. A launcher's own exit status does not tell which rank failed first, or how.
+
+  report @0 :Agent.RankReport;  # Stopped, if it was told to end.
+  host @1 :Text;
+
+  struct Reply {}
+}

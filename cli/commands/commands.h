@@ -27,7 +27,7 @@ inline std::string flag_for(std::string key) {
 }
 
 struct RunOptions {
-    unsigned ranks = 1;
+    std::optional<unsigned> ranks;
     unsigned least_ranks = 0;  // set by a range
     std::string job;
     SettingFlags settings;
@@ -35,6 +35,7 @@ struct RunOptions {
     std::vector<std::string> inputs;
     std::vector<std::string> outputs;
     std::string sweep;
+    std::optional<std::string> launcher;
     std::optional<unsigned> retries;
     bool detach = false;
     std::vector<std::string> command;
@@ -75,6 +76,7 @@ int run_manager(const Common& common);
 int run_node(const Common& common);
 int run_embedded_host(const std::string& folder);
 int stage_rank(const std::vector<std::string>& arguments);
+int run_launched_rank();
 int show_identity(const Common& common, const std::string& key_file);
 
 // With no length, until it is resumed.

@@ -7,6 +7,7 @@
 #include "cli/commands/job_output.h"
 #include "cli/commands/run_plan.h"
 #include "cli/commands/sweep.h"
+#include "cli/launcher/launcher_agent.h"
 #include "cli/output/json.h"
 #include "cli/output/table.h"
 #include "cli/shipping/outputs.h"
@@ -35,6 +36,14 @@ std::size_t stop_all(Connection& connection, std::span<const schemas::SubmitJob>
         throw;
     }
     return finished;
+}
+
+// Returns the cursor at which its output starts.
+std::uint64_t submit(Connection& connection, const schemas::SubmitJob& job) {
+    const schemas::SubmitJob::Reply reply = connection.ask(job);
+    if (!job.spec.launcher.empty() && !reply.knows_launchers)
+        base::fail(base::Code::failed, "the manager is of a release without --launcher; ask the admin to upgrade it");
+    return reply.cursor;
 }
 
 void say_how_to_resume(const Common& common, const RunPlan& plan) {
@@ -115,8 +124,10 @@ int run_job(const Common& common, const RunOptions& options) {
     std::vector<std::uint64_t> cursors;
     // With the one whose answer never came. Stopping names the run, so it cannot hit anyone else's job.
     const auto submitted = [&] { return std::span(jobs).first(std::min(cursors.size() + 1, jobs.size())); };
+    std::optional<LauncherAgent> agent;  // it has to outlast the stopping of the job
+    if (plan.launcher()) agent.emplace(connection.session(), *plan.launcher(), jobs[0]);
     try {
-        for (const schemas::SubmitJob& job : jobs) cursors.push_back(connection.ask(job).cursor);
+        for (const schemas::SubmitJob& job : jobs) cursors.push_back(submit(connection, job));
         const SignalRelay relay(connection, jobs);
         if (!options.detach)
             return is_sweep ? follow_sweep(connection, jobs, cursors, finished_earlier)

@@ -17,13 +17,15 @@ bool travels(const std::string& name) {
     for (const char* prefix : {"LC_", "OMP_", "OPENBLAS_", "MKL_"}) {
         if (name.starts_with(prefix)) return true;
     }
-    return name == "PATH" || name == "LD_LIBRARY_PATH" || name == "LANG" || name == "TZ" || name == "CKPT_KERNEL";
+    return name == "PATH" || name == "LD_LIBRARY_PATH" || name == "LANG" || name == "TZ" || name == "CKPT_KERNEL" ||
+           name == "CKPT_LIBRARY_DIR" || name == "PYTHONPATH" || name == "VIRTUAL_ENV";
 }
 
 std::vector<schemas::Variable> rank_environment(const Connection& connection, const RunOptions& options) {
     const base::Environment own = base::current_environment();
     base::Environment chosen = own;
-    if (!connection.is_embedded()) std::erase_if(chosen, [](const auto& variable) { return !travels(variable.first); });
+    if (!connection.is_embedded() || options.launcher)
+        std::erase_if(chosen, [](const auto& variable) { return !travels(variable.first); });
     connection.settings().export_to(chosen);
     chosen[submit_host_variable] = host_name();
     for (const std::string& given : options.environment) {
@@ -62,9 +64,26 @@ std::string default_name(const RunOptions& options) {
     return short_name(file.stem()) + "-" + base::digest_of(base::bytes_of(file.native())).hex().substr(0, 6);
 }
 
+std::optional<Launcher> launcher_for(const RunOptions& options) {
+    if (!options.launcher) return std::nullopt;
+    const auto refuse = [](bool is_given, const char* what, const char* why) {
+        if (is_given) base::fail(base::Code::invalid, "--launcher cannot go with {}: {}", what, why);
+    };
+    refuse(options.detach, "--detach", "it is this command that starts the launcher");
+    refuse(!options.sweep.empty(), "--sweep", "use your scheduler's job arrays");
+    refuse(options.least_ranks != 0, "a range of ranks", "only the launcher knows how many slots there are");
+    refuse(!options.inputs.empty() || !options.outputs.empty(), "--input or --output",
+           "the ranks run where the launcher puts them, with the files that are there");
+    return Launcher(*options.launcher);
+}
+
 }  // namespace
 
-RunPlan::RunPlan(const RunOptions& options) : options_(options), shipment_(options.inputs, options.outputs) {
+RunPlan::RunPlan(const RunOptions& options)
+    : options_(options),
+      launcher_(launcher_for(options)),
+      ranks_(options.ranks.value_or(launcher_ ? Launcher::default_ranks() : 1)),
+      shipment_(options.inputs, options.outputs) {
     if (options.sweep.empty()) {
         if (options.command.empty())
             base::fail(base::Code::invalid, "name the program to run: ckpt run -n 4 -- ./program");
@@ -86,14 +105,15 @@ std::vector<schemas::SubmitJob> RunPlan::prepare(Connection& connection) {
         spec.sweep = options_.sweep.empty() ? "" : name_;
         spec.name = options_.sweep.empty() ? name_ : fmt::format("{}.{}", name_, i + 1);
         base::check_users_job_name(spec.name);
-        spec.ranks = options_.ranks;
+        spec.ranks = ranks_;
+        spec.launcher = launcher_ ? launcher_->name() : "";
         spec.least_ranks = options_.least_ranks;
         spec.files.encrypted = connection.session().key().has_value();
         spec.environment = environment;
         spec.retries = options_.retries.value_or(3);
     }
     require_enough_nodes(connection);
-    shipment_.send(connection, specs_);
+    if (!launcher_) shipment_.send(connection, specs_);
 
     std::vector<schemas::SubmitJob> jobs;
     jobs.reserve(specs_.size());
@@ -103,7 +123,7 @@ std::vector<schemas::SubmitJob> RunPlan::prepare(Connection& connection) {
 
 std::string RunPlan::resume_command(const Common& common) const {
     const std::string least = options_.least_ranks != 0 ? fmt::format("{}..", options_.least_ranks) : "";
-    std::vector<std::string> words = {"ckpt", "run", "-n", least + std::to_string(options_.ranks), "--job", name_};
+    std::vector<std::string> words = {"ckpt", "run", "-n", least + std::to_string(ranks_), "--job", name_};
     const auto add = [&](const std::string& flag, const std::string& value) {
         words.insert(words.end(), {flag, value});
     };
@@ -115,6 +135,7 @@ std::string RunPlan::resume_command(const Common& common) const {
             add(flag_for(key), value);
         }
     }
+    if (options_.launcher) add("--launcher", *options_.launcher);
     if (options_.retries) add("--retries", std::to_string(*options_.retries));
     for (const std::string& variable : options_.environment) add("--env", variable);
     for (const std::string& input : options_.inputs) add("--input", input);

@@ -1,6 +1,7 @@
 // Turns the options of `run` into the jobs to submit.
 #pragma once
 
+#include "cli/launcher/launcher.h"
 #include "cli/shipping/shipment.h"
 
 namespace ckpt::cli {
@@ -13,12 +14,16 @@ public:
     // Names the job, and ships its files. One job, or one for each task of a sweep.
     std::vector<schemas::SubmitJob> prepare(Connection& connection);
 
+    const std::optional<Launcher>& launcher() const { return launcher_; }
+
     // After prepare().
     const std::string& name() const { return name_; }
     std::string resume_command(const Common& common) const;
 
 private:
     const RunOptions& options_;
+    std::optional<Launcher> launcher_;
+    unsigned ranks_;
     Shipment shipment_;
     std::vector<schemas::JobSpec> specs_;
     std::string name_;

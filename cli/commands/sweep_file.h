@@ -8,8 +8,7 @@
 
 namespace ckpt::cli {
 
-// Quotes and backslashes work as in a shell, and # starts a comment; nothing is expanded. Empty lines are no tasks.
-// Throws Code::invalid, naming the line.
+// Empty lines are no tasks. Throws Code::invalid, naming the line.
 std::vector<std::vector<std::string>> read_sweep_file(const base::Path& path);
 
 }  // namespace ckpt::cli

@@ -13,7 +13,7 @@ ManagerHost::ManagerHost(base::EventLoop& loop, const net::Identity& identity, c
       server_(loop, identity, config.listen,
               [this](const base::PublicKey& key, const auto& answer) { answer(identify(key)); }),
       catalog_service_(loop, server_, cdrm_, [this](const base::PublicKey& key) { return identify(key); }),
-      job_service_(loop, server_, job_table_, supervisor_) {
+      job_service_(loop, server_, job_table_, supervisor_, config.node_timeout) {
     // Whoever has the manager's own key is an admin, so that a catalog can be recovered with nothing else.
     members_.try_emplace(identity.keys.public_key, schemas::Member{schemas::Role::admin, "manager"});
     cdrm_.nodes.on_change([this] { supervisor_.review(); });

@@ -31,6 +31,11 @@ std::string short_list(std::vector<std::string> names) {
                        names.size() - most_named);
 }
 
+std::string note_on(const schemas::JobSummary& job) {
+    if (!job.reason.empty() || job.state != schemas::JobState::running) return job.reason;
+    return job.launcher.empty() ? "on " + short_list(job.nodes) : "under " + job.launcher;
+}
+
 }  // namespace
 
 bool in_natural_order(const std::string& a, const std::string& b) {
@@ -53,6 +58,7 @@ Json job_json(const schemas::JobSummary& job) {
                          {"reason", job.reason},
                          {"ranks", job.ranks},
                          {"nodes", job.nodes},
+                         {"launcher", job.launcher.empty() ? Json(nullptr) : Json(job.launcher)},
                          {"restarts", job.restarts},
                          {"exit_status", em::is_active(job.state) ? Json(nullptr) : Json(job.exit_status)},
                          {"command", job.command},
@@ -86,8 +92,7 @@ void print_jobs(const std::vector<schemas::JobSummary>& jobs) {
     Table table({"JOB", "STATE", "RANKS", "RESTARTS", "SUBMITTED", "NOTE"});
     for (const schemas::JobSummary& job : jobs) {
         table.add({job.name, name_of(job.state), std::to_string(job.ranks), std::to_string(job.restarts),
-                   age(job.submitted_unix_ms),
-                   job.reason.empty() && !job.nodes.empty() ? "on " + short_list(job.nodes) : job.reason});
+                   age(job.submitted_unix_ms), note_on(job)});
     }
     table.print();
 }

@@ -63,9 +63,10 @@ struct StartFailure {
 
     // Through spare numbers, in case one of the sources is itself 0, 1 or 2.
     std::array<int, 3> streams = {spec.input, spec.output, spec.errors};
-    for (int& stream : streams) stream = ::fcntl(stream >= 0 ? stream : ::open("/dev/null", O_RDWR), F_DUPFD, 3);
+    for (int& stream : streams)
+        stream = ::fcntl(stream >= 0 ? stream : ::open("/dev/null", O_RDWR | O_CLOEXEC), F_DUPFD_CLOEXEC, 3);
     for (int target = 0; target < 3; ++target) ::dup2(streams[target], target);
-    ::close_range(3, ~0U, CLOSE_RANGE_CLOEXEC);
+    if (!spec.inherits_descriptors) ::close_range(3, ~0U, CLOSE_RANGE_CLOEXEC);
 
     StartFailure failure;
     failure.entering_folder = !spec.folder.empty() && ::chdir(spec.folder.c_str()) != 0 ? 1 : 0;
@@ -173,7 +174,8 @@ ChildProcess::~ChildProcess() {
 void ChildProcess::start_keeper() {
     Pipe lifeline = make_pipe();
     keeper_ = spawn({.program = "/bin/sh",
-                     .arguments = {"ckpt-keeper", "-c", "trap '' HUP INT TERM; read -r line; kill -s KILL 0"},
+                     .arguments = {"ckpt-keeper", "-c",
+                                   "trap '' HUP INT QUIT TERM USR1 USR2 ALRM XCPU; read -r line; kill -s KILL 0"},
                      .input = lifeline.read_end.descriptor(),
                      .tie = Tie::group},
                     0);

@@ -50,12 +50,13 @@ struct ProcessSpec {
     int errors = -1;
     Tie tie = Tie::process;
     bool idle_priority = false;
+    bool inherits_descriptors = false;  // those that this process was itself started with, such as a PMI socket
 };
 
 // Becomes the program, keeping this process's standard streams and its place among processes. Only throws.
 [[noreturn]] void replace_this_process(const ProcessSpec& spec);
 
-// The child starts with default signal handling and no descriptors but the standard three.
+// The child starts with default signal handling and as a rule no descriptors but the standard three.
 // A tied child dies with the thread that started it, so start it from one that lasts.
 class ChildProcess {
 public:

@@ -1,0 +1,11 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace ckpt::cli {
+
+// Quotes and backslashes work as in a shell, and # starts a comment; nothing is expanded. Throws Code::invalid.
+std::vector<std::string> split_words(const std::string& line);
+
+}  // namespace ckpt::cli

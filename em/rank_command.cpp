@@ -1,0 +1,39 @@
+#include "em/rank_command.h"
+
+#include "common/base/text.h"
+#include "common/launch/rank_environment.h"
+
+namespace ckpt::em {
+namespace {
+
+base::ProcessSpec stager_command(const RankSite& site, schemas::JobSpec spec, const base::Path& folder) {
+    base::ProcessSpec command{.program = site.stager, .arguments = std::exchange(spec.arguments, {})};
+    for (const char* name : {"HOME", "LANG", "LOGNAME", "PATH", "TMPDIR", "USER"}) {
+        if (std::string value = base::environment_value(name); !value.empty())
+            command.environment[name] = std::move(value);
+    }
+    // It goes the usual way rather than with the spec, where other users could read it.
+    for (const schemas::Variable& variable : std::exchange(spec.environment, {}))
+        command.environment[variable.name] = variable.value;
+    command.arguments.insert(command.arguments.begin(),
+                             {"ckpt", "stage", base::to_hex(base::bytes_of(encode(spec))), folder});
+    return command;
+}
+
+}  // namespace
+
+base::ProcessSpec rank_command(const RankSite& site, const schemas::RankOrder& order, const base::Path& folder) {
+    base::ProcessSpec command = site.launcher ? *site.launcher : stager_command(site, order.spec, folder);
+    launch::export_rank_environment(
+        {.key = order.key,
+         .size = order.size,
+         .identity = {net::KeyPair::from_secret(order.credential), site.access.identity.insecure},
+         .launcher = site.access.manager,
+         .node = order.node,
+         .restore_version = order.restore_version,
+         .notice = site.notice_file()},
+        command.environment);
+    return command;
+}
+
+}  // namespace ckpt::em
