@@ -9,8 +9,10 @@ ckpt_library(ckpt_cli
             foreground/signal_inbox.cpp hosts/catalog_bridge.cpp hosts/daemon.cpp hosts/embedded_host.cpp
             hosts/manager_host.cpp hosts/node_host.cpp launcher/launched_rank.cpp launcher/launcher.cpp output/json.cpp
             output/progress_bar.cpp output/summaries.cpp output/table.cpp shipping/outputs.cpp shipping/shipment.cpp
-            shipping/stage.cpp
-    PUBLIC ckpt_adr ckpt_cdrm ckpt_em ckpt_files ckpt_owner ckpt_regions
+            shipping/stage.cpp wrap/descendants.cpp wrap/folder_guard.cpp wrap/folder_image.cpp wrap/folder_restore.cpp
+            wrap/folder_scan.cpp wrap/run_journal.cpp wrap/selection.cpp wrap/wrap_command.cpp wrap/wrapped_program.cpp
+            wrap/write_tracker.cpp wrap/writers.cpp
+    PUBLIC ckpt_adr ckpt_cdrm ckpt_context ckpt_em ckpt_files ckpt_owner ckpt_regions
     PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 target_compile_definitions(ckpt_cli PRIVATE CKPT_VERSION="${PROJECT_VERSION}")
 # These run once, and take several times as long to compile when they are optimised.

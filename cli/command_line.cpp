@@ -33,11 +33,14 @@ public:
         app_.footer(
             "Try:\n  ckpt run -n 4 -- ./program\n  ckpt put results out/ && ckpt get results --to copy/\n\n"
             "Exit status: 0 done, 1 failed, 2 bad usage or config, 3 no such job or checkpoint,\n"
-            "4 out of reach for now, 5 not allowed. `run` exits with the program's status.");
+            "4 out of reach for now, 5 not allowed. `run` and `wrap` exit with the program's status.");
+        group_ = "Jobs";
+        add_run_command();
+        add_wrap_command();
         add_job_commands();
         add_checkpoint_commands();
-        add_owner_commands();
         add_content_commands();
+        add_owner_commands();
         add_cluster_commands();
     }
 
@@ -82,7 +85,7 @@ private:
         while (command != arguments.end() && command->starts_with('-')) {
             if (*command++ == "--config" && command != arguments.end()) ++command;
         }
-        if (command == arguments.end() || (*command != "run" && *command != "put")) return;
+        if (command == arguments.end() || (*command != "run" && *command != "wrap" && *command != "put")) return;
         const auto dashes = std::find(command, arguments.end(), "--");
         if (dashes != arguments.end()) after_dashes_.emplace(dashes + 1, arguments.end());
         arguments.erase(dashes, arguments.end());
@@ -177,8 +180,12 @@ private:
         add_count(command, "--version", version_, 1, std::numeric_limits<std::int64_t>::max(), help);
     }
 
-    void add_job_commands() {
-        group_ = "Jobs";
+    static void add_list(CLI::App& command, const std::string& flag, std::vector<std::string>& target,
+                         const std::string& type, const std::string& help) {
+        command.add_option(flag, target, help)->type_name(type)->allow_extra_args(false);
+    }
+
+    void add_run_command() {
         CLI::App& run = add(app_, "run", "Run a program to its end, through the loss of machines", [this] {
             run_.job = job_;
             run_.settings = settings_;
@@ -196,22 +203,57 @@ private:
         add_setting(run, "every", "TIME", "The time between checkpoints, such as 90s or 5m; auto by default");
         add_setting(run, "signal", "NAME", "On this signal, such as USR1, have the ranks save and stop");
         add_count(run, "--retries", run_.retries, 0, 1000, "Restarts after the program itself fails; 3 by default");
-        run.add_option("--env", run_.environment, "Set a variable for the ranks; NAME alone passes yours on")
-            ->type_name("NAME[=VALUE]")
-            ->allow_extra_args(false);
-        run.add_option("--input", run_.inputs, "Ship a file or folder into each rank's private working folder")
-            ->type_name("PATH")
-            ->allow_extra_args(false);
-        run.add_option("--output", run_.outputs, "Bring a file, folder or 'pattern' back from there at the end")
-            ->type_name("PATH")
-            ->allow_extra_args(false);
+        add_list(run, "--env", run_.environment, "NAME[=VALUE]",
+                 "Set a variable for the ranks; NAME alone passes yours on");
+        add_list(run, "--input", run_.inputs, "PATH", "Ship a file or folder into each rank's private working folder");
+        add_list(run, "--output", run_.outputs, "PATH", "Bring a file, folder or 'pattern' back from there at the end");
         run.add_option("--sweep", run_.sweep,
                        "Run one independent task for each line, with its words after the program's")
             ->type_name("FILE");
         add_value(run, "--launcher", "COMMAND", "Have mpirun or srun place and start the ranks; it may have options",
                   [this](const std::string& text) { run_.launcher = text; });
         run.add_flag("--detach", run_.detach, "Print the job's name and return at once");
+    }
 
+    void add_wrap_command() {
+        CLI::App& wrap = add(app_, "wrap", "Protect a program that writes its own restart files", [this] {
+            wrap_.job = job_;
+            wrap_.settings = settings_;
+            wrap_.command = operands(true);
+            return wrap_program(common_, wrap_);
+        });
+        wrap.prefix_command()->footer(
+            "It restores DIR, runs the program, and stores each file once the program has finished it:\n"
+            "  ckpt wrap --job md --dir . --include state.dat --resume './md -r state.dat' -- ./md\n\n"
+            "Signals are passed on, and followed by a last save. The same command resumes.");
+        add_job_name(wrap, "--job", "The name to store under; under `ckpt run`, that job's by default");
+        wrap.add_option("--dir", wrap_.folder, "The folder with the restart files")->type_name("DIR")->required();
+        add_list(wrap, "--include", wrap_.patterns.include, "PATTERN", "Store only such files; all by default");
+        add_list(wrap, "--exclude", wrap_.patterns.exclude, "PATTERN", "Leave such files alone");
+        add_list(wrap, "--append", wrap_.patterns.appended, "PATTERN",
+                 "Files that only grow; stored as far as they are");
+        add_list(wrap, "--marker", wrap_.patterns.markers, "PATTERN", "Store only when such a file completes a set");
+        add_value(wrap, "--resume", "COMMAND", "A shell command to run in place of the program after a restore",
+                  [this](const std::string& text) {
+                      if (base::trim(text).empty()) base::fail(Code::invalid, "the command is empty");
+                      wrap_.resume = text;
+                  });
+        add_value(wrap, "--settle", "TIME", "How long a closed file must stay unchanged; 1s by default",
+                  [this](const std::string& text) {
+                      wrap_.settle = base::parse_duration(text);
+                      if (base::to_ms(wrap_.settle) < 50 || wrap_.settle > std::chrono::hours(24))
+                          base::fail(Code::invalid, "it must be from 50ms to 1d");
+                  });
+        add_setting(wrap, "every", "TIME", "The least time between saves; none by default");
+        add_setting(wrap, "signal", "NAME", "What the program gets in place of TERM, such as USR1");
+        add_count(wrap, "--checkpoint-exit-code", wrap_.checkpoint_exit_code, 0, 255,
+                  "On this status, store and start it again; 85 by default, 0 for none");
+        add_count(wrap, "--stop-exit-code", wrap_.stop_exit_code, 0, 255,
+                  "After a signal, this status too means that its files are whole");
+        add_save_settings(wrap);
+    }
+
+    void add_job_commands() {
         add(app_, "jobs", "List the jobs", [this] { return list_jobs(common_); });
         CLI::App& logs =
             add(app_, "logs", "Print a job's output", [this] { return show_logs(common_, job_, follow_); });
@@ -353,6 +395,7 @@ private:
     std::optional<base::Duration> pause_;
     SettingFlags settings_;
     RunOptions run_;
+    WrapOptions wrap_;
     InspectOptions inspect_;
     LocalClusterOptions cluster_;
 };

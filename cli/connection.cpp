@@ -12,18 +12,26 @@ base::Path own_program() {
 
 namespace {
 
-store::ClientConfig configure(const Common& common, const std::optional<SettingFlags>& flags) {
-    store::ClientConfig config = store::load_client_config(common.config, own_program());
+store::ClientConfig configure(const Common& common, const std::optional<SettingFlags>& flags,
+                              const std::optional<launch::RankEnvironment>& rank) {
+    store::ClientConfig config = rank ? store::config_for_rank({rank->identity, rank->launcher})
+                                      : store::load_client_config(common.config, own_program());
     for (const auto& [key, value] : flags.value_or(SettingFlags())) config.settings.set(key, value);
     return config;
 }
 
 }  // namespace
 
-Connection::Connection(const Common& common, const std::optional<SettingFlags>& flags)
-    : config_(configure(common, flags)),
+Connection::Connection(const Common& common, const std::optional<SettingFlags>& flags,
+                       const std::optional<launch::RankEnvironment>& rank)
+    : config_(configure(common, flags, rank)),
       session_(config_.access, config_.settings.patience.value_or(2s),
                flags ? config_.settings.load_key() : std::nullopt) {}
+
+std::vector<base::Path> Connection::own_folders() const {
+    if (!is_embedded()) return {};
+    return {config_.embedded->files().folder};
+}
 
 void Connection::warn_if_embedded() const {
     if (is_embedded()) config_.embedded->warn();

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cli/commands/commands.h"
+#include "common/launch/rank_environment.h"
 #include "libckpt/store/client_config.h"
 #include "libckpt/store/session.h"
 
@@ -17,11 +18,15 @@ base::Path own_program();
 class Connection {
 public:
     // The flags beat the environment and the config. Only a command that takes them needs the data key.
-    explicit Connection(const Common& common, const std::optional<SettingFlags>& flags = std::nullopt);
+    // A command that runs as a rank uses the rank's cluster and key, and no config.
+    explicit Connection(const Common& common, const std::optional<SettingFlags>& flags = std::nullopt,
+                        const std::optional<launch::RankEnvironment>& rank = std::nullopt);
 
     store::Session& session() { return session_; }
     const store::Settings& settings() const { return config_.settings; }
     bool is_embedded() const { return config_.embedded != nullptr; }
+    // Where the embedded cluster keeps its data, if that is the one.
+    std::vector<base::Path> own_folders() const;
     // For commands that store or fetch data.
     void warn_if_embedded() const;
 
@@ -30,6 +35,7 @@ public:
         session_.set_patience(settings().patience.value_or(patience));
     }
     void throw_on_interrupt(int except = 0);
+    void stop_throwing_on_interrupt() { signals_.reset(); }
 
     template <typename Request>
     auto ask(const Request& request) {

@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "cli/wrap/selection.h"
 #include "common/base/clock.h"
 
 namespace ckpt::cli {
@@ -41,6 +42,19 @@ struct RunOptions {
     std::vector<std::string> command;
 };
 int run_job(const Common& common, const RunOptions& options);
+
+struct WrapOptions {
+    std::string job;
+    std::string folder;
+    Patterns patterns;
+    std::optional<std::string> resume;  // for the shell
+    base::Duration settle = std::chrono::seconds(1);
+    int checkpoint_exit_code = 85;  // HTCondor's
+    int stop_exit_code = 0;
+    SettingFlags settings;
+    std::vector<std::string> command;
+};
+int wrap_program(const Common& common, const WrapOptions& options);
 
 int list_jobs(const Common& common);
 int show_logs(const Common& common, const std::string& job, bool follow);

@@ -7,7 +7,6 @@
 #include "cli/output/progress_bar.h"
 #include "cli/output/table.h"
 #include "cli/shipping/outputs.h"
-#include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
 #include "libckpt/files/restore_files.h"
@@ -100,28 +99,10 @@ int get_files(const Common& common, const std::string& job, std::uint64_t versio
     connection.throw_on_interrupt();
     if (version == 0 && restore_outputs(common, connection, job, folder, started)) return 0;
 
-    // The catalog passes over what it knows to be out of reach. Damage that shows only on reading is handled here.
-    schemas::OpenCheckpoint request{.job = job, .version = version, .one_part = true};
-    std::optional<base::Error> newer_failure;
-    while (true) {
-        std::optional<store::OpenCheckpoint> checkpoint;
-        try {
-            checkpoint.emplace(connection.session(), request);
-        } catch (const base::Error& error) {
-            throw newer_failure.value_or(error);
-        }
-        request.below = checkpoint->record().version;
-        if (newer_failure) base::log_warning("{}; using version {}", newer_failure->what(), request.below);
-        if (!checkpoint->warning().empty()) base::log_warning("{}", checkpoint->warning());
-        try {
-            restore_and_report(common, *checkpoint, folder, started);
-            return 0;
-        } catch (const base::Error& error) {
-            if (version != 0 || !store::is_read_failure(error)) throw;
-            newer_failure.emplace(error.code(), fmt::format("version {} of job {} cannot be read: {}", request.below,
-                                                            base::quote(job), error.what()));
-        }
-    }
+    store::read_with_fallback(
+        connection.session(), {.job = job, .version = version, .one_part = true},
+        [&](store::OpenCheckpoint& checkpoint) { restore_and_report(common, checkpoint, folder, started); });
+    return 0;
 }
 
 }  // namespace ckpt::cli

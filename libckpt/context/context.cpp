@@ -65,8 +65,7 @@ void Context::configure(std::string_view options) {
     coding::active_kernel_name();              // and so is a bad CKPT_KERNEL
     const bool under_em = launch_ && launch_->is_managed();
     if (under_em) {
-        config_.access = {launch_->identity, launch_->launcher};
-        config_.settings.apply_environment();
+        config_ = store::config_for_rank({launch_->identity, launch_->launcher});
         std::setvbuf(stdout, nullptr, _IOLBF, 0);  // it is a pipe to the agent, and the user is watching
     } else {
         config_ = store::load_client_config("", find_ckpt_program());

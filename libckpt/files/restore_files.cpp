@@ -97,11 +97,12 @@ void move_into_place(Entries entries, const Staging& staging, const base::Path& 
 }
 
 void restore_tree(store::OpenCheckpoint& checkpoint, const schemas::PartRecord& part, Entries entries,
-                  const base::Path& target, const Progress& progress) {
+                  const base::Path& target, const Progress& progress, const base::Task& on_verified) {
     check_tree(entries);
     check_obstacles(entries, target);
     const Staging staging(target);
     stage(checkpoint, part, entries, staging, progress);
+    if (on_verified) on_verified();
     move_into_place(entries, staging, target);
 }
 
@@ -161,16 +162,17 @@ std::size_t restore(store::OpenCheckpoint& checkpoint, const schemas::PartRecord
         base::fail(Code::invalid, "job {} holds a program's memory, not files; see `ckpt inspect` and `ckpt export`",
                    base::quote(checkpoint.record().save.job));
     }
-    restore_tree(checkpoint, part, entries, target, progress);
+    restore_tree(checkpoint, part, entries, target, progress, nullptr);
     return std::ranges::count(entries, EntryKind::file, &Entry::kind);
 }
 
 void restore_entries(store::OpenCheckpoint& checkpoint, const schemas::PartRecord& part,
-                     const std::vector<Entry>& chosen, const base::Path& target, const Progress& progress) {
+                     const std::vector<Entry>& chosen, const base::Path& target, const Progress& progress,
+                     const base::Task& on_verified) {
     std::vector<const Entry*> entries;
     entries.reserve(chosen.size());
     for (const Entry& entry : chosen) entries.push_back(&entry);
-    restore_tree(checkpoint, part, entries, target, progress);
+    restore_tree(checkpoint, part, entries, target, progress, on_verified);
 }
 
 }  // namespace ckpt::files

@@ -14,9 +14,10 @@ namespace ckpt::files {
 std::size_t restore(store::OpenCheckpoint& checkpoint, const schemas::PartRecord& part,
                     const schemas::Manifest& manifest, const base::Path& target, const Progress& progress);
 
-// The same for some of the part's entries, which may have been renamed.
+// The same for some of the part's entries, which may have been renamed. `on_verified` is called before any is moved.
 void restore_entries(store::OpenCheckpoint& checkpoint, const schemas::PartRecord& part,
-                     const std::vector<schemas::Entry>& chosen, const base::Path& target, const Progress& progress);
+                     const std::vector<schemas::Entry>& chosen, const base::Path& target, const Progress& progress,
+                     const base::Task& on_verified = nullptr);
 
 // A file, a folder or a link.
 inline bool is_path(const schemas::Entry& entry) {

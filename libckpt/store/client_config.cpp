@@ -29,4 +29,10 @@ ClientConfig load_client_config(const std::string& given, const base::Path& ckpt
     return config;
 }
 
+ClientConfig config_for_rank(const net::ClusterAccess& access) {
+    ClientConfig config{access};
+    config.settings.apply_environment();
+    return config;
+}
+
 }  // namespace ckpt::store

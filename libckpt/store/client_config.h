@@ -23,4 +23,7 @@ struct ClientConfig {
 // `ckpt_program` is where to find the `ckpt` executable, should the embedded cluster have to be started.
 ClientConfig load_client_config(const std::string& given, const base::Path& ckpt_program);
 
+// A rank of `ckpt run` reads no file: the environment has all that it needs.
+ClientConfig config_for_rank(const net::ClusterAccess& access);
+
 }  // namespace ckpt::store

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <tuple>
 
+#include "common/base/job_names.h"
 #include "common/base/log.h"
 #include "libckpt/store/block_codec.h"
 #include "libckpt/store/block_reader.h"
@@ -124,6 +125,31 @@ void OpenCheckpoint::warn_of_damage() const {
 
 bool is_read_failure(const base::Error& error) {
     return error.code() == Code::unavailable || error.code() == Code::damaged;
+}
+
+// The catalog passes over what it knows to be out of reach. This is for damage that shows only on reading.
+void read_with_fallback(Session& session, schemas::OpenCheckpoint request,
+                        const std::function<void(OpenCheckpoint&)>& read) {
+    std::optional<base::Error> newer_failure;
+    while (true) {
+        std::optional<OpenCheckpoint> checkpoint;
+        try {
+            checkpoint.emplace(session, request);
+        } catch (const base::Error& error) {
+            throw newer_failure.value_or(error);
+        }
+        request.below = checkpoint->record().version;
+        if (newer_failure) base::log_warning("{}; using version {}", newer_failure->what(), request.below);
+        if (!checkpoint->warning().empty()) base::log_warning("{}", checkpoint->warning());
+        try {
+            return read(*checkpoint);
+        } catch (const base::Error& error) {
+            if (request.version != 0 || !is_read_failure(error)) throw;
+            newer_failure.emplace(
+                error.code(),
+                fmt::format("{} cannot be read: {}", base::describe_version(request.job, request.below), error.what()));
+        }
+    }
 }
 
 }  // namespace ckpt::store

@@ -58,4 +58,9 @@ private:
 // Whether an older version might be readable where this error stopped the reading of one.
 bool is_read_failure(const base::Error& error);
 
+// Calls `read` with the checkpoint. Unless the request names a version, one that turns out to be unreadable gives way
+// to the next older, with a warning.
+void read_with_fallback(Session& session, schemas::OpenCheckpoint request,
+                        const std::function<void(OpenCheckpoint&)>& read);
+
 }  // namespace ckpt::store

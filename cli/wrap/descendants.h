@@ -1,0 +1,30 @@
+// Notices when a wrapped program loses one of its lasting processes, as mpirun loses a rank. That closes the rank's
+// files, finished or not, seconds before the program itself fails.
+#pragma once
+
+#include <sys/types.h>
+
+#include <map>
+#include <set>
+
+#include "common/base/clock.h"
+
+namespace ckpt::cli {
+
+class Descendants {
+public:
+    explicit Descendants(pid_t program) : program_(program) {}
+
+    void look(base::Time now);
+    // The distant past if there has been none.
+    base::Time last_loss() const { return losses_.empty() ? base::Time() : *losses_.rbegin(); }
+    // `now` if there has been none.
+    base::Time first_loss_since(base::Time since, base::Time now) const;
+
+private:
+    pid_t program_;
+    std::map<pid_t, base::Time> first_seen_;
+    std::set<base::Time> losses_;  // the latest few
+};
+
+}  // namespace ckpt::cli

@@ -1,0 +1,38 @@
+// A note in the wrapped folder of when its program ran. It stays if the run does not end in good order, and tells the
+// next one which files may be half written.
+#pragma once
+
+#include "cli/wrap/sighting.h"
+#include "common/base/clock.h"
+#include "common/base/file.h"
+
+namespace ckpt::cli {
+
+// Its times are the file system's own, so that they compare with those of the files on any machine.
+class RunJournal {
+public:
+    // Makes the folder. The caller has claimed the job, so no other run uses this note.
+    RunJournal(const base::Path& folder, const std::string& job);
+    // Removes the note unless a run is open.
+    ~RunJournal();
+
+    // Whether the file was written by an earlier run that was never closed.
+    bool is_leftover(const Stamp& stamp) const;
+    // Moves files out of the program's way, and returns where to. Only the last few such places are kept.
+    base::Path set_aside(const std::vector<std::string>& names) const;
+
+    void open_run();
+    // The program is still running.
+    void touch();
+    void close_run() const { file_.resize(0); }
+
+private:
+    base::Path folder_;
+    base::Path path_;
+    base::File file_;
+    std::int64_t earlier_from_ns_ = 1;
+    std::int64_t earlier_to_ns_ = 0;
+    base::Time touched_{};
+};
+
+}  // namespace ckpt::cli
