@@ -3,11 +3,12 @@
 #include <fcntl.h>
 
 #include <set>
+#include <sstream>
 #include <thread>
 
 #include "cli/wrap/folder_scan.h"
 #include "common/base/digest.h"
-#include "common/base/error.h"
+#include "common/base/result.h"
 #include "common/base/text.h"
 
 namespace ckpt::cli {
@@ -36,8 +37,8 @@ RunJournal::RunJournal(const base::Path& folder, const std::string& job)
     if (error) base::fail(base::Code::invalid, "cannot write in {}: {}", base::quote(folder.native()), error.message());
     file_ = base::File::open(path_, O_RDWR | O_CREAT);
     if (file_.size() == 0) return;
-    earlier_from_ns_ = std::strtoll(base::read_file(path_).c_str(), nullptr, 10);
-    earlier_to_ns_ = modified_ns(file_) + slack.count();
+    std::istringstream(base::read_file(path_)) >> earlier_from_ns_ >> earlier_to_ns_;
+    if (earlier_to_ns_ == 0) earlier_to_ns_ = modified_ns(file_) + slack.count();
 }
 
 RunJournal::~RunJournal() {
@@ -70,8 +71,8 @@ base::Path RunJournal::set_aside(const std::vector<std::string>& names) const {
     return place;
 }
 
-// The file system's clock moves in steps, and files that were there before must not seem to be of this run.
-void RunJournal::open_run() {
+// The file system's clock moves in steps. Whatever was written before this call has an earlier time than it returns.
+std::int64_t RunJournal::next_clock_step() const {
     const auto read_clock = [&] {
         ::futimens(file_.descriptor(), nullptr);
         return modified_ns(file_);
@@ -79,9 +80,19 @@ void RunJournal::open_run() {
     const std::int64_t before = read_clock();
     const base::Time deadline = base::now() + 2s;
     while (read_clock() == before && base::now() < deadline) std::this_thread::sleep_for(2ms);
-    file_.write_at(0, base::bytes_of(fmt::format("{:20}\n", modified_ns(file_))));
+    return modified_ns(file_);
+}
+
+// The note is the run's start and its end, or 0 for as long as the note's own time stands for that.
+void RunJournal::open_run() {
+    file_.write_at(0, base::bytes_of(fmt::format("{:20}{:20}\n", next_clock_step(), 0)));
     file_.sync();
     base::sync_folder(path_.parent_path());
+}
+
+void RunJournal::end_run() const {
+    base::capture(
+        [&] { return file_.write_at(20, base::bytes_of(fmt::format("{:20}", next_clock_step() - 1))), true; });
 }
 
 void RunJournal::touch() {

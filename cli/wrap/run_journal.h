@@ -24,9 +24,13 @@ public:
     void open_run();
     // The program is still running.
     void touch();
+    // It has ended, and its files are yet to be judged.
+    void end_run() const;
     void close_run() const { file_.resize(0); }
 
 private:
+    std::int64_t next_clock_step() const;
+
     base::Path folder_;
     base::Path path_;
     base::File file_;

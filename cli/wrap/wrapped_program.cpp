@@ -56,7 +56,7 @@ base::ExitStatus WrappedProgram::run_once(bool resumes) {
     }
     signals_.drain();
     const base::ExitStatus status = program_->process().wait();
-    journal_.touch();
+    journal_.end_run();
     return status;
 }
 

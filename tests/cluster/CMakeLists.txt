@@ -2,6 +2,8 @@ add_subdirectory(bindings)
 add_subdirectory(bsp)
 add_subdirectory(harness)
 add_subdirectory(install)
+add_subdirectory(mpi)
+add_subdirectory(wrap)
 
 ckpt_test(storage_cluster_test
     SOURCES damage_test.cpp files_test.cpp loss_test.cpp membership_test.cpp put_commit_test.cpp retention_test.cpp

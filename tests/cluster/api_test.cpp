@@ -31,6 +31,12 @@ TEST_F(Api, StoresRegionsAsTheyAreResizedAndDropped) {
     EXPECT_TRUE(passes("lone", "resize"));
 }
 
+TEST_F(Api, ProtectsFilesAndFoldersBesideMemory) {
+    EXPECT_TRUE(passes("lone", "paths"));
+    cluster.json({"get", "api_lone", "--to", "copy"});
+    EXPECT_EQ(cluster.read("copy/log") + cluster.read("copy/out/sub/a"), "onea");
+}
+
 TEST_F(Api, NamesEachMismatchAndTouchesNothing) {
     EXPECT_TRUE(passes("lone", "mismatches"));
 }

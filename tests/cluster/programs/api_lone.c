@@ -3,6 +3,9 @@
 #include <stdint.h>
 #include <sys/time.h>
 
+#include <sys/stat.h>
+#include <unistd.h>
+
 #include "checks.h"
 
 static ckpt_context* ckpt;
@@ -200,9 +203,56 @@ static void signals(void) {
     CHECK(alarms != 0);
 }
 
+static void put_text(const char* path, const char* text) {
+    FILE* file = fopen(path, "w");
+    CHECK(file != NULL && fputs(text, file) >= 0 && fclose(file) == 0);
+}
+
+static int has_text(const char* path, const char* text) {
+    char content[32] = "";
+    FILE* file = fopen(path, "r");
+    return file != NULL && fread(content, 1, sizeof content - 1, file) > 0 && fclose(file) == 0 &&
+           strcmp(content, text) == 0;
+}
+
+static void paths(void) {
+    ckpt_context* ckpt;
+    int step = 1;
+    struct stat status;
+    OK(ckpt_open(NULL, &ckpt));
+    FAILS(ckpt_protect_path(ckpt, "a/b", "x"), CKPT_ERROR_INVALID, "no '/'");
+    OK(ckpt_protect(ckpt, "step", &step, 1, CKPT_INT32));
+    OK(ckpt_protect_path(ckpt, "log", "run.log"));
+    OK(ckpt_protect_path(ckpt, "out", "results"));
+    FAILS(ckpt_save(ckpt), CKPT_ERROR_INVALID, "run.log");
+    CHECK(mkdir("results", 0750) == 0 && mkdir("results/sub", 0700) == 0 && symlink("sub/a", "results/link") == 0);
+    put_text("run.log", "one");
+    put_text("results/sub/a", "a");
+    OK(ckpt_save(ckpt));
+    put_text("run.log", "the save must not see this");
+    put_text("results/sub/a", "nor this");
+    OK(ckpt_close(ckpt));
+
+    step = 0;
+    OK(ckpt_open(NULL, &ckpt));
+    OK(ckpt_protect(ckpt, "step", &step, 1, CKPT_INT32));
+    OK(ckpt_protect_path(ckpt, "log", "run.log"));
+    FAILS(ckpt_restore(ckpt), CKPT_ERROR_MISMATCH, "folder 'out' is not protected");
+    OK(ckpt_protect_path(ckpt, "out", "moved/here"));
+    OK(ckpt_protect_path(ckpt, "extra", "x"));
+    FAILS(ckpt_restore(ckpt), CKPT_ERROR_MISMATCH, "named 'extra'");
+    CHECK(step == 0 && !has_text("run.log", "one"));
+    OK(ckpt_unprotect(ckpt, "extra"));
+    OK(ckpt_restore(ckpt));
+    CHECK(step == 1 && has_text("run.log", "one") && has_text("moved/here/link", "a"));
+    CHECK(stat("moved/here", &status) == 0 && (status.st_mode & 0777) == 0750);
+    OK(ckpt_close(ckpt));
+}
+
 int main(int argc, char** argv) {
     SCENARIO(fresh);
     SCENARIO(resize);
+    SCENARIO(paths);
     SCENARIO(mismatches);
     SCENARIO(no_save_after_failed_restore);
     SCENARIO(roll_back);

@@ -16,7 +16,7 @@ static inline int exists(const char* kind, const char* point) {
 static inline void pass(const char* point) {
     char draft[64], name[64];
     snprintf(draft, sizeof draft, "draft.%d", (int)getpid());
-    snprintf(name, sizeof name, "at.%s.%d", point, bsp_pid());
+    snprintf(name, sizeof name, "at.%s.%s", point, getenv("CKPT_RANK") != NULL ? getenv("CKPT_RANK") : "0");
     FILE* file = fopen(draft, "w");
     if (file == NULL) bsp_abort("cannot write %s", draft);
     fprintf(file, "%d\n", (int)getpid());
