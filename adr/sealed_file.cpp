@@ -21,7 +21,7 @@ static_assert(sizeof(Footer) == 32);
 
 std::uint64_t seal(base::DiskFile& file, std::uint64_t body_bytes, const std::string& record) {
     const Footer footer{base::digest_of(base::bytes_of(record)), record.size(), magic};
-    const std::string tail = record + std::string(base::text_of(std::as_bytes(std::span(&footer, 1))));
+    const std::string tail = record + std::string(base::text_of(base::view_of_value(footer)));
     file.write_at(body_bytes, base::bytes_of(tail));
     return body_bytes + tail.size();
 }

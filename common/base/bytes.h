@@ -21,6 +21,11 @@ inline ByteView bytes_of(std::string_view text) {
     return std::as_bytes(std::span(text.data(), text.size()));
 }
 
+template <typename T>
+ByteView view_of_value(const T& value) {
+    return std::as_bytes(std::span(&value, 1));
+}
+
 inline std::string_view text_of(ByteView bytes) {
     return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
 }

@@ -54,7 +54,7 @@ private:
         for (const std::string& text : std::vector<std::string>{to, "", "1.0", id, status, "", key.hex(), ""}) {
             frames.emplace_back(text);
         }
-        socket_.send(std::move(frames));
+        socket_.send_parts(std::move(frames));
     }
 
     base::EventLoop loop_;

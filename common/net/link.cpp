@@ -1,6 +1,5 @@
 #include "common/net/link.h"
 
-#include <atomic>
 #include <cstring>
 
 #include "common/base/result.h"
@@ -27,32 +26,21 @@ Link::Link(base::EventLoop& loop, const Identity& identity, const Endpoint& peer
       on_message_(std::move(on_message)),
       on_broken_(std::move(on_broken)),
       socket_(loop, zmq::socket_type::dealer, [this](Frames frames) { receive(std::move(frames)); }),
-      monitor_(loop, zmq::socket_type::pair, [this](const Frames& event) {
-          if (const auto error = interpret(event)) break_with(*error);
-      }) {
-    static std::atomic<std::uint64_t> links_made = 0;
-    const std::string events = fmt::format("inproc://ckpt-link-{}", ++links_made);
+      monitor_(loop, zmq::socket_type::pair,
+               [this](const Frames& event) {
+                   if (const auto error = interpret(event)) break_with(*error);
+               }),
+      feed_(socket_.raw(), watched_events, monitor_.raw()) {
     zmq::socket_t& socket = socket_.raw();
     socket.set(zmq::sockopt::reconnect_ivl, -1);
     socket.set(zmq::sockopt::sndhwm, 0);  // callers bound what they send, in bytes
-    while (zmq_socket_monitor(socket.handle(), events.c_str(), watched_events) != 0) {
-        if (errno != EINTR) base::fail_errno("watch a socket");
-    }
-    uninterrupted([&] { monitor_.raw().connect(events); });
     connect(socket, identity, peer);
     socket_.wake();
     monitor_.wake();
 }
 
-Link::~Link() {
-    // First, because ZeroMQ's I/O thread would block for ever on an event that has no reader.
-    zmq_socket_monitor(socket_.raw().handle(), nullptr, 0);
-}
-
 void Link::send(const Message& message) {
-    Frames frames;
-    frames.push_back(to_frame(message));
-    socket_.send(std::move(frames));  // fails only when the connection has closed, which the monitor reports
+    socket_.send(to_frame(message));  // fails only when the connection has closed, which the monitor reports
 }
 
 void Link::receive(Frames frames) {

@@ -15,7 +15,6 @@ class Link {
 public:
     Link(base::EventLoop& loop, const Identity& identity, const Endpoint& peer, std::function<void(Message)> on_message,
          std::function<void(const base::Error&)> on_broken);
-    ~Link();
 
     void send(const Message& message);
 
@@ -37,6 +36,7 @@ private:
     std::function<void(const base::Error&)> on_broken_;
     Socket socket_;
     Socket monitor_;
+    EventFeed feed_;
     bool handshaken_ = false;
     unsigned silent_checks_ = 0;
 };

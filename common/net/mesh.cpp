@@ -1,7 +1,6 @@
 #include "common/net/mesh.h"
 
 #include <array>
-#include <atomic>
 #include <deque>
 
 #include "common/base/error.h"
@@ -36,30 +35,13 @@ struct Mesh::State {
     zmq::socket_t inbox = make_socket(zmq::socket_type::dealer);
     zmq::socket_t outbox = make_socket(zmq::socket_type::router);
     zmq::socket_t outbox_events = make_socket(zmq::socket_type::pair);
+    EventFeed feed{outbox, breaking_events, outbox_events};
     std::optional<Gatekeeper> gatekeeper;
     Address address;
     std::vector<Peer> peers;
 
-    // First, because ZeroMQ's I/O thread would block for ever on an event that has no reader.
-    ~State() { zmq_socket_monitor(outbox.handle(), nullptr, 0); }
-
-    void watch_outbox() {
-        static std::atomic<std::uint64_t> meshes_made = 0;
-        const std::string name = fmt::format("inproc://ckpt-mesh-{}", ++meshes_made);
-        while (zmq_socket_monitor(outbox.handle(), name.c_str(), breaking_events) != 0) {
-            if (errno != EINTR) base::fail_errno("watch a socket");
-        }
-        outbox_events.set(zmq::sockopt::rcvhwm, 0);
-        uninterrupted([&] { outbox_events.connect(name); });
-    }
-
     // It is dropped only when the connection has closed, which `outbox_events` reports.
-    void send_piece(unsigned to, zmq::message_t piece) {
-        Frames frames;
-        frames.emplace_back(std::to_string(to));
-        frames.push_back(std::move(piece));
-        try_send(outbox, std::move(frames));
-    }
+    void send_piece(unsigned to, zmq::message_t piece) { try_send(outbox, std::move(piece), std::to_string(to)); }
 
     void take_piece(const zmq::message_t& piece) {
         const std::optional<PieceHeader> header = read_piece_header(piece);
@@ -113,7 +95,6 @@ Mesh::Mesh(const Identity& identity, unsigned rank, const std::string& host) : s
     state.outbox.set(zmq::sockopt::sndhwm, 0);
     // A new connection would hide that the old one lost messages.
     state.outbox.set(zmq::sockopt::reconnect_ivl, -1);
-    state.watch_outbox();
 }
 
 Mesh::~Mesh() = default;
@@ -159,7 +140,7 @@ Parts Mesh::receive(unsigned from) {
 
 void Mesh::dismiss(unsigned rank) {
     if (std::exchange(state_->peers.at(rank).is_dismissed, true)) return;
-    state_->send_piece(rank, join_into_frame({view_of_value(state_->own_header)}));
+    state_->send_piece(rank, join_into_frame({base::view_of_value(state_->own_header)}));
 }
 
 // A dismissal proves that its sender needs nothing more. Our own may be lost at exit, but then the link breaks,

@@ -42,13 +42,13 @@ std::vector<zmq::message_t> cut_into_pieces(PieceHeader header, const Parts& par
     for (const base::SharedBytes& part : parts) header.message_bytes += part.view.size();
 
     std::vector<zmq::message_t> pieces;
-    std::string front(base::text_of(view_of_value(header)));  // of the next piece
+    std::string front(base::text_of(base::view_of_value(header)));  // of the next piece
     const auto finish_piece = [&](base::ByteView rest) {
         pieces.push_back(join_into_frame({base::bytes_of(front), rest}));
         front.resize(sizeof header);
     };
-    front += base::text_of(view_of_value(Size(parts.size())));
-    for (const base::SharedBytes& part : parts) front += base::text_of(view_of_value(Size(part.view.size())));
+    front += base::text_of(base::view_of_value(Size(parts.size())));
+    for (const base::SharedBytes& part : parts) front += base::text_of(base::view_of_value(Size(part.view.size())));
     for (const base::SharedBytes& part : parts) {
         if (front.size() + part.view.size() <= gathered_bytes) {
             front += base::text_of(part.view);

@@ -27,7 +27,7 @@ zmq::message_t to_frame(const Message& message, std::uint16_t protocol) {
     }
     const Sizes sizes{static_cast<std::uint32_t>(envelope.size()), static_cast<std::uint32_t>(message.body.size())};
     return join_into_frame(
-        {view_of_value(sizes), base::bytes_of(envelope), base::bytes_of(message.body), message.bulk.view});
+        {base::view_of_value(sizes), base::bytes_of(envelope), base::bytes_of(message.body), message.bulk.view});
 }
 
 Message parse_frame(zmq::message_t frame) {

@@ -38,10 +38,7 @@ struct Server::State : std::enable_shared_from_this<State> {
     }
 
     bool send(const std::string& connection, const Message& message) {
-        Frames frames;
-        frames.emplace_back(connection);
-        frames.push_back(to_frame(message));
-        return socket.send(std::move(frames));
+        return socket.send(to_frame(message), connection);
     }
 
     void receive(Frames frames) {

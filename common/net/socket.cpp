@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <atomic>
 
 #include "common/base/error.h"
 
@@ -23,6 +24,16 @@ std::string zmq_address(zmq::socket_t& socket, const Address& address) {
     const Address numeric = resolve(address);
     socket.set(zmq::sockopt::ipv6, numeric.is_ipv6());
     return "tcp://" + numeric.text();
+}
+
+bool send_frame(zmq::socket_t& socket, zmq::message_t frame, bool is_last) {
+    const auto flags = zmq::send_flags::dontwait | (is_last ? zmq::send_flags::none : zmq::send_flags::sndmore);
+    try {
+        return uninterrupted([&] { return socket.send(frame, flags); }).has_value();
+    } catch (const zmq::error_t& error) {
+        if (error.num() == EHOSTUNREACH) return false;
+        throw;
+    }
 }
 
 }  // namespace
@@ -76,17 +87,19 @@ zmq::message_t join_into_frame(std::initializer_list<base::ByteView> parts) {
     return frame;
 }
 
-bool try_send(zmq::socket_t& socket, Frames frames) {
-    try {
-        for (zmq::message_t& frame : frames) {
-            const auto more = &frame == &frames.back() ? zmq::send_flags::none : zmq::send_flags::sndmore;
-            if (!uninterrupted([&] { return socket.send(frame, more | zmq::send_flags::dontwait); })) return false;
-        }
-        return true;
-    } catch (const zmq::error_t& error) {
-        if (error.num() == EHOSTUNREACH) return false;
-        throw;
+bool try_send(zmq::socket_t& socket, zmq::message_t frame, std::string_view route) {
+    return (route.empty() || send_frame(socket, {route.data(), route.size()}, false)) &&
+           send_frame(socket, std::move(frame), true);
+}
+
+EventFeed::EventFeed(zmq::socket_t& watched, int events, zmq::socket_t& reader) : watched_(watched) {
+    static std::atomic<std::uint64_t> feeds_made = 0;
+    const std::string name = fmt::format("inproc://ckpt-events-{}", ++feeds_made);
+    reader.set(zmq::sockopt::rcvhwm, 0);
+    while (zmq_socket_monitor(watched.handle(), name.c_str(), events) != 0) {
+        if (errno != EINTR) base::fail_errno("watch a socket");
     }
+    uninterrupted([&] { reader.connect(name); });
 }
 
 Frames try_receive(zmq::socket_t& socket) {
@@ -108,10 +121,17 @@ Socket::~Socket() {
     *alive_ = false;
 }
 
-bool Socket::send(Frames frames) {
-    const bool sent = try_send(socket_, std::move(frames));
+bool Socket::send(zmq::message_t frame, std::string_view route) {
+    const bool sent = try_send(socket_, std::move(frame), route);
     wake();
     return sent;
+}
+
+void Socket::send_parts(Frames frames) {
+    for (zmq::message_t& frame : frames) {
+        if (!send_frame(socket_, std::move(frame), &frame == &frames.back())) break;
+    }
+    wake();
 }
 
 // ZeroMQ's descriptor signals a change, not a state, and any call on the socket can swallow the signal.

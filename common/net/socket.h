@@ -49,15 +49,23 @@ inline base::ByteView view_of(const zmq::message_t& frame) {
     return {frame.data<std::byte>(), frame.size()};
 }
 
-template <typename T>
-base::ByteView view_of_value(const T& value) {
-    return std::as_bytes(std::span(&value, 1));
-}
-
-// Neither waits. The first returns false when the peer is gone or its queue is full; the second returns no frames
-// when nothing has arrived.
-bool try_send(zmq::socket_t& socket, Frames frames);
+// Neither waits. The first returns false when the peer is gone or its queue is full, and takes a route for a ROUTER.
+// The second returns no frames when nothing has arrived.
+bool try_send(zmq::socket_t& socket, zmq::message_t frame, std::string_view route = {});
 Frames try_receive(zmq::socket_t& socket);
+
+// Sends a socket's events to a PAIR socket. Destroy it before either, since ZeroMQ's I/O thread would block for ever
+// on an event that has no reader.
+class EventFeed {
+public:
+    EventFeed(zmq::socket_t& watched, int events, zmq::socket_t& reader);
+    EventFeed(const EventFeed&) = delete;
+    EventFeed& operator=(const EventFeed&) = delete;
+    ~EventFeed() { zmq_socket_monitor(watched_.handle(), nullptr, 0); }
+
+private:
+    zmq::socket_t& watched_;
+};
 
 // A socket whose messages arrive as callbacks on a loop. The callback may destroy it.
 class Socket {
@@ -71,7 +79,9 @@ public:
     zmq::socket_t& raw() { return socket_; }
     void wake();
 
-    bool send(Frames frames);
+    bool send(zmq::message_t frame, std::string_view route = {});
+    // For ZAP, which stays inside the process.
+    void send_parts(Frames frames);
 
 private:
     void drain();

@@ -64,7 +64,7 @@ TEST(Mesh, RefusesAnotherProtocolVersion) {
     std::memcpy(header.mesh.data(), shared.keys.public_key.bytes.data(), sizeof header.mesh);
     zmq::socket_t newer = make_socket(zmq::socket_type::dealer);
     connect(newer, shared, {ranks.first.address().text(), shared.keys.public_key});
-    ASSERT_TRUE(try_send(newer, cut_into_pieces(header, {})));
+    ASSERT_TRUE(try_send(newer, std::move(cut_into_pieces(header, {}).at(0))));
     EXPECT_THAT([&] { ranks.first.receive(1); }, fails_with(Code::failed, "upgrade the older"));
 }
 

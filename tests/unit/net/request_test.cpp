@@ -16,9 +16,7 @@ using schemas::Role;
 using tests::fails_with;
 
 void send_one(Socket& socket, zmq::message_t frame) {
-    Frames frames;
-    frames.push_back(std::move(frame));
-    ASSERT_TRUE(socket.send(std::move(frames)));
+    ASSERT_TRUE(socket.send(std::move(frame)));
 }
 
 // The parameter is `insecure`.
