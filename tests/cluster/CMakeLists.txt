@@ -1,3 +1,4 @@
+add_subdirectory(applications)
 add_subdirectory(bindings)
 add_subdirectory(bsp)
 add_subdirectory(harness)
