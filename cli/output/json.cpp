@@ -32,6 +32,10 @@ Json Json::from_integer(std::int64_t number) {
 }
 
 Json Json::object(std::initializer_list<std::pair<const char*, Json>> members) {
+    return object_of({members.begin(), members.end()});
+}
+
+Json Json::object_of(const std::vector<std::pair<std::string, Json>>& members) {
     auto object = nlohmann::ordered_json::object();
     for (const auto& [name, member] : members) object[name] = member.value_->json;
     return Json(Value::of(std::move(object)));

@@ -24,6 +24,8 @@ public:
     Json(const std::vector<std::string>& texts) : Json(std::vector<Json>(texts.begin(), texts.end())) {}
 
     static Json object(std::initializer_list<std::pair<const char*, Json>> members);
+    // For keys that are not known beforehand.
+    static Json object_of(const std::vector<std::pair<std::string, Json>>& members);
 
     // On stdout.
     void print() const;
