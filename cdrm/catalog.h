@@ -113,7 +113,8 @@ public:
     std::vector<FragmentRow> fragments_on(const base::StoreId& store);
     std::vector<CheckpointRow> checkpoints_on(const base::StoreId& store);
     void set_lost(const std::vector<FragmentRow>& fragments);
-    void move_fragment(const FragmentId& fragment, const base::StoreId& store);
+    void move_fragments(const base::SegmentId& segment, const std::vector<unsigned>& indices,
+                        const base::StoreId& store);
 
 private:
     std::vector<CheckpointRow> select_checkpoints(const std::string& condition, base::SqlValues values);

@@ -91,10 +91,13 @@ void Catalog::set_lost(const std::vector<FragmentRow>& fragments) {
     });
 }
 
-void Catalog::move_fragment(const FragmentId& fragment, const StoreId& store) {
+void Catalog::move_fragments(const SegmentId& segment, const std::vector<unsigned>& indices, const StoreId& store) {
     database_.transaction([&] {
-        database_.run("UPDATE fragments SET store = ?, lost = 0, durable_since = ? WHERE segment = ? AND position = ?",
-                      {store, ids_.advance(), fragment.first, fragment.second});
+        for (const unsigned index : indices) {
+            database_.run(
+                "UPDATE fragments SET store = ?, lost = 0, durable_since = ? WHERE segment = ? AND position = ?",
+                {store, ids_.advance(), segment, index});
+        }
     });
 }
 

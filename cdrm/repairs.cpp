@@ -130,7 +130,7 @@ void Repairs::finish(const FragmentId& fragment, const std::string& failure) {
         failed_targets_[{fragment.first, to}] = clock_() + 10s;
         base::log_warning("{} did not rebuild {}: {}", nodes_.locate(to).node, name, failure);
     } else {
-        catalog_.move_fragment(fragment, to);
+        catalog_.move_fragments(fragment.first, {fragment.second}, to);
         // A returning node may have taken the place meanwhile.
         if (const base::StoreId& last = segment->record.stores[fragment.second]; last != to)
             garbage[last].fragments.insert(fragment);

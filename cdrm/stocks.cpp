@@ -83,7 +83,7 @@ bool Stocks::settle_second_copy(const base::StoreId& store, const FragmentId& fr
     const auto same_segment = expected_[store].lower_bound({id, 0});
     if (std::ranges::count(stores, store) > 0 || (same_segment != expected_[store].end() && same_segment->first == id))
         return false;
-    catalog_.move_fragment(fragment, store);
+    catalog_.move_fragments(fragment.first, {fragment.second}, store);
     return true;
 }
 

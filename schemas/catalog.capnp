@@ -104,6 +104,11 @@ struct OpenCheckpoint {
   }
 }
 
+struct DomainMargin {
+  kind @0 :Text;  # That of a DomainLabel, or "domain".
+  canLose @1 :Int32;
+}
+
 struct CheckpointSummary {
   job @0 :Data;
   version @1 :UInt64;
@@ -114,6 +119,7 @@ struct CheckpointSummary {
   nodes @6 :List(Text);
   missingNodes @7 :List(Text);  # Those of `nodes` that are off or have lost a fragment.
   canLose @8 :Int32;            # Negative while the checkpoint is out of reach.
+  domainMargins @9 :List(DomainMargin);  # For each kind of label that its nodes have. None while it is out of reach.
 }
 
 struct ListCheckpoints {
