@@ -4,6 +4,7 @@
 
 #include "common/base/text.h"
 #include "common/base/units.h"
+#include "common/segment/domain_kinds.h"
 
 namespace ckpt::adr {
 
@@ -38,12 +39,17 @@ NodeConfig read_node_config(const base::ConfigTable& file, bool dedicated) {
     if (!file.has("node")) file.reject("node", "this is not a node's config: it has no [node] section");
     const base::ConfigTable node = file.table("node");
     node.allow_only({"data", "listen", "advertise", "domain", "quota", "min_free", "bandwidth", "busy_bandwidth",
-                     "priority", "scrub_every", "slots", "work", "grace", "rank_memory"});
+                     "priority", "scrub_every", "slots", "work", "grace", "rank_memory", "room", "switch", "rack"});
     NodeConfig config;
     config.data = node.require("data", node.path("data"));
     config.listen = node.get("listen", net::Address::parse).value_or(config.listen);
     config.advertise = node.get("advertise", net::Address::parse);
     config.domain = node.text("domain").value_or("");
+    for (const segment::DomainKind& kind : segment::spread_kinds) {
+        const std::string key(kind.name);
+        if (const std::string label = node.text(key).value_or(""); !label.empty())
+            config.labels.push_back({key, label});
+    }
     config.space.quota_bytes = node.get("quota", base::parse_size).value_or(config.space.quota_bytes);
     config.space.min_free_bytes = node.get("min_free", base::parse_size).value_or(config.space.min_free_bytes);
     TrafficLimits& traffic = config.traffic;

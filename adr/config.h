@@ -3,10 +3,12 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "common/base/clock.h"
 #include "common/base/config_file.h"
 #include "common/net/address.h"
+#include "schemas/membership.h"
 
 namespace ckpt::adr {
 
@@ -25,6 +27,7 @@ struct NodeConfig {
     net::Address listen{"0.0.0.0", 7471};
     std::optional<net::Address> advertise{};
     std::string domain{};
+    std::vector<schemas::DomainLabel> labels{};
     SpaceLimits space{};
     TrafficLimits traffic{};
     bool idle_priority = false;

@@ -54,7 +54,8 @@ void Reporter::send_heartbeat() {
                                      .process_id = static_cast<std::uint32_t>(::getpid()),
                                      .busy_reason = hospitality_.busy_reason,
                                      .refuses_reads = hospitality_.refuses_reads(),
-                                     .excess_bytes = usage.excess_bytes};
+                                     .excess_bytes = usage.excess_bytes,
+                                     .labels = config_.labels};
     awaiting_heartbeat_ = true;
     heartbeat_ =
         client_.call(manager_, schemas::Heartbeat{report}, [this](const auto& answer) { on_heartbeat(answer); });

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "cdrm/fragment_search.h"
 #include "common/base/job_names.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
@@ -17,25 +18,6 @@ void check(const schemas::CheckpointRecord& record) {
     if (record.segments.empty() || record.parts.size() != record.ranks)
         base::fail(base::Code::damaged, "it is incomplete");
     for (const schemas::SegmentRecord& segment : record.segments) segment::checked_layout(segment);
-}
-
-// A record says where the fragments were when it was written, and repairs may have moved them since. No store may
-// count for two fragments, so one that is nowhere to be found can end up with no store at all.
-std::vector<base::StoreId> locate(const schemas::SegmentRecord& segment,
-                                  const std::multimap<FragmentId, base::StoreId>& found) {
-    std::vector<base::StoreId> stores(segment.stores.size());
-    const auto assign = [&](std::size_t index, const base::StoreId& store) {
-        if (stores[index].empty() && std::ranges::count(stores, store) == 0) stores[index] = store;
-    };
-    for (const bool only_copy : {true, false}) {
-        for (std::size_t i = 0; i < stores.size(); ++i) {
-            const FragmentId fragment(segment.id, i);
-            if (only_copy && found.count(fragment) != 1) continue;
-            for (auto [copy, end] = found.equal_range(fragment); copy != end; ++copy) assign(i, copy->second);
-        }
-    }
-    for (std::size_t i = 0; i < stores.size(); ++i) assign(i, segment.stores[i]);
-    return stores;
 }
 
 }  // namespace
@@ -110,7 +92,8 @@ void CatalogRecovery::import_all() {
                       [](const auto& record) { return std::pair(record.version, record.created_unix_ms); });
     for (schemas::CheckpointRecord& record : run_->records) {
         if (catalog_.names(record.id)) continue;
-        for (schemas::SegmentRecord& segment : record.segments) segment.stores = locate(segment, run_->fragments);
+        for (schemas::SegmentRecord& segment : record.segments)
+            segment.stores = locate_fragments(segment, run_->fragments);
         const std::string original = std::exchange(record.save.job, name_for(record));
         catalog_.import(record);
         if (original.starts_with(base::internal_prefix)) continue;

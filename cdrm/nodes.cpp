@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "cdrm/failure_domains.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 
@@ -146,6 +147,19 @@ const Node* Nodes::holder_of_record(const base::CheckpointId& id) const {
 
 Health Nodes::health_of(std::span<const StoredSegment> segments) const {
     return assess(segments, [&](const base::StoreId& store) { return reader_of(store) != nullptr; });
+}
+
+std::vector<schemas::DomainMargin> Nodes::domain_margins_of(std::span<const StoredSegment> segments) const {
+    // A job keeps to its group, so most of its segments are alike.
+    std::set<SegmentReaders> distinct;
+    for (const StoredSegment& segment : segments) {
+        SegmentReaders readers{segment.record.shape.code.data};
+        for (std::size_t i = 0; i < segment.lost.size(); ++i) {
+            readers.by_fragment.push_back(segment.lost[i] ? nullptr : reader_of(segment.record.stores[i]));
+        }
+        distinct.insert(std::move(readers));
+    }
+    return domain_margins(distinct);
 }
 
 schemas::Location Nodes::locate(const base::StoreId& store) const {

@@ -46,6 +46,9 @@ public:
     const Node* reader_of(const base::StoreId& store) const;
     const Node* holder_of_record(const base::CheckpointId& id) const;
     Health health_of(std::span<const StoredSegment> segments) const;
+    // For each kind of label that their nodes have, how many such domains the weakest segment can lose. Nothing while
+    // one is out of reach.
+    std::vector<schemas::DomainMargin> domain_margins_of(std::span<const StoredSegment> segments) const;
     schemas::Location locate(const base::StoreId& store) const;
     std::vector<schemas::NodeSummary> summaries() const;
 

@@ -3,21 +3,21 @@
 #include <algorithm>
 #include <tuple>
 
+#include "cdrm/failure_domains.h"
 #include "common/base/digest.h"
 #include "common/base/text.h"
+#include "common/segment/layout.h"
 
 namespace ckpt::cdrm {
 namespace {
 
-std::string domain_of(const Node& node) {
-    return node.report.domain.empty() ? "node " + node.name : "label " + node.report.domain;
-}
+using segment::exclusive_kind;
 
 // From the nodes that the cluster has, not those that are up: an outage must never lower the parity.
 coding::Scheme automatic_scheme(std::span<const Node* const> nodes) {
     std::set<std::string> domains;
     for (const Node* node : nodes) {
-        if (!node->report.boot.empty()) domains.insert(domain_of(*node));
+        if (!node->report.boot.empty()) domains.insert(domain_of(*node, exclusive_kind));
     }
     const auto width = static_cast<unsigned>(std::clamp<std::size_t>(domains.size(), 1, 10));
     if (width <= 3) return {coding::CodeId::replica, 1, width - 1};
@@ -28,39 +28,69 @@ coding::Scheme automatic_scheme(std::span<const Node* const> nodes) {
 const char* obstacle(const Node& node, const PlacementRequest& request, const coding::Scheme& scheme) {
     if (node.state != schemas::NodeState::idle) return name_of(node.state);
     if (std::ranges::count(request.avoid, node.report.store) > 0) return "failed";
-    if (node.report.free_bytes < request.size_bytes / scheme.data + 4 * base::KiB) return "full";
+    if (node.report.free_bytes < segment::share_bytes(scheme, request.size_bytes) + 4 * base::KiB) return "full";
     return nullptr;
 }
 
-// Best first, at most one from each domain.
+bool is_local_copy(const Node& node, const PlacementRequest& request, const coding::Scheme& scheme) {
+    return scheme.code == coding::CodeId::replica && node.name == request.own_node;
+}
+
+// Best first.
 std::vector<const Node*> candidates(const PlacementRequest& request, std::span<const Node* const> nodes,
                                     const coding::Scheme& scheme) {
     std::vector<std::tuple<int, base::Digest, const Node*>> ranked;
     for (const Node* node : nodes) {
         if (obstacle(*node, request, scheme) != nullptr) continue;
-        const bool local_copy = scheme.code == coding::CodeId::replica && node->name == request.own_node;
-        const int tier = local_copy ? 0 : request.job_nodes.contains(node->name) ? 2 : 1;
+        const int tier = is_local_copy(*node, request, scheme) ? 0 : request.job_nodes.contains(node->name) ? 2 : 1;
         ranked.emplace_back(tier, base::digest_of(base::bytes_of(request.job + '\0' + node->name)), node);
     }
     std::sort(ranked.begin(), ranked.end());
 
-    std::vector<const Node*> chosen;
+    std::vector<const Node*> best_first;
+    best_first.reserve(ranked.size());
+    for (const auto& [tier, score, node] : ranked) best_first.push_back(node);
+    return best_first;
+}
+
+std::vector<const Node*> first_of_each_domain(const std::vector<const Node*>& candidates) {
+    std::vector<const Node*> firsts;
     std::set<std::string> domains;
-    for (const auto& [tier, score, node] : ranked) {
-        if (domains.insert(domain_of(*node)).second) chosen.push_back(node);
+    for (const Node* node : candidates) {
+        if (domains.insert(domain_of(*node, exclusive_kind)).second) firsts.push_back(node);
     }
-    return chosen;
+    return firsts;
 }
 
 // A checkpoint needs all of its groups, so a job gets another one only when its ranks would swamp those it has.
-std::size_t first_of_group(const PlacementRequest& request, const std::vector<const Node*>& candidates,
-                           const coding::Scheme& scheme) {
-    if (scheme.code == coding::CodeId::replica && candidates[0]->name == request.own_node) return 0;
-    const std::size_t width = scheme.fragments();
-    const auto spare = static_cast<std::size_t>(
-        std::ranges::count_if(candidates, [&](const Node* node) { return !request.job_nodes.contains(node->name); }));
+// The nodes of earlier groups go to the back, where they are taken only if the spread needs them.
+void put_group_first(const PlacementRequest& request, std::vector<const Node*>& candidates, std::size_t width) {
+    const auto is_spare = [&](const Node* node) { return !request.job_nodes.contains(node->name); };
+    const std::vector<const Node*> usable = first_of_each_domain(candidates);
+    const auto spare = static_cast<std::size_t>(std::ranges::count_if(usable, is_spare));
     const std::size_t ranks_per_group = std::max<std::size_t>(2 * width, 16);
-    return request.rank / ranks_per_group % std::max<std::size_t>(spare / width, 1) * width;
+    const std::size_t group = request.rank / ranks_per_group % std::max<std::size_t>(spare / width, 1);
+
+    std::set<std::string> earlier;
+    for (std::size_t i = 0; i < group * width; ++i) earlier.insert(domain_of(*usable[i], exclusive_kind));
+    std::stable_partition(candidates.begin(), candidates.end(), [&](const Node* node) {
+        return is_spare(node) && !earlier.contains(domain_of(*node, exclusive_kind));
+    });
+}
+
+// One node for each fragment. There must be enough candidates.
+std::vector<const Node*> choose_targets(const PlacementRequest& request, std::vector<const Node*> candidates,
+                                        const coding::Scheme& scheme) {
+    std::vector<const Node*> targets;
+    if (is_local_copy(*candidates[0], request, scheme)) {
+        targets.push_back(candidates[0]);
+    } else {
+        put_group_first(request, candidates, scheme.shares());
+    }
+    for (const Node* node : spread(candidates, scheme.shares() - targets.size(), targets)) targets.push_back(node);
+    targets.resize(scheme.fragments());
+    for (unsigned i = scheme.shares(); i < targets.size(); ++i) targets[i] = targets[scheme.share_of(i)];
+    return targets;
 }
 
 std::string describe_obstacles(const PlacementRequest& request, std::span<const Node* const> nodes,
@@ -85,37 +115,61 @@ Placement place_segment(const PlacementRequest& request, std::span<const Node* c
 
     // Narrowing makes the fragments larger, which can rule out more nodes.
     coding::Scheme scheme = wanted;
-    std::vector<const Node*> usable;
-    while ((usable = candidates(request, nodes, scheme)).size() < scheme.fragments()) {
-        if (usable.size() <= wanted.parity) {
+    std::vector<const Node*> ranked;
+    std::size_t usable = 0;
+    while (true) {
+        ranked = candidates(request, nodes, scheme);
+        usable = first_of_each_domain(ranked).size();
+        if (usable >= scheme.shares()) break;
+        if (usable <= wanted.tolerance()) {
             base::fail(base::Code::unavailable, "{} needs at least {} in separate failure domains, and has {}{}",
-                       to_string(wanted), base::counted(wanted.parity + 1, "usable node"), usable.size(),
+                       to_string(wanted), base::counted(wanted.tolerance() + 1, "usable node"), usable,
                        describe_obstacles(request, nodes, scheme));
         }
-        scheme = coding::narrow(scheme, usable.size());
+        scheme = coding::narrow(scheme, usable);
     }
 
-    const auto first = usable.begin() + static_cast<std::ptrdiff_t>(first_of_group(request, usable, scheme));
-    Placement placement{scheme, {first, first + scheme.fragments()}};
+    Placement placement{scheme, choose_targets(request, std::move(ranked), scheme)};
     if (scheme != wanted) {
         placement.warning =
             fmt::format("{} narrowed to {}: only {} can take fragments{}", to_string(wanted), to_string(scheme),
-                        base::counted(usable.size(), "node"), describe_obstacles(request, nodes, scheme));
+                        base::counted(usable, "node"), describe_obstacles(request, nodes, scheme));
     }
     return placement;
 }
 
-const Node* place_fragment(const PlacementRequest& request, const std::set<base::StoreId>& siblings,
-                           std::span<const Node* const> nodes) {
-    std::set<std::string> taken;
+const Node* place_share(const PlacementRequest& request, const Siblings& siblings, std::span<const Node* const> nodes) {
+    std::vector<const Node*> staying;
+    std::set<std::string> not_yet_free;
     for (const Node* node : nodes) {
-        if (siblings.contains(node->report.store)) taken.insert(domain_of(*node));
+        if (siblings.staying.contains(node->report.store)) staying.push_back(node);
+        if (siblings.leaving.contains(node->report.store)) not_yet_free.insert(domain_of(*node, exclusive_kind));
     }
-    std::vector<const Node*> others;
-    std::ranges::copy_if(nodes, std::back_inserter(others),
-                         [&](const Node* node) { return !taken.contains(domain_of(*node)); });
-    const std::vector<const Node*> usable = candidates(request, others, coding::Scheme{});
-    return usable.empty() ? nullptr : usable[0];
+    std::vector<const Node*> ranked = candidates(request, nodes, coding::Scheme{});
+    std::erase_if(ranked, [&](const Node* node) { return not_yet_free.contains(domain_of(*node, exclusive_kind)); });
+    const std::vector<const Node*> chosen = spread(ranked, 1, staying);
+    return chosen.empty() ? nullptr : chosen[0];
+}
+
+bool could_spread_wider(const std::string& job, const schemas::SegmentRecord& segment,
+                        std::span<const Node* const> nodes) {
+    if (std::ranges::all_of(nodes, [](const Node* node) { return node->report.labels.empty(); })) return false;
+    const coding::Scheme scheme = segment::to_scheme(segment.shape.code);
+    const PlacementRequest request{.job = job, .size_bytes = segment.shape.size_bytes};
+    std::vector<const Node*> ranked = candidates(request, nodes, scheme);
+    if (first_of_each_domain(ranked).size() < scheme.shares()) return false;
+    const std::vector<const Node*> anew = choose_targets(request, std::move(ranked), scheme);
+
+    std::vector<const Node*> holders;
+    for (const base::StoreId& store : segment.stores) {
+        const auto holder = std::ranges::find_if(nodes, [&](const Node* node) { return node->report.store == store; });
+        holders.push_back(holder != nodes.end() ? *holder : nullptr);
+    }
+    for (const segment::DomainKind& kind : segment::spread_kinds) {
+        const int gain = domain_margin(kind, scheme.data, anew) - domain_margin(kind, scheme.data, holders);
+        if (gain != 0) return gain > 0;
+    }
+    return false;
 }
 
 }  // namespace ckpt::cdrm

@@ -8,6 +8,7 @@
 
 #include "cdrm/membership.h"
 #include "common/coding/scheme.h"
+#include "schemas/stored.h"
 
 namespace ckpt::cdrm {
 
@@ -30,19 +31,28 @@ struct Placement {
 // The scheme that the user wrote, or what "auto" stands for in this cluster.
 coding::Scheme wanted_scheme(const std::string& scheme, std::span<const Node* const> nodes);
 
-// Picks idle nodes, each from a different failure domain.
+// Picks an idle node for each share: no two with one `domain` label, and spread evenly over rooms, switches and racks.
 //
-// A job ranks the nodes by a hash of its name and theirs. So it stays on the same group with no state kept, a lost
-// node is replaced by exactly one other, and different jobs spread out. Nodes that run the job come last, since a
+// Within that, a job ranks the nodes by a hash of its name and theirs. So it stays on the same group with no state
+// kept, a lost node is replaced by one other, and different jobs spread out. Nodes that run the job come last, since a
 // restart follows the loss of one of them; only `replica` puts its first copy on the rank's own node.
 //
-// Narrows the scheme when too few nodes are idle, and throws Code::unavailable when even one data fragment plus the
-// parity does not fit.
+// Narrows the scheme when too few nodes are idle, and throws Code::unavailable when no form of it that survives as
+// many losses fits.
 Placement place_segment(const PlacementRequest& request, std::span<const Node* const> nodes);
 
-// The node for one rebuilt fragment of `request.size_bytes`, by the same ranking, and outside the failure domains of
-// its siblings' stores. Null when there is none.
-const Node* place_fragment(const PlacementRequest& request, const std::set<base::StoreId>& siblings,
-                           std::span<const Node* const> nodes);
+// The stores of a segment's other shares.
+struct Siblings {
+    std::set<base::StoreId> staying{};  // where they will be once the repairs under way have ended
+    std::set<base::StoreId> leaving{};  // where they still are, should those fail
+};
+
+// The node for one rebuilt share of `request.size_bytes`, by the same rules and ranking, in which `request.own_node`
+// comes first. Null when there is none.
+const Node* place_share(const PlacementRequest& request, const Siblings& siblings, std::span<const Node* const> nodes);
+
+// Whether the job's segment, placed anew in the same scheme, would survive the loss of more rooms, switches or racks.
+bool could_spread_wider(const std::string& job, const schemas::SegmentRecord& segment,
+                        std::span<const Node* const> nodes);
 
 }  // namespace ckpt::cdrm

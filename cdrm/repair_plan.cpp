@@ -1,23 +1,30 @@
 #include "cdrm/repair_plan.h"
 
+#include "common/segment/margin.h"
+
 namespace ckpt::cdrm {
 
-RepairPlan plan_repair(unsigned data, std::span<const FragmentView> fragments, base::Duration delay, bool urgent) {
+RepairPlan plan_repair(const coding::Scheme& scheme, std::span<const FragmentView> fragments, base::Duration delay,
+                       bool urgent) {
     using State = FragmentView::State;
-    RepairPlan plan{.margin = -static_cast<int>(data)};
+    std::vector<bool> readable;
     for (const FragmentView& fragment : fragments) {
-        if (fragment.state == State::sound || fragment.state == State::leaving) ++plan.margin;
+        readable.push_back(fragment.state == State::sound || fragment.state == State::leaving);
     }
+    RepairPlan plan{.margin = segment::node_margin(scheme, readable)};
     // Missing fragments come before those that only have to move.
-    for (unsigned i = 0; i < fragments.size(); ++i) {
-        const FragmentView& fragment = fragments[i];
-        if (fragment.state != State::away && fragment.state != State::gone) continue;
-        const bool can_wait = fragment.state == State::away && fragment.away_for < delay && plan.margin > 0 && !urgent;
-        (plan.margin < 0 ? plan.impossible : can_wait ? plan.waiting : plan.due).push_back(i);
+    std::vector<unsigned> leaving;
+    for (unsigned share = 0; share < scheme.shares(); ++share) {
+        for (const unsigned i : scheme.fragments_of(share)) {
+            const FragmentView& fragment = fragments[i];
+            if (fragment.state == State::leaving) leaving.push_back(i);
+            if (readable[i]) continue;
+            const bool can_wait =
+                fragment.state == State::away && fragment.away_for < delay && plan.margin > 0 && !urgent;
+            (plan.margin < 0 ? plan.impossible : can_wait ? plan.waiting : plan.due).push_back(i);
+        }
     }
-    for (unsigned i = 0; i < fragments.size(); ++i) {
-        if (fragments[i].state == State::leaving) plan.due.push_back(i);
-    }
+    plan.due.insert(plan.due.end(), leaving.begin(), leaving.end());
     return plan;
 }
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "common/base/clock.h"
+#include "common/coding/scheme.h"
 
 namespace ckpt::cdrm {
 
@@ -20,14 +21,15 @@ struct FragmentView {
 };
 
 struct RepairPlan {
-    int margin = 0;  // further losses that the segment survives; the lower, the sooner it is repaired
-    std::vector<unsigned> due{};
+    int margin = 0;               // further nodes lost that the segment survives; the lower, the sooner it is repaired
+    std::vector<unsigned> due{};  // those of one share stand together
     std::vector<unsigned> waiting{};     // for their node
     std::vector<unsigned> impossible{};  // until more fragments can be read
 };
 
 // An absence shorter than `delay` is waited out while there is margin. Once the margin has been used up, the segment
 // is `urgent` until it is whole again, and nothing is waited for.
-RepairPlan plan_repair(unsigned data, std::span<const FragmentView> fragments, base::Duration delay, bool urgent);
+RepairPlan plan_repair(const coding::Scheme& scheme, std::span<const FragmentView> fragments, base::Duration delay,
+                       bool urgent);
 
 }  // namespace ckpt::cdrm

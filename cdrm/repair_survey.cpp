@@ -1,5 +1,7 @@
 #include "cdrm/repair_survey.h"
 
+#include "common/segment/layout.h"
+
 namespace ckpt::cdrm {
 
 using namespace std::chrono_literals;
@@ -57,7 +59,8 @@ FragmentView RepairSurvey::view_of(const StoredSegment& segment, unsigned index,
 RepairPlan RepairSurvey::plan(const StoredSegment& segment, base::Time now) const {
     std::vector<FragmentView> views;
     for (unsigned i = 0; i < segment.lost.size(); ++i) views.push_back(view_of(segment, i, now));
-    return plan_repair(segment.record.shape.code.data, views, delay_, urgent_.contains(segment.record.id));
+    return plan_repair(segment::to_scheme(segment.record.shape.code), views, delay_,
+                       urgent_.contains(segment.record.id));
 }
 
 RepairSurvey::Findings RepairSurvey::run(base::Time now) {
@@ -69,10 +72,14 @@ RepairSurvey::Findings RepairSurvey::run(base::Time now) {
     for (const base::SegmentId& id : troubled_segments(now)) {
         const StoredSegment segment = *catalog_.committed_segment(id);
         const RepairPlan plan = this->plan(segment, now);
-        const bool is_whole = plan.margin == segment.record.shape.code.parity;
+        const coding::Scheme scheme = segment::to_scheme(segment.record.shape.code);
+        const bool is_whole = plan.margin == static_cast<int>(scheme.tolerance());
         if (!is_whole && (plan.margin <= 0 || urgent_.contains(id))) urgent.insert(id);
         int margin = plan.margin;
-        for (const unsigned index : plan.due) by_margin.emplace(margin++, FragmentId(id, index));
+        for (std::size_t i = 0; i < plan.due.size(); ++i) {
+            if (i > 0 && scheme.share_of(plan.due[i]) != scheme.share_of(plan.due[i - 1])) ++margin;
+            by_margin.emplace(margin, FragmentId(id, plan.due[i]));
+        }
         findings.waiting += plan.waiting.size();
         for (const unsigned index : plan.impossible) findings.impossible.push_back(segment.record.stores[index]);
     }

@@ -25,13 +25,13 @@ public:
     Findings run(base::Time now);
     // For one segment as it is now, since the findings age.
     RepairPlan plan(const StoredSegment& segment, base::Time now) const;
+    FragmentView view_of(const StoredSegment& segment, unsigned index, base::Time now) const;
     // A node's report of its excess lags behind what has been moved off it.
     void note_move_from(const base::StoreId& store, base::Time now) { moved_from_[store] = now; }
 
 private:
     std::set<base::SegmentId> troubled_segments(base::Time now);
     void choose_handovers(const Node& node, base::Time now);
-    FragmentView view_of(const StoredSegment& segment, unsigned index, base::Time now) const;
 
     Catalog& catalog_;
     const Nodes& nodes_;

@@ -1,4 +1,5 @@
 // Has idle nodes rebuild the fragments that the survey finds due, a few at a time and at a limited rate.
+// A repair takes a whole share to its new node, so fragments that belong together stay together.
 #pragma once
 
 #include "cdrm/leases.h"
@@ -17,17 +18,21 @@ public:
     schemas::RepairSummary summary() const;
 
 private:
+    using ShareId = std::pair<base::SegmentId, unsigned>;
+
     struct Running {
         base::StoreId from;
         base::StoreId to;
+        std::vector<unsigned> fragments;
     };
 
     void survey();
     void dispatch();
-    const Node* choose_target(const StoredSegment& segment, unsigned index);
-    void start(const StoredSegment& segment, unsigned index, const Node& target);
-    void supply_records(const FragmentId& fragment, std::vector<CheckpointRow> checkpoints);
-    void finish(const FragmentId& fragment, const std::string& failure);
+    const Node* choose_target(const StoredSegment& segment, unsigned share);
+    void start(const StoredSegment& segment, unsigned share, const Node& target);
+    void rebuild(const ShareId& share, schemas::RebuildFragment request, std::size_t rebuilt);
+    void supply_records(const ShareId& share, std::vector<CheckpointRow> checkpoints);
+    void finish(const ShareId& share, const std::string& failure);
 
     std::uint64_t bytes_per_second_;
     std::size_t most_running_;
@@ -40,7 +45,7 @@ private:
     base::Time next_survey_{};
     RepairSurvey::Findings findings_;
     std::multiset<base::StoreId> without_target_;  // the store of each due fragment that no node could take
-    std::map<FragmentId, Running> running_;
+    std::map<ShareId, Running> running_;
     std::map<std::pair<base::SegmentId, base::StoreId>, base::Time> failed_targets_;  // until when they are left out
 };
 

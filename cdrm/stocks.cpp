@@ -4,6 +4,7 @@
 
 #include "common/base/log.h"
 #include "common/base/text.h"
+#include "common/segment/layout.h"
 
 namespace ckpt::cdrm {
 
@@ -65,25 +66,34 @@ bool Stocks::reconcile_fragments(const Node& node, const schemas::ReportInventor
 
     bool adopted = false;
     for (const FragmentId& fragment : unclaimed)
-        adopted = settle_second_copy(inventory.store, fragment, stock) || adopted;
+        adopted = settle_second_copy(inventory.store, fragment, unclaimed, stock) || adopted;
     return adopted || !changed.empty();
 }
 
 // The fragment was rebuilt elsewhere while this store was away. This copy goes only if that one is there now, and
-// takes its place if it is not. Returns whether it did.
-bool Stocks::settle_second_copy(const base::StoreId& store, const FragmentId& fragment, Stock& stock) {
-    const auto& [id, index] = fragment;
+// takes its place if it is not. Returns whether it did. The copies of one share, among those `held`, fare alike.
+bool Stocks::settle_second_copy(const base::StoreId& store, const FragmentId& fragment,
+                                const std::set<FragmentId>& held, Stock& stock) {
+    const base::SegmentId& id = fragment.first;
+    const unsigned index = fragment.second;
     const std::optional<StoredSegment> segment = catalog_.committed_segment(id);
     if (!segment || index >= segment->lost.size() || expected_[store].contains(fragment)) return false;
     const std::vector<base::StoreId>& stores = segment->record.stores;
-    if (!segment->lost[index] && membership_.holder_of(stores[index]) != nullptr) {
+    if (stores[index] == store) return false;  // it has come in with the rest of its share
+
+    const coding::Scheme scheme = segment::to_scheme(segment->record.shape.code);
+    std::vector<unsigned> copies = scheme.fragments_of(scheme.share_of(index));
+    std::erase_if(copies, [&](unsigned i) { return !held.contains(FragmentId(id, i)); });
+    const auto is_there = [&](unsigned i) { return !segment->lost[i] && membership_.holder_of(stores[i]) != nullptr; };
+    if (std::ranges::all_of(copies, is_there)) {
         if (find(stores[index]) != nullptr) stock.garbage.fragments.insert(fragment);
         return false;
     }
-    const auto same_segment = expected_[store].lower_bound({id, 0});
-    if (std::ranges::count(stores, store) > 0 || (same_segment != expected_[store].end() && same_segment->first == id))
-        return false;
-    catalog_.move_fragments(fragment.first, {fragment.second}, store);
+    for (unsigned i = 0; i < stores.size(); ++i) {
+        const bool is_here = stores[i] == store || expected_[store].contains(FragmentId(id, i));
+        if (is_here && scheme.share_of(i) != scheme.share_of(index)) return false;
+    }
+    catalog_.move_fragments(id, copies, store);
     return true;
 }
 

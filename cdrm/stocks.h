@@ -53,7 +53,8 @@ private:
     void keep_what_others_may_need(Garbage& garbage) const;
     void sort_out_unnamed(const schemas::ReportInventory& inventory, Stock& stock);
     bool reconcile_fragments(const Node& node, const schemas::ReportInventory& inventory, Stock& stock);
-    bool settle_second_copy(const base::StoreId& store, const FragmentId& fragment, Stock& stock);
+    bool settle_second_copy(const base::StoreId& store, const FragmentId& fragment, const std::set<FragmentId>& held,
+                            Stock& stock);
     void reconcile_records(const Node& node, Stock& stock);
 
     Catalog& catalog_;

@@ -6,6 +6,13 @@ using import "annotations.capnp".cpp;
 using Envelope = import "envelope.capnp";
 using Storage = import "storage.capnp";
 
+struct DomainLabel {
+  # Nodes with the same one may fail together, so a segment is spread over as many as there are.
+
+  kind @0 :Text;  # "room", "switch" or "rack".
+  name @1 :Text;
+}
+
 struct NodeReport {
   boot @0 :Data $cpp("BootId");
   store @1 :Data $cpp("StoreId");
@@ -18,6 +25,7 @@ struct NodeReport {
   busyReason @8 :Text;  # Empty while the node is idle.
   refusesReads @9 :Bool;
   excessBytes @10 :UInt64;  # What it holds beyond its limits, and wants to hand over.
+  labels @11 :List(DomainLabel);  # At most one of each kind.
 }
 
 struct Heartbeat {

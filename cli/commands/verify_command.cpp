@@ -8,6 +8,7 @@
 #include "common/base/text.h"
 #include "common/segment/fragment_check.h"
 #include "common/segment/layout.h"
+#include "common/segment/margin.h"
 #include "libckpt/store/open_checkpoint.h"
 
 namespace ckpt::cli {
@@ -38,12 +39,15 @@ Verdict check(const store::OpenCheckpoint& checkpoint) {
     segment::FragmentChecker checker(checkpoint.fetcher());
     for (const schemas::SegmentRecord& segment : record.segments) {
         const std::map<unsigned, base::Error> faults = checker.check(segment);
+        std::vector<bool> intact(segment.stores.size(), true);
         for (const auto& [fragment, error] : faults) {
+            intact[fragment] = false;
             const std::string& node = checkpoint.fetcher().location(segment.stores[fragment]).node;
             ++by_node.try_emplace(node, Problem{node, error.what()}).first->second.fragments;
         }
         verdict.fragments += segment.stores.size();
-        verdict.can_lose = std::min(verdict.can_lose, segment.shape.code.parity - static_cast<int>(faults.size()));
+        verdict.can_lose =
+            std::min(verdict.can_lose, segment::node_margin(segment::to_scheme(segment.shape.code), intact));
         bar.advance(segment.shape.size_bytes);
     }
     for (const auto& [node, problem] : by_node) verdict.problems.push_back(problem);

@@ -8,6 +8,7 @@
 #include "cli/output/table.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
+#include "common/segment/domain_kinds.h"
 #include "em/recovery.h"
 
 namespace ckpt::cli {
@@ -36,6 +37,47 @@ std::string note_on(const schemas::JobSummary& job) {
     return job.launcher.empty() ? "on " + short_list(job.nodes) : "under " + job.launcher;
 }
 
+std::vector<schemas::DomainLabel> labels_of(const schemas::NodeSummary& node) {
+    std::vector<schemas::DomainLabel> labels = node.report.labels;
+    if (!node.report.domain.empty()) labels.push_back({std::string(segment::exclusive_kind.name), node.report.domain});
+    return labels;
+}
+
+Json labels_json(const schemas::NodeSummary& node) {
+    std::vector<std::pair<std::string, Json>> members;
+    for (const schemas::DomainLabel& label : labels_of(node)) members.emplace_back(label.kind, label.name);
+    return Json::object_of(members);
+}
+
+std::string describe_labels(const schemas::NodeSummary& node) {
+    std::vector<std::string> words;
+    for (const schemas::DomainLabel& label : labels_of(node)) words.push_back(label.kind + "=" + label.name);
+    return base::join(words, " ");
+}
+
+Json domain_margins_json(const schemas::CheckpointSummary& checkpoint) {
+    std::vector<std::pair<std::string, Json>> members;
+    members.reserve(checkpoint.domain_margins.size());
+    for (const schemas::DomainMargin& margin : checkpoint.domain_margins)
+        members.emplace_back(margin.kind, margin.can_lose);
+    return Json::object_of(members);
+}
+
+std::string describe_margin(const schemas::DomainMargin& margin) {
+    for (const segment::DomainKind& kind : segment::spread_kinds) {
+        if (kind.name == margin.kind && margin.can_lose != 1) return fmt::format("{} {}", margin.can_lose, kind.plural);
+    }
+    return base::counted(margin.can_lose, margin.kind);
+}
+
+// "2 nodes, 1 room".
+std::string describe_margins(const schemas::CheckpointSummary& checkpoint) {
+    if (checkpoint.can_lose < 0) return "out of reach";
+    std::vector<std::string> losses{base::counted(checkpoint.can_lose, "node")};
+    for (const schemas::DomainMargin& margin : checkpoint.domain_margins) losses.push_back(describe_margin(margin));
+    return base::join(losses);
+}
+
 }  // namespace
 
 bool in_natural_order(const std::string& a, const std::string& b) {
@@ -49,7 +91,8 @@ Json node_json(const schemas::NodeSummary& node) {
                          {"address", node.report.address},
                          {"slots", node.report.slots},
                          {"used_bytes", node.report.used_bytes},
-                         {"free_bytes", node.report.free_bytes}});
+                         {"free_bytes", node.report.free_bytes},
+                         {"labels", labels_json(node)}});
 }
 
 Json job_json(const schemas::JobSummary& job) {
@@ -73,6 +116,7 @@ Json checkpoint_json(const schemas::CheckpointSummary& checkpoint) {
                          {"scheme", checkpoint.scheme},
                          {"nodes", checkpoint.nodes},
                          {"can_lose", checkpoint.can_lose},
+                         {"can_lose_domains", domain_margins_json(checkpoint)},
                          {"restorable", checkpoint.can_lose >= 0},
                          {"missing_nodes", checkpoint.missing_nodes},
                          {"ranks", checkpoint.ranks},
@@ -80,10 +124,17 @@ Json checkpoint_json(const schemas::CheckpointSummary& checkpoint) {
 }
 
 void print_nodes(const std::vector<schemas::NodeSummary>& nodes) {
-    Table table({"NODE", "STATE", "SLOTS", "USED", "FREE", "NOTE"});
+    const bool has_labels = std::ranges::any_of(nodes, [](const auto& node) { return !labels_of(node).empty(); });
+    const auto row = [&](std::vector<std::string> cells, const std::string& labels) {
+        if (has_labels) cells.insert(cells.end() - 1, labels);
+        return cells;
+    };
+    Table table(row({"NODE", "STATE", "SLOTS", "USED", "FREE", "NOTE"}, "LABELS"));
     for (const schemas::NodeSummary& node : nodes) {
-        table.add({node.name, name_of(node.state), std::to_string(node.report.slots),
-                   base::format_size(node.report.used_bytes), base::format_size(node.report.free_bytes), node.reason});
+        table.add(
+            row({node.name, name_of(node.state), std::to_string(node.report.slots),
+                 base::format_size(node.report.used_bytes), base::format_size(node.report.free_bytes), node.reason},
+                describe_labels(node)));
     }
     table.print();
 }
@@ -101,9 +152,8 @@ void print_checkpoints(const std::vector<schemas::CheckpointSummary>& checkpoint
     Table table({"JOB", "VERSION", "SIZE", "SCHEME", "CAN LOSE", "SAVED", "MISSING"});
     for (const schemas::CheckpointSummary& checkpoint : checkpoints) {
         table.add({checkpoint.job, std::to_string(checkpoint.version), base::format_size(checkpoint.size_bytes),
-                   checkpoint.scheme,
-                   checkpoint.can_lose < 0 ? "out of reach" : base::counted(checkpoint.can_lose, "node"),
-                   age(checkpoint.created_unix_ms), short_list(checkpoint.missing_nodes)});
+                   checkpoint.scheme, describe_margins(checkpoint), age(checkpoint.created_unix_ms),
+                   short_list(checkpoint.missing_nodes)});
     }
     table.print();
 }

@@ -14,6 +14,10 @@ namespace ckpt::coding {
 // Every piece's size is a multiple of this. Addresses need no alignment.
 constexpr std::size_t piece_unit_bytes = 64;
 
+// What the pieces of this scheme are a multiple of: an array code needs piece_unit_bytes for each of its rows.
+// At most 16 KiB. The scheme must be valid.
+std::size_t piece_unit_of(const Scheme& scheme);
+
 // A stripe is `scheme.data` times as long as a piece. Callers must not assume that any fragment is plain data:
 // they ask plain_offset(). Safe to use from several threads. Wrong sizes or counts throw Code::invalid.
 class Code {

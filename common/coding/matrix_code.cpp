@@ -4,8 +4,8 @@
 #include <cstring>
 #include <vector>
 
+#include "common/coding/plan_cache.h"
 #include "common/coding/stripe_checks.h"
-#include "common/coding/transform_cache.h"
 
 namespace ckpt::coding {
 namespace {
@@ -121,8 +121,8 @@ private:
 
     Scheme scheme_;
     Kernel kernel_;
-    mutable TransformCache encoders_{cached_encoders};
-    mutable TransformCache decoders_{cached_decoders};
+    mutable PlanCache<Transform> encoders_{cached_encoders};
+    mutable PlanCache<Transform> decoders_{cached_decoders};
 };
 
 }  // namespace

@@ -1,5 +1,5 @@
 // ida: the data pieces verbatim, then parity pieces that are weighted sums of them.
-// Also parity, because the first of those sums is plain XOR.
+// Also parity, because the first of those sums is plain XOR, and paired, which differs only in where fragments go.
 #pragma once
 
 #include "common/coding/code.h"

@@ -6,6 +6,7 @@
 
 #include "common/base/error.h"
 #include "common/base/text.h"
+#include "common/coding/array_code.h"
 
 namespace ckpt::coding {
 namespace {
@@ -19,9 +20,14 @@ std::optional<unsigned> parse_count(std::string_view digits) {
     return error == std::errc() ? std::min(count, max_fragments + 1) : max_fragments + 1;
 }
 
+std::string flaw_of_bcode(unsigned columns) {
+    if (has_bcode(columns)) return {};
+    return fmt::format("there is no B-Code of that width; the nearest that works is bcode:{}", nearest_bcode(columns));
+}
+
 // What is wrong with the scheme; empty when nothing is.
 std::string flaw_of(const Scheme& scheme) {
-    if (scheme.code != CodeId::replica && scheme.code != CodeId::parity && scheme.code != CodeId::ida) {
+    if (scheme.code < CodeId::replica || scheme.code > CodeId::paired) {
         return "this version of gridckpt does not know its code";
     }
     if (scheme.data == 0) return "it needs at least one data fragment";
@@ -30,6 +36,12 @@ std::string flaw_of(const Scheme& scheme) {
     }
     if (scheme.code == CodeId::replica && scheme.data != 1) return "replica has exactly one data fragment";
     if (scheme.code == CodeId::parity && scheme.parity != 1) return "parity has exactly one parity fragment";
+    if ((scheme.code == CodeId::rdp || scheme.code == CodeId::bcode) && scheme.parity != 2) {
+        return "an array code has exactly two fragments of parity";
+    }
+    if (scheme.code == CodeId::bcode) return flaw_of_bcode(scheme.fragments());
+    if (scheme.code == CodeId::paired && scheme.parity != scheme.data) return "paired has as much parity as data";
+    if (scheme.code == CodeId::paired && scheme.data < 2) return "it needs at least two nodes";
     return {};
 }
 
@@ -61,10 +73,32 @@ Scheme read_fields(std::string_view text) {
         if (!data || !parity) refuse(text, "give the numbers of data and parity fragments, as in ida:8+2");
         return {CodeId::ida, *data, *parity};
     }
-    refuse(text, "use replica:COPIES, parity:DATA or ida:DATA+PARITY");
+    if (name == "rdp") {
+        const auto data = parse_count(widths);
+        if (!data) refuse(text, "give the number of data fragments, as in rdp:6");
+        return {CodeId::rdp, *data, 2};
+    }
+    if (name == "bcode") {
+        const auto columns = parse_count(widths);
+        if (!columns) refuse(text, "give the number of fragments, as in bcode:7");
+        if (!has_bcode(*columns)) refuse(text, flaw_of_bcode(*columns));
+        return {CodeId::bcode, *columns - 2, 2};
+    }
+    if (name == "paired") {
+        const auto nodes = parse_count(widths);
+        if (!nodes) refuse(text, "give the number of nodes, as in paired:4");
+        return {CodeId::paired, *nodes, *nodes};
+    }
+    refuse(text, "use replica:COPIES, parity:DATA, ida:DATA+PARITY, rdp:DATA, bcode:FRAGMENTS or paired:NODES");
 }
 
 }  // namespace
+
+std::vector<unsigned> Scheme::fragments_of(unsigned share) const {
+    std::vector<unsigned> list;
+    for (unsigned fragment = share; fragment < fragments(); fragment += shares()) list.push_back(fragment);
+    return list;
+}
 
 Scheme parse_scheme(std::string_view text) {
     const Scheme scheme = read_fields(text);
@@ -89,17 +123,33 @@ std::string to_string(const Scheme& scheme) {
             return fmt::format("parity:{}", scheme.data);
         case CodeId::ida:
             return fmt::format("ida:{}+{}", scheme.data, scheme.parity);
+        case CodeId::rdp:
+            return fmt::format("rdp:{}", scheme.data);
+        case CodeId::bcode:
+            return fmt::format("bcode:{}", scheme.fragments());
+        case CodeId::paired:
+            return fmt::format("paired:{}", scheme.data);
     }
     return fmt::format("code{}:{}+{}", static_cast<unsigned>(scheme.code), scheme.data, scheme.parity);
 }
 
-Scheme narrow(const Scheme& scheme, unsigned fragments) {
+Scheme narrow(const Scheme& scheme, unsigned nodes) {
     validate(scheme);
-    if (fragments <= scheme.parity) {
+    const unsigned tolerance = scheme.tolerance();
+    if (nodes <= tolerance) {
         base::fail(base::Code::unavailable, "{} needs at least {}, but there is room for {}", to_string(scheme),
-                   base::counted(scheme.parity + 1, "fragment"), fragments);
+                   base::counted(tolerance + 1, "fragment"), nodes);
     }
-    return {scheme.code, std::min(scheme.data, fragments - scheme.parity), scheme.parity};
+    if (nodes >= scheme.shares()) return scheme;
+    const Scheme same_code = scheme.code == CodeId::paired ? Scheme{scheme.code, nodes, nodes}
+                                                           : Scheme{scheme.code, nodes - tolerance, tolerance};
+    if (flaw_of(same_code).empty() && same_code.tolerance() == tolerance) return same_code;
+    return {CodeId::ida, nodes - tolerance, tolerance};
+}
+
+bool has_code_of(const Scheme& stored, const Scheme& wanted) {
+    return stored.code == wanted.code ||
+           (stored.shares() > wanted.tolerance() && stored == narrow(wanted, stored.shares()));
 }
 
 }  // namespace ckpt::coding

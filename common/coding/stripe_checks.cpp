@@ -25,9 +25,9 @@ std::size_t check_layout(const Code& code, const Scheme& scheme, base::ByteView 
         base::fail(base::Code::invalid, "{} has {}, but was given {}", to_string(scheme),
                    base::counted(scheme.fragments(), "fragment"), base::counted(pieces.size(), "piece"));
     }
-    if (stripe.size() % (scheme.data * piece_unit_bytes) != 0) {
+    if (const std::size_t unit_bytes = scheme.data * piece_unit_of(scheme); stripe.size() % unit_bytes != 0) {
         base::fail(base::Code::invalid, "a stripe of {} must be a multiple of {} bytes, not {}", to_string(scheme),
-                   scheme.data * piece_unit_bytes, stripe.size());
+                   unit_bytes, stripe.size());
     }
     const std::size_t piece_bytes = stripe.size() / scheme.data;
     for (unsigned fragment = 0; fragment < pieces.size(); ++fragment) {
@@ -51,8 +51,8 @@ void check_piece(const Scheme& scheme, unsigned fragment, std::size_t piece_byte
     if (fragment >= scheme.fragments()) {
         base::fail(base::Code::invalid, "{} has no fragment {}", to_string(scheme), fragment);
     }
-    if (piece_bytes % piece_unit_bytes != 0) {
-        base::fail(base::Code::invalid, "a piece must be a multiple of {} bytes, not {}", piece_unit_bytes,
+    if (piece_bytes % piece_unit_of(scheme) != 0) {
+        base::fail(base::Code::invalid, "a piece must be a multiple of {} bytes, not {}", piece_unit_of(scheme),
                    piece_bytes);
     }
 }

@@ -9,6 +9,14 @@ namespace ckpt::segment {
 using base::KiB;
 using base::MiB;
 
+namespace {
+
+std::uint64_t padded_piece_bytes(const coding::Scheme& scheme, std::uint64_t unit_bytes, std::uint64_t payload_bytes) {
+    return base::divide_up(payload_bytes, scheme.data * unit_bytes) * unit_bytes;
+}
+
+}  // namespace
+
 schemas::Code to_record(const coding::Scheme& scheme) {
     return {static_cast<std::uint16_t>(scheme.code), static_cast<std::uint16_t>(scheme.data),
             static_cast<std::uint16_t>(scheme.parity)};
@@ -24,13 +32,23 @@ schemas::SegmentShape shape_for(const coding::Scheme& scheme, std::uint64_t size
     // A piece is one message: large enough to hide the cost of sending it, and smaller for wide codes so that a
     // stripe with its parity stays within a few MiB.
     const std::uint64_t fitting = 4 * MiB / scheme.fragments() / (4 * KiB) * (4 * KiB);
-    return {to_record(scheme), size_bytes, static_cast<std::uint32_t>(std::min(fitting, usual_piece_bytes))};
+    // The widest RDP has the largest unit and the least room, and there one unit just fits.
+    const std::uint64_t unit_bytes = coding::piece_unit_of(scheme);
+    const std::uint64_t piece_bytes = std::min(fitting, usual_piece_bytes) / unit_bytes * unit_bytes;
+    return {to_record(scheme), size_bytes, static_cast<std::uint32_t>(piece_bytes)};
+}
+
+std::uint64_t share_bytes(const coding::Scheme& scheme, std::uint64_t size_bytes) {
+    return padded_piece_bytes(scheme, coding::piece_unit_of(scheme), size_bytes) * scheme.fragments_per_share();
 }
 
 Layout::Layout(const schemas::SegmentShape& shape)
-    : scheme_(to_scheme(shape.code)), size_bytes_(shape.size_bytes), piece_bytes_(shape.piece_bytes) {
+    : scheme_(to_scheme(shape.code)),
+      unit_bytes_(coding::piece_unit_of(scheme_)),
+      size_bytes_(shape.size_bytes),
+      piece_bytes_(shape.piece_bytes) {
     if (size_bytes_ == 0 || size_bytes_ > max_segment_bytes || piece_bytes_ < 4 * KiB || piece_bytes_ > 4 * MiB ||
-        piece_bytes_ % coding::piece_unit_bytes != 0) {
+        piece_bytes_ % unit_bytes_ != 0) {
         base::fail(base::Code::invalid, "a segment cannot have {} bytes in pieces of {}", size_bytes_, piece_bytes_);
     }
 }
@@ -40,7 +58,7 @@ std::uint64_t Layout::payload_bytes(std::uint32_t stripe) const {
 }
 
 std::uint64_t Layout::piece_bytes(std::uint32_t stripe) const {
-    return base::divide_up(payload_bytes(stripe), scheme_.data * coding::piece_unit_bytes) * coding::piece_unit_bytes;
+    return padded_piece_bytes(scheme_, unit_bytes_, payload_bytes(stripe));
 }
 
 Layout checked_layout(const schemas::SegmentRecord& record) {

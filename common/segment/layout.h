@@ -18,6 +18,9 @@ coding::Scheme to_scheme(const schemas::Code& code);
 // The shape that a new segment gets.
 schemas::SegmentShape shape_for(const coding::Scheme& scheme, std::uint64_t size_bytes);
 
+// About how much of such a segment one node holds.
+std::uint64_t share_bytes(const coding::Scheme& scheme, std::uint64_t size_bytes);
+
 // The last stripe has shorter pieces and is padded with zeros, so a small segment stays small.
 class Layout {
 public:
@@ -42,6 +45,7 @@ private:
     std::uint64_t full_stripe_bytes() const { return piece_bytes_ * scheme_.data; }
 
     coding::Scheme scheme_;
+    std::uint64_t unit_bytes_;  // of a piece
     std::uint64_t size_bytes_;
     std::uint64_t piece_bytes_;
 };

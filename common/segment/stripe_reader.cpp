@@ -88,11 +88,18 @@ void StripeReader::ask_for_enough(Fetch& fetch, bool is_hedge) {
 bool StripeReader::ask_for_another(Fetch& fetch, bool is_hedge) {
     const schemas::SegmentRecord& segment = *fetch.ref.segment;
     const coding::Code& code = code_for(fetch.layout.scheme());
+    const coding::Scheme& scheme = fetch.layout.scheme();
+    // A node that is late with one of its fragments is no stand-in for itself.
+    std::vector<bool> is_late(scheme.shares());
+    for (unsigned i = 0; is_hedge && i < fetch.pieces.size(); ++i) {
+        if (fetch.pieces[i].state == Piece::State::asked) is_late[scheme.share_of(i)] = true;
+    }
     const auto cost = [&](unsigned i) {
         const base::StoreId& store = segment.stores[i];
         const schemas::Location& source = fetcher_.location(store);
-        return std::tuple(source.address.empty(), failing_.contains(store), source.busy, slow_.contains(store),
-                          !code.plain_offset(i, coding::piece_unit_bytes));
+        return std::tuple(source.address.empty(), failing_.contains(store), source.busy,
+                          slow_.contains(store) || is_late[scheme.share_of(i)],
+                          !code.plain_offset(i, fetch.layout.piece_bytes(fetch.ref.stripe)));
     };
     std::optional<unsigned> best;
     for (unsigned i = 0; i < fetch.pieces.size(); ++i) {
@@ -149,7 +156,8 @@ void StripeReader::give_up(const Fetch& fetch) const {
     for (unsigned i = 0; i < fetch.pieces.size(); ++i) {
         if (fetch.pieces[i].state != Piece::State::failed) continue;
         const std::string& node = fetcher_.location(fetch.ref.segment->stores[i]).node;
-        missing.push_back(fmt::format("{} ({})", node, troubles_.at(node).what()));
+        std::string trouble = fmt::format("{} ({})", node, troubles_.at(node).what());
+        if (std::ranges::count(missing, trouble) == 0) missing.push_back(std::move(trouble));
     }
     base::fail(base::Code::unavailable, "a segment needs {} of its {} fragments, and only {} can be read; missing: {}",
                fetch.layout.scheme().data, fetch.pieces.size(), fetch.count(Piece::State::received),

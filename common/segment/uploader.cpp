@@ -81,11 +81,12 @@ void Uploader::pump() {
 
 bool Uploader::has_credit(const Upload& upload) {
     constexpr std::uint64_t most_unanswered_bytes = 8 * base::MiB;  // each is also copied into a frame
-    const std::uint64_t piece_bytes = upload.layout_.piece_bytes(upload.next_stripe_);
+    const std::uint64_t next_bytes =
+        upload.layout_.piece_bytes(upload.next_stripe_) * upload.layout_.scheme().fragments_per_share();
     return unanswered_bytes_ < most_unanswered_bytes &&
            std::ranges::all_of(upload.targets_, [&](const schemas::Location& target) {
                const Account& account = accounts_[target.store];
-               return account.unanswered_bytes == 0 || account.unanswered_bytes + piece_bytes <= account.credit_bytes;
+               return account.unanswered_bytes == 0 || account.unanswered_bytes + next_bytes <= account.credit_bytes;
            });
 }
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "common/base/error.h"
+#include "tests/bench/array_rows.h"
 #include "tests/bench/coding_contenders.h"
 #include "tests/bench/interleaved.h"
 
@@ -126,6 +127,7 @@ bool run() {
     show(Action::encode, "ida:8+4", Source::memory);
     show(Action::encode, "ida:8+2", Source::memory);
     show(Action::decode, "ida:8+2", Source::memory);
+    print_array_rows(rounds, turn);
     report_avx2_alone("ida:8+4");
     return report_targets(headline);
 }

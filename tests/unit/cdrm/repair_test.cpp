@@ -1,5 +1,7 @@
 #include "cdrm/repair_plan.h"
 
+#include "cdrm/fragment_search.h"
+#include "common/segment/layout.h"
 #include "tests/unit/cdrm/managed_cluster.h"
 
 namespace ckpt::cdrm {
@@ -11,7 +13,7 @@ using testing::ElementsAre;
 using testing::IsEmpty;
 
 RepairPlan plan(const std::vector<FragmentView>& fragments, bool urgent = false) {
-    return plan_repair(2, fragments, 30min, urgent);
+    return plan_repair({coding::CodeId::ida, 2, static_cast<unsigned>(fragments.size() - 2)}, fragments, 30min, urgent);
 }
 
 TEST(RepairPlan, WaitsOutAShortAbsenceButNotALongOneOrALoss) {
@@ -29,6 +31,34 @@ TEST(RepairPlan, StillCopiesALeavingFragmentOfASegmentThatCannotBeDecoded) {
     const RepairPlan stuck = plan({{State::gone}, {State::away}, {State::leaving}});
     EXPECT_THAT(stuck.due, ElementsAre(2));
     EXPECT_THAT(stuck.impossible, ElementsAre(0, 1));
+}
+
+TEST(RepairPlan, CountsItsMarginInNodes) {
+    std::vector<FragmentView> fragments(8);
+    fragments[1] = fragments[5] = {State::away};
+    EXPECT_THAT(plan_repair(coding::parse_scheme("paired:4"), fragments, 30min, false).waiting, ElementsAre(1, 5));
+    // Five fragments are left, one more than is needed, but the next node takes two.
+    fragments[2] = {State::gone};
+    EXPECT_THAT(plan_repair(coding::parse_scheme("paired:4"), fragments, 30min, false).due, ElementsAre(1, 5, 2));
+}
+
+TEST(FragmentSearch, KeepsPairsTogetherAndNeverGivesAStoreTwoShares) {
+    const auto a = base::StoreId::random();
+    const auto b = base::StoreId::random();
+    const auto c = base::StoreId::random();
+    const schemas::SegmentRecord segment{.shape = {segment::to_record(coding::parse_scheme("paired:2"))},
+                                         .stores = {a, b, a, b}};
+    const auto locate = [&](const std::vector<std::pair<unsigned, base::StoreId>>& copies) {
+        std::multimap<FragmentId, base::StoreId> found;
+        for (const auto& [index, store] : copies) found.emplace(FragmentId(segment.id, index), store);
+        return locate_fragments(segment, found);
+    };
+    const base::StoreId none;
+    EXPECT_THAT(locate({{0, c}, {0, a}, {2, a}}), ElementsAre(a, b, a, b));
+    EXPECT_THAT(locate({{0, a}, {0, c}, {2, c}}), ElementsAre(c, b, c, b));
+    EXPECT_THAT(locate({{2, c}}), ElementsAre(c, b, c, b));
+    EXPECT_THAT(locate({{0, a}, {2, c}}), ElementsAre(a, b, c, b));
+    EXPECT_THAT(locate({{0, b}, {2, b}}), ElementsAre(b, none, b, none));
 }
 
 using Repairing = ManagedCluster;

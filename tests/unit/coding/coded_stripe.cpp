@@ -8,7 +8,7 @@ namespace {
 
 constexpr std::size_t line_bytes = 64;
 
-// Whole words at a time, since tests are built without optimisation.
+// Whole words at a time, for speed.
 Bytes noise(std::size_t size, std::uint64_t state) {
     Bytes bytes(base::divide_up(size, sizeof state) * sizeof state);
     for (std::byte *at = bytes.data(), *end = at + bytes.size(); at != end; at += sizeof state) {

@@ -43,6 +43,52 @@ TEST(Loss, EverySchemeOfUpToTenFragmentsSurvivesEveryToleratedLossWithEveryKerne
     }
 }
 
+TEST(Loss, ArraySchemesDecodeAndMakeAgainEveryPairOfFragments) {
+    std::vector<Scheme> schemes;
+    for (unsigned data = 1; data <= 16; ++data) schemes.push_back({CodeId::rdp, data, 2});
+    for (unsigned columns = 4; columns <= 33; ++columns) schemes.push_back({CodeId::bcode, columns - 2, 2});
+    for (const Scheme& scheme : schemes) {
+        const std::size_t piece_bytes = piece_unit_of(scheme);
+        const CodedStripe coded(scheme, piece_bytes);
+        for (unsigned first = 0; first < scheme.fragments(); ++first) {
+            for (unsigned second = 0; second <= first; ++second) {
+                SCOPED_TRACE(fmt::format("{} without {} and {}", to_string(scheme), first, second));
+                ASSERT_TRUE(coded.survives({first, second}));
+                Bytes again(2 * piece_bytes, std::byte{0xee});
+                std::vector<base::ByteSpan> wanted(scheme.fragments());
+                wanted[first] = std::span(again).first(piece_bytes);
+                wanted[second] = std::span(again).last(piece_bytes);
+                coded.code->encode(coded.stripe.span(), wanted);
+                ASSERT_TRUE(same(wanted[first], coded.pieces[first].span()));
+                ASSERT_TRUE(same(wanted[second], coded.pieces[second].span()));
+            }
+        }
+        EXPECT_THAT([&] { coded.survives({0, 1, 2}); }, fails_with(base::Code::unavailable, "missing: 0, 1, 2"));
+    }
+}
+
+TEST(Loss, ArraySchemesDecodeAroundPlainPiecesThatLieInTheStripe) {
+    for (const char* text : {"rdp:5", "bcode:7"}) {
+        const Scheme scheme = parse_scheme(text);
+        const std::size_t piece_bytes = 5 * piece_unit_of(scheme);
+        const CodedStripe coded(scheme, piece_bytes);
+        Bytes stripe(scheme.data * piece_bytes);
+        std::vector<base::ByteView> pieces = coded.without({0, 2});
+        unsigned in_place = 0;
+        for (unsigned i = 0; i < pieces.size(); ++i) {
+            const auto offset = coded.code->plain_offset(i, piece_bytes);
+            if (!offset || pieces[i].empty()) continue;
+            std::ranges::copy(pieces[i], &stripe[*offset]);
+            pieces[i] = std::span(stripe).subspan(*offset, piece_bytes);
+            ++in_place;
+        }
+        coded.code->decode(pieces, stripe);
+        EXPECT_EQ(in_place, scheme.code == CodeId::rdp ? 3 : 1);
+        EXPECT_TRUE(same(stripe, coded.stripe.span())) << text;
+        EXPECT_THAT([&] { coded.code->plain_offset(0, 64); }, fails_with(base::Code::invalid, "must be a multiple of"));
+    }
+}
+
 // A matrix that is not MDS can pass with few parity fragments, and then fail on a handful of these losses.
 TEST(Loss, FourToSixParityFragmentsSurviveEveryToleratedLoss) {
     for (const char* scheme : {"ida:8+4", "ida:10+5", "ida:12+6"}) {

@@ -26,6 +26,22 @@ TEST(Scheme, IsReadInEverySpellingAndLetterCase) {
     EXPECT_EQ(parse_scheme(" rs:8+2 "), (Scheme{CodeId::ida, 8, 2}));
 }
 
+TEST(Scheme, ArrayAndPairedSchemesAreReadAndPrinted) {
+    EXPECT_EQ(parse_scheme("RDP:6"), (Scheme{CodeId::rdp, 6, 2}));
+    EXPECT_EQ(parse_scheme("bcode:7"), (Scheme{CodeId::bcode, 5, 2}));
+    EXPECT_EQ(parse_scheme("paired:4"), (Scheme{CodeId::paired, 4, 4}));
+    for (const char* text : {"rdp:1", "rdp:253", "bcode:4", "bcode:33", "paired:2", "paired:127"}) {
+        EXPECT_EQ(to_string(parse_scheme(text)), text);
+    }
+    expect_refusal({"rdp", "rdp:6+2", "bcode:", "paired:4+4"}, "as in");
+    expect_refusal({"rdp:0", "paired:0", "paired:1"}, "at least");
+    expect_refusal({"rdp:254", "paired:128"}, "more than 255 fragments");
+    expect_refusal({"bcode:0", "bcode:3"}, "the nearest that works is bcode:4");
+    expect_refusal({"bcode:34", "bcode:99999999999"}, "the nearest that works is bcode:33");
+    EXPECT_THAT([] { validate({CodeId::rdp, 4, 3}); }, fails_with(base::Code::invalid, "two fragments of parity"));
+    EXPECT_THAT([] { validate({CodeId::paired, 4, 2}); }, fails_with(base::Code::invalid, "as much parity"));
+}
+
 TEST(Scheme, MayHaveNoRedundancy) {
     EXPECT_EQ(parse_scheme("replica:1"), (Scheme{CodeId::replica, 1, 0}));
     EXPECT_EQ(parse_scheme("ida:4+0"), (Scheme{CodeId::ida, 4, 0}));
@@ -37,7 +53,7 @@ RC_GTEST_PROP(Scheme, ReadsBackAsItIsPrinted, ()) {
 }
 
 TEST(Scheme, MalformedTextIsRefusedWithTheRightForm) {
-    expect_refusal({"", "auto", "raid:5", "8+2", ":2"}, "use replica:COPIES, parity:DATA or ida:DATA+PARITY");
+    expect_refusal({"", "auto", "raid:5", "8+2", ":2"}, "use replica:COPIES, parity:DATA, ida:DATA+PARITY, rdp:DATA");
     expect_refusal({"replica", "replica:", "replica:-1", "replica:two", "replica:1+1"}, "as in replica:2");
     expect_refusal({"parity:8+1", "parity:1.5", "parity:+9"}, "as in parity:9");
     expect_refusal({"ida:8", "ida:8+", "ida:+2", "ida:8+2+1", "ida:8+2x", "rs:8 2"}, "as in ida:8+2");
@@ -70,6 +86,20 @@ RC_GTEST_PROP(Scheme, NarrowingFillsTheRoomAndKeepsAllParity, ()) {
     validate(narrowed);
     RC_ASSERT(narrowed.code == scheme.code && narrowed.parity == scheme.parity);
     RC_ASSERT(narrowed.fragments() == std::min(room, scheme.fragments()));
+}
+
+TEST(Scheme, NarrowingChangesTheCodeRatherThanSurviveFewerLosses) {
+    const auto narrowed = [](const char* text, unsigned nodes) { return to_string(narrow(parse_scheme(text), nodes)); };
+    EXPECT_EQ(narrowed("rdp:6", 3), "rdp:1");
+    EXPECT_EQ(narrowed("bcode:7", 4), "bcode:4");
+    EXPECT_EQ(narrowed("bcode:7", 3), "ida:1+2");
+    EXPECT_EQ(narrowed("paired:5", 5), "paired:5");
+    EXPECT_EQ(narrowed("paired:5", 4), "paired:4");
+    EXPECT_EQ(narrowed("paired:6", 5), "ida:2+3");
+    EXPECT_THAT([&] { narrowed("paired:6", 3); }, fails_with(base::Code::unavailable, "at least 4"));
+    EXPECT_TRUE(has_code_of(parse_scheme("ida:2+3"), parse_scheme("paired:6")));
+    EXPECT_FALSE(has_code_of(parse_scheme("ida:3+3"), parse_scheme("paired:6")));
+    EXPECT_FALSE(has_code_of(parse_scheme("replica:2"), parse_scheme("paired:6")));
 }
 
 TEST(Scheme, NarrowingFailsRatherThanLowerTheParity) {

@@ -1,6 +1,7 @@
 #include "common/segment/layout.h"
 
 #include "common/coding/code.h"
+#include "common/segment/margin.h"
 #include "tests/support/errors.h"
 
 namespace ckpt::segment {
@@ -21,16 +22,17 @@ void expect_exact_cover(const coding::Scheme& scheme, std::uint64_t size_bytes) 
         payload += layout.payload_bytes(stripe);
         fragment += layout.piece_bytes(stripe);
         ASSERT_EQ(layout.stripe_at(payload - 1), stripe);
-        ASSERT_EQ(layout.piece_bytes(stripe) % coding::piece_unit_bytes, 0);
+        ASSERT_EQ(layout.piece_bytes(stripe) % coding::piece_unit_of(scheme), 0);
         ASSERT_LE(layout.piece_bytes(stripe) * scheme.fragments(), 4 * base::MiB);
     }
     EXPECT_EQ(payload, size_bytes);
     EXPECT_EQ(fragment, layout.fragment_bytes());
-    EXPECT_LT(fragment * scheme.data - size_bytes, scheme.data * coding::piece_unit_bytes) << "padding";
+    EXPECT_LT(fragment * scheme.data - size_bytes, scheme.data * coding::piece_unit_of(scheme)) << "padding";
 }
 
 TEST(Layouts, CoverEveryByteOnceWithTheLeastPadding) {
-    for (const char* name : {"replica:1", "replica:3", "ida:3+2", "ida:8+2", "ida:1+254", "ida:200+55"}) {
+    for (const char* name : {"replica:1", "replica:3", "ida:3+2", "ida:8+2", "ida:1+254", "ida:200+55", "rdp:6",
+                             "rdp:190", "rdp:253", "bcode:7", "bcode:33", "paired:127"}) {
         const coding::Scheme scheme = coding::parse_scheme(name);
         const std::uint64_t stripe = std::uint64_t{shape_for(scheme, 1).piece_bytes} * scheme.data;
         for (const std::uint64_t size :
@@ -38,6 +40,27 @@ TEST(Layouts, CoverEveryByteOnceWithTheLeastPadding) {
             expect_exact_cover(scheme, size);
         }
     }
+}
+
+TEST(Layouts, ExistForEveryWidthOfRdpAndHaveWholeRows) {
+    for (unsigned data = 1; data <= 253; ++data) expect_exact_cover({coding::CodeId::rdp, data, 2}, 5 * base::MiB + 1);
+    const schemas::SegmentShape ragged{to_record(coding::parse_scheme("rdp:6")), 1, 4096};
+    EXPECT_THAT([&] { Layout{ragged}; }, fails_with(Code::invalid, "pieces of 4096"));
+}
+
+TEST(Margins, CountNodesWhereEachHoldsTwoFragments) {
+    const auto margin = [](const std::string& readable) {
+        std::vector<bool> flags;
+        for (const char flag : readable) flags.push_back(flag == '+');
+        return node_margin(coding::parse_scheme(fmt::format("paired:{}", flags.size() / 2)), flags);
+    };
+    EXPECT_EQ(margin("++++++++"), 2);
+    EXPECT_EQ(margin("++++++++++"), 2);
+    EXPECT_EQ(margin("-+++++++"), 1);
+    EXPECT_EQ(margin("-+++-+++"), 1);
+    EXPECT_EQ(margin("----++++"), 0);
+    EXPECT_EQ(margin("---+---+"), -1);
+    EXPECT_EQ(margin("--------"), -2);
 }
 
 TEST(Layouts, RefuseShapesThatNoWriterMakes) {
