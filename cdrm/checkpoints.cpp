@@ -99,6 +99,7 @@ std::vector<schemas::CheckpointSummary> Checkpoints::list(const std::string& job
                              .nodes = node_names(health.stores),
                              .missing_nodes = node_names(health.missing),
                              .can_lose = health.can_lose});
+        summaries.back().domain_margins = nodes_.domain_margins_of(segments);
     }
     return summaries;
 }

@@ -101,9 +101,10 @@ schemas::ReuseSegments::Reply Saves::reuse(const schemas::ReuseSegments& request
     std::vector<base::SegmentId> granted;
     for (const base::SegmentId& id : request.segments) {
         const std::optional<StoredSegment> segment = catalog_.committed_segment(id);
-        if (!segment || segment->record.shape.code.id != static_cast<std::uint16_t>(wanted.code) ||
+        if (!segment || !coding::has_code_of(segment::to_scheme(segment->record.shape.code), wanted) ||
             catalog_.job_of(id) != request.save.job ||
-            nodes_.health_of(std::span(&*segment, 1)).can_lose < static_cast<int>(wanted.parity)) {
+            nodes_.health_of(std::span(&*segment, 1)).can_lose < static_cast<int>(wanted.tolerance()) ||
+            could_spread_wider(request.save.job, segment->record, nodes_.membership().list())) {
             continue;
         }
         granted.push_back(id);
@@ -220,7 +221,7 @@ void Saves::spread_record(const schemas::CheckpointRecord& record) {
     const auto tally = std::make_shared<Tally>(Tally{record});
     std::set<const Node*> holders;
     for (const schemas::SegmentRecord& segment : record.segments) {
-        tally->wanted = std::min<std::size_t>(tally->wanted, segment.shape.code.parity + 1);
+        tally->wanted = std::min<std::size_t>(tally->wanted, segment::to_scheme(segment.shape.code).tolerance() + 1);
         for (const base::StoreId& store : segment.stores) holders.insert(nodes_.membership().holder_of(store));
     }
     holders.erase(nullptr);

@@ -20,7 +20,8 @@ namespace {
 
 using base::Code;
 
-constexpr const char* scheme_help = "replica:2, parity:9, ida:8+2 (data + parity), or auto, the default";
+constexpr const char* scheme_help =
+    "replica:2, parity:9, ida:8+2 (data + parity), rdp:6, bcode:7, paired:4, or auto, the default";
 
 class CommandLine {
 public:

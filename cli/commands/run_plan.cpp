@@ -46,7 +46,7 @@ std::vector<schemas::Variable> rank_environment(const Connection& connection, co
 void require_enough_nodes(Connection& connection) {
     const std::string& scheme = connection.settings().scheme;
     if (coding::is_automatic(scheme)) return;
-    const std::size_t needed = coding::parse_scheme(scheme).parity + 1;
+    const std::size_t needed = coding::parse_scheme(scheme).tolerance() + 1;
     const std::size_t members = connection.ask(schemas::ListNodes{.even_unsettled = true}).nodes.size();
     if (members < needed) {
         base::fail(base::Code::unavailable,

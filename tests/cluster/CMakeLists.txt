@@ -30,7 +30,8 @@ ckpt_test(job_cluster_test
 add_dependencies(job_cluster_test api_lone api_parallel api_wrapper stepper held_cg held_matmul bsprun cg matmul)
 
 ckpt_test(grid_cluster_test
-    SOURCES lost_catalog_test.cpp namespaces_test.cpp owner_test.cpp repair_test.cpp shipping_test.cpp
+    SOURCES lost_catalog_test.cpp namespaces_test.cpp owner_test.cpp repair_test.cpp schemes_test.cpp
+            shipping_test.cpp
     LIBRARIES ckpt_cluster_harness)
 add_dependencies(grid_cluster_test stepper ticker cg counter)
 

@@ -32,6 +32,21 @@ TEST_F(Commit, WaitsForEveryRankAndThenForTheRecordToBeDurable) {
     EXPECT_TRUE(open().checkpoint.parts == std::vector({part0.part, part1.part}));
 }
 
+TEST_F(Commit, WaitsForOneMoreRecordThanItCanLoseNodesNotFragments) {
+    const auto key = next_save();
+    const schemas::PlaceSegment::Reply placed = cdrm->saves.place({key, 0, "paired:3", 1000});
+    schemas::SegmentRecord segment{placed.segment, {placed.code, 1000, 4096}};
+    for (const schemas::Location& target : placed.targets) {
+        segment.stores.push_back(target.store);
+        segment.fragment_digests.push_back(base::Digest::random());
+    }
+    const schemas::FinishPart part{key, 1, {0, 1000, {segment.id}}, {segment}};
+    const Verdict verdict = finish(part);
+    nodes["c"].on = false;
+    deliver_records();
+    EXPECT_EQ(version_in(verdict), 1);
+}
+
 TEST_F(Commit, SurvivesARestartAndIsAnsweredAgain) {
     const auto part = write_part(next_save());
     finish(part);
