@@ -6,12 +6,12 @@ ckpt_library(ckpt_cli
             commands/status_command.cpp commands/sweep.cpp commands/sweep_file.cpp commands/transfer_commands.cpp
             commands/upkeep_commands.cpp commands/verify_command.cpp contents/description.cpp
             contents/export_commands.cpp contents/inspect_command.cpp contents/npy.cpp foreground/foreground_program.cpp
-            foreground/signal_inbox.cpp hosts/catalog_bridge.cpp hosts/daemon.cpp hosts/embedded_host.cpp
-            hosts/manager_host.cpp hosts/node_host.cpp launcher/launched_rank.cpp launcher/launcher.cpp output/json.cpp
-            output/progress_bar.cpp output/summaries.cpp output/table.cpp shipping/outputs.cpp shipping/shipment.cpp
-            shipping/stage.cpp wrap/descendants.cpp wrap/folder_guard.cpp wrap/folder_image.cpp wrap/folder_restore.cpp
-            wrap/folder_scan.cpp wrap/run_journal.cpp wrap/selection.cpp wrap/wrap_command.cpp wrap/wrapped_program.cpp
-            wrap/write_tracker.cpp wrap/writers.cpp
+            foreground/process_tree.cpp foreground/signal_inbox.cpp hosts/catalog_bridge.cpp hosts/daemon.cpp
+            hosts/embedded_host.cpp hosts/manager_host.cpp hosts/node_host.cpp launcher/launched_rank.cpp
+            launcher/launcher.cpp output/json.cpp output/progress_bar.cpp output/summaries.cpp output/table.cpp
+            shipping/outputs.cpp shipping/shipment.cpp shipping/stage.cpp wrap/descendants.cpp wrap/folder_guard.cpp
+            wrap/folder_image.cpp wrap/folder_restore.cpp wrap/folder_scan.cpp wrap/run_journal.cpp wrap/selection.cpp
+            wrap/wrap_command.cpp wrap/wrapped_program.cpp wrap/write_tracker.cpp wrap/writers.cpp
     PUBLIC ckpt_adr ckpt_cdrm ckpt_context ckpt_em ckpt_files ckpt_owner ckpt_regions
     PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 target_compile_definitions(ckpt_cli PRIVATE CKPT_VERSION="${PROJECT_VERSION}")

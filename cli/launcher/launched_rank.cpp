@@ -1,6 +1,5 @@
 // `ckpt rank`, which mpirun or srun starts in place of each rank. It does there what an agent does on a node: tells
 // the program its rank, tells the EM how it ended, and ends it when its attempt is over.
-#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <csignal>
@@ -46,7 +45,7 @@ public:
         loop_.run_until([&] { return program_->has_exited(); });
         signals.drain();
 
-        const base::ExitStatus status = program_->process().wait();
+        const base::ExitStatus status = program_->wait();
         report({.key = rank_.key,
                 .state = stopped_as_.value_or(RankState::exited),
                 .exit_code = status.code,
@@ -61,12 +60,12 @@ private:
     void kill(RankState state) {
         if (program_->has_exited()) return;
         stopped_as_ = state;
-        program_->process().send_signal(SIGKILL);
+        program_->kill();
     }
 
     // A launcher that is killed outright leaves its ranks running.
     void watch_launcher() {
-        parent_ = base::File(static_cast<int>(::syscall(SYS_pidfd_open, ::getppid(), 0)), "the launcher");
+        parent_ = base::watch_exit_of(::getppid());
         if (!parent_.is_open()) return;
         orphaned_ = loop_.when_readable(parent_.descriptor(), [this] {
             kill(RankState::stopped);
@@ -76,7 +75,7 @@ private:
 
     void check_suspension() {
         constexpr unsigned most_suspended_checks = 8;
-        suspended_checks_ = program_->process().is_stopped() ? suspended_checks_ + 1 : 0;
+        suspended_checks_ = program_->is_stopped() ? suspended_checks_ + 1 : 0;
         if (suspended_checks_ >= most_suspended_checks) kill(RankState::unfit);
     }
 

@@ -13,8 +13,6 @@ namespace ckpt::cli {
 
 class Descendants {
 public:
-    explicit Descendants(pid_t program) : program_(program) {}
-
     void look(base::Time now);
     // The distant past if there has been none.
     base::Time last_loss() const { return losses_.empty() ? base::Time() : *losses_.rbegin(); }
@@ -22,7 +20,6 @@ public:
     base::Time first_loss_since(base::Time since, base::Time now) const;
 
 private:
-    pid_t program_;
     std::map<pid_t, base::Time> first_seen_;
     std::set<base::Time> losses_;  // the latest few
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/base/log.h"
+#include "common/base/text.h"
 
 namespace ckpt::cli {
 
@@ -39,8 +40,8 @@ FolderGuard::FolderGuard(base::EventLoop& loop, store::Session& session, const F
     if (setup_.settings.every == store::never) next_save_at_ = base::now() + store::never;
 }
 
-void FolderGuard::on_start(pid_t program) {
-    descendants_.emplace(program);
+void FolderGuard::on_start() {
+    descendants_ = {};
     signalled_at_.reset();
     has_harvested_ = false;
 }
@@ -58,7 +59,8 @@ base::Duration FolderGuard::attend() {
     base::Duration cost{};
     try {
         look();
-        descendants_->look(base::now());
+        descendants_.look(base::now());
+        warn_of_links();
         cost = base::now() - started;
         for (const auto& [name, complaint] : tracker_.complaints(base::now())) warn_once(name, complaint);
         advance();
@@ -76,7 +78,7 @@ void FolderGuard::advance() {
     if (base::now() < next_save_at_) return;
     if (!unconfirmed_ && (unconfirmed_ = copy(tracker_.harvest(base::now())))) {
         const std::optional<base::Time> written = unconfirmed_->harvest.last_write;
-        const base::Time loss = descendants_->last_loss();
+        const base::Time loss = descendants_.last_loss();
         confirm_at_ = !written                          ? base::Time()
                       : loss < *written - setup_.settle ? *written + setup_.settle
                                                         : std::max(loss, *written) + tracker_.patience();
@@ -139,7 +141,7 @@ bool FolderGuard::finish(End end) {
     const base::Time exited = std::exchange(exited_at_, {});
     std::set<std::string> unfinished = tracker_.open_files();
     // A launcher that is told to stop kills ranks which take too long, and may itself exit as if all were well.
-    if (end == End::stopped_by_signal && (!signalled_at_ || descendants_->last_loss() >= *signalled_at_))
+    if (end == End::stopped_by_signal && (!signalled_at_ || descendants_.last_loss() >= *signalled_at_))
         end = End::crashed;
     if (end == End::stopped_by_signal) unfinished.merge(open_at_signal_);
 
@@ -148,7 +150,7 @@ bool FolderGuard::finish(End end) {
     unconfirmed_.reset();
     try {
         look();
-        const base::Time death = descendants_->first_loss_since(exited - tracker_.patience(), exited);
+        const base::Time death = descendants_.first_loss_since(exited - tracker_.patience(), exited);
         auto last = copy(end == End::crashed ? tracker_.harvest_before(death) : tracker_.harvest_all_but(unfinished));
         if (last) adopt(*std::move(last));
         if (end != End::crashed && unfinished.empty()) journal_.close_run();
@@ -169,6 +171,14 @@ std::map<std::string, Stamp> FolderGuard::appended_files() const {
     return stamps;
 }
 
+std::vector<std::string> FolderGuard::unstored_files() const {
+    std::vector<std::string> names;
+    for (const auto& [name, seen] : seen_) {
+        if (seen.stamp.entry.kind != EntryKind::folder && !image_.has(name)) names.push_back(name);
+    }
+    return names;
+}
+
 base::Path FolderGuard::newest_file() const {
     const Stamp* newest = nullptr;
     const auto time_of = [](const Stamp& stamp) {
@@ -180,6 +190,20 @@ base::Path FolderGuard::newest_file() const {
         if (newest == nullptr || time_of(seen.stamp) >= time_of(*newest)) newest = &seen.stamp;
     }
     return newest != nullptr ? scan_.folder() / newest->entry.name : "";
+}
+
+void FolderGuard::warn_of_links() {
+    for (const auto& [name, seen] : seen_) {
+        if (seen.stamp.entry.kind != EntryKind::symlink || warned_.contains(name) || !tracker_.is_news(seen.stamp))
+            continue;
+        std::error_code dangling;
+        const base::Path target = std::filesystem::canonical(scan_.folder() / name, dangling);
+        if (std::filesystem::is_directory(target, dangling) &&
+            std::filesystem::relative(target, scan_.folder(), dangling).native().starts_with("..")) {
+            warn_once(name, fmt::format("{} is stored as a link, without what is in {}", base::quote(name),
+                                        base::quote(target.native())));
+        }
+    }
 }
 
 void FolderGuard::warn_once(const std::string& subject, const std::string& warning) {

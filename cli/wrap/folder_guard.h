@@ -22,7 +22,7 @@ public:
     FolderGuard(base::EventLoop& loop, store::Session& session, const FolderScan& scan, RunJournal& journal,
                 const RestoredFolder& restored, Setup setup);
 
-    void on_start(pid_t program);
+    void on_start();
     // Does what is due, and returns when to call it next.
     base::Duration attend();
     bool is_settling() const { return tracker_.is_settling(base::now()); }
@@ -36,6 +36,8 @@ public:
 
     std::uint64_t stored_version() const { return save_.committed_version(); }
     bool has_files() const { return !image_.is_empty(); }
+    // Those that were there at the last look, and have no stored content.
+    std::vector<std::string> unstored_files() const;
     // The restart file that was written last, if there is one.
     base::Path newest_file() const;
 
@@ -47,6 +49,7 @@ private:
     void start_save();
     void note_save_end();
     void await_save();
+    void warn_of_links();
     void warn_once(const std::string& subject, const std::string& warning);
     std::map<std::string, Stamp> appended_files() const;
 
@@ -57,7 +60,7 @@ private:
     WriteTracker tracker_;
     FolderImage image_;
     Sightings seen_;
-    std::optional<Descendants> descendants_;
+    Descendants descendants_;
     std::optional<FolderImage::Copies> unconfirmed_;  // until the program has outlived the closing of these files
     base::Time confirm_at_{};
     std::optional<base::Time> signalled_at_;

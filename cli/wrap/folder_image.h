@@ -20,6 +20,7 @@ public:
     // Nothing when the program has begun to change them again.
     std::optional<Copies> copy(const Harvest& harvest, const files::Progress& progress);
     void adopt(Copies copies);
+    bool has(const std::string& name) const { return files_.contains(name); }
     bool is_empty() const { return files_.empty(); }
 
     // In the order for a manifest, with the folders, and the appended files at their present length.

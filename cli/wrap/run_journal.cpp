@@ -37,7 +37,9 @@ RunJournal::RunJournal(const base::Path& folder, const std::string& job)
     if (error) base::fail(base::Code::invalid, "cannot write in {}: {}", base::quote(folder.native()), error.message());
     file_ = base::File::open(path_, O_RDWR | O_CREAT);
     if (file_.size() == 0) return;
-    std::istringstream(base::read_file(path_)) >> earlier_from_ns_ >> earlier_to_ns_;
+    std::istringstream note(base::read_file(path_));
+    (note >> earlier_from_ns_ >> earlier_to_ns_).ignore();
+    for (std::string name; std::getline(note, name, '\0');) earlier_given_.insert(name);
     if (earlier_to_ns_ == 0) earlier_to_ns_ = modified_ns(file_) + slack.count();
 }
 
@@ -51,8 +53,8 @@ bool RunJournal::is_leftover(const Stamp& stamp) const {
     return earlier_from_ns_ <= stamp.changed_ns && stamp.changed_ns <= earlier_to_ns_;
 }
 
-base::Path RunJournal::set_aside(const std::vector<std::string>& names) const {
-    constexpr std::string_view prefix = "aside-";
+base::Path RunJournal::set_aside(const std::vector<std::string>& names, bool disposable) const {
+    const std::string_view prefix = disposable ? "crashed-" : "aside-";
     const auto place_of = [&](std::uint64_t number) {
         return path_.parent_path() / fmt::format("{}{}", prefix, number);
     };
@@ -62,11 +64,17 @@ base::Path RunJournal::set_aside(const std::vector<std::string>& names) const {
         if (name.starts_with(prefix)) numbers.insert(std::strtoull(name.c_str() + prefix.size(), nullptr, 10));
     }
     base::Path place = place_of(numbers.empty() ? 1 : *numbers.rbegin() + 1);
-    for (; numbers.size() >= most_places_aside; numbers.erase(numbers.begin()))
+    for (; disposable && numbers.size() >= most_places_aside; numbers.erase(numbers.begin()))
         base::remove_tree(place_of(*numbers.begin()));
     for (const std::string& name : names) {
         fs::create_directories((place / name).parent_path());
-        fs::rename(folder_ / name, place / name);
+        const base::Path parent = (folder_ / name).parent_path();
+        const fs::perms mode = fs::status(parent).permissions();
+        std::error_code not_ours;
+        fs::permissions(parent, mode | fs::perms::owner_write, not_ours);
+        if (::rename((folder_ / name).c_str(), (place / name).c_str()) != 0)
+            base::fail_errno("move aside", (folder_ / name).native());
+        fs::permissions(parent, mode, not_ours);
     }
     return place;
 }
@@ -83,9 +91,13 @@ std::int64_t RunJournal::next_clock_step() const {
     return modified_ns(file_);
 }
 
-// The note is the run's start and its end, or 0 for as long as the note's own time stands for that.
-void RunJournal::open_run() {
-    file_.write_at(0, base::bytes_of(fmt::format("{:20}{:20}\n", next_clock_step(), 0)));
+// The note is the run's start and its end, or 0 for as long as the note's own time stands for that. The given
+// names follow.
+void RunJournal::open_run(const std::vector<std::string>& given) {
+    std::string note = fmt::format("{:20}{:20}\n", next_clock_step(), 0);
+    for (const std::string& name : given) note += name + '\0';
+    file_.write_at(0, base::bytes_of(note));
+    file_.resize(note.size());
     file_.sync();
     base::sync_folder(path_.parent_path());
 }

@@ -2,6 +2,8 @@
 // next one which files may be half written.
 #pragma once
 
+#include <set>
+
 #include "cli/wrap/sighting.h"
 #include "common/base/clock.h"
 #include "common/base/file.h"
@@ -18,10 +20,13 @@ public:
 
     // Whether the file was written by an earlier run that was never closed.
     bool is_leftover(const Stamp& stamp) const;
-    // Moves files out of the program's way, and returns where to. Only the last few such places are kept.
-    base::Path set_aside(const std::vector<std::string>& names) const;
+    // Whether that run found a file of this name, which was the user's only copy.
+    bool was_given(const std::string& name) const { return earlier_given_.contains(name); }
+    // Moves files out of the program's way, and returns where to. Of the places for `disposable` ones, only the last
+    // few are kept.
+    base::Path set_aside(const std::vector<std::string>& names, bool disposable) const;
 
-    void open_run();
+    void open_run(const std::vector<std::string>& given);
     // The program is still running.
     void touch();
     // It has ended, and its files are yet to be judged.
@@ -36,6 +41,7 @@ private:
     base::File file_;
     std::int64_t earlier_from_ns_ = 1;
     std::int64_t earlier_to_ns_ = 0;
+    std::set<std::string> earlier_given_;
     base::Time touched_{};
 };
 

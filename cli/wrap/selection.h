@@ -31,6 +31,7 @@ public:
     bool is_excluded(const std::string& name) const;
     FileRole role_of(const std::string& name) const;
 
+    bool names_restart_files() const { return !patterns_.include.empty(); }
     bool has_markers() const { return !patterns_.markers.empty(); }
 
 private:

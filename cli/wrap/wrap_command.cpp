@@ -18,10 +18,6 @@ namespace {
 using namespace std::chrono_literals;
 using base::Code;
 
-bool asks_to_end(int signal) {
-    return signal == SIGTERM || signal == SIGINT || signal == SIGHUP || signal == SIGQUIT;
-}
-
 // Set when `ckpt run` has started this process, and the user has named no other cluster.
 std::optional<launch::RankEnvironment> find_own_rank(const Common& common) {
     std::optional<launch::RankEnvironment> rank = launch::read_rank_environment();

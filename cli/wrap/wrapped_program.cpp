@@ -1,13 +1,28 @@
 #include "cli/wrap/wrapped_program.h"
 
+#include <unistd.h>
+
 #include <csignal>
 
 #include "cli/connection.h"
 #include "common/base/log.h"
+#include "common/base/text.h"
 
 namespace ckpt::cli {
 
 using namespace std::chrono_literals;
+
+namespace {
+
+// A simple command replaces its shell, which would otherwise stand between it and its signals and hide how it ended.
+std::string in_place_of_shell(const std::string& command) {
+    const std::string text(base::trim(command));
+    const std::string first = text.substr(0, text.find_first_of(" \t"));
+    const bool is_program = base::capture([&] { return base::find_program(first); }).ok();
+    return is_program && text.find_first_of(";&|\n") == std::string::npos ? "exec " + text : text;
+}
+
+}  // namespace
 
 WrappedProgram::WrappedProgram(const WrapOptions& options, base::EventLoop& loop, FolderGuard& guard,
                                RunJournal& journal, const base::Path& notice, int stop_signal)
@@ -21,7 +36,9 @@ WrappedProgram::WrappedProgram(const WrapOptions& options, base::EventLoop& loop
 
 base::ExitStatus WrappedProgram::run(bool resumes) {
     constexpr unsigned most_barren_runs = 3;
+    const off_t input_start = ::lseek(STDIN_FILENO, 0, SEEK_CUR);  // fails unless it is a file
     for (unsigned barren_runs = 0;; resumes = guard_.has_files()) {
+        if (input_start >= 0) ::lseek(STDIN_FILENO, input_start, SEEK_SET);
         const base::ExitStatus status = run_once(resumes);
         barren_runs = guard_.finish(judge(status)) ? 0 : barren_runs + 1;
         signals_.drain();
@@ -35,7 +52,8 @@ base::ExitStatus WrappedProgram::run(bool resumes) {
 
 base::ProcessSpec WrappedProgram::command(bool resumes) const {
     const std::vector<std::string> words =
-        resumes && options_.resume ? std::vector<std::string>{"/bin/sh", "-c", *options_.resume} : options_.command;
+        resumes && options_.resume ? std::vector<std::string>{"/bin/sh", "-c", in_place_of_shell(*options_.resume)}
+                                   : options_.command;
     base::Environment variables = base::current_environment();
     // The job is this process's, even if the program is linked with libckpt.
     for (const char* name : {"CKPT_LAUNCHER", "CKPT_CREDENTIAL", "CKPT_JOB"}) variables.erase(name);
@@ -46,16 +64,16 @@ base::ProcessSpec WrappedProgram::command(bool resumes) const {
 
 base::ExitStatus WrappedProgram::run_once(bool resumes) {
     const base::ProcessSpec spec = command(resumes);
-    journal_.open_run();
+    journal_.open_run(guard_.unstored_files());
     program_.emplace(loop_, spec, [this] { guard_.on_exit(); });
-    guard_.on_start(program_->process().pid());
+    guard_.on_start();
     const base::Subscription ticks = loop_.every(50ms, [this] { on_tick(); });
     while (!program_->has_exited()) {
         const base::Duration pause = guard_.attend();
         loop_.run_until([&] { return program_->has_exited(); }, base::now() + pause);
     }
     signals_.drain();
-    const base::ExitStatus status = program_->process().wait();
+    const base::ExitStatus status = program_->wait();
     journal_.end_run();
     return status;
 }

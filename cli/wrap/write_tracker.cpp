@@ -46,6 +46,13 @@ void WriteTracker::update(File& file, const Sighting* seen, base::Time now) cons
     file.changed = now;
 }
 
+void WriteTracker::note_deletion(const File& file) {
+    if (!file.is_pending() || file.is_open) return;
+    const std::int64_t changed_ns = file.stamp->changed_ns;
+    is_set_short_ = is_set_short_ || (previous_marker_ns_ < changed_ns && changed_ns <= marker_ns_);
+    ++missed_;
+}
+
 void WriteTracker::observe(const Sightings& seen, base::Time now) {
     last_look_ = now;
     for (const auto& [name, sighting] : seen) {
@@ -53,7 +60,13 @@ void WriteTracker::observe(const Sightings& seen, base::Time now) {
     }
     for (auto& [name, file] : files_) {
         const auto sighting = seen.find(name);
-        if (sighting == seen.end() || !is_tracked(sighting->second)) update(file, nullptr, now);
+        if (sighting != seen.end() && is_tracked(sighting->second)) continue;
+        if (file.stamp) note_deletion(file);
+        update(file, nullptr, now);
+    }
+    if (const File* marker = new_marker(); marker != nullptr && marker->stamp->changed_ns > marker_ns_) {
+        previous_marker_ns_ = std::exchange(marker_ns_, marker->stamp->changed_ns);
+        is_set_short_ = false;
     }
     std::erase_if(files_, [](const auto& file) { return !file.second.stamp && !file.second.taken; });
 }
@@ -134,7 +147,7 @@ bool WriteTracker::breaks_set(const File& file, const File& marker) {
 
 std::optional<Harvest> WriteTracker::harvest_marked() const {
     const File* marker = new_marker();
-    if (marker == nullptr || has_fresh_marker() ||
+    if (marker == nullptr || has_fresh_marker() || is_set_short_ || marker->stamp->changed_ns != marker_ns_ ||
         std::ranges::any_of(files_, [&](const auto& file) { return breaks_set(file.second, *marker); })) {
         return std::nullopt;
     }
@@ -177,6 +190,7 @@ void WriteTracker::mark_taken(const Harvest& harvest, base::Time now) {
         file.waiting_since = now;
         if (!taken.is_restless) file.rewrites = 0;
     }
+    missed_ = 0;
     for (const std::string& name : harvest.removed) files_[name].taken.reset();
 }
 
@@ -193,6 +207,9 @@ std::map<std::string, std::string> WriteTracker::complaints(base::Time now) cons
             found[name] = fmt::format("{} is not stored while it is being written; {}", base::quote(name), advice);
         }
     }
+    if (constexpr unsigned many = 20; !has_markers_ && missed_ >= many)
+        found[""] =
+            "files come and go before they have settled, and so are not stored; lower --settle, or use --marker";
     return found;
 }
 

@@ -69,6 +69,7 @@ private:
     };
     using Test = std::function<bool(const std::string& name, const File&)>;
 
+    void note_deletion(const File& file);
     void update(File& file, const Sighting* seen, base::Time now) const;
     bool is_busy(const File& file, base::Time now) const { return file.is_open || now - file.changed < settle_; }
     std::vector<const File*> busy_files(base::Time now) const;
@@ -81,6 +82,10 @@ private:
     base::Duration settle_;
     bool has_markers_;
     base::Time last_look_{};
+    std::int64_t marker_ns_ = 0;  // of the newest marker, and of the one before: its set changed between the two
+    std::int64_t previous_marker_ns_ = 0;
+    bool is_set_short_ = false;  // one of its files has been deleted
+    unsigned missed_ = 0;        // files that came and went since the last harvest
     std::map<std::string, File> files_;
 };
 

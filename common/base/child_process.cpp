@@ -148,6 +148,14 @@ int parse_signal(const std::string& name) {
     fail(Code::invalid, "{} is not a signal to stop on; the choices are {}", quote(name), join(choices));
 }
 
+File watch_exit_of(pid_t pid) {
+    return {static_cast<int>(::syscall(SYS_pidfd_open, pid, 0)), "a process"};
+}
+
+ExitStatus ExitStatus::from_wait(int raw) {
+    return WIFSIGNALED(raw) ? ExitStatus{.signal = WTERMSIG(raw)} : ExitStatus{.code = WEXITSTATUS(raw)};
+}
+
 std::string ExitStatus::describe() const {
     if (signal == 0) return fmt::format("exited with status {}", code);
     const char* name = ::sigabbrev_np(signal);
@@ -158,7 +166,7 @@ ChildProcess::ChildProcess(const ProcessSpec& spec) : tie_(spec.tie) {
     if (tie_ == Tie::group) start_keeper();
     try {
         pid_ = spawn(spec, keeper_);
-        exit_watch_ = File(static_cast<int>(::syscall(SYS_pidfd_open, pid_, 0)), "a child process");
+        exit_watch_ = watch_exit_of(pid_);
     } catch (...) {
         end_group();
         throw;
@@ -195,7 +203,7 @@ std::optional<ExitStatus> ChildProcess::reap(int options) {
     int raw = 0;
     // With SIGCHLD ignored the kernel reaps the child itself and waitpid fails: the status is then unknown.
     if (TEMP_FAILURE_RETRY(::waitpid(pid_, &raw, options)) == 0) return std::nullopt;
-    status_ = WIFSIGNALED(raw) ? ExitStatus{.signal = WTERMSIG(raw)} : ExitStatus{.code = WEXITSTATUS(raw)};
+    status_ = ExitStatus::from_wait(raw);
     end_group();
     return status_;
 }

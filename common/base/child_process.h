@@ -26,11 +26,15 @@ struct ExitStatus {
     int code = 0;    // meaningful when signal is 0
     int signal = 0;  // what killed the process
 
+    static ExitStatus from_wait(int raw);
     bool succeeded() const { return code == 0 && signal == 0; }
     int shell_code() const { return signal != 0 ? 128 + signal : code; }
     // "exited with status 3", "was killed by SIGSEGV".
     std::string describe() const;
 };
+
+// A descriptor that becomes readable when the process has ended. It is not open if there is no such process.
+File watch_exit_of(pid_t pid);
 
 // What happens to a child when its parent dies or drops it.
 enum class Tie {

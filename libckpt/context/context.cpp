@@ -213,22 +213,26 @@ bool Context::save(const char* call) {
     require_same_team(call);
     background_->join();
     const base::Time started = base::now();
-    // Each rank's answer is two marks, and the reason if it has to leave its node.
+    // Each rank's answer is three marks, and the reason if it has to leave its node.
     bool has_new_slices = false;
+    bool has_paths = false;
     bool should_stop = false;
     std::string reason_to_move;
     for (const std::string& answer : team_->share(call, [&] {
              require_consistent_point(call);
              take_snapshot();
              return fmt::format(
-                 "{:d}{:d}{}", regions_.outline() != checked_outline_, signal_->has_come(),
+                 "{:d}{:d}{:d}{}", regions_.outline() != checked_outline_, signal_->has_come(), !paths_.empty(),
                  notice_.is_posted() ? fmt::format("leaving {}: {}", launch_->node, notice_.text()) : "");
          })) {
         has_new_slices = has_new_slices || answer[0] == '1';
         should_stop = should_stop || answer[1] == '1';
-        if (reason_to_move.empty()) reason_to_move = answer.substr(2);
+        has_paths = has_paths || answer[2] == '1';
+        if (reason_to_move.empty()) reason_to_move = answer.substr(3);
     }
     if (has_new_slices) check_slices(call);
+    // Only now that every rank has stopped writing, since several may protect one folder.
+    if (has_paths) team_->agree(call, [&] { return paths_.take(background_->snapshot().items), ""; });
 
     restorer_->release();
     ++next_save_.key.sequence;
@@ -247,7 +251,6 @@ void Context::take_snapshot() {
     regions::Snapshot& snapshot = background_->snapshot();
     regions_.locate_all();
     regions_.take(snapshot, team_->rank(), !config_.settings.sync);
-    for (store::Content& file : paths_.take()) snapshot.items.push_back(std::move(file));
     runtime_state_ = bsp::save_runtime_state();
     if (runtime_state_.empty()) return;
     snapshot.items.push_back({{.kind = schemas::EntryKind::runtime, .name = bsp::has_unread_messages() ? "unread" : ""},

@@ -44,8 +44,7 @@ void ProtectedPaths::protect(const std::string& name, const std::string& path) {
     paths_[name] = fs::absolute(path);
 }
 
-std::vector<store::Content> ProtectedPaths::take() const {
-    std::vector<store::Content> contents;
+void ProtectedPaths::take(std::vector<store::Content>& contents) const {
     for (const auto& [name, path] : paths_) {
         std::vector<Item> items;
         scan_as(path, name, items);
@@ -55,7 +54,6 @@ std::vector<store::Content> ProtectedPaths::take() const {
                                                                   : store::Content{item.entry, nullptr});
         }
     }
-    return contents;
 }
 
 void ProtectedPaths::match(const schemas::Manifest& manifest, bool on_other_ranks, bool partial) const {

@@ -15,8 +15,10 @@ public:
     // False when there is none of that name.
     bool unprotect(const std::string& name) { return paths_.erase(name) > 0; }
 
-    // Copies them, so that they may change afterwards.
-    std::vector<store::Content> take() const;
+    bool empty() const { return paths_.empty(); }
+
+    // Adds copies of them, so that they may change afterwards.
+    void take(std::vector<store::Content>& contents) const;
 
     // Throws Code::mismatch for one that the part lacks, and unless `partial`, for a stored one that is not protected.
     void match(const schemas::Manifest& manifest, bool on_other_ranks, bool partial) const;

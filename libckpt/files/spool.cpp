@@ -13,17 +13,22 @@ namespace {
 
 constexpr std::uint64_t chunk_bytes = 4 * base::MiB;
 
-base::File open_unnamed(const base::Path& folder) {
-    const auto name = [](const base::Path& place) { return "a working copy in " + place.native(); };
-    const int beside = ::open(folder.c_str(), O_TMPFILE | O_EXCL | O_RDWR | O_CLOEXEC, 0600);
-    if (beside >= 0) return {beside, name(folder)};
-    const std::string chosen = base::environment_value("TMPDIR");
-    const base::Path elsewhere = chosen.empty() ? "/var/tmp" : chosen;
-    std::string pattern = elsewhere / "ckpt-spool-XXXXXX";
+std::string describe(const base::Path& place) {
+    return "a working copy in " + place.native();
+}
+
+base::File open_unlinked(const base::Path& folder) {
+    std::string pattern = folder / "ckpt-spool-XXXXXX";
     const int descriptor = ::mkostemp(pattern.data(), O_CLOEXEC);
-    if (descriptor < 0) base::fail_errno("make", name(elsewhere));
+    if (descriptor < 0) base::fail_errno("make", describe(folder));
     ::unlink(pattern.c_str());
-    return {descriptor, name(elsewhere)};
+    return {descriptor, describe(folder)};
+}
+
+std::uint64_t free_bytes(const base::Path& folder) {
+    std::error_code error;
+    const std::uint64_t available = std::filesystem::space(folder, error).available;
+    return error ? 0 : available;
 }
 
 // Returns 0 at the end of the source. The kernel's way can share blocks, but does not work between all file systems.
@@ -63,21 +68,32 @@ struct Spool::Room {
     std::uint64_t offset = 0;
 };
 
-Spool::Spool(const base::Path& folder) : state_(std::make_shared<State>(State{open_unnamed(folder)})) {}
+// The program must still have room to write its file again.
+std::shared_ptr<Spool::State> Spool::place_for(std::uint64_t size_bytes) {
+    const std::string chosen = base::environment_value("TMPDIR");
+    const base::Path temporary = chosen.empty() ? "/var/tmp" : chosen;
+    if (const std::uint64_t room = free_bytes(folder_); room > 3 * size_bytes || room >= free_bytes(temporary)) {
+        const int unnamed = beside_ ? -1 : ::open(folder_.c_str(), O_TMPFILE | O_EXCL | O_RDWR | O_CLOEXEC, 0600);
+        if (unnamed >= 0) beside_ = std::make_shared<State>(State{base::File(unnamed, describe(folder_))});
+        if (beside_) return beside_;
+    }
+    if (!elsewhere_) elsewhere_ = std::make_shared<State>(State{open_unlinked(temporary)});
+    return elsewhere_;
+}
 
 store::Source Spool::keep(const base::File& file, std::uint64_t size_bytes, const Progress& progress) {
-    const auto room = std::make_shared<Room>(state_, size_bytes);
+    const auto room = std::make_shared<Room>(place_for(size_bytes), size_bytes);
+    const base::File& target = room->state->file;
     const std::uint64_t end = room->offset + size_bytes;
-    if (state_->file.size() < end) state_->file.resize(end);
+    if (target.size() < end) target.resize(end);
     for (std::uint64_t at = file.next_data(0); at < size_bytes; at = std::max(at, file.next_data(at))) {
         const std::size_t count =
-            copy_chunk(file, at, state_->file, room->offset + at, std::min(chunk_bytes, size_bytes - at));
+            copy_chunk(file, at, target, room->offset + at, std::min(chunk_bytes, size_bytes - at));
         if (count == 0) break;  // it has shrunk, which the caller sees
         at += count;
         progress(count);
     }
-    return
-        [room, read = store::source_of(state_->file, room->offset, end)](base::ByteSpan block) { return read(block); };
+    return [room, read = store::source_of(target, room->offset, end)](base::ByteSpan block) { return read(block); };
 }
 
 }  // namespace ckpt::files

@@ -20,6 +20,12 @@ TEST_F(MpiApi, RestoresEveryKindOfStateWithoutDisturbingTheProgramsMessages) {
     EXPECT_TRUE(prints(under_plain_mpirun("round_trip"), all_done));
 }
 
+TEST_F(MpiApi, CopiesASharedFolderOnlyOnceEveryRankHasWritten) {
+    EXPECT_TRUE(prints(under_plain_mpirun("shared_folder"), all_done));
+    cluster.json({"get", "api_mpi", "--to", "copy"});
+    EXPECT_EQ(files_in(cluster / "copy/out").size(), 4);
+}
+
 TEST_F(MpiApi, GivesEveryRankTheSameError) {
     EXPECT_TRUE(prints(under_plain_mpirun("errors"), all_done));
     EXPECT_TRUE(prints(under_plain_mpirun("two_clusters"), all_done));

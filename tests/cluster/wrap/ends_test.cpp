@@ -51,6 +51,25 @@ TEST_F(Wrap, PassesASignalOnAndStoresWhatTheProgramThenWrites) {
     }
 }
 
+TEST_F(Wrap, GetsASignalPastTheShellAroundAProgram) {
+    cluster.write("sim", "trap 'sleep 0.3; echo $1 >d/s; exit 0' TERM USR1; echo ready; while :; do sleep 0.02; done");
+    ASSERT_TRUE(exits(wrap("echo 0 >d/s"), 0));
+    for (const auto& [resume, signal, out] : {std::tuple("sh sim 1", SIGTERM, "1"),
+                                              {"sh sim 2 | cat; echo went on", SIGTERM, "2"},
+                                              {"sh sim 3; echo went on", SIGUSR1, "3"}}) {
+        Command run = start("false", {"--resume", resume});
+        await_output(run, "ready");
+        run.send_signal(signal);
+        EXPECT_TRUE(prints(run.finish(), signal == SIGTERM ? "ready\n" : "ready\nwent on\n"));
+        EXPECT_EQ(stored(), std::string("s=") + out);
+    }
+}
+
+TEST_F(Wrap, ReadsItsInputAgainAfterStatus85) {
+    const Words words = command("cat; [ -e d/s ] && exit; echo 1 >d/s; exit 85");
+    EXPECT_TRUE(prints(cluster.ckpt(words, "in\n"), "in\nin\n"));
+}
+
 TEST_F(Wrap, StoresWhatAProgramHadFinishedBeforeASignalKilledIt) {
     Command run = start("echo 1 >d/s; hold 1", {"--every", "never"});
     await_output(run, "at 1");

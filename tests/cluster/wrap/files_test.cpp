@@ -27,11 +27,10 @@ TEST_F(Wrap, KeepsTheFinishedOneOfTwoAlternatingFiles) {
 }
 
 TEST_F(Wrap, StoresOnlySetsThatAMarkerHasCompleted) {
-    Command run = start(R"(echo 1 >d/a; echo 1 >d/b; touch d/DONE; hold 1; rm d/DONE; echo 2 >d/a; hold 2)",
+    Command run = start(R"(echo 1 >d/a; echo 1 >d/b; touch d/DONE; hold 1; rm d/DONE; echo 2 >d/a; sleep 1.5)",
                         {"--marker", "DONE"});
     await_stored("DONE= a=1 b=1");
     release("1");
-    release("2");
     EXPECT_TRUE(exits(run.finish(), 0));
     EXPECT_EQ(cluster.versions("job"), Versions{1});
 }
@@ -57,8 +56,9 @@ TEST_F(Wrap, NeverStoresATornCopyOfAFileThatIsRewrittenAllTheTime) {
 
 TEST_F(Wrap, DistrustsAFileThatWasClosedByTheDeathOfARank) {
     // Like mpirun, the program outlives its rank by more than the time to settle, and then fails.
-    Command run = start(R"(echo 1 >d/s; hold 1; (exec >d/s; echo half; exec sleep 1000) & sleep 2.5
-                           kill -9 $!; wait; sleep 0.5; exit 1)");
+    Command run = start(R"(echo 1 >d/s; hold 1; (exec >d/s; echo half; exec sleep 1000) & sleep 3.5
+                           kill -9 $!; wait; sleep 1.5; exit 1)",
+                        {"--settle", "1s"});
     await_stored("s=1");
     release("1");
     EXPECT_TRUE(exits(run.finish(), 1));

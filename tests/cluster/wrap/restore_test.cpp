@@ -31,7 +31,24 @@ TEST_F(Wrap, SetsAsideWhatAKilledRunLeftAndNothingElse) {
     cluster.write("d/s-added-by-hand", "mine");
     EXPECT_TRUE(prints(wrap("ls d; cat d/s1", {"--include", "s*"}), "ignored\ns-added-by-hand\ns1\n1\n",
                        {"moved 's1' and 1 other"}));
-    EXPECT_EQ(cluster.read("d/.ckpt-wrap/aside-1/s1") + cluster.read("d/.ckpt-wrap/aside-1/s2"), "half\nhalf\n");
+    EXPECT_EQ(cluster.read("d/.ckpt-wrap/crashed-1/s1") + cluster.read("d/.ckpt-wrap/crashed-1/s2"), "half\nhalf\n");
+}
+
+TEST_F(Wrap, NeverLosesWhatTheUserHasEdited) {
+    cluster.write("d/in", "first");
+    ASSERT_TRUE(exits(wrap("echo 1 >d/s"), 0));
+    cluster.write("d/in", "second");
+    EXPECT_TRUE(prints(wrap("cat d/in", {"--exclude", "in"}), "second"));
+    EXPECT_TRUE(prints(wrap("cat d/in"), "first", {"moved 'in'"}));
+    for (int crash = 0; crash < 5; ++crash) wrap("exec >d/s; echo half; exit 1");
+    EXPECT_EQ(cluster.read("d/.ckpt-wrap/aside-1/in"), "second");
+    EXPECT_TRUE(cluster.has("d/.ckpt-wrap/crashed-4") && !cluster.has("d/.ckpt-wrap/crashed-1"));
+}
+
+TEST_F(Wrap, LeavesTheOnlyCopyOfARestartFileInPlace) {
+    cluster.write("d/s", "5000");
+    wrap("exec 3>d/t; echo 5001 >&3; mv d/t d/s; exit 1", {"--include", "s"});
+    EXPECT_TRUE(prints(wrap("cat d/s", {"--include", "s"}), "5001\n", {"no other copy"}));
 }
 
 TEST_F(Wrap, StartsAfreshWithoutTheHalfWrittenFirstFile) {

@@ -1,6 +1,8 @@
 // Shell scripts under `ckpt wrap`, as the job "job" in the folder "d".
 #pragma once
 
+#include <algorithm>
+
 #include "common/base/text.h"
 #include "tests/cluster/harness/local_cluster.h"
 #include "tests/cluster/harness/outcomes.h"
@@ -13,7 +15,8 @@ protected:
 
     // In the script, `hold NAME` waits until the test calls release(NAME).
     static Words command(const std::string& script, Words options = {}) {
-        options.insert(options.begin(), {"wrap", "--job", "job", "--dir", "d", "--settle", "200ms"});
+        if (std::ranges::count(options, "--settle") == 0) options.insert(options.end(), {"--settle", "200ms"});
+        options.insert(options.begin(), {"wrap", "--job", "job", "--dir", "d"});
         options.insert(options.end(),
                        {"--", "sh", "-c",
                         "hold() { echo $$ >pid; echo at $1; until [ -e go.$1 ]; do sleep 0.02; done; }\n" + script});

@@ -151,6 +151,15 @@ TEST_F(Tracked, LeavesASetAloneThatASignalHasCutShort) {
     EXPECT_EQ(versions, Versions{"a1 b1"});
 }
 
+TEST_F(Tracked, SaysSoWhenFilesNeverLastLongEnough) {
+    for (int number = 0; number < 30; ++number) {
+        folder.clear();
+        write(std::to_string(number), 1);
+        pass(400ms);
+    }
+    EXPECT_EQ(tracker.complaints(now).size(), 1);
+}
+
 class Marked : public Tracked {
 protected:
     Marked() : Tracked(true) {}
@@ -169,6 +178,20 @@ TEST_F(Marked, StoresASetWhenItsMarkerComesAndAtNoOtherTime) {
     pass(1min);
     take(tracker.harvest_all_but({}));
     EXPECT_EQ(versions, Versions{"DONE0 a1 b1"});
+}
+
+TEST_F(Marked, TellsTheDeletionOfAnOlderSetFromThatOfItsOwn) {
+    const auto look_after = [&](const Versions& written, const std::string& deleted) {
+        for (const std::string& name : written) write(name, 1);
+        tracker.observe(folder, now += 1s);
+        folder.erase(deleted);
+        tracker.observe(folder, now += 1s);
+    };
+    look_after({"a", "b", "DONE"}, "a");
+    pass(1s);
+    look_after({"c", "d", "DONE"}, "b");
+    pass(1s);
+    EXPECT_EQ(versions, Versions{"DONE1 c1 d1"});
 }
 
 TEST_F(Marked, PassesOverASetThatIsAlreadyBeingOverwritten) {

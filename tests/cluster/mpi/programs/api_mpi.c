@@ -1,6 +1,7 @@
 /* Scenarios for <ckpt/mpi.h>, on four ranks. */
 #include <ckpt/mpi.h>
 #include <pthread.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "../../programs/checks.h"
@@ -57,6 +58,22 @@ static void round_trip(void) {
     MPI_Send(&rank, 1, MPI_INT, (rank + 1) % 4, 0, MPI_COMM_WORLD);
     MPI_Wait(&pending, MPI_STATUS_IGNORE);
     CHECK(received == (rank + 3) % 4 && gathers > 0);
+    MPI_Finalize();
+}
+
+/* The last rank writes late, and every rank's copy of the folder must have that. */
+static void shared_folder(void) {
+    char file[32];
+    begin();
+    snprintf(file, sizeof file, "out/%d", rank);
+    mkdir("out", 0700);
+    OK(ckpt_mpi_open(MPI_COMM_WORLD, NULL, &ckpt));
+    OK(ckpt_protect_path(ckpt, "out", "out"));
+    if (rank == 3) usleep(200000);
+    fclose(fopen(file, "w"));
+    OK(ckpt_save(ckpt));
+    OK(ckpt_restore(ckpt));
+    OK(ckpt_close(ckpt));
     MPI_Finalize();
 }
 
@@ -117,6 +134,7 @@ static void two_clusters(void) {
 
 int main(int argc, char** argv) {
     SCENARIO(round_trip);
+    SCENARIO(shared_folder);
     SCENARIO(errors);
     SCENARIO(finalize_waits);
     SCENARIO(halves);
