@@ -5,6 +5,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <tuple>
 #include <vector>
 
 #include "cdrm/membership.h"
@@ -27,7 +28,9 @@ struct SegmentReaders {
     unsigned needed = 0;
     std::vector<const Node*> by_fragment{};
 
-    auto operator<=>(const SegmentReaders&) const = default;
+    bool operator<(const SegmentReaders& other) const {
+        return std::tie(needed, by_fragment) < std::tie(other.needed, other.by_fragment);
+    }
 };
 
 // That of the weakest segment, for each kind of label that some reader has. Nothing while a segment is out of reach.
