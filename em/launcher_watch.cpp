@@ -35,7 +35,7 @@ schemas::RankPulse::Reply LauncherWatch::on_pulse(const schemas::RankPulse& puls
     Rank& rank = state->ranks[pulse.key.rank];
     rank = {.host = pulse.host, .ended = rank.ended};
     const JobRecord& job = *supervisor_.active(pulse.key.job);
-    return {job.state == JobState::stopping, job.signal};
+    return {job.state == JobState::stopping, pending_signal(job)};
 }
 
 void LauncherWatch::on_rank_end(const schemas::RankEnded& ended) {

@@ -12,6 +12,11 @@ inline bool has_launcher(const schemas::JobRecord& job) {
     return !job.spec.launcher.empty();
 }
 
+// None once the ranks have saved: one that has closed its context since would die of it.
+inline std::string pending_signal(const schemas::JobRecord& job) {
+    return job.saved_to_stop ? "" : job.signal;
+}
+
 // Cause::none for a rank that succeeded, or that the EM stopped.
 schemas::Ending explain(const schemas::RankReport& report, const std::string& node);
 // The same for the end of a launcher, which passes its ranks' status on.

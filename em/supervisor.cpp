@@ -1,6 +1,7 @@
 #include "em/supervisor.h"
 
 #include <algorithm>
+#include <csignal>
 #include <limits>
 
 #include "common/base/child_process.h"
@@ -198,6 +199,8 @@ void Supervisor::on_reports(const std::string& node, const std::vector<schemas::
 void Supervisor::on_launched_rank_end(const schemas::RankReport& report, const std::string& host) {
     Job* job = attempt_of(report.key);
     if (job == nullptr || report.state == schemas::RankState::stopped) return;
+    // A launcher ends the rest once one has failed, and its signal can reach a program before that program's watcher.
+    if (job->record.state == JobState::stopping && report.signal == SIGTERM) return;
     const Ending ending = explain(report, host);
     if (ending.cause == Cause::none && job->rendezvous) job->rendezvous->exited(report.key.rank);
     if (ending.cause != Cause::none || (job->rendezvous && job->rendezvous->deserter())) end_attempt(*job, ending);
@@ -443,7 +446,7 @@ std::vector<schemas::RankOrder> Supervisor::orders_for(const std::string& node, 
                               .credential = record.credential,
                               .stop = record.state == JobState::stopping,
                               .size = static_cast<std::uint32_t>(record.ranks.size()),
-                              .signal = has_launcher(record) ? "" : record.signal});
+                              .signal = has_launcher(record) ? "" : pending_signal(record)});
         }
     }
     return orders;

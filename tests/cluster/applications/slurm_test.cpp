@@ -160,6 +160,7 @@ TEST_F(Slurm, FailingProgramGivesItsOwnStatusAfterItsRetries) {
     site.submit("--nodes=2 --ntasks=4 --wrap 'ckpt run --launcher srun --retries 2 -- sh fail.sh'");
     EXPECT_EQ(site.await_end(), "FAILED 7");
     EXPECT_TRUE(holds(site.output(), "exited with status 7; the program has failed 3 times"));
+    EXPECT_EQ(occurrences(site.output(), "restarting job"), 2);
 }
 
 TEST_F(Slurm, WrappedProgramIsRequeuedAndResumesWithoutItsFile) {

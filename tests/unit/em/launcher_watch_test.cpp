@@ -57,7 +57,7 @@ TEST_F(Launched, FinishesOnlyWhenTheLauncherHas) {
 TEST_F(Launched, BelievesTheRankThatFailedOverTheLauncherThatKilledTheRest) {
     pass(true, {0, 1});
     rank_ends(1, RankState::exited, 7);
-    rank_ends(0, RankState::stopped, 0, SIGTERM);
+    rank_ends(0, RankState::exited, 0, SIGTERM);
     launcher_exits(128 + SIGKILL);
     EXPECT_EQ(job().state, JobState::failed);
     EXPECT_EQ(job().ending.exit_status, 7);
@@ -71,6 +71,13 @@ TEST_F(Launched, DoesNotBlameTheProgramForARankThatVanished) {
     EXPECT_NE(log().find("lost rank 1 on far"), std::string::npos);
     launcher_exits(1);  // before any rank has started, so it is the command that is wrong
     EXPECT_EQ(job().state, JobState::failed);
+}
+
+TEST_F(Launched, PassesTheSignalOnOnlyUntilTheRanksHaveSaved) {
+    supervisor->send_signal("heat", "USR1");
+    EXPECT_EQ(watch.on_pulse(schemas::RankPulse{key(0), "far"}).signal, "USR1");
+    supervisor->on_saved_to_stop(key(0));
+    EXPECT_EQ(watch.on_pulse(schemas::RankPulse{key(1), "far"}).signal, "");
 }
 
 TEST_F(Launched, StopsAnAttemptWithASilentRank) {
