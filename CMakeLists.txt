@@ -16,6 +16,7 @@ add_subdirectory(adr)
 add_subdirectory(adr/owner)
 add_subdirectory(cdrm)
 add_subdirectory(em)
+add_subdirectory(federation)
 add_subdirectory(libckpt)
 add_subdirectory(cli)
 

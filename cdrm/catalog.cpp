@@ -152,6 +152,25 @@ void Catalog::import(const schemas::CheckpointRecord& record) {
     });
 }
 
+void Catalog::add_copy(schemas::CheckpointRecord& record, GarbageByStore& garbage) {
+    database_.transaction([&] {
+        record.id = ids_.issue<CheckpointId>();
+        reserve_versions(record.save.job, record.owner, record.version);
+        for (const schemas::SegmentRecord& segment : record.segments)
+            database_.run("INSERT INTO segment_uses VALUES (?, ?)", {record.id, segment.id});
+        for (const CheckpointRow& row : checkpoints(record.save.job)) {
+            if (row.head.version == record.version) erase({row.head.id}, garbage);
+        }
+        insert_checkpoint(record);
+    });
+}
+
+void Catalog::reserve_versions(const std::string& job, const std::string& owner, std::uint64_t version) {
+    database_.run(
+        "INSERT INTO jobs VALUES (?1, ?2, 0, 0, '', ?3) ON CONFLICT DO UPDATE SET last_version = max(last_version, ?3)",
+        {job, owner, version});
+}
+
 void Catalog::adopt_epochs(const std::vector<SegmentId>& ids) {
     database_.transaction([&] {
         for (const SegmentId& id : ids) ids_.adopt_up_to(id.view());
@@ -218,11 +237,17 @@ std::vector<CheckpointRow> Catalog::checkpoints(const std::string& job) {
     return job.empty() ? select_checkpoints("true", {}) : select_checkpoints("job = ?", {job});
 }
 
+std::vector<CheckpointRow> Catalog::checkpoints_under(const std::string& prefix) {
+    return select_checkpoints("job BETWEEN ? AND ? AND NOT removed", {prefix, prefix + '\x7f'});
+}
+
 std::vector<std::string> Catalog::internal_jobs() {
     std::vector<std::string> jobs;
     const std::string first(base::internal_prefix);
-    database_.each("SELECT DISTINCT job FROM checkpoints WHERE job BETWEEN ? AND ? AND NOT removed",
-                   {first, first + '\x7f'}, [&](const SqlRow& row) { jobs.push_back(row.text(0)); });
+    const std::string parcels(base::parcel_prefix);
+    database_.each(
+        "SELECT DISTINCT job FROM checkpoints WHERE (job BETWEEN ? AND ? OR job BETWEEN ? AND ?) AND NOT removed",
+        {first, parcels, parcels + '\x7f', first + '\x7f'}, [&](const SqlRow& row) { jobs.push_back(row.text(0)); });
     return jobs;
 }
 
@@ -258,6 +283,13 @@ bool Catalog::is_resizable(const CheckpointId& checkpoint) {
 unsigned Catalog::mark_removed(const std::string& job, std::uint64_t version) {
     return database_.run("UPDATE checkpoints SET removed = 1 WHERE job = ? AND ? IN (0, version) AND NOT removed",
                          {job, version});
+}
+
+void Catalog::mark_removed_under(const std::vector<std::string>& prefixes) {
+    database_.transaction([&] {
+        for (const std::string& prefix : prefixes)
+            database_.run("UPDATE checkpoints SET removed = 1 WHERE job BETWEEN ? AND ?", {prefix, prefix + '\x7f'});
+    });
 }
 
 void Catalog::erase(const std::vector<CheckpointId>& checkpoints, GarbageByStore& garbage) {

@@ -80,11 +80,18 @@ public:
 
     // Adds a checkpoint of a lost catalog, with its fragments on the stores that the record names.
     void import(const schemas::CheckpointRecord& record);
+    // Adds a checkpoint that is made of committed segments, in place of any with its job and version. Sets its id.
+    void add_copy(schemas::CheckpointRecord& record, GarbageByStore& garbage);
+    // The job's next checkpoint gets a higher number than this.
+    void reserve_versions(const std::string& job, const std::string& owner, std::uint64_t version);
     // See IdIssuer::adopt_up_to.
     void adopt_epochs(const std::vector<base::SegmentId>& ids);
 
     // Of one job, or of all for an empty name; oldest first.
     std::vector<CheckpointRow> checkpoints(const std::string& job);
+    // Of the jobs whose names start with the prefix, leaving out those that were removed.
+    std::vector<CheckpointRow> checkpoints_under(const std::string& prefix);
+    // But for those that belong to other clusters.
     std::vector<std::string> internal_jobs();
     std::vector<std::string> jobs_with_surplus(unsigned keep);
     // Of a save or a checkpoint.
@@ -94,6 +101,7 @@ public:
     bool is_resizable(const base::CheckpointId& checkpoint);
     // Version 0 is all of them. Returns how many there were.
     unsigned mark_removed(const std::string& job, std::uint64_t version);
+    void mark_removed_under(const std::vector<std::string>& prefixes);
     void erase(const std::vector<base::CheckpointId>& checkpoints, GarbageByStore& garbage);
 
     bool names(const base::SegmentId& segment);

@@ -5,6 +5,7 @@
 
 #include "cdrm/retention.h"
 #include "common/base/job_names.h"
+#include "common/base/result.h"
 #include "common/base/text.h"
 #include "common/segment/layout.h"
 
@@ -52,6 +53,25 @@ std::optional<Choice> Checkpoints::choose(const std::string& job, std::uint64_t 
     return std::nullopt;
 }
 
+Search Checkpoints::search(const std::string& job, std::uint64_t least, std::uint64_t most) {
+    if (remote_ == nullptr || job.starts_with(base::internal_prefix)) return {choose(job, least, most)};
+    nodes_.require_all_known(job);
+    const auto local = base::capture([&] { return choose(job, least, most); });
+    std::optional<Choice> choice = local.ok() ? local.value() : std::nullopt;
+    Recall recall;
+    try {
+        recall = remote_->recall(job, least, most, choice ? choice->checkpoint.head.version : 0);
+    } catch (const base::Error& error) {
+        if (!local.ok()) base::fail(error.code(), "{}; {}", local.error().what(), error.what());
+        if (!choice || error.code() == Code::try_again) throw;
+        recall.warning = fmt::format("{}; using version {}", error.what(), choice->checkpoint.head.version);
+    }
+    if (!recall.waiting.empty()) return {std::nullopt, recall};
+    if (!local.ok()) throw base::Error(local.error());
+    if (choice && !recall.warning.empty()) choice->warning += (choice->warning.empty() ? "" : "; ") + recall.warning;
+    return {choice, recall};
+}
+
 schemas::OpenCheckpoint::Reply Checkpoints::open(const schemas::OpenCheckpoint& request) {
     base::check_job_name(request.job);
     const std::uint64_t newest = request.below != 0 ? request.below - 1 : std::numeric_limits<std::uint64_t>::max();
@@ -62,8 +82,14 @@ schemas::OpenCheckpoint::Reply Checkpoints::open(const schemas::OpenCheckpoint& 
         for (const CheckpointRow& row : visible(request.job)) {
             if (row.head.version >= request.version && row.head.version <= most) choice = Choice{row};
         }
-    } else {
+    } else if (request.local_only) {
         choice = choose(request.job, request.version, most);
+    } else {
+        auto [found, recall] = search(request.job, request.version, most);
+        if (!found && request.patient && !(recall.waiting.empty() && recall.warning.empty()))
+            return {.warning = recall.warning, .waiting = recall.waiting};
+        if (!recall.waiting.empty()) throw base::Error(Code::try_again, recall.waiting);
+        choice = std::move(found);
     }
     if (!choice) {
         base::fail(Code::not_found, "job {} has no {}; `ckpt ls` shows what is stored", base::quote(request.job),
@@ -111,7 +137,10 @@ std::uint64_t Checkpoints::remove(const schemas::RemoveCheckpoints& request) {
     }
     nodes_.require_all_known(request.job);
     leases_.require_free(request.job, catalog_.job(request.job).attempt, request.request, clock_());
-    const std::uint64_t removed = catalog_.mark_removed(request.job, request.version);
+    std::set<std::uint64_t> versions;
+    if (remote_ != nullptr) versions = remote_->remove(request.job, request.version);
+    for (const CheckpointRow& row : visible(request.job)) versions.erase(row.head.version);
+    const std::uint64_t removed = catalog_.mark_removed(request.job, request.version) + versions.size();
     if (recent_removals_.size() >= 256) recent_removals_.pop_front();
     recent_removals_.emplace_back(request.request, removed);
     retire(request.job);
@@ -136,8 +165,9 @@ void Checkpoints::retire(const std::string& job) {
         const bool restorable =
             !newer_restorable && !row->removed && nodes_.health_of(catalog_.segments(head.id)).is_restorable();
         newer_restorable = newer_restorable || restorable;
-        const bool pinned =
-            leases_.is_pinned(head.id) || (managed != nullptr && managed->pinned_version == head.version);
+        const bool pinned = leases_.is_pinned(head.id) ||
+                            (managed != nullptr && managed->pinned_version == head.version) ||
+                            (remote_ != nullptr && remote_->pins(job, head.version));
         versions.push_back({head.version, restorable, pinned, row->removed});
         ids[head.version] = head.id;
     }

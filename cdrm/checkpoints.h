@@ -5,12 +5,18 @@
 
 #include "cdrm/leases.h"
 #include "cdrm/nodes.h"
+#include "cdrm/remote_level.h"
 
 namespace ckpt::cdrm {
 
 struct Choice {
     CheckpointRow checkpoint{};
     std::string warning{};  // set when a newer one was passed over
+};
+
+struct Search {
+    std::optional<Choice> choice{};
+    Recall recall{};  // why there is no choice, if other clusters have to do with it
 };
 
 class Checkpoints {
@@ -20,6 +26,13 @@ public:
     // The newest that can be restored among the versions from `least` to `most`. Nothing when there are none;
     // throws Code::unavailable, naming the missing nodes, when there are some but all are out of reach.
     std::optional<Choice> choose(const std::string& job, std::uint64_t least, std::uint64_t most);
+    // The same, but has a newer one recalled if other clusters hold one.
+    Search search(const std::string& job, std::uint64_t least, std::uint64_t most);
+
+    // It must outlive every later call.
+    void attach(RemoteLevel& remote) { remote_ = &remote; }
+    // Null until one is attached.
+    RemoteLevel* remote() const { return remote_; }
 
     schemas::OpenCheckpoint::Reply open(const schemas::OpenCheckpoint& request);
     std::vector<schemas::CheckpointSummary> list(const std::string& job);
@@ -44,6 +57,7 @@ private:
     Catalog& catalog_;
     Nodes& nodes_;
     Leases& leases_;
+    RemoteLevel* remote_ = nullptr;
     Clock clock_;
     base::Time leases_known_from_;
     base::Time writers_known_from_;

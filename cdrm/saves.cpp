@@ -245,6 +245,11 @@ void Saves::commit(const schemas::CheckpointRecord& record) {
         if (catalog_.job(save.job).last_version + 1 != record.version) {
             base::fail(Code::conflict, "another save of the job was committed meanwhile");
         }
+        // First, so that no crash leaves a checkpoint that was due and is forgotten.
+        if (const auto gathering = gatherings_.find(key_of(save));
+            checkpoints_.remote() != nullptr && gathering != gatherings_.end() && gathering->second.parts.contains(0)) {
+            checkpoints_.remote()->on_commit(save.job, record.version, gathering->second.parts.at(0).remote);
+        }
         GarbageByStore garbage;
         catalog_.commit(record, garbage);
         nodes_.stocks().collect(std::move(garbage));
@@ -253,13 +258,35 @@ void Saves::commit(const schemas::CheckpointRecord& record) {
         answer_up_to(save, error);
         return give_up(save, error);
     }
-    base::log_info("committed version {} of job {}", record.version, base::quote(save.job));
+    if (!save.job.starts_with(base::parcel_prefix))
+        base::log_info("committed version {} of job {}", record.version, base::quote(save.job));
     answer_up_to({save.job, save.attempt, save.sequence - 1},
                  Error(Code::conflict, "a later save was committed first"));
     answer_up_to(save, record.version);
     // Every rank has saved, so every rank is done restoring.
     if (ManagedJob* managed = leases_.managed(save.job)) managed->pinned_version = 0;
     checkpoints_.retire(save.job);
+}
+
+void Saves::publish(const std::string& staged_job, const schemas::CheckpointRecord& head) {
+    const std::vector<CheckpointRow> staged = catalog_.checkpoints(staged_job);
+    if (staged.empty()) base::fail(Code::failed, "the recalled checkpoint was removed before it could be used");
+    schemas::CheckpointRecord record = catalog_.record(staged.back());
+    record.save = {head.save.job, 0, record.save.sequence};
+    record.version = head.version;
+    record.owner = head.owner;
+    record.created_unix_ms = head.created_unix_ms;
+    GarbageByStore garbage;
+    catalog_.add_copy(record, garbage);
+    catalog_.erase({staged.back().head.id}, garbage);
+    nodes_.stocks().collect(std::move(garbage));
+
+    std::set<const Node*> holders;
+    for (const schemas::SegmentRecord& segment : record.segments) {
+        for (const base::StoreId& store : segment.stores) holders.insert(nodes_.membership().holder_of(store));
+    }
+    holders.erase(nullptr);
+    for (const Node* holder : holders) links_.write_record(*holder, record, [](bool) {});
 }
 
 void Saves::give_up(const SaveKey& last, const Error& error) {

@@ -41,6 +41,9 @@ public:
     // memory only: a rank repeats the call until it has an answer, so a restarted manager gets them again.
     void finish_part(const schemas::FinishPart& request, Committed committed);
 
+    // Makes the checkpoint of `staged_job` the one that `head` names, under attempt 0, which no writer has.
+    void publish(const std::string& staged_job, const schemas::CheckpointRecord& head);
+
     // The mean time to the next failure among the nodes that run the job, or as many average ones as it has ranks.
     double seconds_between_failures(const std::string& job, unsigned ranks);
 

@@ -8,11 +8,14 @@
 #include <optional>
 
 #include "cli/commands/commands.h"
+#include "cli/commands/peer_commands.h"
 #include "common/base/job_names.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
 #include "common/coding/kernel.h"
 #include "common/launch/rank_environment.h"
+#include "common/net/address.h"
+#include "federation/terms.h"
 #include "libckpt/store/settings.h"
 
 namespace ckpt::cli {
@@ -43,6 +46,7 @@ public:
         add_content_commands();
         add_owner_commands();
         add_cluster_commands();
+        add_federation_commands();
     }
 
     int run(std::vector<std::string> arguments) {
@@ -168,6 +172,8 @@ private:
         command.add_flag_callback(
             "--full", [this] { settings_["incremental"] = "false"; }, "Send every block, not only those that changed");
         add_key_file(command, "Encrypt with this key, made by `ckpt keygen`");
+        add_setting(command, "remote_every", "N", "Also spread every Nth version over the peered clusters");
+        add_setting(command, "remote_scheme", "SCHEME", "The code for that; ida:16+16 by default");
     }
 
     void set_ranks(const std::string& text) {
@@ -289,8 +295,11 @@ private:
         add_version(get, "This version, not the newest that can be restored");
         add_key_file(get);
 
-        add_job_name(add(app_, "ls", "List checkpoints, and how many more nodes each can lose",
-                         [this] { return list_checkpoints(common_, job_); }));
+        CLI::App& list = add(app_, "ls", "List checkpoints, and how many more nodes each can lose", [this] {
+            return remote_ ? list_remote_checkpoints(common_, job_) : list_checkpoints(common_, job_);
+        });
+        add_job_name(list);
+        list.add_flag("--remote", remote_, "Only those in other clusters, and those held for other clusters");
         CLI::App& verify = add(app_, "verify", "Read and check every fragment of a job",
                                [this] { return verify_job(common_, job_, version_); });
         verify.footer("Exits 1 when a fragment is damaged or missing, and 4 when a version cannot be restored.");
@@ -380,6 +389,55 @@ private:
         add(app_, "embedded", "", [this] { return run_embedded_host(folder_); }).add_option("DIR", folder_)->required();
     }
 
+    CLI::Option* add_terms(CLI::App& command) {
+        add_value(command, "--allow", "LIST", "What it may do: some of store,resume,share, or none; all by default",
+                  [this](const std::string& text) { peer_.allowed = federation::parse_rights(text); });
+        return add_value(command, "--quota", "SIZE", "The most that it may keep in this cluster, such as 500GiB",
+                         [this](const std::string& text) { peer_.quota_bytes = base::parse_size(text); });
+    }
+
+    CLI::Option* add_peer_name(CLI::App& command, const std::string& flag, const std::string& help) {
+        return add_value(command, flag, flag == "PEER" ? "" : "NAME", help,
+                         [this](const std::string& text) { peer_.name = federation::checked_cluster_name(text); });
+    }
+
+    void add_federation_commands() {
+        group_ = "Other clusters";
+        CLI::App& peer = add(app_, "peer", "Let this cluster and another keep checkpoints for each other", nullptr);
+        CLI::App& invite = add(peer, "invite", "Print a token for the other cluster's admin",
+                               [this] { return invite_peer(common_, peer_); });
+        add_value(invite, "--expires", "TIME", "How long the token works; 1d by default", [this](const auto& text) {
+            peer_.valid = base::parse_duration(text);
+            if (base::to_ms(peer_.valid) <= 0) base::fail(Code::invalid, "it must be more than 0");
+        });
+        CLI::App& join =
+            add(peer, "add", "Peer with the cluster that made a token", [this] { return add_peer(common_, peer_); });
+        join.add_option("TOKEN", peer_.token, "From `ckpt peer invite`; - is standard input")
+            ->type_name("")
+            ->required();
+        for (CLI::App* command : {&invite, &join}) {
+            add_terms(*command)->required();
+            add_peer_name(*command, "--name", "What to call the other cluster; its own name by default");
+        }
+        add(peer, "ls", "List the peers, their terms, and how much each uses", [this] { return list_peers(common_); });
+        CLI::App& change =
+            add(peer, "set", "Change a peer's terms or address", [this] { return change_peer(common_, peer_); });
+        add_peer_name(change, "PEER", "The peer's name")->required();
+        add_terms(change);
+        add_value(change, "--address", "HOST:PORT", "Where its manager is now",
+                  [this](const std::string& text) { peer_.address = net::Address::parse(text).text(); });
+        CLI::App& remove = add(peer, "rm", "End a peering", [this] { return remove_peer(common_, peer_); });
+        add_peer_name(remove, "PEER", "The peer's name")->required();
+        remove.add_flag("--purge", peer_.purge, "Delete what it keeps in this cluster");
+
+        CLI::App& recall = add(app_, "recall", "Fetch another cluster's checkpoint of a job, to resume or read it here",
+                               [this] { return recall_job(common_, job_, peer_.name, version_); });
+        recall.footer("`run`, `wrap` and `get` do this unasked when the job is unfinished and its home is gone.");
+        add_job_name(recall)->required();
+        add_peer_name(recall, "--from", "The job's home, if several clusters have such a job");
+        add_version(recall, "This version, not the newest that can be had");
+    }
+
     CLI::App app_{"gridckpt keeps long jobs alive on machines that come and go.", "ckpt"};
     std::map<const CLI::App*, std::function<int()>> actions_;
     std::string group_;
@@ -392,6 +450,7 @@ private:
     std::string node_;
     bool follow_ = false;
     bool undo_ = false;
+    bool remote_ = false;
     bool without_missing_ = false;
     std::optional<base::Duration> pause_;
     SettingFlags settings_;
@@ -399,6 +458,7 @@ private:
     WrapOptions wrap_;
     InspectOptions inspect_;
     LocalClusterOptions cluster_;
+    PeerOptions peer_;
 };
 
 }  // namespace

@@ -71,6 +71,11 @@ struct ReuseSegments {
   }
 }
 
+struct RemotePolicy {
+  every @0 :UInt32;  # A version that is a multiple of it also goes to other clusters. 0 is never.
+  scheme @1 :Text;   # Empty for the default.
+}
+
 struct FinishPart {
   # Says that one rank's part is durable. Repeated until the checkpoint is committed or the save fails.
 
@@ -79,6 +84,7 @@ struct FinishPart {
   part @2 :Stored.PartRecord;
   segments @3 :List(Stored.SegmentRecord);  # The new ones.
   dontWait @4 :Bool;  # From a client that sends the other parts too.
+  remote @5 :RemotePolicy;  # That of rank 0 counts.
 
   struct Reply {
     version @0 :UInt64;  # 0 while other ranks are still writing.
@@ -96,11 +102,14 @@ struct OpenCheckpoint {
   onePart @4 :Bool;    # Leave out every part but that of `rank`.
   rank @5 :UInt32;
   evenOutOfReach @6 :Bool;
+  localOnly @7 :Bool;  # Do not recall one from other clusters.
+  patient @8 :Bool;    # The caller understands a reply with no checkpoint.
 
   struct Reply {
     checkpoint @0 :Stored.CheckpointRecord;
     locations @1 :List(Location);
     warning @2 :Text;  # Set when a newer version was passed over.
+    waiting @3 :Text;  # Set while one is being recalled: ask again. With neither, there is none, and a warning.
   }
 }
 

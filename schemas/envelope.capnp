@@ -25,6 +25,9 @@ enum Role {
   node @3;
   manager @4;
   rank @5;
+  peer @6;     # The manager of a peered cluster.
+  guest @7;    # Has the reader key of something that a peer stored here.
+  invitee @8;  # Has an invitation to become a peer.
 }
 
 struct Member {

@@ -1,5 +1,7 @@
 // `ls` and `rm`.
+#include "cli/commands/peer_commands.h"
 #include "cli/commands/sweep.h"
+#include "cli/output/remote_summaries.h"
 #include "cli/output/summaries.h"
 #include "cli/output/table.h"
 #include "cli/shipping/outputs.h"
@@ -9,17 +11,22 @@
 namespace ckpt::cli {
 
 int list_checkpoints(const Common& common, const std::string& job) {
-    const auto [checkpoints, warning] = Connection(common).ask(schemas::ListCheckpoints{job});
+    Connection connection(common);
+    const auto [checkpoints, warning] = connection.ask(schemas::ListCheckpoints{job});
+    auto remote = ask_if_federated(connection, schemas::ListRemote{job}).checkpoints;
+    if (job.empty()) std::erase_if(remote, [](const auto& other) { return other.state == schemas::RemoteState::held; });
     if (!warning.empty()) base::log_warning("{}", warning);
-    if (checkpoints.empty() && !job.empty())
+    if (checkpoints.empty() && remote.empty() && !job.empty())
         base::fail(base::Code::not_found, "job {} has no checkpoint", base::quote(job));
     if (common.json) {
         json_array(checkpoints, checkpoint_json).print();
     } else if (checkpoints.empty()) {
-        if (warning.empty()) base::log_info("no checkpoints yet");
+        if (warning.empty() && remote.empty()) base::log_info("no checkpoints yet");
     } else {
         print_checkpoints(checkpoints);
+        if (!remote.empty()) print_line("");
     }
+    if (!common.json && !remote.empty()) print_remote(remote);
     return 0;
 }
 

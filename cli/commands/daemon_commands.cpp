@@ -37,8 +37,9 @@ int run_manager(const Common& common) {
         file.table("cluster").reject(
             "manager_key", "it is not the public key of key_file, which is " + access.identity.keys.public_key.hex());
     }
+    const federation::Config peering = federation::read_config(file, access);
     Daemon daemon(config.data, read_pid_file_setting(file));
-    const ManagerHost host(daemon.loop(), access.identity, config);
+    const ManagerHost host(daemon.loop(), access.identity, config, peering);
     announce("manager", host.address(), access.identity);
     daemon.run();
     return 0;

@@ -81,7 +81,8 @@ bool LocalClusterLayout::complete(const LocalClusterOptions& options) const {
 
     write_daemon_config(
         "manager", cluster_of("manager"),
-        fmt::format("[manager]\nlisten = \"{}\"\ndata = \"data\"\nrepair_delay = \"15s\"\nrepair_rate = \"200MB/s\"\n",
+        fmt::format("[federation]\ncheck_every = \"1s\"\nrepair_delay = \"1m\"\n\n"
+                    "[manager]\nlisten = \"{}\"\ndata = \"data\"\nrepair_delay = \"15s\"\nrepair_rate = \"200MB/s\"\n",
                     access.manager.address));
     while (names.size() < wanted) names.push_back(node_name(names.size()));
     for (const std::string& name : names) {

@@ -7,6 +7,7 @@
 #include "common/base/text.h"
 #include "common/base/units.h"
 #include "libckpt/store/open_checkpoint.h"
+#include "libckpt/store/remote_policy.h"
 
 namespace ckpt::cli {
 namespace {
@@ -29,6 +30,7 @@ NewVersion::NewVersion(const Common& common, std::string job, const SettingFlags
     : json_(common.json), connection_(common, settings), key_{std::move(job), 0, 1}, bar_("storing", total_bytes) {
     connection_.warn_if_embedded();
     connection_.throw_on_interrupt();
+    store::check_for_peers(connection_.session(), connection_.settings().remote);
     key_.attempt = connection_.session().claim(key_.job, 0).attempt;
     connection_.wait_for_manager_up_to(std::chrono::seconds(60));
     warn_of_forgotten_key(connection_.session(), key_.job);
@@ -51,6 +53,7 @@ void NewVersion::add_part(std::uint32_t ranks, const std::function<void(store::P
          .ranks = ranks,
          .scheme = settings.scheme,
          .compress = settings.compress,
+         .remote = settings.remote,
          .warn = [this](const std::string& warning) { warn_once(warning); }},
         buffers_, settings.incremental ? store::Baseline::fetch(session, key_.job, rank) : store::Baseline());
     fill(writer);

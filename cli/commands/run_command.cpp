@@ -13,6 +13,7 @@
 #include "cli/shipping/outputs.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
+#include "libckpt/store/remote_policy.h"
 
 namespace ckpt::cli {
 namespace {
@@ -117,6 +118,7 @@ int run_job(const Common& common, const RunOptions& options) {
     connection.warn_if_embedded();
     connection.throw_on_interrupt();
     std::signal(SIGPIPE, SIG_IGN);
+    store::check_for_peers(connection.session(), connection.settings().remote);
     Jobs jobs = plan.prepare(connection);
     const bool is_sweep = !options.sweep.empty();
     const auto finished_earlier = is_sweep ? skip_finished_tasks(connection, jobs) : std::vector<schemas::JobSummary>();

@@ -1,7 +1,8 @@
 // `status`.
 #include <algorithm>
 
-#include "cli/connection.h"
+#include "cli/commands/peer_commands.h"
+#include "cli/output/remote_summaries.h"
 #include "cli/output/summaries.h"
 #include "cli/output/table.h"
 #include "common/base/text.h"
@@ -18,6 +19,9 @@ int show_status(const Common& common) {
     std::vector<schemas::CheckpointSummary> at_risk = connection.ask(schemas::ListCheckpoints{}).checkpoints;
     const std::size_t stored = at_risk.size();
     std::erase_if(at_risk, [](const auto& checkpoint) { return checkpoint.missing_nodes.empty(); });
+    const auto peers = ask_if_federated(connection, schemas::ListPeers{}).peers;
+    auto remote = ask_if_federated(connection, schemas::ListRemote{}).checkpoints;
+    std::erase_if(remote, [](const auto& other) { return other.state == schemas::RemoteState::held; });
 
     if (common.json) {
         Json::object({{"manager", access.manager.address},
@@ -25,6 +29,8 @@ int show_status(const Common& common) {
                       {"nodes", json_array(nodes, node_json)},
                       {"jobs", json_array(jobs, job_json)},
                       {"at_risk", json_array(at_risk, checkpoint_json)},
+                      {"peers", json_array(peers, peer_json)},
+                      {"remote", json_array(remote, remote_json)},
                       {"repairs", Json::object({{"running", repairs.running},
                                                 {"queued", repairs.queued},
                                                 {"waiting", repairs.waiting},
@@ -50,6 +56,14 @@ int show_status(const Common& common) {
     }
     print_nodes(nodes);
     print_line("");
+    if (!peers.empty()) {
+        print_peers(peers);
+        print_line("");
+    }
+    if (!remote.empty()) {
+        print_remote(remote);
+        print_line("");
+    }
     std::erase_if(jobs, [](const schemas::JobSummary& job) { return !em::is_active(job.state); });
     jobs.empty() ? print_line("No job is running.") : print_jobs(jobs);
     return 0;

@@ -1,5 +1,6 @@
 #include "cli/hosts/catalog_bridge.h"
 
+#include "common/base/job_names.h"
 #include "common/base/text.h"
 
 namespace ckpt::cli {
@@ -23,10 +24,12 @@ void CatalogBridge::require_free(const std::string& job, const base::RunId& cont
 
 void CatalogBridge::hold(const std::string& job, const std::set<std::string>& nodes, std::uint64_t version) {
     cdrm_.leases.manage(job, {nodes, version});
+    federation_.courier.note_end(job);  // it may have been told to start afresh
 }
 
 void CatalogBridge::release(const std::string& job) {
     cdrm_.leases.unmanage(job);
+    federation_.courier.note_end(job);
 }
 
 std::uint64_t CatalogBridge::begin_attempt(const std::string& job, const std::string& owner) {
@@ -46,15 +49,19 @@ std::vector<std::string> CatalogBridge::internal_jobs() {
 }
 
 void CatalogBridge::discard(const std::string& internal_job) {
+    if (internal_job.starts_with(base::recall_prefix) && federation_.recalls.is_staging()) return;
     cdrm_.checkpoints.discard(internal_job);
 }
 
 std::optional<em::RestorePoint> CatalogBridge::choose(const std::string& job, std::uint64_t least, std::uint64_t most) {
-    const std::optional<cdrm::Choice> choice = cdrm_.checkpoints.choose(job, least, most);
+    const auto [choice, recall] = cdrm_.checkpoints.search(job, least, most);
+    if (!recall.waiting.empty())
+        throw base::Error(recall.is_retry ? base::Code::try_again : base::Code::unavailable, recall.waiting);
     if (choice) {
         const schemas::CheckpointRecord& head = choice->checkpoint.head;
         return em::RestorePoint{head.version, choice->warning, cdrm_.catalog.is_resizable(head.id) ? 0 : head.ranks};
     }
+    if (!recall.warning.empty()) return em::RestorePoint{0, recall.warning};
     const std::vector<std::string> unheard = cdrm_.nodes.unheard_since_loss();
     if (unheard.empty()) return std::nullopt;
     return em::RestorePoint{

@@ -1,14 +1,15 @@
-// Gives the EM what it needs of the CDRM, so that neither includes the other.
+// Gives the EM what it needs of the CDRM and the federation, so that none includes another.
 #pragma once
 
 #include "cdrm/cdrm.h"
 #include "em/cluster.h"
+#include "federation/federation.h"
 
 namespace ckpt::cli {
 
 class CatalogBridge final : public em::Cluster {
 public:
-    explicit CatalogBridge(cdrm::Cdrm& cdrm) : cdrm_(cdrm) {}
+    CatalogBridge(cdrm::Cdrm& cdrm, federation::Federation& federation) : cdrm_(cdrm), federation_(federation) {}
 
     std::vector<em::NodeView> nodes() override;
     void require_free(const std::string& job, const base::RunId& contender) override;
@@ -23,6 +24,7 @@ public:
 
 private:
     cdrm::Cdrm& cdrm_;
+    federation::Federation& federation_;
 };
 
 }  // namespace ckpt::cli

@@ -20,7 +20,9 @@ public:
     explicit EmbeddedHost(const store::EmbeddedFiles& files)
         : files_(files),
           daemon_(files.folder / "manager", std::nullopt),
-          manager_(daemon_.loop(), {manager_keys_}, manager_config()),
+          manager_(
+              daemon_.loop(), {manager_keys_}, manager_config(),
+              {.obstacle = "the embedded cluster can have no peers; use a real one, such as `ckpt cluster up DIR`"}),
           node_(daemon_.loop(), {{node_keys_}, endpoint()},
                 {.data = files.folder / "node",
                  .listen = {"127.0.0.1", 0},

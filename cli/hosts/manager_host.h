@@ -1,34 +1,46 @@
-// `ckpt manager`: the CDRM and the EM behind one listener.
+// `ckpt manager`: the CDRM, the EM and the federation behind one listener.
 #pragma once
 
 #include "cdrm/node_watcher.h"
 #include "cdrm/service.h"
 #include "cli/hosts/catalog_bridge.h"
+#include "cli/hosts/federation_bridge.h"
+#include "cli/hosts/own_nodes.h"
 #include "em/service.h"
+#include "federation/service.h"
 
 namespace ckpt::cli {
 
 class ManagerHost {
 public:
-    ManagerHost(base::EventLoop& loop, const net::Identity& identity, const cdrm::ManagerConfig& config);
+    ManagerHost(base::EventLoop& loop, const net::Identity& identity, const cdrm::ManagerConfig& config,
+                const federation::Config& peering);
 
     const net::Address& address() const { return server_.address(); }
     cdrm::Cdrm& cdrm() { return cdrm_; }
     em::Supervisor& supervisor() { return supervisor_; }
 
 private:
+    std::string own_address() const;
+    // Members and ranks. The nodes ask this too, so they never admit a key from another cluster.
     schemas::Member identify(const base::PublicKey& key) const;
+    schemas::Member identify_caller(const base::PublicKey& key);
 
     cdrm::Members members_;
     net::Client client_;
     cdrm::NodeWatcher watcher_;
     cdrm::Cdrm cdrm_;
-    CatalogBridge bridge_;
     em::JobTable job_table_;
+    SiteBridge site_;
+    OwnNodes own_nodes_;
+    federation::Federation federation_;
+    RemoteBridge remote_;
+    CatalogBridge bridge_;
     em::Supervisor supervisor_;
     net::Server server_;
     cdrm::Service catalog_service_;
     em::Service job_service_;
+    federation::Service federation_service_;
 };
 
 }  // namespace ckpt::cli

@@ -14,15 +14,6 @@
 namespace ckpt::cli {
 namespace {
 
-std::string timestamp(std::int64_t unix_ms) {
-    return fmt::format("{:%Y-%m-%dT%H:%M:%SZ}", fmt::gmtime(static_cast<std::time_t>(unix_ms / 1000)));
-}
-
-std::string age(std::int64_t unix_ms) {
-    const auto seconds = std::chrono::seconds((base::unix_ms() - unix_ms) / 1000);
-    return seconds.count() <= 0 ? "just now" : base::format_duration(seconds) + " ago";
-}
-
 std::string short_list(std::vector<std::string> names) {
     constexpr std::size_t most_named = 4;
     std::ranges::sort(names, in_natural_order);
@@ -79,6 +70,15 @@ std::string describe_margins(const schemas::CheckpointSummary& checkpoint) {
 }
 
 }  // namespace
+
+std::string timestamp(std::int64_t unix_ms) {
+    return fmt::format("{:%Y-%m-%dT%H:%M:%SZ}", fmt::gmtime(static_cast<std::time_t>(unix_ms / 1000)));
+}
+
+std::string age(std::int64_t unix_ms) {
+    const auto seconds = std::chrono::seconds((base::unix_ms() - unix_ms) / 1000);
+    return seconds.count() <= 0 ? "just now" : base::format_duration(seconds) + " ago";
+}
 
 bool in_natural_order(const std::string& a, const std::string& b) {
     return ::strverscmp(a.c_str(), b.c_str()) < 0;

@@ -18,6 +18,10 @@ void print_nodes(const std::vector<schemas::NodeSummary>& nodes);
 void print_jobs(const std::vector<schemas::JobSummary>& jobs);
 void print_checkpoints(const std::vector<schemas::CheckpointSummary>& checkpoints);
 
+// For JSON, and for people.
+std::string timestamp(std::int64_t unix_ms);
+std::string age(std::int64_t unix_ms);
+
 // Puts "node-2" before "node-10".
 bool in_natural_order(const std::string& a, const std::string& b);
 

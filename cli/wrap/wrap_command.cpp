@@ -10,6 +10,7 @@
 #include "common/base/text.h"
 #include "libckpt/bsp/launcher.h"
 #include "libckpt/store/open_checkpoint.h"
+#include "libckpt/store/remote_policy.h"
 #include "schemas/launch.h"
 
 namespace ckpt::cli {
@@ -58,6 +59,7 @@ int wrap_program(const Common& common, const WrapOptions& options) {
     connection.wait_for_manager_up_to(rank ? 10min : 15s);
     connection.throw_on_interrupt();
     store::Session& session = connection.session();
+    store::check_for_peers(session, settings.remote, is_managed);
     const schemas::ClaimJob::Reply claim = session.claim(job, is_managed ? rank->key.attempt : 0);
     const base::Path folder = std::filesystem::absolute(options.folder).lexically_normal();
     RunJournal journal(folder, job);
@@ -77,7 +79,8 @@ int wrap_program(const Common& common, const WrapOptions& options) {
     const store::SaveRequest last_save{.key = {job, claim.attempt, claim.sequence},
                                        .scheme = settings.scheme,
                                        .compress = settings.compress,
-                                       .own_node = rank ? rank->node : ""};
+                                       .own_node = rank ? rank->node : "",
+                                       .remote = settings.remote};
     FolderGuard guard(loop, session, scan, journal, restored, {last_save, options.settle, settings});
     connection.stop_throwing_on_interrupt();
     WrappedProgram program(options, loop, guard, journal, rank ? rank->notice : "", settings.signal);

@@ -16,4 +16,7 @@ using BootId = FixedBytes<struct BootTag, 16>;    // one life of a node's proces
 using LeaseId = FixedBytes<struct LeaseTag, 16>;  // one client's hold on a job name and on checkpoints
 using RunId = FixedBytes<struct RunTag, 16>;      // one invocation of `ckpt run`
 
+using LineageId = FixedBytes<struct LineageTag, 16>;  // one job's remote checkpoints, from one home cluster
+using ParcelId = FixedBytes<struct ParcelTag, 16>;    // some fragments of one segment, in another cluster
+
 }  // namespace ckpt::base

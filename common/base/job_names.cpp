@@ -51,6 +51,7 @@ std::string describe_version(std::string_view job, std::uint64_t version) {
     if (const auto output = OutputName::parse(job))
         return fmt::format("the output of rank {} of job {}", output->rank, quote(output->job));
     if (job.starts_with(shipment_prefix)) return "the stored copy of the job's program and inputs";
+    if (job.starts_with(parcel_prefix)) return "a parcel of another cluster's checkpoint";
     return fmt::format("version {} of job {}", version, quote(job));
 }
 

@@ -12,6 +12,9 @@ namespace ckpt::base {
 
 constexpr std::string_view internal_prefix = ".ckpt/";
 constexpr std::string_view shipment_prefix = ".ckpt/in/";
+// What other clusters store here, and a checkpoint on its way back from them.
+constexpr std::string_view parcel_prefix = ".ckpt/peer/";
+constexpr std::string_view recall_prefix = ".ckpt/recall/";
 
 // Both throw Code::invalid. The first takes internal names too.
 void check_job_name(std::string_view name);

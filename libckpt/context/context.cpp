@@ -12,6 +12,7 @@
 #include "common/coding/kernel.h"
 #include "libckpt/bsp/launcher.h"
 #include "libckpt/regions/slices.h"
+#include "libckpt/store/remote_policy.h"
 #include "schemas/launch.h"
 
 namespace ckpt::context {
@@ -88,6 +89,7 @@ void Context::require_one_cluster() {
 }
 
 schemas::ClaimJob::Reply Context::ask_for_job() {
+    store::check_for_peers(*session_, config_.settings.remote, is_managed());
     try {
         return session_->claim(config_.settings.job, is_managed() ? launch_->key.attempt : 0);
     } catch (const base::Error& error) {
@@ -116,7 +118,8 @@ void Context::claim_job() {
                   .ranks = team_->size(),
                   .scheme = settings.scheme,
                   .compress = settings.compress,
-                  .own_node = launch_ ? launch_->node : ""};
+                  .own_node = launch_ ? launch_->node : "",
+                  .remote = settings.remote};
 }
 
 void Context::protect(const std::string& name, regions::Region region) {

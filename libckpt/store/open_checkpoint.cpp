@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <tuple>
+#include <utility>
 
 #include "common/base/job_names.h"
 #include "common/base/log.h"
+#include "common/base/text.h"
 #include "libckpt/store/block_codec.h"
 #include "libckpt/store/block_reader.h"
 #include "libckpt/store/elements.h"
@@ -17,7 +19,16 @@ using base::Code;
 
 schemas::OpenCheckpoint::Reply open(Session& session, schemas::OpenCheckpoint request) {
     request.lease = session.lease().id();
-    return session.ask(request);
+    request.patient = true;
+    for (std::string said;; session.loop().run_for(std::chrono::milliseconds(200))) {
+        schemas::OpenCheckpoint::Reply reply = session.ask(request);
+        if (reply.checkpoint.version != 0) return reply;
+        if (reply.waiting.empty()) {
+            base::log_warning("{}", reply.warning);
+            base::fail(Code::not_found, "job {} has no checkpoint in this cluster", base::quote(request.job));
+        }
+        if (std::exchange(said, reply.waiting) != reply.waiting) base::log_info("{}", reply.waiting);
+    }
 }
 
 void require_known_format(std::uint16_t format) {

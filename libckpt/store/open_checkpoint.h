@@ -21,7 +21,7 @@ public:
     // Gets each block's content, already verified, in the order in which they are stored. A run of zeros has none.
     using Sink = std::function<void(const Extent&, base::ByteView bytes)>;
 
-    // The request's lease is filled in here.
+    // The request's lease is filled in here. Waits while the manager recalls the checkpoint from other clusters.
     OpenCheckpoint(Session& session, schemas::OpenCheckpoint request);
     OpenCheckpoint(const OpenCheckpoint&) = delete;
     OpenCheckpoint& operator=(const OpenCheckpoint&) = delete;

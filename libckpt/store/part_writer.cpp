@@ -138,7 +138,8 @@ const schemas::FinishPart& PartWriter::finish() {
                  .part = {.rank = request_.rank,
                           .size_bytes = size_bytes_,
                           .key_id = session_.key() ? session_.key()->id() : base::Digest{},
-                          .resizable = std::ranges::none_of(manifest_.entries, is_tied_to_its_rank)}};
+                          .resizable = std::ranges::none_of(manifest_.entries, is_tied_to_its_rank)},
+                 .remote = request_.remote};
     number_segments();
     store_manifest();
     finished_.segments = sink_.finish();

@@ -24,6 +24,7 @@ struct SaveRequest {
     std::string scheme{};
     bool compress = false;
     std::string own_node{};
+    schemas::RemotePolicy remote{};
     std::function<void(const std::string&)> warn = [](const std::string&) {};
 };
 

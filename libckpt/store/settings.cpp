@@ -8,6 +8,7 @@
 #include "common/base/text.h"
 #include "common/base/units.h"
 #include "common/coding/scheme.h"
+#include "libckpt/store/remote_policy.h"
 
 namespace ckpt::store {
 namespace {
@@ -31,7 +32,7 @@ struct Setting {
     void (*set)(Settings&, const std::string&);
 };
 
-constexpr std::array<Setting, 11> all_settings = {{
+constexpr std::array<Setting, 13> all_settings = {{
     {"job", "CKPT_JOB",
      [](Settings& settings, const std::string& value) {
          base::check_users_job_name(value);
@@ -60,6 +61,12 @@ constexpr std::array<Setting, 11> all_settings = {{
      [](Settings& settings, const std::string& value) {
          settings.signal = is_none(value) ? 0 : base::parse_signal(value);
      }},
+    {"remote_every", "CKPT_REMOTE_EVERY",
+     [](Settings& settings, const std::string& value) {
+         settings.remote.every = base::lower_case(value) == "never" ? 0 : base::parse_count(value, 0, 1'000'000);
+     }},
+    {"remote_scheme", "CKPT_REMOTE_SCHEME",
+     [](Settings& settings, const std::string& value) { settings.remote.scheme = parse_remote_scheme(value); }},
     {"key_file", "CKPT_KEY_FILE",
      [](Settings& settings, const std::string& value) {
          if (value.empty()) base::fail(Code::invalid, "the path is empty; for no key, write none");

@@ -9,6 +9,7 @@
 #include "common/base/clock.h"
 #include "common/base/config_file.h"
 #include "libckpt/store/data_key.h"
+#include "schemas/catalog.h"
 
 namespace ckpt::store {
 
@@ -23,6 +24,7 @@ struct Settings {
     bool compress = false;
     bool sync = false;  // no snapshot: a save blocks until it is committed
     int signal = 0;     // on which the next step saves and returns CKPT_STOP
+    schemas::RemotePolicy remote{};
     base::Path key_file{};
     std::optional<DataKey> key{};  // given as such, and then used in place of the file
 

@@ -1,6 +1,7 @@
 add_subdirectory(applications)
 add_subdirectory(bindings)
 add_subdirectory(bsp)
+add_subdirectory(federation)
 add_subdirectory(harness)
 add_subdirectory(install)
 add_subdirectory(mpi)

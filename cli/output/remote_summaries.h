@@ -1,0 +1,19 @@
+// Peers and remote checkpoints as tables and as JSON. The JSON keys are a contract: add, never rename.
+#pragma once
+
+#include <vector>
+
+#include "cli/output/json.h"
+#include "schemas/federation.h"
+
+namespace ckpt::cli {
+
+Json peer_json(const schemas::PeerSummary& summary);
+Json remote_json(const schemas::RemoteSummary& checkpoint);
+
+// "20.0 GiB: store, resume".
+std::string describe_terms(const schemas::Terms& terms);
+void print_peers(const std::vector<schemas::PeerSummary>& peers);
+void print_remote(const std::vector<schemas::RemoteSummary>& checkpoints);
+
+}  // namespace ckpt::cli

@@ -1,0 +1,33 @@
+// The parcels that peers are sending, put together in memory. Decisions only.
+#pragma once
+
+#include <map>
+#include <optional>
+
+#include "common/base/bytes.h"
+#include "common/base/clock.h"
+#include "schemas/federation.h"
+
+namespace ckpt::federation {
+
+// Each peer has at most one, so none can crowd the others out.
+class Drafts {
+public:
+    // A stretch at offset 0 starts a parcel, in place of any that the peer had begun. Returns the parcel after its last
+    // stretch. Throws Code::invalid for one that does not follow the one before.
+    std::optional<base::SharedBytes> add(const base::PublicKey& peer, const schemas::WriteParcel& stretch,
+                                         base::ByteView bytes, base::Time now);
+    void erase(const base::PublicKey& peer) { drafts_.erase(peer); }
+    void expire(base::Time now);
+
+private:
+    struct Draft {
+        schemas::WriteParcel next;
+        base::Buffer bytes;
+        base::Time touched;
+    };
+
+    std::map<base::PublicKey, Draft> drafts_;
+};
+
+}  // namespace ckpt::federation

@@ -1,0 +1,57 @@
+// The federation's activities, put together.
+#pragma once
+
+#include "federation/dispatches.h"
+#include "federation/peering.h"
+#include "federation/recalls.h"
+#include "federation/takeovers.h"
+
+namespace ckpt::federation {
+
+struct Federation {
+    // `own_address` reaches this manager from this machine. Nothing here calls `site` or `nodes` before the loop runs.
+    Federation(base::EventLoop& loop, const net::Identity& identity, const Config& config,
+               const base::Path& ledger_file, Site& site, const NodeStore& nodes,
+               std::function<std::string()> own_address)
+        : context{config, identity, loop, site, nodes, Ledger(ledger_file)}, recalls(context, std::move(own_address)) {}
+
+    // A stranger, unless the key is that of a peer, a guest or an invitee.
+    schemas::Member identify(const base::PublicKey& key) {
+        if (!context.config.obstacle.empty()) return {};
+        if (const schemas::PeerRecord* peer = context.ledger.peer(key)) return {schemas::Role::peer, peer->card.name};
+        if (peering.is_invitee(key)) return {schemas::Role::invitee};
+        return {vault.is_guest(key) ? schemas::Role::guest : schemas::Role::stranger};
+    }
+
+    // Has every activity look for work, once the present event is over.
+    void wake() {
+        if (wakening || !context.config.obstacle.empty()) return;
+        wakening = context.loop.after({}, [this] {
+            const base::Subscription running = std::exchange(wakening, nullptr);
+            courier.advance();
+            dispatches.advance();
+            takeovers.advance();
+        });
+    }
+
+    // Call every second or so.
+    void on_tick() {
+        vault.on_tick();
+        recalls.on_tick();
+        wake();
+    }
+
+    Context context;
+    base::Subscription wakening;
+    Vault vault{context};
+    Courier courier{context, [this] { wake(); }};
+    Dispatches dispatches{context, courier, [this] { wake(); }};
+    Takeovers takeovers{context};
+    Peering peering{context, vault, [this](const base::PublicKey& peer) {
+                        dispatches.survey_soon(peer);
+                        wake();
+                    }};
+    Recalls recalls;
+};
+
+}  // namespace ckpt::federation

@@ -1,0 +1,24 @@
+// From a segment's content to the parcels that other clusters keep, and back. Pure: bytes in, bytes out.
+#pragma once
+
+#include <map>
+
+#include "common/base/bytes.h"
+#include "schemas/remote.h"
+
+namespace ckpt::federation {
+
+// Small enough for a slow link to show a sign of life well within the time after which it counts as dead.
+constexpr std::size_t stretch_bytes = 128 * base::KiB;
+// A segment, and the padding of the widest code.
+constexpr std::size_t max_parcel_bytes = 65 * base::MiB;
+
+// Records the digests that the segment lacks. Throws Code::damaged if one that it has does not match.
+base::SharedBytes make_parcel(schemas::RemoteSegment& segment, base::ByteView content,
+                              const std::vector<std::uint16_t>& fragments);
+
+// From whole fragments, by index. Throws Code::damaged unless the result matches the segment's digest.
+base::SharedBytes decode_segment(const schemas::RemoteSegment& segment,
+                                 const std::map<std::uint16_t, base::Buffer>& fragments);
+
+}  // namespace ckpt::federation

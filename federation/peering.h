@@ -1,0 +1,60 @@
+// How two clusters become peers, change their terms, and part.
+#pragma once
+
+#include <deque>
+#include <list>
+
+#include "federation/vault.h"
+
+namespace ckpt::federation {
+
+class Peering {
+public:
+    // `on_change` is called with a peer that has come, changed or gone.
+    using Listener = std::function<void(const base::PublicKey&)>;
+    Peering(Context& context, Vault& vault, Listener on_change)
+        : context_(context), vault_(vault), on_change_(std::move(on_change)) {}
+
+    // The key of an invitation that has not expired, or of the cluster that has claimed one.
+    bool is_invitee(const base::PublicKey& key) const;
+
+    // At the inviter.
+    schemas::InvitePeer::Reply invite(const schemas::InvitePeer& request);
+    void claim(const base::PublicKey& caller, const schemas::ClaimInvitation& request);
+    schemas::AcceptInvitation::Reply accept(const base::PublicKey& caller, const schemas::AcceptInvitation& request);
+    // At the other cluster.
+    void add(const net::Incoming<schemas::AddPeer>& in);
+
+    schemas::PeerRecord change(const schemas::ChangePeer& request);
+    // Returns the bytes that it has freed.
+    std::uint64_t remove(const schemas::RemovePeer& request);
+    std::vector<schemas::PeerSummary> list();
+    // Throws Code::invalid unless some peer lets this cluster store.
+    void require_peers() const;
+    // Throws Code::not_found.
+    const schemas::PeerRecord& named(const std::string& name) const;
+
+private:
+    struct Joining {
+        net::Incoming<schemas::AddPeer> in;
+        schemas::PeerRecord peer;
+        base::PublicKey invitation;
+        std::unique_ptr<net::Client> as_invitee;
+        base::Subscription call{};
+    };
+    using Place = std::list<Joining>::iterator;
+
+    void require_no_obstacle() const;
+    void require_free_name(const schemas::ClusterCard& card) const;
+    void introduce(Place joining);
+    void end(Place joining, const base::Result<schemas::AddPeer::Reply>& result);
+    void admit(const schemas::PeerRecord& peer);
+
+    Context& context_;
+    Vault& vault_;
+    Listener on_change_;
+    std::list<Joining> joinings_;
+    std::deque<std::pair<base::LeaseId, std::uint64_t>> recent_removals_;
+};
+
+}  // namespace ckpt::federation

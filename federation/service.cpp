@@ -1,0 +1,98 @@
+#include "federation/service.h"
+
+#include "federation/home_job.h"
+#include "federation/signed_record.h"
+#include "federation/summaries.h"
+
+namespace ckpt::federation {
+namespace {
+
+using namespace schemas;
+using net::Caller;
+
+// For a request whose reply is empty: void(const base::PublicKey& caller, const Request&).
+template <typename Request, typename Object, typename Method>
+void acknowledge(net::Server& server, const net::Server::Roles& roles, Object& object, Method method) {
+    server.answer<Request>(roles, [&object, method](const Caller& caller, const Request& request) {
+        (object.*method)(caller.key, request);
+        return typename Request::Reply{};
+    });
+}
+
+void serve_admins(net::Server& server, Peering& peering) {
+    server.answer<InvitePeer>({Role::admin},
+                              [&peering](const Caller&, const InvitePeer& request) { return peering.invite(request); });
+    server.accept<AddPeer>({Role::admin}, [&peering](const net::Incoming<AddPeer>& in) { peering.add(in); });
+    server.answer<ChangePeer>({Role::admin}, [&peering](const Caller&, const ChangePeer& request) {
+        return ChangePeer::Reply{peering.change(request)};
+    });
+    server.answer<RemovePeer>({Role::admin}, [&peering](const Caller&, const RemovePeer& request) {
+        return RemovePeer::Reply{peering.remove(request)};
+    });
+}
+
+void serve_users(net::Server& server, Federation& federation) {
+    const net::Server::Roles users = {Role::admin, Role::user};
+    server.answer<ListPeers>(
+        users, [&federation](const Caller&, const ListPeers&) { return ListPeers::Reply{federation.peering.list()}; });
+    server.answer<RequirePeers>({Role::admin, Role::user, Role::rank},
+                                [&federation](const Caller&, const RequirePeers&) {
+                                    federation.peering.require_peers();
+                                    return RequirePeers::Reply{};
+                                });
+    server.answer<ListRemote>(users, [&federation](const Caller&, const ListRemote& request) {
+        return ListRemote::Reply{summarise(federation.context, federation.courier, request.job)};
+    });
+    server.answer<RecallJob>(users, [&federation](const Caller&, const RecallJob& request) {
+        const auto home = request.home.empty() ? base::PublicKey() : federation.peering.named(request.home).card.key;
+        return federation.recalls.on_request(request, home);
+    });
+}
+
+void serve_peers(net::Server& server, Federation& federation) {
+    Vault& vault = federation.vault;
+    acknowledge<ClaimInvitation>(server, {Role::invitee}, federation.peering, &Peering::claim);
+    server.answer<AcceptInvitation>({Role::invitee, Role::peer},
+                                    [&federation](const Caller& caller, const AcceptInvitation& request) {
+                                        return federation.peering.accept(caller.key, request);
+                                    });
+    server.answer<SurveyHoldings>({Role::peer}, [&federation](const Caller& caller, const SurveyHoldings& request) {
+        // A peer that is back need not wait for its turn to be noticed.
+        if (!federation.context.contacts[caller.key].trouble.empty()) federation.dispatches.survey_soon(caller.key);
+        return federation.vault.survey(caller.key, request);
+    });
+    server.accept<WriteParcel>({Role::peer}, [&vault](const net::Incoming<WriteParcel>& in) { vault.write(in); });
+    acknowledge<DepositRecord>(server, {Role::peer}, vault, &Vault::deposit);
+    acknowledge<DropParcels>(server, {Role::peer}, vault, &Vault::drop);
+    server.answer<ProbeHome>({Role::peer}, [&federation](const Caller& caller, const ProbeHome& request) {
+        const Ledger& ledger = federation.context.ledger;
+        const HomeJob* job = ledger.job(request.lineage);
+        const bool may_see = job != nullptr && receipt_of(*job, caller.key) != nullptr &&
+                             allows(ledger.peer(caller.key)->granted, rights::resume);
+        return ProbeHome::Reply{may_see ? sign_record(job->record, federation.context.identity.keys.secret_key) : ""};
+    });
+}
+
+// The admin among them is this manager, which reads what its own cluster holds in the same way as the rest.
+void serve_readers(net::Server& server, Vault& vault) {
+    const net::Server::Roles readers = {Role::peer, Role::guest, Role::admin};
+    server.accept<ReadParcel>(readers, [&vault](const net::Incoming<ReadParcel>& in) { vault.read(in); });
+    acknowledge<HoldLineage>(server, readers, vault, &Vault::hold);
+    server.answer<FetchRecord>({Role::peer, Role::guest}, [&vault](const Caller& caller, const FetchRecord& request) {
+        return vault.fetch_record(caller.key, request.key);
+    });
+    acknowledge<NoteTakeover>(server, {Role::guest}, vault, &Vault::note_takeover);
+}
+
+}  // namespace
+
+Service::Service(net::Server& server, Federation& federation)
+    : timer_(federation.context.loop.every(std::chrono::seconds(1), [&federation] { federation.on_tick(); })) {
+    serve_admins(server, federation.peering);
+    serve_users(server, federation);
+    serve_peers(server, federation);
+    serve_readers(server, federation.vault);
+    federation.wake();
+}
+
+}  // namespace ckpt::federation
