@@ -31,7 +31,7 @@ if(PROJECT_IS_TOP_LEVEL OR CKPT_BUILD_TESTS)
     add_subdirectory(examples)
     add_custom_target(product DEPENDS ckpt_installables cg counter heat matmul)
     if(TARGET heat_mpi)
-        add_dependencies(product heat_mpi)
+        add_dependencies(product cg_mpi heat_mpi)
     endif()
 endif()
 

@@ -208,6 +208,9 @@ private:
         add_job_name(run, "--job", "An unfinished job of this name resumes; a finished one starts afresh");
         add_save_settings(run);
         add_setting(run, "every", "TIME", "The time between checkpoints, such as 90s or 5m; auto by default");
+        add_setting(run, "memory", "CODE", "Also keep checkpoints in the ranks' memory: xor, rdp, bcode or rs");
+        add_setting(run, "memory_every", "WHEN", "How often, such as 25steps or 2s; 10s by default");
+        add_setting(run, "memory_group", "N", "The most ranks that share their parity; 8 by default");
         add_setting(run, "signal", "NAME", "On this signal, such as USR1, have the ranks save and stop");
         add_count(run, "--retries", run_.retries, 0, 1000, "Restarts after the program itself fails; 3 by default");
         add_list(run, "--env", run_.environment, "NAME[=VALUE]",

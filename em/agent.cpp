@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/base/units.h"
+#include "common/launch/shared_memory.h"
 #include "em/memory_use.h"
 
 namespace ckpt::em {
@@ -28,6 +29,8 @@ Agent::Agent(net::Client& client, net::ClusterAccess access, const AgentConfig& 
       notice_(std::in_place, site_.notice_file()),
       boot_(boot),
       cleaner_(1, config.idle_priority) {
+    site_.memory = launch::node_memory_name(config.work_folder);
+    launch::free_shared_memory(site_.memory);
     await_orders();
 }
 
@@ -41,6 +44,13 @@ Agent::Agent(net::Client& client, net::ClusterAccess access, base::ProcessSpec l
 Agent::~Agent() {
     ranks_.clear();
     if (!site_.launcher) base::remove_tree(site_.work_folder);
+    launch::free_shared_memory(site_.memory);
+    for (const std::string& name : launched_memory_) launch::free_shared_memory(name);
+}
+
+// On the loop, since later the folder of a job that has just been ordered here would pass for a stale one.
+void Agent::free_memory(const std::set<std::string>& keep) const {
+    if (!site_.launcher) launch::free_shared_memory_in(site_.memory, keep);
 }
 
 void Agent::drop_ranks_except(const std::set<Key>& wanted) {
@@ -58,6 +68,7 @@ void Agent::drop_ranks_except(const std::set<Key>& wanted) {
 void Agent::evict(const std::string& reason, base::Duration grace) {
     site_.eviction = reason;
     notice_->post(reason);
+    if (!has_ranks()) free_memory({});
     if (eviction_ && eviction_time_ <= base::now() + grace) return;
     eviction_time_ = base::now() + grace;
     eviction_ = client_.loop().after(grace, [this] {
@@ -83,6 +94,7 @@ void Agent::on_rank_news() {
         if (memory_bytes_ != 0 && !memory_check_) memory_check_ = client_.loop().every(1s, [this] { check_memory(); });
     } else {
         memory_check_.reset();
+        if (!site_.eviction.empty()) free_memory({});
         on_empty_();
     }
 }
@@ -112,7 +124,9 @@ void Agent::await_orders() {
         }
         revision_ = answer.value().reply.revision;
         await_orders();
+        const std::vector<std::string>& keep = answer.value().reply.keep_memory;
         obey(answer.value().reply.ranks);
+        free_memory({keep.begin(), keep.end()});
     });
 }
 
@@ -123,6 +137,7 @@ void Agent::obey(const std::vector<schemas::RankOrder>& orders) {
     for (const schemas::RankOrder& order : orders) {
         std::unique_ptr<RankProcess>& rank = ranks_[key_of(order.key)];
         if (!rank) rank = std::make_unique<RankProcess>(client_, site_, order, [this] { on_rank_news(); });
+        if (site_.launcher) launched_memory_.insert(order.memory);
         if (order.stop) rank->kill(schemas::RankState::stopped);
         if (!order.signal.empty()) rank->pass_signal_on(order.signal);
     }

@@ -24,7 +24,7 @@ public:
     Agent(net::Client& client, net::ClusterAccess access, const AgentConfig& config, const base::BootId& boot);
     // For `ckpt run`, which starts the launcher once for each attempt of its job.
     Agent(net::Client& client, net::ClusterAccess access, base::ProcessSpec launcher, const base::RunId& run);
-    // Kills the ranks, and deletes their folders.
+    // Kills the ranks, and deletes their folders and their checkpoints in memory.
     ~Agent();
 
     // Takes no new ranks, asks the running ones to save and move, and kills those that are left after `grace`.
@@ -44,6 +44,7 @@ private:
     void await_orders();
     void obey(const std::vector<schemas::RankOrder>& orders);
     void drop_ranks_except(const std::set<Key>& wanted);
+    void free_memory(const std::set<std::string>& keep) const;
     void on_rank_news();
     void check_memory();
     void report();
@@ -55,6 +56,7 @@ private:
     std::optional<launch::NoticeBoard> notice_;  // on a node
     base::BootId boot_;
     base::Digest revision_;
+    std::set<std::string> launched_memory_;  // the folders of a launcher's ranks, which may be on this machine
     std::map<Key, std::unique_ptr<RankProcess>> ranks_;  // an ended rank stays until its order goes, so it runs once
     Key last_reported_;
     base::Subscription orders_;

@@ -31,7 +31,8 @@ base::ProcessSpec rank_command(const RankSite& site, const schemas::RankOrder& o
          .launcher = site.access.manager,
          .node = order.node,
          .restore_version = order.restore_version,
-         .notice = site.notice_file()},
+         .notice = site.notice_file(),
+         .memory = site.memory / order.memory},
         command.environment);
     return command;
 }

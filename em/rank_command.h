@@ -16,6 +16,7 @@ struct RankSite {
     base::Path stager{};
     bool idle_priority = false;
     std::string eviction{};  // why the node is wanted back; empty while ranks are welcome
+    base::Path memory{};     // the node's own; see shared_memory.h
     // For the agent of a job with a launcher: the command that starts all of its ranks, in place of the stager.
     std::optional<base::ProcessSpec> launcher{};
 

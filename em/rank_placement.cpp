@@ -43,20 +43,30 @@ unsigned choose_size(const schemas::JobSpec& spec, unsigned only_ranks, std::uin
 
 std::vector<schemas::RankRecord> place_ranks(unsigned ranks, std::span<const NodeView> nodes,
                                              const std::map<std::string, unsigned>& slots_in_use,
-                                             const std::vector<std::string>& suspects) {
+                                             const std::vector<std::string>& suspects,
+                                             const std::vector<std::string>& former) {
     if (const std::uint64_t free = free_slots(nodes, slots_in_use); free < ranks) explain_shortage(ranks, free, nodes);
+    std::vector<schemas::RankRecord> placed(ranks);
+    std::map<std::string, unsigned> taken = slots_in_use;
+    for (unsigned rank = 0; rank < std::min<std::size_t>(ranks, former.size()); ++rank) {
+        const auto node = std::ranges::find(nodes, former[rank], &NodeView::name);
+        if (node == nodes.end() || free_slots_on(*node, taken) == 0) continue;
+        placed[rank] = {node->name, node->boot};
+        ++taken[node->name];
+    }
+
     // Largest first: trusted, then free slots, then earliest in the list.
     std::priority_queue<std::tuple<bool, unsigned, std::ptrdiff_t>> best;
     for (const NodeView& node : nodes) {
-        const unsigned free = free_slots_on(node, slots_in_use);
+        const unsigned free = free_slots_on(node, taken);
         if (free > 0) best.emplace(std::ranges::count(suspects, node.name) == 0, free, nodes.data() - &node);
     }
 
-    std::vector<schemas::RankRecord> placed;
-    while (placed.size() < ranks) {
+    for (schemas::RankRecord& rank : placed) {
+        if (!rank.node.empty()) continue;
         const auto [trusted, slots, negated_index] = best.top();
         best.pop();
-        placed.push_back({nodes[-negated_index].name, nodes[-negated_index].boot});
+        rank = {nodes[-negated_index].name, nodes[-negated_index].boot};
         if (slots > 1) best.emplace(trusted, slots - 1, negated_index);
     }
     return placed;

@@ -16,9 +16,11 @@ std::uint64_t free_slots(std::span<const NodeView> nodes, const std::map<std::st
 unsigned choose_size(const schemas::JobSpec& spec, unsigned only_ranks, std::uint64_t free_slots);
 
 // Spreads the ranks over the nodes with the most free slots, using suspect nodes only when the others do not
-// suffice. Throws Code::unavailable, saying why, when there are too few free slots.
+// suffice. But first each rank goes back to its `former` node, if that has a slot. Throws Code::unavailable, saying
+// why, when there are too few free slots.
 std::vector<schemas::RankRecord> place_ranks(unsigned ranks, std::span<const NodeView> nodes,
                                              const std::map<std::string, unsigned>& slots_in_use,
-                                             const std::vector<std::string>& suspects);
+                                             const std::vector<std::string>& suspects,
+                                             const std::vector<std::string>& former = {});
 
 }  // namespace ckpt::em

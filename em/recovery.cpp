@@ -83,6 +83,12 @@ void conclude_attempt(schemas::JobRecord& job, bool made_checkpoint) {
     }
 }
 
+bool is_last_attempt(schemas::JobRecord job) {
+    if (job.ending.cause == Cause::none) return false;
+    conclude_attempt(job, true);
+    return !is_active(job.state);
+}
+
 bool should_pass_over_newest(const schemas::JobRecord& job) {
     return job.ending.cause == Cause::program && job.spec.retries >= 2 && job.program_failures == job.spec.retries;
 }

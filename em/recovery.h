@@ -34,4 +34,7 @@ void conclude_attempt(schemas::JobRecord& job, bool made_checkpoint);
 // The last retry steps back one checkpoint, in case the newest holds the state that makes the program fail.
 bool should_pass_over_newest(const schemas::JobRecord& job);
 
+// Whether the job would end if its attempt did now.
+bool is_last_attempt(schemas::JobRecord job);
+
 }  // namespace ckpt::em

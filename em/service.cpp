@@ -103,7 +103,8 @@ void Service::serve_ranks(net::Server& server) {
     server.answer<RankEnded>({Role::rank}, [this](const Caller& caller, const RankEnded& request) {
         require_own_attempt(caller, request.report.key);
         launchers_.on_rank_end(request);
-        return RankEnded::Reply{};
+        const JobRecord* job = supervisor_.active(request.report.key.job);
+        return RankEnded::Reply{job == nullptr || is_last_attempt(*job)};
     });
     server.accept<JoinRanks>({Role::rank}, [this](const Incoming<JoinRanks>& in) {
         require_own_attempt(in.caller, in.request.key);
@@ -114,6 +115,11 @@ void Service::serve_ranks(net::Server& server) {
         require_own_attempt(caller, request.key);
         supervisor_.on_leave(request.key);
         return LeaveRanks::Reply{};
+    });
+    server.answer<UsesMemory>({Role::rank}, [this](const Caller& caller, const UsesMemory& request) {
+        require_own_attempt(caller, request.key);
+        supervisor_.on_memory_use(request);
+        return UsesMemory::Reply{};
     });
     server.answer<SavedToStop>({Role::rank}, [this](const Caller& caller, const SavedToStop& request) {
         require_own_attempt(caller, request.key);
@@ -183,7 +189,8 @@ ReportRanks::Reply Service::take_reports(const std::string& node, const ReportRa
 
 void Service::send_orders(const std::string& node, bool even_unchanged) {
     for (auto [at, end] = agents_.equal_range(node); at != end;) {
-        AwaitOrders::Reply reply{.ranks = supervisor_.orders_for(node, at->second.request.boot)};
+        AwaitOrders::Reply reply{.ranks = supervisor_.orders_for(node, at->second.request.boot),
+                                 .keep_memory = supervisor_.memory_on(node)};
         reply.revision = base::digest_of(base::bytes_of(encode(reply)));
         if (!even_unchanged && reply.revision == at->second.request.revision) {
             ++at;

@@ -30,6 +30,10 @@ std::set<std::string> nodes_of(const JobRecord& job) {
     return nodes;
 }
 
+std::string memory_name(const JobRecord& job) {
+    return fmt::format("run-{}-{}", job.run.hex(), job.memory.epoch);
+}
+
 std::string describe_start(const JobRecord& job) {
     const std::set<std::string> nodes = nodes_of(job);
     const std::string where = has_launcher(job)   ? "under " + job.spec.launcher
@@ -38,8 +42,9 @@ std::string describe_start(const JobRecord& job) {
     const std::string from = job.restore_version != 0 ? fmt::format(" from checkpoint {}", job.restore_version)
                              : job.restarts > 0       ? " from the beginning"
                                                       : "";
+    const char* or_memory = job.memory.nodes.empty() ? "" : " or from memory";
     const char* verb = job.restarts > 0 ? "restarting" : job.restore_version != 0 ? "resuming" : "starting";
-    return fmt::format("{} job {}{}: {} {}", verb, base::quote(job.spec.name), from,
+    return fmt::format("{} job {}{}{}: {} {}", verb, base::quote(job.spec.name), from, or_memory,
                        base::counted(job.ranks.size(), "rank"), where);
 }
 
@@ -247,6 +252,18 @@ void Supervisor::on_saved_to_stop(const schemas::RankKey& key) {
     advance(*job, std::move(next));
 }
 
+void Supervisor::on_memory_use(const schemas::UsesMemory& use) {
+    Job* job = attempt_of(use.key);
+    if (job == nullptr) return;
+    JobRecord next = job->record;
+    next.memory.nodes.clear();
+    for (const schemas::RankRecord& rank : next.ranks) next.memory.nodes.push_back(rank.node);
+    // A checkpoint in memory is progress, though the catalog has not seen it.
+    if (use.restored_attempt > next.memory.restored_attempt) next.barren_attempts = 0;
+    if (use.restored_attempt != 0) next.memory = {next.memory.nodes, next.memory.epoch, use.restored_attempt};
+    advance(*job, std::move(next));
+}
+
 void Supervisor::on_join(const schemas::JoinRanks& request, launch::Rendezvous::Joined joined) {
     Job* job = attempt_of(request.key);
     if (job == nullptr) base::fail(Code::conflict, "this attempt of the job has ended");
@@ -335,10 +352,21 @@ void Supervisor::notice_lost_ranks(Job& job, const std::map<std::string, const N
     }
 }
 
-std::optional<RestorePoint> Supervisor::choose_restore_point(const JobRecord& job) {
+std::optional<RestorePoint> Supervisor::choose_restore_point(JobRecord& job) {
     const std::string& name = job.spec.name;
-    std::optional<RestorePoint> newest =
-        cluster_.choose(name, job.first_version, std::numeric_limits<std::uint64_t>::max());
+    if (should_pass_over_newest(job) && !job.memory.nodes.empty()) job.memory = {.epoch = job.memory.epoch + 1};
+    std::optional<RestorePoint> newest;
+    try {
+        newest = cluster_.choose(name, job.first_version, std::numeric_limits<std::uint64_t>::max());
+    } catch (const base::Error& error) {
+        // Only the ranks can tell what is left in memory. If it is too little, they fail to read this version.
+        const std::uint64_t last = cluster_.last_version(name);
+        if (error.code() != Code::unavailable || last == 0 || job.memory.nodes.empty() ||
+            std::exchange(job.memory.tried_alone, true))
+            throw;
+        return RestorePoint{last, fmt::format("{}; looking in memory", error.what()),
+                            static_cast<unsigned>(job.memory.nodes.size())};
+    }
     if (!newest || newest->version == 0 || !should_pass_over_newest(job)) return newest;
     auto older = base::capture([&] { return cluster_.choose(name, job.first_version, newest->version - 1); });
     if (!older.ok() || !older.value() || older.value()->version == 0) return newest;
@@ -358,11 +386,13 @@ void Supervisor::try_to_start(Job& job, const std::vector<NodeView>& nodes,
             next.ranks.assign(next.spec.ranks, {launcher_node, base::BootId::from(next.run.view())});
         } else {
             size = choose_size(next.spec, point ? point->only_ranks : 0, free_slots(nodes, slots_in_use));
-            next.ranks = place_ranks(size, nodes, slots_in_use, next.suspect_nodes);
+            next.ranks = place_ranks(size, nodes, slots_in_use, next.suspect_nodes,
+                                     next.barren_attempts < 3 ? next.memory.nodes : std::vector<std::string>());
         }
     } catch (const base::Error& error) {
         if (error.code() != Code::try_again && error.what() != next.reason) {
             next.reason = error.what();
+            next.memory = job.record.memory;  // nothing has been tried
             std::vector<std::string> events = {
                 fmt::format("job {} is waiting: {}", base::quote(next.spec.name), next.reason)};
             if (size > 0 && !next.spec.sweep.empty()) events.clear();  // a task's turn is no news
@@ -422,6 +452,7 @@ void Supervisor::advance(Job& job, JobRecord next, std::vector<std::string> even
 
     std::set<std::string> nodes = nodes_of(job.record);
     nodes.merge(nodes_of(next));
+    nodes.insert(job.record.memory.nodes.begin(), job.record.memory.nodes.end());
     job.record = std::move(next);
     if (job.record.ranks.empty()) job = {.record = job.record, .launcher_lost = job.launcher_lost};
     if (is_active(job.record.state)) {
@@ -446,10 +477,21 @@ std::vector<schemas::RankOrder> Supervisor::orders_for(const std::string& node, 
                               .credential = record.credential,
                               .stop = record.state == JobState::stopping,
                               .size = static_cast<std::uint32_t>(record.ranks.size()),
-                              .signal = has_launcher(record) ? "" : pending_signal(record)});
+                              .signal = has_launcher(record) ? "" : pending_signal(record),
+                              .memory = memory_name(record)});
         }
     }
     return orders;
+}
+
+std::vector<std::string> Supervisor::memory_on(const std::string& node) const {
+    std::vector<std::string> names;
+    for (const JobRecord* job : active_jobs()) {
+        if (std::ranges::count(job->memory.nodes, node) > 0 ||
+            std::ranges::count(job->ranks, node, &schemas::RankRecord::node) > 0)
+            names.push_back(memory_name(*job));
+    }
+    return names;
 }
 
 schemas::Member Supervisor::identify(const base::PublicKey& key) const {

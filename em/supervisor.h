@@ -39,6 +39,7 @@ public:
     void on_reports(const std::string& node, const std::vector<schemas::RankReport>& reports);
     void on_stop_request(const schemas::StopRanks& request);
     void on_saved_to_stop(const schemas::RankKey& key);
+    void on_memory_use(const schemas::UsesMemory& use);
     void on_join(const schemas::JoinRanks& request, launch::Rendezvous::Joined joined);
     void on_leave(const schemas::RankKey& key);
     void release_waiting();
@@ -54,6 +55,8 @@ public:
     void discard_stale_files();
 
     std::vector<schemas::RankOrder> orders_for(const std::string& node, const base::BootId& boot) const;
+    // The memory folders that a node is to keep.
+    std::vector<std::string> memory_on(const std::string& node) const;
     // A stranger, unless it is the key of a running attempt.
     schemas::Member identify(const base::PublicKey& key) const;
 
@@ -78,7 +81,7 @@ private:
     void start_waiting_jobs(const std::vector<NodeView>& nodes);
     void try_to_start(Job& job, const std::vector<NodeView>& nodes,
                       const std::map<std::string, unsigned>& slots_in_use);
-    std::optional<RestorePoint> choose_restore_point(const schemas::JobRecord& job);
+    std::optional<RestorePoint> choose_restore_point(schemas::JobRecord& job);
     void end_rank(schemas::JobRecord& next, unsigned rank, const schemas::Ending& ending) const;
     static void end_launcher(schemas::JobRecord& next, const schemas::Ending& ending);
     void end_attempt(Job& job, const schemas::Ending& ending);

@@ -1,9 +1,11 @@
 add_subdirectory(bsp)
 add_subdirectory(context)
 add_subdirectory(files)
+add_subdirectory(memory)
 add_subdirectory(mpi)
 add_subdirectory(regions)
 add_subdirectory(store)
+add_subdirectory(team)
 add_subdirectory(tools)
 
 # The compiler wrappers find the headers beside bin/ and lib/, as they would in an installed tree.

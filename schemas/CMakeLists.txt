@@ -1,4 +1,5 @@
-set(schemas agent annotations bsp catalog envelope federation job_table jobs launch membership owner remote storage stored)
+set(schemas agent annotations bsp catalog envelope federation job_table jobs launch membership memory owner remote
+            storage stored)
 
 add_executable(ckpt_schema_generator generator/main.cpp)
 target_link_libraries(ckpt_schema_generator PRIVATE PkgConfig::capnp fmt::fmt)

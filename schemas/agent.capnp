@@ -21,6 +21,7 @@ struct RankOrder {
   stop @5 :Bool;  # End the rank, and report it as ended even if it never started.
   size @6 :UInt32;
   signal @7 :Text;  # To be sent to the rank, once.
+  memory @8 :Text;  # The name of the job's folder for the memory level.
 }
 
 struct AwaitOrders {
@@ -32,6 +33,7 @@ struct AwaitOrders {
   struct Reply {
     revision @0 :Data $cpp("Digest");
     ranks @1 :List(RankOrder);
+    keepMemory @2 :List(Text);  # Any other job's is freed.
   }
 }
 

@@ -30,6 +30,13 @@ struct RankRecord {
   ended @2 :Bool;
 }
 
+struct MemoryUse {
+  nodes @0 :List(Text);  # By rank, of the last attempt that had a memory level.
+  epoch @1 :UInt32;  # Counts the times that its checkpoints have been given up.
+  restoredAttempt @2 :UInt64;  # See UsesMemory.
+  triedAlone @3 :Bool;  # An attempt has looked in it while the disks were out of reach.
+}
+
 struct JobRecord {
   format @0 :UInt16;
   spec @1 :Jobs.JobSpec;
@@ -56,4 +63,5 @@ struct JobRecord {
   addresses @20 :List(Text);  # By rank, once all have joined.
   signal @21 :Text;  # See SignalJob.
   savedToStop @22 :Bool;
+  memory @23 :MemoryUse;
 }

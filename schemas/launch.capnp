@@ -57,5 +57,16 @@ struct RankEnded {
   report @0 :Agent.RankReport;  # Stopped, if it was told to end.
   host @1 :Text;
 
+  struct Reply {
+    isLast @0 :Bool;  # No attempt will follow, as far as the EM can tell.
+  }
+}
+
+struct UsesMemory {
+  # From rank 0, once a context with a memory level is open. The EM then keeps the ranks on their nodes.
+
+  key @0 :Agent.RankKey;
+  restoredAttempt @1 :UInt64;  # The one whose checkpoint was found in memory, or 0.
+
   struct Reply {}
 }

@@ -11,6 +11,7 @@
 #include "cli/output/json.h"
 #include "cli/output/table.h"
 #include "common/base/text.h"
+#include "common/launch/shared_memory.h"
 #include "schemas/membership.h"
 
 namespace ckpt::cli {
@@ -141,6 +142,9 @@ int cluster_down(const Common& common, const std::string& folder) {
     // The manager first, so that it does not move jobs from node to node as they go.
     std::size_t stopped = stop_daemons(layout, {"manager"});
     stopped += stop_daemons(layout, layout.nodes());
+    // A node that was killed has left its ranks' checkpoints behind.
+    for (const std::string& node : layout.nodes())
+        launch::free_shared_memory(launch::node_memory_name(layout.config(node).parent_path() / "data"));
     common.json ? Json::object({{"stopped", stopped}}).print()
                 : print_line(fmt::format("Stopped {}.", base::counted(stopped, "daemon")));
     return 0;

@@ -27,7 +27,7 @@ std::vector<schemas::Variable> rank_environment(const Connection& connection, co
     if (!connection.is_embedded() || options.launcher)
         std::erase_if(chosen, [](const auto& variable) { return !travels(variable.first); });
     connection.settings().export_to(chosen);
-    chosen[submit_host_variable] = host_name();
+    chosen[submit_host_variable] = base::host_name();
     for (const std::string& given : options.environment) {
         const std::size_t equals = given.find('=');
         const std::string name = given.substr(0, equals);

@@ -44,7 +44,7 @@ PartDescription export_part(store::StoredParts& parts, unsigned rank, const base
             {{.kind = entry.kind, .name = entry.name, .array = entry.array}, own / file_name_for(entry, paths.size())});
         paths[&entry] = folder / part.items.back().file;
     }
-    files::write_entries(parts.checkpoint(rank), parts.part(rank), paths, progress);
+    files::write_entries(parts.reader(rank), paths, progress);
     for (const auto& [entry, path] : paths) base::File::open(path, O_RDONLY).sync();
     if (!part.files.empty())
         files::restore(parts.checkpoint(rank), parts.part(rank), parts.manifest(rank), folder / part.files, progress);

@@ -12,6 +12,7 @@
 #include "common/base/units.h"
 #include "libckpt/regions/region_reader.h"
 #include "libckpt/regions/slices.h"
+#include "libckpt/store/stored_parts.h"
 
 namespace ckpt::cli {
 namespace {

@@ -11,6 +11,7 @@
 #include "cli/shipping/shipment.h"
 #include "common/base/text.h"
 #include "common/launch/rank_environment.h"
+#include "common/launch/shared_memory.h"
 #include "schemas/launch.h"
 
 namespace ckpt::cli {
@@ -95,7 +96,10 @@ private:
 
     // If the EM cannot be told, it has the launcher's status to go by.
     void report(const schemas::RankReport& ending) {
-        base::capture([&] { return client_.ask(rank_.launcher, schemas::RankEnded{ending, rank_.node}, 5s); });
+        const auto reply = base::capture([&] {
+            return client_.ask(rank_.launcher, schemas::RankEnded{ending, rank_.node}, 5s);
+        });
+        if (reply.ok() && reply.value().is_last) launch::free_shared_memory(rank_.memory);
     }
 
     launch::RankEnvironment rank_;
@@ -118,8 +122,9 @@ int run_launched_rank() {
     if (!rank) base::fail(Code::invalid, "{} did not pass the job's CKPT_ variables on", spec.launcher);
     rank->key.rank = launched_rank(spec, rank->size);
     const std::string slurm_name = base::environment_value("SLURMD_NODENAME");
-    rank->node = slurm_name.empty() || !spec.launcher.starts_with("srun") ? host_name() : slurm_name;
-    if (rank->launcher.address.starts_with("127.") && base::environment_value(submit_host_variable) != host_name()) {
+    rank->node = slurm_name.empty() || !spec.launcher.starts_with("srun") ? base::host_name() : slurm_name;
+    if (rank->launcher.address.starts_with("127.") &&
+        base::environment_value(submit_host_variable) != base::host_name()) {
         base::fail(Code::invalid,
                    "rank {} is on {}, and the manager listens on the loopback of {}; set CKPT_CONFIG to a cluster that "
                    "every machine can reach",

@@ -2,7 +2,6 @@
 
 #include <fcntl.h>
 #include <sys/stat.h>
-#include <sys/utsname.h>
 
 #include <algorithm>
 
@@ -60,12 +59,6 @@ std::size_t wait_for_idle_nodes(Connection& connection, std::uint64_t size_bytes
 }
 
 }  // namespace
-
-std::string host_name() {
-    utsname names{};
-    ::uname(&names);
-    return names.nodename;
-}
 
 base::Digest digest_of_file(const base::Path& path) {
     const base::File file = base::File::open(path, O_RDONLY);

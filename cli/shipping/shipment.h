@@ -9,9 +9,8 @@
 
 namespace ckpt::cli {
 
-// Tells a rank the host_name() of the machine that `ckpt run` was started on.
+// Tells a rank the name of the machine that `ckpt run` was started on.
 constexpr const char* submit_host_variable = "CKPT_SUBMIT_HOST";
-std::string host_name();
 
 // Of a program's content, to tell whether a node has the same one.
 base::Digest digest_of_file(const base::Path& path);

@@ -63,7 +63,7 @@ bool sees_users_folder(const schemas::JobSpec& spec) {
     struct stat folder {};
     return ::stat(spec.folder.c_str(), &folder) == 0 && folder.st_ino == spec.files.folder_inode &&
            ::access(spec.folder.c_str(), X_OK) == 0 &&
-           (base::environment_value(submit_host_variable) == host_name() || !is_on_own_disk(spec.folder));
+           (base::environment_value(submit_host_variable) == base::host_name() || !is_on_own_disk(spec.folder));
 }
 
 // The original is better than a copy, since it may find libraries and data beside itself.

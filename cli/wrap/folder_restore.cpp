@@ -80,7 +80,7 @@ RestoredFolder restore_from(store::OpenCheckpoint& checkpoint, const FolderScan&
 
     ProgressBar bar("restoring", part.size_bytes);
     files::restore_entries(
-        checkpoint, part, entries, scan.folder(), [&](std::uint64_t bytes) { bar.advance(bytes); },
+        checkpoint.reader_of(part), entries, scan.folder(), [&](std::uint64_t bytes) { bar.advance(bytes); },
         [&] {
             bar.erase();
             clear_the_way(entries, scan, journal);

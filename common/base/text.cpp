@@ -1,5 +1,7 @@
 #include "common/base/text.h"
 
+#include <sys/utsname.h>
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -76,6 +78,12 @@ void check_name(std::string_view kind, std::string_view name) {
 std::string environment_value(const char* name) {
     const char* value = std::getenv(name);
     return value != nullptr ? value : "";
+}
+
+std::string host_name() {
+    utsname names{};
+    ::uname(&names);
+    return names.nodename;
 }
 
 }  // namespace ckpt::base

@@ -31,4 +31,6 @@ void check_name(std::string_view kind, std::string_view name);
 // An environment variable's value; empty when it is not set.
 std::string environment_value(const char* name);
 
+std::string host_name();
+
 }  // namespace ckpt::base

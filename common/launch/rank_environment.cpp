@@ -18,6 +18,7 @@ void export_rank_environment(const RankEnvironment& rank, base::Environment& var
     variables["CKPT_LAUNCHER_KEY"] = rank.launcher.key.hex();
     variables["CKPT_NODE"] = rank.node;
     variables["CKPT_NOTICE"] = rank.notice;
+    variables["CKPT_MEMORY_NAME"] = rank.memory;
     variables["CKPT_RESTORE_VERSION"] = std::to_string(rank.restore_version);
 }
 
@@ -40,6 +41,7 @@ std::optional<RankEnvironment> read_rank_environment() {
                          net::parse_public_key(environment_value("CKPT_LAUNCHER_KEY"))};
         rank.node = environment_value("CKPT_NODE");
         rank.notice = environment_value("CKPT_NOTICE");
+        rank.memory = environment_value("CKPT_MEMORY_NAME");
         rank.restore_version = number("CKPT_RESTORE_VERSION", 0, any);
         return rank;
     } catch (const base::Error& error) {

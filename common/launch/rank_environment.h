@@ -22,6 +22,7 @@ struct RankEnvironment {
     std::string node{};
     std::uint64_t restore_version = 0;  // 0 is a fresh start
     base::Path notice{};                // see notice.h
+    base::Path memory{};                // the job's folder; see shared_memory.h
 
     bool is_managed() const { return key.attempt != 0; }
 };

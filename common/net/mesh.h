@@ -27,7 +27,7 @@ public:
     // Call once, with every rank's address(), by rank.
     void connect(const std::vector<std::string>& addresses);
 
-    // Never waits. The bytes must not change afterwards. A failure shows in a later receive() from that rank.
+    // Never waits, and takes a copy. A failure shows in a later receive() from that rank.
     void send(unsigned to, const Parts& parts);
 
     // Waits without a deadline, since a rank may compute for hours. Throws Code::unreachable when the link to that

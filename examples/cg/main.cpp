@@ -1,6 +1,5 @@
-// A BSP conjugate gradient solver with checkpoints. However often it is killed and resumed, it ends with the same
-// iteration count and residual.
-#include <bsp.h>
+// A conjugate gradient solver with checkpoints, over BSPlib or MPI. However often it is killed and resumed, it ends
+// with the same iteration count and residual.
 #include <ckpt/ckpt.h>
 #include <sysexits.h>
 
@@ -18,7 +17,7 @@
 namespace cg {
 namespace {
 
-// Not bsp_abort, which rules out a restart: the cluster's trouble may pass.
+// Not an abort, which rules out a restart: the cluster's trouble may pass.
 ckpt_status check(ckpt_status status) {
     if (status < 0) {
         std::fprintf(stderr, "cg: %s\n", ckpt_last_error());
@@ -29,7 +28,7 @@ ckpt_status check(ckpt_status status) {
 
 // A failed save is no reason to throw the computation away.
 ckpt_status warn_on_error(ckpt_status status) {
-    if (status < 0 && bsp_pid() == 0) std::fprintf(stderr, "cg: a checkpoint failed: %s\n", ckpt_last_error());
+    if (status < 0 && parallel::rank() == 0) std::fprintf(stderr, "cg: a checkpoint failed: %s\n", ckpt_last_error());
     return status;
 }
 
@@ -44,15 +43,16 @@ void protect(ckpt_context* ckpt, Solver::State& state) {
 
 // Returns the exit status.
 int solve(const Options& options) {
-    const bool prints = bsp_pid() == 0;
     const SparseMatrix matrix =
         options.file.empty() ? make_grid_problem(options.grid_side) : read_matrix_market(options.file);
+    ckpt_context* ckpt = nullptr;
+    check(parallel::open_checkpoints(options.parity_ranks, &ckpt));
+    if (ckpt == nullptr) return 0;  // this process has only held parity
+
+    const bool prints = parallel::rank() == 0;
     Solver solver(matrix);
     const std::int64_t& iteration = solver.state().iteration;
     if (prints) std::printf("%d unknowns, %zu entries\n", matrix.size, matrix.values.size());
-
-    ckpt_context* ckpt = nullptr;
-    check(ckpt_open(nullptr, &ckpt));
     protect(ckpt, solver.state());
     if (check(ckpt_restore(ckpt)) == CKPT_OK && prints) std::printf("resumed at iteration %" PRId64 "\n", iteration);
 
@@ -80,18 +80,18 @@ int solve(const Options& options) {
 }  // namespace cg
 
 int main(int argc, char** argv) {
-    bsp_begin(bsp_nprocs());
+    cg::parallel::begin();
     int status = 0;
     try {
         const cg::Options options = cg::parse_options(argc, argv);
         if (!options.wants_help) {
             status = cg::solve(options);
-        } else if (bsp_pid() == 0) {
+        } else if (cg::parallel::rank() == 0) {
             std::fputs(cg::usage, stdout);
         }
     } catch (const std::exception& error) {
-        bsp_abort("%s", error.what());
+        cg::parallel::abort(error.what());
     }
-    bsp_end();
+    cg::parallel::end();
     return status;
 }

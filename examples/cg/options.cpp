@@ -28,6 +28,7 @@ file that every process can read, or else generated.
   --report-every N     print progress every N iterations (default 100)
   --pace MS            pause in each iteration, to leave time for a demonstration
   --grid N             generate an N x N grid (default 100)
+  --parity-ranks N     under MPI, set the last N processes aside for the parity of checkpoints in memory
 )";
 
 Options parse_options(int argc, char** argv) {
@@ -52,6 +53,8 @@ Options parse_options(int argc, char** argv) {
             parse_number(option, value(), 0.0, 60'000.0, options.pace_ms);
         } else if (option == "--grid") {
             parse_number(option, value(), 1, 10'000, options.grid_side);
+        } else if (option == "--parity-ranks") {
+            parse_number(option, value(), 0, 10'000, options.parity_ranks);
         } else if (word.starts_with('-') || !options.file.empty()) {
             throw std::runtime_error("unexpected argument '" + word + "'; see cg --help");
         } else {

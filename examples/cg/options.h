@@ -12,6 +12,7 @@ struct Options {
     std::int64_t max_iterations = 100'000;
     std::int64_t report_every = 100;
     double pace_ms = 0;
+    int parity_ranks = 0;
     bool wants_help = false;
 };
 

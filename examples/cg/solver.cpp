@@ -1,7 +1,5 @@
 #include "solver.h"
 
-#include <bsp.h>
-
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
@@ -9,8 +7,6 @@
 
 namespace cg {
 namespace {
-
-constexpr int double_bytes = sizeof(double);
 
 void check_row(const SparseMatrix& matrix, int row) {
     const auto place = [](int i, int j) { return "(" + std::to_string(i + 1) + ", " + std::to_string(j + 1) + ")"; };
@@ -26,36 +22,42 @@ void check_row(const SparseMatrix& matrix, int row) {
     }
 }
 
+std::vector<parallel::Range> bands_of(const SparseMatrix& matrix) {
+    const auto first_row = [&](int rank) {
+        return static_cast<int>(std::int64_t{matrix.size} * rank / parallel::size());
+    };
+    std::vector<parallel::Range> bands(parallel::size());
+    for (int rank = 0; rank < parallel::size(); ++rank) bands[rank] = {first_row(rank), first_row(rank + 1)};
+    return bands;
+}
+
+parallel::Range columns_used(const SparseMatrix& matrix, int first_row, int rows) {
+    parallel::Range used{first_row, first_row};
+    for (int row = first_row; row < first_row + rows; ++row) {
+        check_row(matrix, row);
+        used.first = std::min(used.first, matrix.columns[matrix.row_starts[row]]);
+        used.end = std::max(used.end, matrix.columns[matrix.row_starts[row + 1] - 1] + 1);
+    }
+    return used;
+}
+
 }  // namespace
 
 Solver::Solver(const SparseMatrix& matrix)
     : matrix_(matrix),
-      first_row_(first_row_of(bsp_pid())),
-      rows_(first_row_of(bsp_pid() + 1) - first_row_),
-      first_column_(first_row_),
-      end_column_(first_row_),
-      whole_p_(matrix.size),
-      shares_(bsp_nprocs()) {
+      first_row_(bands_of(matrix)[parallel::rank()].first),
+      rows_(bands_of(matrix)[parallel::rank()].end - first_row_),
+      whole_p_(bands_of(matrix), columns_used(matrix, first_row_, rows_)) {
     const std::vector<double> ones(matrix.size, 1.0);
     for (int row = first_row_; row < first_row_ + rows_; ++row) {
-        check_row(matrix, row);
-        first_column_ = std::min(first_column_, matrix.columns[matrix.row_starts[row]]);
-        end_column_ = std::max(end_column_, matrix.columns[matrix.row_starts[row + 1] - 1] + 1);
         diagonal_.push_back(matrix.at(row, row));
         state_.x.push_back(0);
         state_.r.push_back(row_times(row, ones));
         state_.p.push_back(state_.r.back() / diagonal_.back());
     }
-    bsp_push_reg(whole_p_.data(), matrix.size * double_bytes);
-    bsp_push_reg(shares_.data(), static_cast<int>(shares_.size() * sizeof(Sums)));
-    bsp_sync();
     measure_residual();
     b_dot_b_ = state_.r_dot_r;
     if (b_dot_b_ == 0) throw std::runtime_error("the matrix is singular: each of its rows adds up to 0");
-}
-
-int Solver::first_row_of(int pid) const {
-    return static_cast<int>(std::int64_t{matrix_.size} * pid / bsp_nprocs());
 }
 
 double Solver::row_times(int row, const std::vector<double>& vector) const {
@@ -67,22 +69,13 @@ double Solver::row_times(int row, const std::vector<double>& vector) const {
 }
 
 void Solver::fetch_direction() {
-    std::ranges::copy(state_.p, whole_p_.begin() + first_row_);
-    for (int pid = 0; pid < bsp_nprocs(); ++pid) {
-        const int first = std::max(first_column_, first_row_of(pid));
-        const int end = std::min(end_column_, first_row_of(pid + 1));
-        if (pid == bsp_pid() || first >= end) continue;
-        bsp_get(pid, whole_p_.data(), first * double_bytes, &whole_p_[first], (end - first) * double_bytes);
-    }
-    bsp_sync();
+    std::ranges::copy(state_.p, whole_p_.values().begin() + first_row_);
+    whole_p_.fetch();
 }
 
 Solver::Sums Solver::sum_over_processes(const Sums& mine) {
-    constexpr int bytes = sizeof mine;
-    for (int pid = 0; pid < bsp_nprocs(); ++pid) bsp_put(pid, &mine, shares_.data(), bsp_pid() * bytes, bytes);
-    bsp_sync();
     Sums total;
-    for (const Sums& share : shares_) {
+    for (const Sums& share : shares_.exchange(mine)) {
         total.first += share.first;
         total.second += share.second;
     }
@@ -106,7 +99,7 @@ void Solver::iterate() {
     std::vector<double> ap(rows_);
     Sums mine;
     for (int i = 0; i < rows_; ++i) {
-        ap[i] = row_times(first_row_ + i, whole_p_);
+        ap[i] = row_times(first_row_ + i, whole_p_.values());
         mine.first += state_.p[i] * ap[i];
     }
     const double curvature = sum_over_processes(mine).first;

@@ -3,14 +3,15 @@
 #include <cstdint>
 #include <vector>
 
+#include "parallel.h"
 #include "sparse_matrix.h"
 
 namespace cg {
 
 // Conjugate gradients for A x = b, preconditioned with A's diagonal. b is A times a vector of ones, so the answer is
-// known. Each process works on one band of rows, and sums are taken in pid order, so that a run repeats exactly.
+// known. Each process works on one band of rows, and sums are taken in rank order, so that a run repeats exactly.
 //
-// Every member but state() and relative_residual() is collective, and ends at a superstep boundary. They throw
+// Every member but state() and relative_residual() is collective, and leaves no message in flight. They throw
 // std::runtime_error when the matrix turns out not to be symmetric and positive definite.
 class Solver {
 public:
@@ -36,12 +37,8 @@ public:
     double relative_residual() const;
 
 private:
-    struct Sums {
-        double first = 0;
-        double second = 0;
-    };
+    using Sums = parallel::Pair;
 
-    int first_row_of(int pid) const;
     double row_times(int row, const std::vector<double>& vector) const;
     void fetch_direction();
     Sums sum_over_processes(const Sums& mine);
@@ -50,12 +47,10 @@ private:
     const SparseMatrix& matrix_;
     int first_row_;
     int rows_;
-    int first_column_;  // the range of columns that this band uses
-    int end_column_;
     double b_dot_b_ = 0;
     std::vector<double> diagonal_;
-    std::vector<double> whole_p_;
-    std::vector<Sums> shares_;  // by pid
+    parallel::SharedVector whole_p_;
+    parallel::SharedPairs shares_;
     State state_;
 };
 

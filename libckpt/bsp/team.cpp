@@ -1,5 +1,7 @@
 #include "libckpt/bsp/team.h"
 
+#include <cstring>
+
 #include "common/base/error.h"
 #include "libckpt/bsp/process.h"
 
@@ -25,6 +27,17 @@ std::vector<std::string> all_gather(std::string_view call, const std::string& mi
     } catch (...) {
         if (process.is_parallel()) Process::stop_in(call, base::current_error().what());
         throw;
+    }
+}
+
+void transfer(std::span<const Send> sends, std::span<const Receive> receives) {
+    Peers& peers = Process::instance().peers();
+    for (const Send& send : sends) peers.send(send.to, {{nullptr, send.bytes}});  // copied before it returns
+    for (const Receive& receive : receives) {
+        const net::Parts parts = peers.receive(receive.from);
+        if (parts.size() != 1 || parts[0].view.size() != receive.room.size())
+            base::fail(base::Code::failed, "rank {} has sent something unexpected", receive.from);
+        std::memcpy(receive.room.data(), parts[0].view.data(), receive.room.size());
     }
 }
 

@@ -22,6 +22,17 @@ unsigned team_size();
 // is misuse and stops the job; outside bsp_begin and bsp_end it throws Code::invalid instead.
 std::vector<std::string> all_gather(std::string_view call, const std::string& mine);
 
+struct Send {
+    unsigned to = 0;
+    base::ByteView bytes{};
+};
+struct Receive {
+    unsigned from = 0;
+    base::ByteSpan room{};
+};
+// Between ranks that expect each other's messages, in this order and of these sizes, after an all_gather.
+void transfer(std::span<const Send> sends, std::span<const Receive> receives);
+
 // False once this rank has made a put, get or send in the current superstep.
 bool is_at_boundary();
 

@@ -2,7 +2,7 @@
 #include <ckpt/ckpt.h>
 
 #include "libckpt/context/context.h"
-#include "libckpt/context/foreign_team.h"
+#include "libckpt/team/foreign_team.h"
 
 struct ckpt_context : ckpt::context::Context {
     using Context::Context;
@@ -87,22 +87,30 @@ ckpt_status protect(ckpt_context* context, const char* name, ckpt_type type, Des
 ckpt_status ckpt_open(const char* options, ckpt_context** out) {
     return guarded([&] {
         *not_null(out, "place for the context") = nullptr;
-        *out = new ckpt_context(ckpt::context::make_launched_team(), options != nullptr ? options : "");
+        *out = new ckpt_context(ckpt::team::make_launched_team(), nullptr, options != nullptr ? options : "");
     });
 }
 
-ckpt_status ckpt_internal_open(const ckpt_transport* transport, const char* options, ckpt_context** out) {
+ckpt_status ckpt_internal_open(const ckpt_transport* workers, const ckpt_transport* everyone, const char* options,
+                               ckpt_context** out) {
     return guarded([&] {
         if (out != nullptr) *out = nullptr;
-        auto team = ckpt::context::make_foreign_team(*transport);
+        auto team = ckpt::team::make_foreign_team(*workers);
+        auto parity = everyone != nullptr
+                          ? std::make_unique<ckpt::memory::ParityRanks>(ckpt::team::make_foreign_team(*everyone))
+                          : nullptr;
         not_null(out, "place for the context");
-        *out = new ckpt_context(std::move(team), options != nullptr ? options : "");
+        *out = new ckpt_context(std::move(team), std::move(parity), options != nullptr ? options : "");
     });
+}
+
+ckpt_status ckpt_internal_hold_parity(const ckpt_transport* everyone, unsigned workers) {
+    return guarded([&] { ckpt::memory::hold_parity(*ckpt::team::make_foreign_team(*everyone), workers); });
 }
 
 ckpt_status ckpt_get_rank(ckpt_context* context, int* rank, int* size) {
     return guarded([&] {
-        const ckpt::context::Team& team = opened(context).team();
+        const ckpt::team::Team& team = opened(context).team();
         if (rank != nullptr) *rank = static_cast<int>(team.rank());
         if (size != nullptr) *size = static_cast<int>(team.size());
     });
@@ -183,6 +191,10 @@ ckpt_status ckpt_step(ckpt_context* context) {
 
 ckpt_status ckpt_save(ckpt_context* context) {
     return guarded([&] { return opened(context).save() ? CKPT_STOP : CKPT_OK; });
+}
+
+ckpt_status ckpt_save_memory(ckpt_context* context) {
+    return guarded([&] { opened(context).save_memory(); });
 }
 
 ckpt_status ckpt_wait(ckpt_context* context) {

@@ -37,8 +37,12 @@ base::Path find_ckpt_program() {
 
 }  // namespace
 
-Context::Context(std::unique_ptr<Team> team, std::string_view options)
-    : team_(std::move(team)), launch_(launch::read_rank_environment()), notice_(launch_ ? launch_->notice : "") {
+Context::Context(std::unique_ptr<team::Team> team, std::unique_ptr<memory::ParityRanks> parity_ranks,
+                 std::string_view options)
+    : team_(std::move(team)),
+      memory_(*team_, std::move(parity_ranks)),
+      launch_(launch::read_rank_environment()),
+      notice_(launch_ ? launch_->notice : "") {
     team_->agree("ckpt_open", [&] {
         configure(options);
         return "";
@@ -57,8 +61,9 @@ Context::Context(std::unique_ptr<Team> team, std::string_view options)
         }
         restorer_->choose("ckpt_open");
     }
+    open_memory();
     background_.emplace(*session_, config_.settings.incremental);
-    schedule_.emplace(*team_, config_.settings.every, *background_, notice_, *signal_);
+    schedule_.emplace(*team_, config_.settings.every, memory_.cadence(), *background_, notice_, *signal_);
 }
 
 void Context::configure(std::string_view options) {
@@ -122,6 +127,40 @@ void Context::claim_job() {
                   .remote = settings.remote};
 }
 
+// The EM gives each run a memory of its own. Outside it, only the disks can tell a job that goes on from one that has
+// been removed, so memory counts only while they have something of the job.
+void Context::open_memory() {
+    const auto recovered = memory_.open(config_, [&]() -> schemas::MemoryStamp {
+        const auto on_disk = base::capture([&] { return restorer_->save_on_disk(); });
+        if (!on_disk.ok()) return {};
+        if (!on_disk.value()) return {is_managed() ? 0 : UINT64_MAX};
+        return {on_disk.value()->attempt, on_disk.value()->sequence};
+    });
+    if (!memory_.is_on()) return;
+    team_->agree("ckpt_open", [&] {
+        if (launch_ && launch_->is_managed() && team_->rank() == 0)
+            session_->ask(schemas::UsesMemory{launch_->key, recovered ? recovered->attempt : 0});
+        return "";
+    });
+}
+
+bool Context::needs_first_save_to_disk() const {
+    return !is_managed() && !has_saved_ && restorer_->is_fresh();
+}
+
+// Every rank keeps the shared regions, so that none needs another's part to restore.
+MemorySaves::Contents Context::contents_for_memory(const char* call) {
+    restorer_->prefer(std::nullopt);
+    if (any_rank_has_paths_) team_->agree(call, [] { return ""; });  // as in start_save
+    return [this, call] {
+        require_consistent_point(call);
+        regions::Snapshot snapshot;
+        take_snapshot(snapshot, 0, false);
+        paths_.take(snapshot.items);
+        return std::move(snapshot.items);
+    };
+}
+
 void Context::protect(const std::string& name, regions::Region region) {
     regions_.protect(name, std::move(region));
     paths_.unprotect(name);
@@ -159,6 +198,7 @@ void Context::catch_up() {
     background_->join();
     own_version_ = std::max(own_version_, background_->committed_version());
     if (own_version_ != 0) restorer_->use(own_version_);
+    restorer_->prefer(memory_.newest());
 }
 
 std::optional<regions::Extents> Context::stored_shape(const std::string& name) {
@@ -175,9 +215,11 @@ bool Context::restore() {
     require_same_team("ckpt_restore");
     background_->join();
     // One rank may have missed the manager's answer to a save that the others saw committed.
-    for (const std::string& version :
-         team_->share("ckpt_restore", [&] { return std::to_string(background_->committed_version()); })) {
-        own_version_ = std::max<std::uint64_t>(own_version_, std::stoull(version));
+    for (const std::string& answer : team_->share("ckpt_restore", [&] {
+             return fmt::format("{:d}{}", !paths_.empty(), background_->committed_version());
+         })) {
+        any_rank_has_paths_ = any_rank_has_paths_ || answer[0] == '1';
+        own_version_ = std::max<std::uint64_t>(own_version_, std::stoull(answer.substr(1)));
     }
     catch_up();
     restore_failed_ = true;
@@ -201,9 +243,23 @@ void Context::restart_if_unreadable(const base::Error& error) const {
 
 bool Context::step() {
     require_same_team("ckpt_step");
-    if (schedule_->is_due()) return save("ckpt_step");
+    using Due = Schedule::Due;
+    const Due due = schedule_->what_is_due();
+    if (due == Due::disk || (due == Due::memory && needs_first_save_to_disk())) return save("ckpt_step");
+    if (due == Due::memory) {
+        memory_.try_to_save("ckpt_step", next_save_.key, contents_for_memory("ckpt_step"));
+        schedule_->restart_memory();
+    }
     require_consistent_point("ckpt_step");
     return false;
+}
+
+void Context::save_memory() {
+    require_same_team("ckpt_save_memory");
+    if (!memory_.is_on()) base::fail(Code::invalid, "ckpt_save_memory needs the option memory, such as memory=rdp");
+    if (needs_first_save_to_disk()) start_save("ckpt_save_memory");
+    memory_.save("ckpt_save_memory", next_save_.key, contents_for_memory("ckpt_save_memory"));
+    schedule_->restart_memory();
 }
 
 bool Context::save() {
@@ -214,50 +270,60 @@ bool Context::save() {
 
 bool Context::save(const char* call) {
     require_same_team(call);
-    background_->join();
-    const base::Time started = base::now();
-    // Each rank's answer is three marks, and the reason if it has to leave its node.
-    bool has_new_slices = false;
-    bool has_paths = false;
-    bool should_stop = false;
-    std::string reason_to_move;
-    for (const std::string& answer : team_->share(call, [&] {
-             require_consistent_point(call);
-             take_snapshot();
-             return fmt::format(
-                 "{:d}{:d}{:d}{}", regions_.outline() != checked_outline_, signal_->has_come(), !paths_.empty(),
-                 notice_.is_posted() ? fmt::format("leaving {}: {}", launch_->node, notice_.text()) : "");
-         })) {
-        has_new_slices = has_new_slices || answer[0] == '1';
-        should_stop = should_stop || answer[1] == '1';
-        has_paths = has_paths || answer[2] == '1';
-        if (reason_to_move.empty()) reason_to_move = answer.substr(3);
-    }
-    if (has_new_slices) check_slices(call);
-    // Only now that every rank has stopped writing, since several may protect one folder.
-    if (has_paths) team_->agree(call, [&] { return paths_.take(background_->snapshot().items), ""; });
-
-    restorer_->release();
-    ++next_save_.key.sequence;
-    background_->start(next_save_, base::now() - started, config_.settings.sync);
-    if (config_.settings.sync) background_->join();
-    schedule_->restart();
+    const auto [should_stop, reason_to_move] = start_save(call);
     if (should_stop) return stop(call);
     // No rank computes another step here, whether or not the program looks at what ckpt_step returns: the EM ends
     // them all, and starts them elsewhere from this very point.
     if (!reason_to_move.empty() && is_committed_everywhere(call))
         bsp::move_job(*launch_, "saved, and " + reason_to_move);
+    if (!memory_.is_on()) return false;
+    memory_.try_to_save(call, next_save_.key, contents_for_memory(call));
+    schedule_->restart_memory();
     return false;
 }
 
-void Context::take_snapshot() {
-    regions::Snapshot& snapshot = background_->snapshot();
+Context::Wishes Context::start_save(const char* call) {
+    background_->join();
+    const base::Time started = base::now();
+    // Each rank's answer is three marks, and the reason if it has to leave its node.
+    bool has_new_slices = false;
+    Wishes wishes;
+    for (const std::string& answer : team_->share(call, [&] {
+             require_consistent_point(call);
+             take_snapshot(background_->snapshot(), team_->rank(), !config_.settings.sync);
+             return fmt::format(
+                 "{:d}{:d}{:d}{}", regions_.outline() != checked_outline_, signal_->has_come(), !paths_.empty(),
+                 notice_.is_posted() ? fmt::format("leaving {}: {}", launch_->node, notice_.text()) : "");
+         })) {
+        has_new_slices = has_new_slices || answer[0] == '1';
+        wishes.should_stop = wishes.should_stop || answer[1] == '1';
+        any_rank_has_paths_ = any_rank_has_paths_ || answer[2] == '1';
+        if (wishes.reason_to_move.empty()) wishes.reason_to_move = answer.substr(3);
+    }
+    if (has_new_slices) check_slices(call);
+    // Only now that every rank has stopped writing, since several may protect one folder.
+    if (any_rank_has_paths_) team_->agree(call, [&] { return paths_.take(background_->snapshot().items), ""; });
+
+    restorer_->release();
+    memory_.note_save_to_disk();
+    has_saved_ = true;
+    ++next_save_.key.sequence;
+    background_->start(next_save_, base::now() - started, config_.settings.sync);
+    if (config_.settings.sync) background_->join();
+    schedule_->restart();
+    return wishes;
+}
+
+void Context::take_snapshot(regions::Snapshot& snapshot, unsigned rank, bool copy) {
     regions_.locate_all();
-    regions_.take(snapshot, team_->rank(), !config_.settings.sync);
-    runtime_state_ = bsp::save_runtime_state();
-    if (runtime_state_.empty()) return;
-    snapshot.items.push_back({{.kind = schemas::EntryKind::runtime, .name = bsp::has_unread_messages() ? "unread" : ""},
-                              store::source_of(base::bytes_of(runtime_state_))});
+    regions_.take(snapshot, rank, copy);
+    const base::SharedBytes state = base::share(bsp::save_runtime_state());
+    if (state.view.empty()) return;
+    const schemas::Entry entry{.kind = schemas::EntryKind::runtime,
+                               .name = bsp::has_unread_messages() ? "unread" : "",
+                               .size_bytes = state.view.size()};
+    snapshot.items.push_back(
+        {entry, [state, read = store::source_of(state.view)](base::ByteSpan block) { return read(block); }});
 }
 
 // Now, because at the restore it would be too late to learn that the slices do not fit together.

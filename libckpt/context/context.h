@@ -6,6 +6,7 @@
 
 #include "common/launch/rank_environment.h"
 #include "libckpt/context/background_save.h"
+#include "libckpt/context/memory_saves.h"
 #include "libckpt/context/restorer.h"
 #include "libckpt/context/schedule.h"
 #include "libckpt/store/client_config.h"
@@ -14,9 +15,11 @@ namespace ckpt::context {
 
 class Context {
 public:
-    Context(std::unique_ptr<Team> team, std::string_view options);
+    // `parity_ranks` may be null.
+    Context(std::unique_ptr<team::Team> team, std::unique_ptr<memory::ParityRanks> parity_ranks,
+            std::string_view options);
 
-    const Team& team() const { return *team_; }
+    const team::Team& team() const { return *team_; }
     regions::TypeTable& types() { return regions_.types(); }
     // Regions and paths share their names.
     void protect(const std::string& name, regions::Region region);
@@ -30,16 +33,27 @@ public:
     // Both return true when the job has been saved and asked to stop.
     bool step();
     bool save();
+    void save_memory();
     void wait();
 
 private:
+    // What the ranks have been asked to do once they have saved.
+    struct Wishes {
+        bool should_stop = false;
+        std::string reason_to_move{};
+    };
+
     void configure(std::string_view options);
     void require_one_cluster();
     void claim_job();
     schemas::ClaimJob::Reply ask_for_job();
     bool save(const char* call);
+    Wishes start_save(const char* call);
     void check_slices(const char* call);
-    void take_snapshot();
+    void open_memory();
+    bool needs_first_save_to_disk() const;
+    MemorySaves::Contents contents_for_memory(const char* call);
+    void take_snapshot(regions::Snapshot& snapshot, unsigned rank, bool copy);
     bool is_committed_everywhere(const char* call);
     bool stop(const char* call);
     void catch_up();
@@ -48,7 +62,8 @@ private:
     void require_consistent_point(const char* call) const;
     bool is_managed() const { return launch_ && launch_->is_managed() && launch_->key.job == config_.settings.job; }
 
-    std::unique_ptr<Team> team_;
+    std::unique_ptr<team::Team> team_;
+    MemorySaves memory_;
     std::optional<launch::RankEnvironment> launch_;
     launch::Notice notice_;
     store::ClientConfig config_;
@@ -56,10 +71,11 @@ private:
     store::SaveRequest next_save_;
     regions::Regions regions_;
     files::ProtectedPaths paths_;
-    std::string runtime_state_;  // of the save under way
     schemas::Manifest checked_outline_;
     std::optional<StopSignal> signal_;
-    std::uint64_t own_version_ = 0;  // the newest that this context has saved
+    std::uint64_t own_version_ = 0;    // the newest that this context has saved
+    bool any_rank_has_paths_ = false;  // as far as the restores and the saves to disk have shown
+    bool has_saved_ = false;
     bool restore_failed_ = false;
     std::optional<Restorer> restorer_;
     std::optional<BackgroundSave> background_;

@@ -4,13 +4,14 @@
 
 #include "common/base/log.h"
 #include "common/base/text.h"
+#include "libckpt/memory/packed_part.h"
 #include "libckpt/regions/slices.h"
 
 namespace ckpt::context {
 
 using base::Code;
 
-Restorer::Restorer(Team& team, store::Session& session, std::string job, bool partial)
+Restorer::Restorer(team::Team& team, store::Session& session, std::string job, bool partial)
     : team_(team),
       session_(session),
       job_(std::move(job)),
@@ -41,7 +42,17 @@ void Restorer::choose(std::string_view call, std::uint64_t below) {
     version_ = base::capture([&]() -> std::uint64_t { return std::stoull(team_.agree(call, newest)); });
 }
 
-store::StoredParts& Restorer::parts() {
+void Restorer::prefer(std::optional<base::ByteView> packed) {
+    in_memory_ = packed ? std::make_unique<memory::PackedPart>(*packed, job_, ranks_) : nullptr;
+}
+
+std::optional<schemas::SaveKey> Restorer::save_on_disk() {
+    if (is_fresh()) return std::nullopt;
+    return parts().record().save;
+}
+
+store::Parts& Restorer::parts() {
+    if (in_memory_) return *in_memory_;
     if (!parts_)
         parts_ = std::make_unique<store::StoredParts>(
             session_, schemas::OpenCheckpoint{.job = job_, .version = version_.value(), .rank = rank_});
@@ -49,24 +60,27 @@ store::StoredParts& Restorer::parts() {
 }
 
 std::optional<regions::Extents> Restorer::stored_shape(const std::string& name) {
-    if (version_.value() == 0) return std::nullopt;
+    if (!in_memory_ && version_.value() == 0) return std::nullopt;
     return regions::RegionReader(parts(), rank_, ranks_).stored_shape(name);
 }
 
 bool Restorer::restore(regions::RegionMap& regions, const files::ProtectedPaths& paths, bool fall_back) {
-    if (!version_.ok()) choose("ckpt_restore");
-    if (version_.value() == 0) return false;
     while (true) {
+        if (!in_memory_ && !version_.ok()) choose("ckpt_restore");
+        if (!in_memory_ && version_.value() == 0) return false;
         try {
-            restore_chosen(regions, paths);
-            release();
-            return true;
+            if (restore_chosen(regions, paths)) {
+                release();
+                return true;
+            }
+            if (rank_ == 0) base::log_warning("the checkpoint in memory is passed over: its slices have other boxes");
+            in_memory_.reset();
         } catch (const base::Error& error) {
             if (error.code() == Code::mismatch) {
                 base::fail(Code::mismatch, "{}; to start afresh, pick another job name or run: ckpt rm {}",
                            error.what(), base::shell_word(job_));
             }
-            if (!fall_back || !store::is_read_failure(error)) throw;
+            if (in_memory_ || !fall_back || !store::is_read_failure(error)) throw;
             const std::uint64_t unreadable = version_.value();
             choose("ckpt_restore", unreadable);
             if (!version_.ok() || version_.value() == 0) {
@@ -82,7 +96,7 @@ bool Restorer::restore(regions::RegionMap& regions, const files::ProtectedPaths&
 }
 
 // No rank touches its memory until every rank has found that its regions fit.
-void Restorer::restore_chosen(regions::RegionMap& regions, const files::ProtectedPaths& paths) {
+bool Restorer::restore_chosen(regions::RegionMap& regions, const files::ProtectedPaths& paths) {
     std::optional<regions::RegionReader> reader;
     const bool needs_outlines =
         !team_
@@ -93,6 +107,7 @@ void Restorer::restore_chosen(regions::RegionMap& regions, const files::Protecte
                         return reader->match(regions, partial_) ? "yes" : "";
                     })
              .empty();
+    if (needs_outlines && in_memory_) return false;
     if (needs_outlines) {
         const std::vector<schemas::Manifest> outlines = share_outlines();
         team_.agree("ckpt_restore", [&] {
@@ -103,11 +118,12 @@ void Restorer::restore_chosen(regions::RegionMap& regions, const files::Protecte
     team_.agree("ckpt_restore", [&] {
         const unsigned home = reader->home_part();
         // The files first, so that a region's callback finds them in place.
-        paths.restore(parts().checkpoint(home), parts().part(home), parts().manifest(home));
+        paths.restore(parts().reader(home), parts().manifest(home));
         reader->read(regions);
         restore_runtime(home);
         return "";
     });
+    return true;
 }
 
 // The ranks split the reading of the manifests between them, so each is read once rather than by all.
@@ -130,8 +146,7 @@ void Restorer::restore_runtime(unsigned part) {
     const std::vector<schemas::Entry>& entries = parts().manifest(part).entries;
     const auto entry = std::ranges::find(entries, schemas::EntryKind::runtime, &schemas::Entry::kind);
     const bool has_messages = entry != entries.end() && !entry->name.empty();
-    const std::string state =
-        entry != entries.end() ? parts().checkpoint(part).read_whole(parts().part(part), *entry) : "";
+    const std::string state = entry != entries.end() ? store::read_whole(parts().reader(part), *entry) : "";
     // Without messages there is nothing to lose, so a program that does not use BSPlib can read it too.
     if (!has_messages && (state.empty() || bsp::save_runtime_state().empty())) return;
     bsp::restore_runtime_state(base::bytes_of(state));

@@ -3,20 +3,26 @@
 
 #include <memory>
 
-#include "libckpt/context/team.h"
 #include "libckpt/files/protected_paths.h"
 #include "libckpt/regions/region_reader.h"
+#include "libckpt/store/stored_parts.h"
+#include "libckpt/team/team.h"
 
 namespace ckpt::context {
 
 class Restorer {
 public:
-    Restorer(Team& team, store::Session& session, std::string job, bool partial);
+    Restorer(team::Team& team, store::Session& session, std::string job, bool partial);
 
     // Version 0 means that there never was a checkpoint.
     void use(std::uint64_t version);
     // Collective. Takes the newest within reach; if none is, later calls give that error.
     void choose(std::string_view call, std::uint64_t below = 0);
+    // Puts this rank's packed part in memory before that version, or with nothing, takes it away again.
+    void prefer(std::optional<base::ByteView> packed);
+    // What made that version. Nothing when there never was one; throws when it is out of reach.
+    std::optional<schemas::SaveKey> save_on_disk();
+    bool is_fresh() const { return version_.ok() && version_.value() == 0; }
     // Lets the checkpoint be retired.
     void release() { parts_.reset(); }
 
@@ -28,12 +34,13 @@ public:
     bool restore(regions::RegionMap& regions, const files::ProtectedPaths& paths, bool fall_back);
 
 private:
-    store::StoredParts& parts();
-    void restore_chosen(regions::RegionMap& regions, const files::ProtectedPaths& paths);
+    store::Parts& parts();
+    // False, with nothing touched, when the part is in memory and the regions need those of other ranks.
+    bool restore_chosen(regions::RegionMap& regions, const files::ProtectedPaths& paths);
     std::vector<schemas::Manifest> share_outlines();
     void restore_runtime(unsigned part);
 
-    Team& team_;
+    team::Team& team_;
     store::Session& session_;
     std::string job_;
     bool partial_;
@@ -41,6 +48,7 @@ private:
     unsigned ranks_;
     base::Result<std::uint64_t> version_{0};
     std::unique_ptr<store::StoredParts> parts_;
+    std::unique_ptr<store::Parts> in_memory_;
 };
 
 }  // namespace ckpt::context

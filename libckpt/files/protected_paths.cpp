@@ -75,14 +75,13 @@ void ProtectedPaths::match(const schemas::Manifest& manifest, bool on_other_rank
 }
 
 // A link is followed, as it was at the save. A folder is filled from within, since its parent may not be ours.
-void ProtectedPaths::restore(store::OpenCheckpoint& checkpoint, const schemas::PartRecord& part,
-                             const schemas::Manifest& manifest) const {
+void ProtectedPaths::restore(const store::ReadEntries& read, const schemas::Manifest& manifest) const {
     for (const auto& [name, given] : paths_) {
         const base::Path path = fs::weakly_canonical(given);
         Entry top = *find_top(manifest, name);
         if (top.kind != EntryKind::folder) {
             top.name = path.filename();
-            restore_entries(checkpoint, part, {top}, path.parent_path(), no_progress);
+            restore_entries(read, {top}, path.parent_path(), no_progress);
             continue;
         }
         std::vector<Entry> below;
@@ -91,7 +90,7 @@ void ProtectedPaths::restore(store::OpenCheckpoint& checkpoint, const schemas::P
                 below.emplace_back(entry).name.erase(0, name.size() + 1);
         }
         const bool is_new = fs::create_directories(path);
-        restore_entries(checkpoint, part, below, path, no_progress);
+        restore_entries(read, below, path, no_progress);
         if (is_new) apply_metadata(path, top);
     }
 }

@@ -3,8 +3,8 @@
 
 #include <map>
 
-#include "libckpt/store/open_checkpoint.h"
 #include "libckpt/store/part_writer.h"
+#include "libckpt/store/parts.h"
 
 namespace ckpt::files {
 
@@ -22,8 +22,7 @@ public:
 
     // Throws Code::mismatch for one that the part lacks, and unless `partial`, for a stored one that is not protected.
     void match(const schemas::Manifest& manifest, bool on_other_ranks, bool partial) const;
-    void restore(store::OpenCheckpoint& checkpoint, const schemas::PartRecord& part,
-                 const schemas::Manifest& manifest) const;
+    void restore(const store::ReadEntries& read, const schemas::Manifest& manifest) const;
 
 private:
     std::map<std::string, base::Path> paths_;

@@ -50,13 +50,12 @@ private:
 };
 
 // Staged files are named by their position, so that no stored name is used until everything has been verified.
-void stage(store::OpenCheckpoint& checkpoint, const schemas::PartRecord& part, Entries entries, const Staging& staging,
-           const Progress& progress) {
+void stage(const store::ReadEntries& read, Entries entries, const Staging& staging, const Progress& progress) {
     std::map<const Entry*, base::Path> paths;
     for (const Entry* entry : entries) paths.emplace(entry, staging.path() / std::to_string(paths.size()));
     const bool sync_singly = entries.size() <= most_synced_singly;
 
-    write_entries(checkpoint, part, paths, progress);
+    write_entries(read, paths, progress);
     for (const Entry* entry : entries) {
         if (entry->kind == EntryKind::symlink) fs::create_symlink(entry->link_target, paths[entry]);
         const base::File file =
@@ -96,12 +95,12 @@ void move_into_place(Entries entries, const Staging& staging, const base::Path& 
     entries.size() <= most_synced_singly ? base::sync_folder(target) : base::sync_file_system(target);
 }
 
-void restore_tree(store::OpenCheckpoint& checkpoint, const schemas::PartRecord& part, Entries entries,
-                  const base::Path& target, const Progress& progress, const base::Task& on_verified) {
+void restore_tree(const store::ReadEntries& read, Entries entries, const base::Path& target, const Progress& progress,
+                  const base::Task& on_verified) {
     check_tree(entries);
     check_obstacles(entries, target);
     const Staging staging(target);
-    stage(checkpoint, part, entries, staging, progress);
+    stage(read, entries, staging, progress);
     if (on_verified) on_verified();
     move_into_place(entries, staging, target);
 }
@@ -116,8 +115,8 @@ void apply_metadata(const base::Path& path, const Entry& entry) {
     }
 }
 
-void write_entries(store::OpenCheckpoint& checkpoint, const schemas::PartRecord& part,
-                   const std::map<const Entry*, base::Path>& paths, const Progress& progress) {
+void write_entries(const store::ReadEntries& read, const std::map<const Entry*, base::Path>& paths,
+                   const Progress& progress) {
     std::vector<const Entry*> entries;
     for (const auto& [entry, path] : paths) {
         if (entry->kind == EntryKind::folder || entry->kind == EntryKind::symlink) continue;
@@ -126,14 +125,15 @@ void write_entries(store::OpenCheckpoint& checkpoint, const schemas::PartRecord&
     }
     const Entry* open_entry = nullptr;
     base::File file;
-    checkpoint.read(part, entries, [&](const store::OpenCheckpoint::Extent& extent, base::ByteView bytes) {
+    const auto write = [&](const store::Extent& extent, base::ByteView bytes) {
         progress(extent.block->size_bytes);
         if (bytes.empty()) return;
         if (std::exchange(open_entry, extent.entry) != extent.entry)
             file = base::File::open(paths.at(extent.entry), O_WRONLY);
         file.write_at(extent.offset, bytes);
         file.start_write_back(extent.offset, bytes.size());
-    });
+    };
+    read(entries, write, nullptr);
 }
 
 void check_tree(Entries entries) {
@@ -162,17 +162,16 @@ std::size_t restore(store::OpenCheckpoint& checkpoint, const schemas::PartRecord
         base::fail(Code::invalid, "job {} holds a program's memory, not files; see `ckpt inspect` and `ckpt export`",
                    base::quote(checkpoint.record().save.job));
     }
-    restore_tree(checkpoint, part, entries, target, progress, nullptr);
+    restore_tree(checkpoint.reader_of(part), entries, target, progress, nullptr);
     return std::ranges::count(entries, EntryKind::file, &Entry::kind);
 }
 
-void restore_entries(store::OpenCheckpoint& checkpoint, const schemas::PartRecord& part,
-                     const std::vector<Entry>& chosen, const base::Path& target, const Progress& progress,
-                     const base::Task& on_verified) {
+void restore_entries(const store::ReadEntries& read, const std::vector<Entry>& chosen, const base::Path& target,
+                     const Progress& progress, const base::Task& on_verified) {
     std::vector<const Entry*> entries;
     entries.reserve(chosen.size());
     for (const Entry& entry : chosen) entries.push_back(&entry);
-    restore_tree(checkpoint, part, entries, target, progress, on_verified);
+    restore_tree(read, entries, target, progress, on_verified);
 }
 
 }  // namespace ckpt::files

@@ -15,9 +15,8 @@ std::size_t restore(store::OpenCheckpoint& checkpoint, const schemas::PartRecord
                     const schemas::Manifest& manifest, const base::Path& target, const Progress& progress);
 
 // The same for some of the part's entries, which may have been renamed. `on_verified` is called before any is moved.
-void restore_entries(store::OpenCheckpoint& checkpoint, const schemas::PartRecord& part,
-                     const std::vector<schemas::Entry>& chosen, const base::Path& target, const Progress& progress,
-                     const base::Task& on_verified = nullptr);
+void restore_entries(const store::ReadEntries& read, const std::vector<schemas::Entry>& chosen,
+                     const base::Path& target, const Progress& progress, const base::Task& on_verified = nullptr);
 
 // A file, a folder or a link.
 inline bool is_path(const schemas::Entry& entry) {
@@ -28,8 +27,8 @@ inline bool is_path(const schemas::Entry& entry) {
 void apply_metadata(const base::Path& path, const schemas::Entry& entry);
 
 // Writes the content of each entry that has any to a new file, leaving holes for its zeros. Does not sync.
-void write_entries(store::OpenCheckpoint& checkpoint, const schemas::PartRecord& part,
-                   const std::map<const schemas::Entry*, base::Path>& paths, const Progress& progress);
+void write_entries(const store::ReadEntries& read, const std::map<const schemas::Entry*, base::Path>& paths,
+                   const Progress& progress);
 
 // Throws Code::damaged unless the entries form a tree below the target, with each folder before its content.
 void check_tree(std::span<const schemas::Entry* const> entries);

@@ -10,4 +10,6 @@ endif()
 add_library(ckpt_mpi SHARED mpi_api.c)
 target_include_directories(ckpt_mpi PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(ckpt_mpi PUBLIC ckpt MPI::MPI_C)
+# MPI's own C++ classes are long deprecated, and would need another library.
+target_compile_definitions(ckpt_mpi INTERFACE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 set_target_properties(ckpt_mpi PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1)

@@ -3,7 +3,7 @@
 #include <limits.h>
 #include <stdlib.h>
 
-#include "libckpt/context/transport.h"
+#include "libckpt/team/transport.h"
 
 typedef struct channel {
     MPI_Comm comm; /* MPI_COMM_NULL once MPI_Finalize has begun */
@@ -15,6 +15,13 @@ typedef struct channel {
     int counts[]; /* one for each rank, and then as many offsets */
 } channel;
 
+static const char* explain(channel* ranks, int code) {
+    int length = 0;
+    if (code == MPI_SUCCESS) return NULL;
+    MPI_Error_string(code, ranks->error, &length);
+    return ranks->error;
+}
+
 static const char* all_gather(void* self, const void* mine, const size_t* sizes, void* all) {
     channel* ranks = self;
     if (ranks->comm == MPI_COMM_NULL) return "it was called after MPI_Finalize";
@@ -25,12 +32,25 @@ static const char* all_gather(void* self, const void* mine, const size_t* sizes,
         ranks->counts[rank] = (int)sizes[rank];
         offsets[rank] = (int)total;
     }
-    const int code =
-        MPI_Allgatherv(mine, ranks->counts[ranks->rank], MPI_BYTE, all, ranks->counts, offsets, MPI_BYTE, ranks->comm);
-    if (code == MPI_SUCCESS) return NULL;
-    int length = 0;
-    MPI_Error_string(code, ranks->error, &length);
-    return ranks->error;
+    return explain(ranks, MPI_Allgatherv(mine, ranks->counts[ranks->rank], MPI_BYTE, all, ranks->counts, offsets,
+                                         MPI_BYTE, ranks->comm));
+}
+
+/* The receives are posted first, so that MPI need not buffer what arrives. */
+static const char* transfer(void* self, const ckpt_message* messages, size_t sends, size_t count) {
+    channel* ranks = self;
+    MPI_Request* requests = malloc((count + 1) * sizeof(MPI_Request));
+    if (requests == NULL) return "out of memory";
+    int code = MPI_SUCCESS;
+    for (size_t posted = 0; posted < count && code == MPI_SUCCESS; posted++) {
+        const size_t i = (sends + posted) % count;
+        const int size = (int)messages[i].size, peer = (int)messages[i].peer;
+        code = i < sends ? MPI_Isend(messages[i].bytes, size, MPI_BYTE, peer, 0, ranks->comm, &requests[posted])
+                         : MPI_Irecv(messages[i].bytes, size, MPI_BYTE, peer, 0, ranks->comm, &requests[posted]);
+    }
+    if (code == MPI_SUCCESS) code = MPI_Waitall((int)count, requests, MPI_STATUSES_IGNORE);
+    free(requests);
+    return explain(ranks, code);
 }
 
 /* MPI_Finalize deletes the attributes of MPI_COMM_SELF first, while all of MPI still works. */
@@ -83,18 +103,48 @@ static const char* open_channel(MPI_Comm communicator, channel** out) {
     return NULL;
 }
 
-ckpt_status ckpt_mpi_open(MPI_Comm communicator, const char* options, ckpt_context** out) {
+static ckpt_transport transport_over(MPI_Comm communicator) {
     channel* ranks = NULL;
-    ckpt_transport transport = {.version = CKPT_TRANSPORT_VERSION, .refusal = open_channel(communicator, &ranks)};
-    if (ranks == NULL) return ckpt_internal_open(&transport, options, out);
-    transport.self = ranks;
-    transport.rank = (unsigned)ranks->rank;
-    transport.size = (unsigned)ranks->size;
-    transport.all_gather = all_gather;
-    transport.release = release;
-    const ckpt_status status = ckpt_internal_open(&transport, options, out);
-    if (status == CKPT_OK) ranks->context = *out;
+    const ckpt_transport refused = {.version = CKPT_TRANSPORT_VERSION, .refusal = open_channel(communicator, &ranks)};
+    if (ranks == NULL) return refused;
+    const ckpt_transport transport = {.version = CKPT_TRANSPORT_VERSION,
+                                      .self = ranks,
+                                      .rank = (unsigned)ranks->rank,
+                                      .size = (unsigned)ranks->size,
+                                      .all_gather = all_gather,
+                                      .transfer = transfer,
+                                      .release = release};
+    return transport;
+}
+
+static ckpt_status open_context(MPI_Comm workers, const ckpt_transport* everyone, const char* options,
+                                ckpt_context** out) {
+    const ckpt_transport transport = transport_over(workers);
+    const ckpt_status status = ckpt_internal_open(&transport, everyone, options, out);
+    if (status == CKPT_OK) ((channel*)transport.self)->context = *out;
     return status;
+}
+
+ckpt_status ckpt_mpi_open(MPI_Comm communicator, const char* options, ckpt_context** out) {
+    return open_context(communicator, NULL, options, out);
+}
+
+ckpt_status ckpt_mpi_open_with_parity_ranks(MPI_Comm communicator, int parity_ranks, const char* options,
+                                            MPI_Comm* workers, ckpt_context** out) {
+    ckpt_transport everyone = transport_over(communicator);
+    if (workers != NULL) *workers = MPI_COMM_NULL;
+    if (everyone.refusal == NULL && (workers == NULL || parity_ranks < 1 || (unsigned)parity_ranks >= everyone.size)) {
+        release(everyone.self);
+        everyone.refusal = workers == NULL ? "the place for the workers' communicator is NULL"
+                                           : "there must be at least one parity rank, and at least one other";
+    }
+    if (everyone.refusal != NULL || workers == NULL) return ckpt_internal_open(&everyone, NULL, options, out);
+
+    const unsigned working = everyone.size - (unsigned)parity_ranks;
+    MPI_Comm_split(communicator, everyone.rank < working ? 0 : MPI_UNDEFINED, 0, workers);
+    if (everyone.rank < working) return open_context(*workers, &everyone, options, out);
+    if (out != NULL) *out = NULL;
+    return ckpt_internal_hold_parity(&everyone, working);
 }
 
 ckpt_status ckpt_mpi_open_fortran(MPI_Fint communicator, const char* options, ckpt_context** out) {

@@ -13,7 +13,7 @@ using schemas::EntryKind;
 using schemas::Scope;
 
 // Shared regions are stored in the first part alone.
-std::string stored_names(store::StoredParts& parts, unsigned part) {
+std::string stored_names(store::Parts& parts, unsigned part) {
     constexpr std::size_t most_named = 20;
     std::vector<std::string> names;
     const auto add = [&](unsigned from, bool only_shared) {
@@ -133,7 +133,7 @@ void RegionReader::read(RegionMap& regions) {
 }
 
 void RegionReader::read_part(unsigned part, const std::vector<std::string>& names, RegionMap& regions) {
-    using Extent = store::OpenCheckpoint::Extent;
+    using store::Extent;
     std::map<const Entry*, Window> windows;
     std::vector<const Entry*> entries;
     for (const std::string& name : names) {
@@ -151,8 +151,8 @@ void RegionReader::read_part(unsigned part, const std::vector<std::string>& name
     const auto is_needed = [&](const Extent& extent) {
         return windows.at(extent.entry).overlaps(extent.offset, extent.block->size_bytes);
     };
-    parts_.checkpoint(part).read(parts_.part(part), entries, scatter, is_needed);
-    parts_.checkpoint(part).warn_of_damage();
+    parts_.reader(part)(entries, scatter, is_needed);
+    parts_.warn_of_damage(part);
 }
 
 }  // namespace ckpt::regions

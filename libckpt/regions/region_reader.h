@@ -2,7 +2,7 @@
 #pragma once
 
 #include "libckpt/regions/regions.h"
-#include "libckpt/store/stored_parts.h"
+#include "libckpt/store/parts.h"
 
 namespace ckpt::regions {
 
@@ -12,8 +12,7 @@ void check_fit(const std::string& name, const Region& region, const schemas::Arr
 // The steps come in this order, and none but read() touches the regions.
 class RegionReader {
 public:
-    RegionReader(store::StoredParts& parts, unsigned rank, unsigned ranks)
-        : parts_(parts), rank_(rank), ranks_(ranks) {}
+    RegionReader(store::Parts& parts, unsigned rank, unsigned ranks) : parts_(parts), rank_(rank), ranks_(ranks) {}
 
     // The part whose regions this rank should have: its own, if the checkpoint has one.
     unsigned home_part() const { return rank_ < parts_.record().ranks ? rank_ : 0; }
@@ -36,7 +35,7 @@ public:
 private:
     void read_part(unsigned part, const std::vector<std::string>& names, RegionMap& regions);
 
-    store::StoredParts& parts_;
+    store::Parts& parts_;
     unsigned rank_;
     unsigned ranks_;
     std::map<unsigned, std::vector<std::string>> names_by_part_;

@@ -59,7 +59,9 @@ void Regions::take(Snapshot& snapshot, unsigned rank, bool copy) const {
     for (const auto& [name, region] : regions_) {
         if (region.scope == schemas::Scope::shared && rank != 0) continue;
         snapshot.items.push_back({region.entry(name), nullptr});
-        total_bytes += windows.emplace_back(name, region, snapshot.items.back().entry.array).stored_bytes();
+        schemas::Entry& entry = snapshot.items.back().entry;
+        entry.size_bytes = windows.emplace_back(name, region, entry.array).stored_bytes();
+        total_bytes += entry.size_bytes;
     }
     // With room to grow into, which costs nothing until it is touched.
     if (copy && (total_bytes > snapshot.memory.size() || total_bytes < snapshot.memory.size() / 2)) {

@@ -38,12 +38,11 @@ void require_known_format(std::uint16_t format) {
     }
 }
 
-std::vector<OpenCheckpoint::Extent> extents_of(std::span<const schemas::Entry* const> entries,
-                                               const OpenCheckpoint::Filter& wanted) {
-    std::vector<OpenCheckpoint::Extent> extents;
+std::vector<Extent> extents_of(std::span<const schemas::Entry* const> entries, const Filter& wanted) {
+    std::vector<Extent> extents;
     for (const schemas::Entry* entry : entries) {
         const std::size_t element_bytes = element_bytes_of(*entry);
-        OpenCheckpoint::Extent extent{entry};
+        Extent extent{entry};
         for (const schemas::Block& block : entry->blocks) {
             if (block.size_bytes % element_bytes != 0) base::fail(Code::damaged, "a block holds part of an element");
             extent.block = &block;
@@ -72,29 +71,24 @@ schemas::Manifest OpenCheckpoint::read_manifest(const schemas::PartRecord& part)
     require_right_key(session_.key(), record(), part);
     schemas::Entry holder{.kind = schemas::EntryKind::file, .blocks = part.manifest};
     for (const schemas::Block& block : holder.blocks) holder.size_bytes += block.size_bytes;
+    const auto read_plain = [&](std::span<const schemas::Entry* const> entries, const Sink& sink, const Filter&) {
+        read_extents(part, extents_of(entries, nullptr), std::nullopt, sink);
+    };
     schemas::Manifest manifest =
-        open_manifest(base::bytes_of(read_joined(part, holder, std::nullopt)), session_.key(), record(), part);
+        open_manifest(base::bytes_of(read_whole(read_plain, holder)), session_.key(), record(), part);
     require_known_format(manifest.format);
     return manifest;
-}
-
-std::string OpenCheckpoint::read_whole(const schemas::PartRecord& part, const schemas::Entry& entry) {
-    return read_joined(part, entry, session_.key());
-}
-
-std::string OpenCheckpoint::read_joined(const schemas::PartRecord& part, const schemas::Entry& entry,
-                                        const std::optional<DataKey>& key) {
-    std::vector<Extent> extents = extents_of(std::array{&entry}, nullptr);
-    std::string content(entry.size_bytes, '\0');
-    read_extents(part, std::move(extents), key, [&](const Extent& extent, base::ByteView bytes) {
-        base::text_of(bytes).copy(content.data() + extent.offset, bytes.size());
-    });
-    return content;
 }
 
 void OpenCheckpoint::read(const schemas::PartRecord& part, std::span<const schemas::Entry* const> entries,
                           const Sink& sink, const Filter& wanted) {
     read_extents(part, extents_of(entries, wanted), session_.key(), sink);
+}
+
+ReadEntries OpenCheckpoint::reader_of(const schemas::PartRecord& part) {
+    return [this, &part](std::span<const schemas::Entry* const> entries, const Sink& sink, const Filter& wanted) {
+        read(part, entries, sink, wanted);
+    };
 }
 
 // An incremental checkpoint's blocks lie all over its segments, so following the content would fetch stripes again

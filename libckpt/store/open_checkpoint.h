@@ -5,22 +5,13 @@
 #include <span>
 
 #include "common/segment/piece_fetcher.h"
+#include "libckpt/store/parts.h"
 #include "libckpt/store/session.h"
 
 namespace ckpt::store {
 
 class OpenCheckpoint {
 public:
-    // One block of an entry.
-    struct Extent {
-        const schemas::Entry* entry = nullptr;
-        std::uint64_t offset = 0;
-        const schemas::Block* block = nullptr;
-    };
-    using Filter = std::function<bool(const Extent&)>;
-    // Gets each block's content, already verified, in the order in which they are stored. A run of zeros has none.
-    using Sink = std::function<void(const Extent&, base::ByteView bytes)>;
-
     // The request's lease is filled in here. Waits while the manager recalls the checkpoint from other clusters.
     OpenCheckpoint(Session& session, schemas::OpenCheckpoint request);
     OpenCheckpoint(const OpenCheckpoint&) = delete;
@@ -37,8 +28,8 @@ public:
     schemas::Manifest read_manifest(const schemas::PartRecord& part);
     void read(const schemas::PartRecord& part, std::span<const schemas::Entry* const> entries, const Sink& sink,
               const Filter& wanted = nullptr);
-    // For a small entry.
-    std::string read_whole(const schemas::PartRecord& part, const schemas::Entry& entry);
+    // The same, for as long as this and the part exist.
+    ReadEntries reader_of(const schemas::PartRecord& part);
 
     // Logs each node whose damage the reads so far had to decode around.
     void warn_of_damage() const;
@@ -46,8 +37,6 @@ public:
 private:
     void read_extents(const schemas::PartRecord& part, std::vector<Extent> extents, const std::optional<DataKey>& key,
                       const Sink& sink);
-    std::string read_joined(const schemas::PartRecord& part, const schemas::Entry& entry,
-                            const std::optional<DataKey>& key);
 
     Session& session_;
     schemas::OpenCheckpoint::Reply opened_;

@@ -26,13 +26,36 @@ bool is_none(const std::string& value) {
     return base::lower_case(value) == "none";
 }
 
+std::optional<schemas::MemoryCode> parse_memory_code(const std::string& value) {
+    const std::string word = base::lower_case(base::trim(value));
+    if (word == "none" || word == "off") return std::nullopt;
+    if (word == "xor") return schemas::MemoryCode::parity;
+    for (const auto code :
+         {schemas::MemoryCode::parity, schemas::MemoryCode::rdp, schemas::MemoryCode::bcode, schemas::MemoryCode::rs}) {
+        if (word == name_of(code)) return code;
+    }
+    base::fail(Code::invalid, "{} is none of xor, rdp, bcode, rs and none{}", base::quote(value),
+               word.find(':') != std::string::npos ? "; the width is memory_group" : "");
+}
+
+Cadence parse_cadence(const std::string& value) {
+    const std::string word = base::lower_case(base::trim(value));
+    if (word == "never") return {never};
+    if (word.ends_with("steps") || word.ends_with("step"))
+        return {.steps = base::parse_count(base::trim(word.substr(0, word.rfind("step"))), 1, UINT32_MAX)};
+    if (word.find_first_not_of("0123456789") == std::string::npos && word != "0")
+        base::fail(Code::invalid, "write {0}steps, or {0}s for seconds", word);
+    const base::Duration time = base::parse_duration(value);
+    return time > base::Duration::zero() ? Cadence{time} : Cadence{.steps = 1};
+}
+
 struct Setting {
     const char* key;
     const char* variable;
     void (*set)(Settings&, const std::string&);
 };
 
-constexpr std::array<Setting, 13> all_settings = {{
+constexpr auto all_settings = std::to_array<Setting>({
     {"job", "CKPT_JOB",
      [](Settings& settings, const std::string& value) {
          base::check_users_job_name(value);
@@ -67,6 +90,11 @@ constexpr std::array<Setting, 13> all_settings = {{
      }},
     {"remote_scheme", "CKPT_REMOTE_SCHEME",
      [](Settings& settings, const std::string& value) { settings.remote.scheme = parse_remote_scheme(value); }},
+    {"memory", "CKPT_MEMORY", [](Settings& settings, const std::string& value) { settings.memory = parse_memory_code(value); }},
+    {"memory_group", "CKPT_MEMORY_GROUP",
+     [](Settings& settings, const std::string& value) { settings.memory_group = base::parse_count(value, 2, 64); }},
+    {"memory_every", "CKPT_MEMORY_EVERY",
+     [](Settings& settings, const std::string& value) { settings.memory_every = parse_cadence(value); }},
     {"key_file", "CKPT_KEY_FILE",
      [](Settings& settings, const std::string& value) {
          if (value.empty()) base::fail(Code::invalid, "the path is empty; for no key, write none");
@@ -75,7 +103,7 @@ constexpr std::array<Setting, 13> all_settings = {{
          settings.given.erase("CKPT_KEY");
      }},
     {"key", "CKPT_KEY", [](Settings& settings, const std::string& value) { settings.key = DataKey::parse(value); }},
-}};
+});
 
 void set_from(Settings& settings, std::string_view source, std::string_view key, const std::string& value) {
     try {

@@ -10,8 +10,15 @@
 #include "common/base/config_file.h"
 #include "libckpt/store/data_key.h"
 #include "schemas/catalog.h"
+#include "schemas/memory.h"
 
 namespace ckpt::store {
+
+// Either a time or a number of steps.
+struct Cadence {
+    base::Duration time{};
+    std::uint64_t steps = 0;
+};
 
 // Every function throws Code::invalid, naming the setting and where it came from.
 struct Settings {
@@ -27,6 +34,9 @@ struct Settings {
     schemas::RemotePolicy remote{};
     base::Path key_file{};
     std::optional<DataKey> key{};  // given as such, and then used in place of the file
+    std::optional<schemas::MemoryCode> memory{};
+    unsigned memory_group = 8;
+    Cadence memory_every{std::chrono::seconds(10)};
 
     std::map<std::string, std::string> given{};  // by environment variable
 

@@ -8,23 +8,22 @@
 
 namespace ckpt::store {
 
-class StoredParts {
+class StoredParts : public Parts {
 public:
     // The request picks the version, and its rank is the part that will most likely be wanted.
     StoredParts(Session& session, schemas::OpenCheckpoint request);
 
-    // With one part at the most.
-    const schemas::CheckpointRecord& record() const { return first_->record(); }
+    const schemas::CheckpointRecord& record() const override { return first_->record(); }
     const std::string& warning() const { return first_->warning(); }
 
     OpenCheckpoint& checkpoint(unsigned rank) { return *open(rank).checkpoint; }
     const schemas::PartRecord& part(unsigned rank) { return checkpoint(rank).record().parts.at(0); }
-    const schemas::Manifest& manifest(unsigned rank);
-    // Null when the part has no such region.
-    const schemas::Entry* region(unsigned rank, const std::string& name);
+    const schemas::Manifest& manifest(unsigned rank) override;
+    const schemas::Entry* region(unsigned rank, const std::string& name) override;
+    ReadEntries reader(unsigned rank) override { return checkpoint(rank).reader_of(part(rank)); }
 
-    // Frees the part's manifest, and whatever refers to it.
-    void forget_manifest(unsigned rank) {
+    void warn_of_damage(unsigned rank) override { checkpoint(rank).warn_of_damage(); }
+    void forget_manifest(unsigned rank) override {
         open(rank).manifest.reset();
         open(rank).regions.clear();
     }

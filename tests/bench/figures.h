@@ -25,9 +25,18 @@ inline double median(std::vector<double> values) {
 
 class Targets {
 public:
-    // Prints the median of the values with their range, and holds the median against the limit.
+    // Both print the median of the values with their range, and hold the median against the limit.
     void at_most(std::string_view name, const std::vector<double>& values, double limit) {
-        const bool met = median(values) <= limit;
+        report(name, values, limit, median(values) <= limit);
+    }
+    void at_least(std::string_view name, const std::vector<double>& values, double limit) {
+        report(name, values, limit, median(values) >= limit);
+    }
+
+    bool all_met() const { return all_met_; }
+
+private:
+    void report(std::string_view name, const std::vector<double>& values, double limit, bool met) {
         const std::string range =
             values.size() > 1 ? fmt::format("({:.2f} to {:.2f})", std::ranges::min(values), std::ranges::max(values))
                               : "";
@@ -36,9 +45,6 @@ public:
         all_met_ = all_met_ && met;
     }
 
-    bool all_met() const { return all_met_; }
-
-private:
     bool all_met_ = true;
 };
 

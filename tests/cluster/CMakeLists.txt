@@ -4,6 +4,7 @@ add_subdirectory(bsp)
 add_subdirectory(federation)
 add_subdirectory(harness)
 add_subdirectory(install)
+add_subdirectory(memory)
 add_subdirectory(mpi)
 add_subdirectory(wrap)
 
@@ -24,6 +25,7 @@ foreach(example cg heat matmul)
     target_link_libraries(held_${example} PRIVATE ckpt)
     target_link_options(held_${example} PRIVATE LINKER:--wrap=ckpt_step)
 endforeach()
+target_link_libraries(held_cg PRIVATE cg_solver)
 
 ckpt_test(job_cluster_test
     SOURCES api_test.cpp embedded_test.cpp job_commit_test.cpp recovery_test.cpp run_test.cpp usage_test.cpp

@@ -162,6 +162,10 @@ CKPT_API ckpt_status ckpt_step(ckpt_context* context);
  * the background. */
 CKPT_API ckpt_status ckpt_save(ckpt_context* context);
 
+/* Collective. Saves now to the memory level alone, which the option `memory` turns on. Returns once every rank has
+ * its copy and its share of the parity. */
+CKPT_API ckpt_status ckpt_save_memory(ckpt_context* context);
+
 /* Collective. Returns once the last save is committed, or with its error. */
 CKPT_API ckpt_status ckpt_wait(ckpt_context* context);
 

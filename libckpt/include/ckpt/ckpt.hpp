@@ -186,6 +186,8 @@ public:
     bool step() { return check(ckpt_step(get())) != CKPT_STOP; }
     bool save() { return check(ckpt_save(get())) != CKPT_STOP; }
 
+    void save_memory() { check(ckpt_save_memory(get())); }
+
     void wait() { check(ckpt_wait(get())); }
 
     // The destructor does the same, but cannot report that the last save failed.

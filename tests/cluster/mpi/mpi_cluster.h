@@ -7,7 +7,7 @@ namespace ckpt::tests {
 
 class MpiCluster : public LocalCluster {
 public:
-    explicit MpiCluster(unsigned nodes) : LocalCluster(nodes, {"--slots", "0"}) {
+    explicit MpiCluster(unsigned nodes, unsigned slots = 0) : LocalCluster(nodes, {"--slots", std::to_string(slots)}) {
         environment_.insert({{"OMPI_MCA_oob_tcp_if_include", "lo"},
                              {"OMPI_MCA_btl", "self,vader"},
                              {"OMPI_MCA_btl_vader_backing_directory", path()},

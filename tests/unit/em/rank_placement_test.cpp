@@ -31,5 +31,13 @@ TEST(Ranks, ThatDoNotFitSayWhereTheSlotsAre) {
         tests::fails_with(base::Code::unavailable, "1 in use, 9 on nodes that are away"));
 }
 
+TEST(RankPlacement, SendsRanksBackToTheirMemory) {
+    const std::vector<NodeView> nodes = {
+        {"a", {}, 1, true}, {"b", {}, 1, true}, {"c", {}, 1, false}, {"d", {}, 4, true}};
+    std::string placed;
+    for (const schemas::RankRecord& rank : place_ranks(3, nodes, {}, {"a"}, {"b", "c", "a"})) placed += rank.node;
+    EXPECT_EQ(placed, "bda");
+}
+
 }  // namespace
 }  // namespace ckpt::em

@@ -1,4 +1,4 @@
-#include "libckpt/context/foreign_team.h"
+#include "libckpt/team/foreign_team.h"
 
 #include <array>
 #include <boost/endian/arithmetic.hpp>
@@ -6,7 +6,7 @@
 
 #include "common/base/error.h"
 
-namespace ckpt::context {
+namespace ckpt::team {
 namespace {
 
 using base::Code;
@@ -36,6 +36,17 @@ public:
         for (std::size_t at = 0; const std::size_t size_bytes : sizes)
             all.push_back(joined.substr(std::exchange(at, at + size_bytes), size_bytes));
         return all;
+    }
+
+    void transfer(std::span<const Send> sends, std::span<const Receive> receives) override {
+        std::vector<ckpt_message> messages;
+        messages.reserve(sends.size() + receives.size());
+        for (const Send& send : sends)
+            messages.push_back({send.to, const_cast<std::byte*>(send.bytes.data()), send.bytes.size()});
+        for (const Receive& receive : receives)
+            messages.push_back({receive.from, receive.room.data(), receive.room.size()});
+        if (const char* reason = transport_.transfer(transport_.self, messages.data(), sends.size(), messages.size()))
+            throw base::Error(Code::failed, reason);
     }
 
 private:
@@ -73,4 +84,4 @@ std::unique_ptr<Team> make_foreign_team(const ckpt_transport& transport) {
     return std::make_unique<ForeignTeam>(transport);
 }
 
-}  // namespace ckpt::context
+}  // namespace ckpt::team

@@ -1,12 +1,12 @@
 // Ranks that another library connects: those of an MPI communicator.
 #pragma once
 
-#include "libckpt/context/team.h"
-#include "libckpt/context/transport.h"
+#include "libckpt/team/team.h"
+#include "libckpt/team/transport.h"
 
-namespace ckpt::context {
+namespace ckpt::team {
 
 // Takes the transport over. Throws Code::invalid with its refusal, if it has one.
 std::unique_ptr<Team> make_foreign_team(const ckpt_transport& transport);
 
-}  // namespace ckpt::context
+}  // namespace ckpt::team

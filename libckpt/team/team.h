@@ -9,7 +9,10 @@
 
 #include "libckpt/bsp/team.h"
 
-namespace ckpt::context {
+namespace ckpt::team {
+
+using bsp::Receive;
+using bsp::Send;
 
 // For the program's thread alone. `call` names the user's call, so that ranks in different ones are told so.
 class Team {
@@ -24,6 +27,10 @@ public:
     // Collective. Every rank gets every rank's bytes.
     virtual std::vector<std::string> all_gather(std::string_view call, const std::string& mine) = 0;
 
+    // Returns once these messages have gone and those have come. Each pair of ranks lists the ones between them in
+    // the same order and with the same sizes, which are above 0 and below 2 GiB.
+    virtual void transfer(std::span<const Send> sends, std::span<const Receive> receives) = 0;
+
     // Collective. Runs `work` on every rank. If it throws on any, all throw the error of the lowest such rank;
     // otherwise all return every rank's result.
     std::vector<std::string> share(std::string_view call, const std::function<std::string()>& work);
@@ -35,4 +42,4 @@ public:
 // The ranks that `ckpt run` or bsprun started, or a lone program.
 std::unique_ptr<Team> make_launched_team();
 
-}  // namespace ckpt::context
+}  // namespace ckpt::team

@@ -1,10 +1,10 @@
-#include "libckpt/context/team.h"
+#include "libckpt/team/team.h"
 
 #include <algorithm>
 
 #include "common/base/result.h"
 
-namespace ckpt::context {
+namespace ckpt::team {
 namespace {
 
 class LaunchedTeam : public Team {
@@ -14,6 +14,9 @@ public:
     bsp::Barriers barriers() const override { return bsp::barriers(); }
     std::vector<std::string> all_gather(std::string_view call, const std::string& mine) override {
         return bsp::all_gather(call, mine);
+    }
+    void transfer(std::span<const Send> sends, std::span<const Receive> receives) override {
+        bsp::transfer(sends, receives);
     }
 };
 
@@ -44,4 +47,4 @@ std::string Team::agree(std::string_view call, const std::function<std::string()
     return first != all.end() ? *first : "";
 }
 
-}  // namespace ckpt::context
+}  // namespace ckpt::team

@@ -1,0 +1,12 @@
+ckpt_test(memory_cluster_test SOURCES bsp_test.cpp LIBRARIES ckpt_cluster_harness)
+add_executable(api_memory programs/api_memory.c)
+target_link_libraries(api_memory PRIVATE ckpt)
+add_dependencies(memory_cluster_test api_memory bsprun cg held_cg stepper)
+
+if(TARGET ckpt_mpi)
+    add_executable(held_cg_mpi $<TARGET_OBJECTS:cg_mpi> ../programs/held_step.c)
+    target_link_libraries(held_cg_mpi PRIVATE cg_solver ckpt_mpi)
+    target_link_options(held_cg_mpi PRIVATE LINKER:--wrap=ckpt_step)
+    target_sources(memory_cluster_test PRIVATE mpi_test.cpp)
+    add_dependencies(memory_cluster_test held_cg_mpi)
+endif()

@@ -1,0 +1,1 @@
+ckpt_test(memory_test SOURCES groups_test.cpp level_test.cpp reduction_test.cpp LIBRARIES ckpt_memory)
