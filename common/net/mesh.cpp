@@ -43,7 +43,7 @@ struct Mesh::State {
     // It is dropped only when the connection has closed, which `outbox_events` reports.
     void send_piece(unsigned to, zmq::message_t piece) { try_send(outbox, std::move(piece), std::to_string(to)); }
 
-    void take_piece(const zmq::message_t& piece) {
+    void take_piece(zmq::message_t piece) {
         const std::optional<PieceHeader> header = read_piece_header(piece);
         if (!header || header->mesh != own_header.mesh || header->sender >= peers.size()) return;
         if (header->protocol != protocol_version) {
@@ -53,7 +53,7 @@ struct Mesh::State {
         Peer& peer = peers[header->sender];
         if (header->message_bytes == 0) {
             peer.has_dismissed_us = true;
-        } else if (std::optional<Parts> message = peer.assembler.add(*header, piece)) {
+        } else if (std::optional<Parts> message = peer.assembler.add(*header, std::move(piece))) {
             peer.arrived.push_back(*std::move(message));
         }
     }
@@ -69,7 +69,7 @@ struct Mesh::State {
         std::array<zmq::pollitem_t, 2> items = {
             {{inbox.handle(), 0, ZMQ_POLLIN, 0}, {outbox_events.handle(), 0, ZMQ_POLLIN, 0}}};
         while (true) {
-            if (const Frames piece = try_receive(inbox); !piece.empty()) return take_piece(piece[0]);
+            if (Frames piece = try_receive(inbox); !piece.empty()) return take_piece(std::move(piece[0]));
             if (items[1].revents != 0) {
                 if (const Frames event = try_receive(outbox_events); !event.empty()) return take_event(event);
             }

@@ -69,7 +69,11 @@ std::optional<PieceHeader> read_piece_header(const zmq::message_t& frame) {
     return header;
 }
 
-std::optional<Parts> MessageAssembler::add(const PieceHeader& header, const zmq::message_t& piece) {
+std::optional<Parts> MessageAssembler::add(const PieceHeader& header, zmq::message_t piece) {
+    if (message_.size() == 0 && piece.size() - sizeof header == header.message_bytes) {
+        const auto whole = std::make_shared<zmq::message_t>(std::move(piece));
+        return split({whole, view_of(*whole).subspan(sizeof header)});
+    }
     if (message_.size() == 0) message_ = base::Buffer(header.message_bytes);
     const base::ByteView bytes = view_of(piece).subspan(sizeof header);
     if (bytes.size() > message_.size() - filled_bytes_) {

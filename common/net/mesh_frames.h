@@ -29,7 +29,7 @@ std::optional<PieceHeader> read_piece_header(const zmq::message_t& frame);
 class MessageAssembler {
 public:
     // The message, if this was its last piece. Throws Code::damaged.
-    std::optional<Parts> add(const PieceHeader& header, const zmq::message_t& piece);
+    std::optional<Parts> add(const PieceHeader& header, zmq::message_t piece);
 
 private:
     base::Buffer message_;
