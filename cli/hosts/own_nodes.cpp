@@ -39,7 +39,7 @@ base::SharedBytes OwnNodes::read(const std::string& name, const federation::Leas
     const base::Subscription leashed = leash(session.loop());
     store::OpenCheckpoint checkpoint(session, {.job = name});
     const schemas::PartRecord& part = checkpoint.record().parts.at(0);
-    return base::share(checkpoint.read_whole(part, checkpoint.read_manifest(part).entries.at(0)));
+    return base::share(store::read_whole(checkpoint.reader_of(part), checkpoint.read_manifest(part).entries.at(0)));
 }
 
 base::SharedBytes OwnNodes::read(const federation::LocalSegment& segment, const federation::Leash& leash) const {

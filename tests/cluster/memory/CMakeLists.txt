@@ -1,4 +1,4 @@
-ckpt_test(memory_cluster_test SOURCES bsp_test.cpp LIBRARIES ckpt_cluster_harness)
+ckpt_test(memory_cluster_test SOURCES all_levels_test.cpp bsp_test.cpp LIBRARIES ckpt_cluster_harness)
 add_executable(api_memory programs/api_memory.c)
 target_link_libraries(api_memory PRIVATE ckpt)
 add_dependencies(memory_cluster_test api_memory bsprun cg held_cg stepper)
