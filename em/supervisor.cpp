@@ -42,9 +42,9 @@ std::string describe_start(const JobRecord& job) {
     const std::string from = job.restore_version != 0 ? fmt::format(" from checkpoint {}", job.restore_version)
                              : job.restarts > 0       ? " from the beginning"
                                                       : "";
-    const char* or_memory = job.memory.nodes.empty() ? "" : " or from memory";
+    const char* if_memory = job.memory.nodes.empty() ? "" : " from memory if it can, else";
     const char* verb = job.restarts > 0 ? "restarting" : job.restore_version != 0 ? "resuming" : "starting";
-    return fmt::format("{} job {}{}{}: {} {}", verb, base::quote(job.spec.name), from, or_memory,
+    return fmt::format("{} job {}{}{}: {} {}", verb, base::quote(job.spec.name), if_memory, from,
                        base::counted(job.ranks.size(), "rank"), where);
 }
 
@@ -385,7 +385,9 @@ void Supervisor::try_to_start(Job& job, const std::vector<NodeView>& nodes,
         if (has_launcher(next)) {
             next.ranks.assign(next.spec.ranks, {launcher_node, base::BootId::from(next.run.view())});
         } else {
-            size = choose_size(next.spec, point ? point->only_ranks : 0, free_slots(nodes, slots_in_use));
+            const std::uint64_t free = free_slots(nodes, slots_in_use);
+            const unsigned for_memory = next.memory.nodes.size() <= free ? next.memory.nodes.size() : 0;
+            size = choose_size(next.spec, point && point->only_ranks != 0 ? point->only_ranks : for_memory, free);
             next.ranks = place_ranks(size, nodes, slots_in_use, next.suspect_nodes,
                                      next.barren_attempts < 3 ? next.memory.nodes : std::vector<std::string>());
         }

@@ -37,8 +37,8 @@ std::string recall_command(const Candidate& candidate) {
 }
 
 [[noreturn]] void leave_it_to_the_user(const Candidate& candidate, const std::string& doubt) {
-    base::fail(Code::unavailable, "{}; to resume from there, run `{}`, and to start afresh, `ckpt rm {}`", doubt,
-               recall_command(candidate), base::shell_word(candidate.record.job));
+    base::fail(Code::unavailable, "{}; to resume from that of {}, run `{}`, and to start afresh, `ckpt rm {}`", doubt,
+               candidate.home.name, recall_command(candidate), base::shell_word(candidate.record.job));
 }
 
 }  // namespace

@@ -49,6 +49,11 @@ void allow_for_record(Context& context, const schemas::HomeJob& job, const schem
     const std::vector<base::PublicKey> holders = record_holders(job, version);
     const auto answers = [&](const base::PublicKey& peer) { return context.contacts[peer].trouble.empty(); };
     summary.can_lose = std::min<int>(summary.can_lose, static_cast<int>(std::ranges::count_if(holders, answers)) - 1);
+    for (const auto& [key, peer] : context.ledger.peers()) {
+        const std::string& refusal = context.contacts[key].refusal;
+        if (!refusal.empty() && std::ranges::count(holders, key) == 0)
+            summary.reason = fmt::format("{} has refused its record: {}", peer.card.name, refusal);
+    }
     if (!holders.empty()) return;
     summary.state = RemoteState::pending;
     for (const auto& [key, peer] : context.ledger.peers()) {

@@ -25,6 +25,11 @@ std::uint64_t charge_for(std::uint64_t size_bytes) {
     return std::max(size_bytes, 16 * base::KiB);
 }
 
+// Parcels leave it free, since a job whose record is refused cannot be found here by its name.
+std::uint64_t room_for_records(const schemas::Terms& terms) {
+    return std::min(terms.quota_bytes / 128, 64 * base::MiB);
+}
+
 std::string prefix_of(const PublicKey& peer) {
     return fmt::format("{}{}/", base::parcel_prefix, peer.hex());
 }
@@ -127,10 +132,11 @@ void Vault::write(const net::Incoming<schemas::WriteParcel>& in) {
     const schemas::WriteParcel& request = in.request;
     if (storing_.contains(peer)) base::fail(Code::try_again, "it is still storing the last parcel");
     const std::uint64_t charge = charge_for(std::min<std::uint64_t>(request.size_bytes, max_parcel_bytes));
-    if (request.offset == 0) require_room(peer, charge);
+    const std::uint64_t spare = room_for_records(context_.ledger.peer(peer)->granted);
+    if (request.offset == 0) require_room(peer, charge + spare);
     const std::optional<base::SharedBytes> parcel = drafts_.add(peer, request, in.bulk.view, base::now());
     if (!parcel) return in.responder.reply({});
-    if (request.offset != 0) require_room(peer, charge);  // a record may have come meanwhile
+    if (request.offset != 0) require_room(peer, charge + spare);  // a record may have come meanwhile
     storing_[peer] = charge;
     store(in, *parcel);
 }

@@ -91,11 +91,11 @@ ckpt_status ckpt_open(const char* options, ckpt_context** out) {
     });
 }
 
-ckpt_status ckpt_internal_open(const ckpt_transport* workers, const ckpt_transport* everyone, const char* options,
-                               ckpt_context** out) {
+ckpt_status ckpt_transport_open(const ckpt_transport* workers, const ckpt_transport* everyone, const char* options,
+                                ckpt_context** out) {
     return guarded([&] {
         if (out != nullptr) *out = nullptr;
-        auto team = ckpt::team::make_foreign_team(*workers);
+        auto team = ckpt::team::make_foreign_team(*not_null(workers, "transport"));
         auto parity = everyone != nullptr
                           ? std::make_unique<ckpt::memory::ParityRanks>(ckpt::team::make_foreign_team(*everyone))
                           : nullptr;
@@ -104,8 +104,9 @@ ckpt_status ckpt_internal_open(const ckpt_transport* workers, const ckpt_transpo
     });
 }
 
-ckpt_status ckpt_internal_hold_parity(const ckpt_transport* everyone, unsigned workers) {
-    return guarded([&] { ckpt::memory::hold_parity(*ckpt::team::make_foreign_team(*everyone), workers); });
+ckpt_status ckpt_transport_hold_parity(const ckpt_transport* everyone, unsigned workers) {
+    return guarded(
+        [&] { ckpt::memory::hold_parity(*ckpt::team::make_foreign_team(*not_null(everyone, "transport")), workers); });
 }
 
 ckpt_status ckpt_get_rank(ckpt_context* context, int* rank, int* size) {

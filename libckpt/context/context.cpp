@@ -127,15 +127,22 @@ void Context::claim_job() {
                   .remote = settings.remote};
 }
 
-// The EM gives each run a memory of its own. Outside it, only the disks can tell a job that goes on from one that has
-// been removed, so memory counts only while they have something of the job.
+// The oldest version in memory that may be restored. The EM gives each run a memory of its own. Outside it, memory may
+// be that of a job which has since been removed or replaced, so it counts only if it came after a save that the
+// catalog has. One that was recalled or recovered has no attempt, and so cannot be put in order.
+schemas::MemoryStamp Context::oldest_usable_memory() {
+    const auto on_disk = base::capture([&] { return restorer_->save_on_disk(); });
+    std::optional<schemas::SaveKey> save = on_disk.ok() ? on_disk.value() : std::nullopt;
+    if (!on_disk.ok() && !is_managed()) {
+        const schemas::OpenCheckpoint newest{.job = config_.settings.job, .one_part = true, .even_out_of_reach = true};
+        base::capture([&] { return save = store::OpenCheckpoint(*session_, newest).record().save; });
+    }
+    if (save && save->attempt != 0) return {save->attempt, save->sequence};
+    return {is_managed() ? 0 : UINT64_MAX};
+}
+
 void Context::open_memory() {
-    const auto recovered = memory_.open(config_, [&]() -> schemas::MemoryStamp {
-        const auto on_disk = base::capture([&] { return restorer_->save_on_disk(); });
-        if (!on_disk.ok()) return {};
-        if (!on_disk.value()) return {is_managed() ? 0 : UINT64_MAX};
-        return {on_disk.value()->attempt, on_disk.value()->sequence};
-    });
+    const auto recovered = memory_.open(config_, session_->key(), [&] { return oldest_usable_memory(); });
     if (!memory_.is_on()) return;
     team_->agree("ckpt_open", [&] {
         if (launch_ && launch_->is_managed() && team_->rank() == 0)
@@ -145,7 +152,7 @@ void Context::open_memory() {
 }
 
 bool Context::needs_first_save_to_disk() const {
-    return !is_managed() && !has_saved_ && restorer_->is_fresh();
+    return !is_managed() && !has_saved_;
 }
 
 // Every rank keeps the shared regions, so that none needs another's part to restore.

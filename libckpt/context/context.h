@@ -50,6 +50,7 @@ private:
     bool save(const char* call);
     Wishes start_save(const char* call);
     void check_slices(const char* call);
+    schemas::MemoryStamp oldest_usable_memory();
     void open_memory();
     bool needs_first_save_to_disk() const;
     MemorySaves::Contents contents_for_memory(const char* call);

@@ -15,6 +15,7 @@ void MemorySaves::announce(Call call) {
 }
 
 std::optional<schemas::MemoryStamp> MemorySaves::open(const store::ClientConfig& config,
+                                                      const std::optional<store::DataKey>& key,
                                                       const std::function<schemas::MemoryStamp()>& floor) {
     const store::Settings& settings = config.settings;
     const std::string cadence = team_.agree("ckpt_open", [&] {
@@ -30,9 +31,10 @@ std::optional<schemas::MemoryStamp> MemorySaves::open(const store::ClientConfig&
     const std::optional<launch::RankEnvironment> rank = launch::read_rank_environment();
     const std::string user = rank && rank->is_managed() ? "" : config.access.identity.keys.public_key.hex();
     announce(Call::open);
-    level_.emplace(parity_ranks_ ? parity_ranks_->everyone() : team_, team_.size(),
-                   schemas::MemorySetup{settings.memory.value_or(schemas::MemoryCode::copy), settings.memory_group,
-                                        base::digest_of(base::bytes_of(user + settings.job))});
+    level_.emplace(
+        parity_ranks_ ? parity_ranks_->everyone() : team_, team_.size(),
+        schemas::MemorySetup{settings.memory.value_or(schemas::MemoryCode::copy), settings.memory_group,
+                             base::digest_of(base::bytes_of(user + (key ? key->id().hex() : "") + settings.job))});
     announce(Call::recover);
     const std::optional<schemas::MemoryStamp> recovered = level_->recover(floor);
     is_newest_ = recovered.has_value();

@@ -18,6 +18,7 @@ public:
 
     // Does nothing unless rank 0's settings ask for the level. Returns the version that it has recovered.
     std::optional<schemas::MemoryStamp> open(const store::ClientConfig& config,
+                                             const std::optional<store::DataKey>& key,
                                              const std::function<schemas::MemoryStamp()>& floor);
     bool is_on() const { return level_.has_value(); }
     // Rank 0's. Never, if it is off.

@@ -47,7 +47,7 @@ void Restorer::prefer(std::optional<base::ByteView> packed) {
 }
 
 std::optional<schemas::SaveKey> Restorer::save_on_disk() {
-    if (is_fresh()) return std::nullopt;
+    if (version_.value() == 0) return std::nullopt;
     return parts().record().save;
 }
 
@@ -102,9 +102,9 @@ bool Restorer::restore_chosen(regions::RegionMap& regions, const files::Protecte
         !team_
              .agree("ckpt_restore",
                     [&] {
-                        reader.emplace(parts(), rank_, ranks_);
+                        const bool is_unlocated = reader.emplace(parts(), rank_, ranks_).match(regions, partial_);
                         paths.match(parts().manifest(reader->home_part()), reader->is_resized(), partial_);
-                        return reader->match(regions, partial_) ? "yes" : "";
+                        return is_unlocated ? "yes" : "";
                     })
              .empty();
     if (needs_outlines && in_memory_) return false;

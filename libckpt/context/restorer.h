@@ -22,7 +22,6 @@ public:
     void prefer(std::optional<base::ByteView> packed);
     // What made that version. Nothing when there never was one; throws when it is out of reach.
     std::optional<schemas::SaveKey> save_on_disk();
-    bool is_fresh() const { return version_.ok() && version_.value() == 0; }
     // Lets the checkpoint be retired.
     void release() { parts_.reset(); }
 

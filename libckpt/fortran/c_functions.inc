@@ -10,6 +10,7 @@ end interface
 procedure(c_call), bind(c, name="ckpt_restore") :: c_restore
 procedure(c_call), bind(c, name="ckpt_step") :: c_step
 procedure(c_call), bind(c, name="ckpt_save") :: c_save
+procedure(c_call), bind(c, name="ckpt_save_memory") :: c_save_memory
 procedure(c_call), bind(c, name="ckpt_wait") :: c_wait
 procedure(c_call), bind(c, name="ckpt_close") :: c_close
 

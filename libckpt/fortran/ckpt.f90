@@ -20,7 +20,7 @@ module ckpt
 
     public :: ckpt_open, ckpt_mpi_open, ckpt_get_rank, ckpt_close, ckpt_last_error
     public :: ckpt_protect, ckpt_slice, ckpt_protect_path, ckpt_unprotect, ckpt_stored_count, ckpt_stored_shape
-    public :: ckpt_restore, ckpt_step, ckpt_save, ckpt_wait
+    public :: ckpt_restore, ckpt_step, ckpt_save, ckpt_save_memory, ckpt_wait
 
     integer, parameter, public :: CKPT_OK = 0, CKPT_FRESH = 1, CKPT_STOP = 2
     integer, parameter, public :: CKPT_ERROR = -1, CKPT_ERROR_INVALID = -2, CKPT_ERROR_NOT_FOUND = -3, &
@@ -138,6 +138,11 @@ contains
     integer function ckpt_save(context) result(status)
         type(ckpt_context), intent(in) :: context
         status = pass(c_save(context%handle))
+    end function
+
+    integer function ckpt_save_memory(context) result(status)
+        type(ckpt_context), intent(in) :: context
+        status = pass(c_save_memory(context%handle))
     end function
 
     integer function ckpt_wait(context) result(status)

@@ -81,15 +81,19 @@ std::vector<MemoryGroup> dedicated_groups(MemoryCode code, Nodes nodes, unsigned
 
 }  // namespace
 
+void check_group_size(MemoryCode code, unsigned group_ranks) {
+    if (group_ranks >= fewest_members(code) && group_ranks <= most_members(code)) return;
+    base::fail(Code::invalid, "memory_group is {}, and {} has groups of {} to {} ranks", group_ranks, name_of(code),
+               fewest_members(code), most_members(code));
+}
+
 Grouping form_groups(const schemas::MemorySetup& setup, Nodes nodes, unsigned workers) {
     Grouping grouping;
     const bool is_too_few = nodes.size() < fewest_members(setup.code);
     if (workers < nodes.size()) {
         grouping.groups = dedicated_groups(setup.code, nodes, workers);
-    } else if (setup.group_ranks < fewest_members(setup.code) || setup.group_ranks > most_members(setup.code)) {
-        base::fail(Code::invalid, "memory_group: this code has groups of {} to {} ranks", fewest_members(setup.code),
-                   most_members(setup.code));
     } else {
+        check_group_size(setup.code, setup.group_ranks);
         const MemoryCode simpler = nodes.size() == 1   ? MemoryCode::copy
                                    : nodes.size() == 2 ? MemoryCode::parity
                                                        : MemoryCode::rdp;

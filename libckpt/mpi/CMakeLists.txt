@@ -8,7 +8,6 @@ if(NOT CKPT_MPI OR NOT MPI_C_FOUND)
 endif()
 
 add_library(ckpt_mpi SHARED mpi_api.c)
-target_include_directories(ckpt_mpi PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(ckpt_mpi PUBLIC ckpt MPI::MPI_C)
 # MPI's own C++ classes are long deprecated, and would need another library.
 target_compile_definitions(ckpt_mpi INTERFACE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)

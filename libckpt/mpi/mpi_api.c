@@ -1,9 +1,8 @@
 /* The functions of <ckpt/mpi.h>: a communicator as the transport of a context. */
 #include <ckpt/mpi.h>
+#include <ckpt/transport.h>
 #include <limits.h>
 #include <stdlib.h>
-
-#include "libckpt/team/transport.h"
 
 typedef struct channel {
     MPI_Comm comm; /* MPI_COMM_NULL once MPI_Finalize has begun */
@@ -120,7 +119,7 @@ static ckpt_transport transport_over(MPI_Comm communicator) {
 static ckpt_status open_context(MPI_Comm workers, const ckpt_transport* everyone, const char* options,
                                 ckpt_context** out) {
     const ckpt_transport transport = transport_over(workers);
-    const ckpt_status status = ckpt_internal_open(&transport, everyone, options, out);
+    const ckpt_status status = ckpt_transport_open(&transport, everyone, options, out);
     if (status == CKPT_OK) ((channel*)transport.self)->context = *out;
     return status;
 }
@@ -138,13 +137,13 @@ ckpt_status ckpt_mpi_open_with_parity_ranks(MPI_Comm communicator, int parity_ra
         everyone.refusal = workers == NULL ? "the place for the workers' communicator is NULL"
                                            : "there must be at least one parity rank, and at least one other";
     }
-    if (everyone.refusal != NULL || workers == NULL) return ckpt_internal_open(&everyone, NULL, options, out);
+    if (everyone.refusal != NULL || workers == NULL) return ckpt_transport_open(&everyone, NULL, options, out);
 
     const unsigned working = everyone.size - (unsigned)parity_ranks;
     MPI_Comm_split(communicator, everyone.rank < working ? 0 : MPI_UNDEFINED, 0, workers);
     if (everyone.rank < working) return open_context(*workers, &everyone, options, out);
     if (out != NULL) *out = NULL;
-    return ckpt_internal_hold_parity(&everyone, working);
+    return ckpt_transport_hold_parity(&everyone, working);
 }
 
 ckpt_status ckpt_mpi_open_fortran(MPI_Fint communicator, const char* options, ckpt_context** out) {

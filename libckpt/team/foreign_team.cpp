@@ -79,7 +79,7 @@ private:
 
 std::unique_ptr<Team> make_foreign_team(const ckpt_transport& transport) {
     if (transport.version != CKPT_TRANSPORT_VERSION)
-        base::fail(Code::invalid, "libckpt and libckpt_mpi are of different releases; install both from one");
+        base::fail(Code::invalid, "the transport is of a later release than libckpt; upgrade libckpt");
     if (transport.refusal != nullptr) throw base::Error(Code::invalid, transport.refusal);
     return std::make_unique<ForeignTeam>(transport);
 }

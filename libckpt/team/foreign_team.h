@@ -1,8 +1,9 @@
 // Ranks that another library connects: those of an MPI communicator.
 #pragma once
 
+#include <ckpt/transport.h>
+
 #include "libckpt/team/team.h"
-#include "libckpt/team/transport.h"
 
 namespace ckpt::team {
 

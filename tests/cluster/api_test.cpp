@@ -138,7 +138,8 @@ TEST_F(Api, WrapperThrowsErrorsWithTheirStatus) {
 
 TEST(SharedLibrary, ExportsThePublicApiAlone) {
     const base::Path include = built("include");
-    const std::string headers = base::read_file(include / "ckpt/ckpt.h") + base::read_file(include / "bsp.h");
+    const std::string headers = base::read_file(include / "ckpt/ckpt.h") +
+                                base::read_file(include / "ckpt/transport.h") + base::read_file(include / "bsp.h");
     const Outcome symbols = run({"nm", "--dynamic", "--defined-only", built("lib/libckpt.so")});
     EXPECT_TRUE(holds(symbols.out, " ckpt_open\n"));
     std::istringstream lines(symbols.out);

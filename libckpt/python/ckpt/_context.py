@@ -163,6 +163,10 @@ class Context:
         self._warn_of_stale_regions()
         return self._call("ckpt_save") != c.STOP
 
+    def save_memory(self) -> None:
+        """Saves now to the memory level alone, which the option `memory` turns on."""
+        self._call("ckpt_save_memory")
+
     def wait(self) -> None:
         """Returns once the last save is committed, or raises its error."""
         self._call("ckpt_wait")

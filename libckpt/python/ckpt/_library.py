@@ -44,6 +44,7 @@ _ARGUMENTS: dict[str, list[type]] = {
     "ckpt_restore": [c_void_p],
     "ckpt_step": [c_void_p],
     "ckpt_save": [c_void_p],
+    "ckpt_save_memory": [c_void_p],
     "ckpt_wait": [c_void_p],
     "ckpt_close": [c_void_p],
 }

@@ -57,6 +57,15 @@ TEST(Courier, SaysThatAQuotaIsFullAndGoesOnWhenItIsRaised) {
     home.await_remote(1, 0);
 }
 
+TEST(Courier, SaysWhichPeerHasRefusedTheRecord) {
+    const MemberCluster home("home"), roomy("roomy"), full("full");
+    home.peer_with(roomy);
+    home.peer_with(full, {"--quota", "1KiB"});
+    home.put_remotely("bytes");
+    await("the refusal", [&] { return home.remote().at(0)["reason"].text().starts_with("full has refused"); });
+    EXPECT_EQ(home.remote_versions(), Versions{1});
+}
+
 TEST(RemoteRepair, RebuildsWhatAPeerHasLostFromTheOtherPeersAlone) {
     const MemberCluster home("home"), a("a"), b("b"), c("c");
     home.reconfigure("manager", "repair_delay = \"1m\"", "repair_delay = \"2s\"");

@@ -39,5 +39,23 @@ TEST(AllLevels, EachRestartTakesTheNewestFromTheCheapest) {
     EXPECT_EQ(occurrences(outcome.err, "is in memory"), 1);
 }
 
+TEST(AllLevels, ARecalledCheckpointBeatsWhatAnOldRunLeftInMemory) {
+    const MemberCluster home("home"), other("other");
+    home.peer_with(other);
+    const Words program = {built("bin/bsprun"), "-n", "3", built("tests/bin/api_memory")};
+    const auto run = [&](const MemberCluster& cluster, const std::string& scenario, const char* remote_every) {
+        Words words = {"env", std::string("CKPT_REMOTE_EVERY=") + remote_every};
+        words.insert(words.end(), program.begin(), program.end());
+        words.push_back(scenario);
+        return cluster.spawn(words).finish();
+    };
+    EXPECT_TRUE(exits(run(other, "save_and_die", "never"), 137));
+    EXPECT_TRUE(exits(run(home, "save_and_die", "1"), 137));
+    EXPECT_TRUE(prints(run(home, "resume", "never"), "step 3\ndone\n"));
+    other.await_held({1});
+    other.json({"recall", "api_memory", "--from", "home"});
+    EXPECT_TRUE(prints(run(other, "resume", "never"), "step 1\ndone\n"));
+}
+
 }  // namespace
 }  // namespace ckpt::tests

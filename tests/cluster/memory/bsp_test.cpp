@@ -85,6 +85,10 @@ TEST(Memory, IsGivenUpWithTheNewestCheckpointWhenTheProgramKeepsFailing) {
     EXPECT_EQ(occurrences(outcome.err, "is in memory"), 1) << outcome;
 }
 
+TEST(Memory, RefusesAGroupThatItsCodeLacksBeforeTheJobStarts) {
+    EXPECT_TRUE(exits(Workplace().ckpt({"run", "--memory", "rdp", "--memory-group", "2", "true"}), 2, {"3 to 64"}));
+}
+
 class MemoryApi : public testing::Test {
 protected:
     Outcome run(const std::string& scenario, const std::string& ranks = "3") const {
@@ -100,6 +104,14 @@ TEST_F(MemoryApi, OutlivesTheProcessesButNotTheJobsRemoval) {
     EXPECT_TRUE(exits(run("save_and_die"), 137));
     cluster.json({"rm", "api_memory"});
     EXPECT_TRUE(prints(run("resume"), "step 0\ndone\n"));
+}
+
+TEST_F(MemoryApi, IsNotTakenForALaterJobOfTheNameWhoseDisksAreAway) {
+    EXPECT_TRUE(exits(run("save_and_die"), 137));
+    cluster.json({"rm", "api_memory"});
+    cluster.put("api_memory", "another job");
+    cluster.kill("node-0");
+    EXPECT_TRUE(exits(run("resume"), 1, {"out of reach"}));
 }
 
 TEST_F(MemoryApi, GivesWayToTheDisksOnOtherRanksOrOtherBoxes) {

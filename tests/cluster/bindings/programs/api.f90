@@ -157,6 +157,7 @@ contains
         type(ckpt_context) :: other
 
         speeds => bodies%speed
+        call fails(ckpt_save_memory(context), CKPT_ERROR_INVALID, "needs the option memory")
         call fails(ckpt_protect(context, "a", bodies%speed), CKPT_ERROR_INVALID, "a part of each element")
         call fails(ckpt_protect(context, "a", speeds(2:)), CKPT_ERROR_INVALID, "a part of each element")
         call fails(ckpt_protect(context, "a", z%im), CKPT_ERROR_INVALID, "a part of each element")

@@ -148,6 +148,10 @@ class Waiting(Case):
             self.context.wait()
             self.assertEqual(errors, [True, True])
 
+    def test_saving_to_memory_needs_its_option(self):
+        with self.assertRaisesRegex(ckpt.InvalidError, "needs the option memory"):
+            self.context.save_memory()
+
     def test_an_interrupt_is_neither_lost_nor_saved_as_an_empty_region(self):
         self.addCleanup(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.default_int_handler))
         with while_it_waits(self.context, lambda: signal.raise_signal(signal.SIGINT)):

@@ -31,7 +31,7 @@ static void restore_and_end(void) {
     bsp_end();
 }
 
-/* The first save to memory goes to the disks too, if they have nothing. */
+/* The first save to memory goes to the disks too. */
 static void save_and_die(void) {
     begin(0);
     while (step < 3) {
