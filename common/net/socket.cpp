@@ -128,8 +128,8 @@ bool Socket::send(zmq::message_t frame, std::string_view route) {
 }
 
 void Socket::send_parts(Frames frames) {
-    for (zmq::message_t& frame : frames) {
-        if (!send_frame(socket_, std::move(frame), &frame == &frames.back())) break;
+    for (std::size_t i = 0; i < frames.size(); ++i) {
+        if (!send_frame(socket_, std::move(frames[i]), i + 1 == frames.size())) break;
     }
     wake();
 }

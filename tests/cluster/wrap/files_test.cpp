@@ -50,7 +50,7 @@ TEST_F(Wrap, NeverStoresATornCopyOfAFileThatIsRewrittenAllTheTime) {
         cluster.json({"get", "job", "--to", "copy"});
         const std::string text = cluster.read("copy/s");
         const std::string number = text.substr(0, text.find('\n') + 1);
-        EXPECT_TRUE(text == number + std::string(300000, '\0') + "\n" + number);
+        EXPECT_TRUE(text == base::join({number, std::string(300000, '\0'), "\n", number}, ""));
     }
 }
 
