@@ -14,6 +14,7 @@
 
 namespace ckpt::em {
 
+std::set<std::string> nodes_of(const schemas::JobRecord& job);
 schemas::JobSummary summarise(const schemas::JobRecord& job, std::uint64_t log_bytes = 0);
 
 // In place of a node's name, for the agent of a job that has a launcher.
@@ -78,6 +79,7 @@ private:
     Job* find(const std::string& name);
     Job* attempt_of(const schemas::RankKey& key);
     void notice_lost_ranks(Job& job, const std::map<std::string, const NodeView*>& nodes);
+    // These three are in supervisor_starts.cpp.
     void start_waiting_jobs(const std::vector<NodeView>& nodes);
     void try_to_start(Job& job, const std::vector<NodeView>& nodes,
                       const std::map<std::string, unsigned>& slots_in_use);
