@@ -1,6 +1,6 @@
 #include "adr/member_cache.h"
 
-#include "schemas/membership.h"
+#include "schemas/tickets.h"
 
 namespace ckpt::adr {
 

@@ -4,10 +4,12 @@
 
 #include "common/base/log.h"
 #include "common/base/offload.h"
+#include "common/base/version.h"
 
 namespace ckpt::adr {
 
 using namespace std::chrono_literals;
+using schemas::Role;
 
 Reporter::Reporter(net::Client& client, net::Endpoint manager, net::Server& server, const NodeConfig& config,
                    const base::BootId& boot, DataFolder& folder, FragmentStore& store, const Hospitality& hospitality)
@@ -19,10 +21,14 @@ Reporter::Reporter(net::Client& client, net::Endpoint manager, net::Server& serv
       folder_(folder),
       store_(store),
       hospitality_(hospitality) {
-    server.accept<schemas::WatchNode>({schemas::Role::manager}, [this](const auto& in) {
+    server.accept<schemas::WatchNode>({Role::manager}, [this](const auto& in) {
         watch_ = client_.loop().after(std::chrono::milliseconds(in.request.hold_ms),
                                       [this, responder = in.responder] { responder.reply({boot_}); });
     });
+    server.answer<schemas::Greet>({Role::admin, Role::user, Role::node, Role::manager},
+                                  [](const net::Caller& caller, const schemas::Greet&) {
+                                      return schemas::Greet::Reply{base::version(), caller.member};
+                                  });
     send_heartbeat();
 }
 
@@ -55,7 +61,8 @@ void Reporter::send_heartbeat() {
                                      .busy_reason = hospitality_.busy_reason,
                                      .refuses_reads = hospitality_.refuses_reads(),
                                      .excess_bytes = usage.excess_bytes,
-                                     .labels = config_.labels};
+                                     .labels = config_.labels,
+                                     .version = base::version()};
     awaiting_heartbeat_ = true;
     heartbeat_ =
         client_.call(manager_, schemas::Heartbeat{report}, [this](const auto& answer) { on_heartbeat(answer); });

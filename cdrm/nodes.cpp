@@ -179,7 +179,7 @@ std::vector<schemas::NodeSummary> Nodes::summaries() const {
         if (const Stocks::Stock* stock = stocks_.find(node.report.store); stock != nullptr && stock->has_unknown()) {
             notes.emplace_back("it holds data that the catalog does not know; run `ckpt recover-catalog`");
         }
-        summaries.push_back({name, node.state, base::join(notes, "; "), node.report});
+        summaries.push_back({name, node.state, base::join(notes, "; "), node.report, node.key});
     }
     return summaries;
 }

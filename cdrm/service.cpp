@@ -1,5 +1,8 @@
 #include "cdrm/service.h"
 
+#include "common/base/version.h"
+#include "schemas/tickets.h"
+
 namespace ckpt::cdrm {
 namespace {
 
@@ -21,6 +24,9 @@ void serve_nodes(net::Server& server, Nodes& nodes, const Service::Identify& ide
 }
 
 void serve_upkeep(net::Server& server, Cdrm& cdrm) {
+    server.answer<Greet>({Role::admin, Role::user, Role::node}, [](const Caller& caller, const Greet&) {
+        return Greet::Reply{base::version(), caller.member};
+    });
     server.answer<ListNodes>({Role::admin, Role::user}, [&cdrm](const Caller&, const ListNodes& request) {
         if (!request.even_unsettled) cdrm.nodes.require_stocks();
         return ListNodes::Reply{cdrm.nodes.summaries(), cdrm.repairs.summary()};

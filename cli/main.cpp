@@ -1,9 +1,11 @@
 // `ckpt`: runs the command that the arguments name, and turns its error into a message and an exit status.
 #include <fcntl.h>
 
-#include "cli/command_line.h"
 #include "cli/connection.h"
+#include "cli/syntax/groups.h"
 #include "common/base/log.h"
+#include "common/base/version.h"
+#include "common/coding/kernel.h"
 
 namespace {
 
@@ -32,12 +34,48 @@ void reopen_closed_streams() {
     }
 }
 
+int run_command(std::vector<std::string> arguments) {
+    using namespace ckpt::cli;
+    // Only an agent runs this one, and what follows is the rank's own command line.
+    if (!arguments.empty() && arguments[0] == "stage") return stage_rank({arguments.begin() + 1, arguments.end()});
+    if (arguments == std::vector<std::string>{"rank"}) return run_launched_rank();  // only a launcher does
+
+    CommandLine line("gridckpt keeps long jobs alive on machines that come and go.",
+                     "Try:\n  ckpt run -n 4 -- ./program\n  ckpt put results out/ && ckpt get results --to copy/\n\n"
+                     "Exit status: 0 done, 1 failed, 2 bad usage or config, 3 no such job or checkpoint,\n"
+                     "4 out of reach for now, 5 not allowed. `run` and `wrap` exit with the program's status.",
+                     [] {
+                         return fmt::format("ckpt {} (coding kernel: {})", ckpt::base::version(),
+                                            ckpt::coding::active_kernel_name());
+                     });
+    line.set_group("Jobs");
+    add_job_commands(line);
+    line.set_group("Checkpoints");
+    add_checkpoint_commands(line);
+    line.set_group("This machine");
+    add_owner_commands(line);
+    line.set_group("Cluster");
+    add_status_commands(line);
+    add_doctor_command(line);
+    add_advice_commands(line);
+    add_cluster_commands(line);
+    line.set_group("Members");
+    add_member_commands(line);
+    line.set_group("Other clusters");
+    add_peer_commands(line);
+
+    line.set_group("");  // only `ckpt` and libckpt start it
+    auto& folder = line.make<std::string>();
+    line.add("embedded", "", [&] { return run_embedded_host(folder); }).text("DIR", "", folder, "").required();
+    return line.run(std::move(arguments));
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
     reopen_closed_streams();
     try {
-        return ckpt::cli::run_command_line({argv + 1, argv + argc});
+        return run_command({argv + 1, argv + argc});
     } catch (const ckpt::cli::Interrupted& interrupted) {
         return 128 + interrupted.signal;
     } catch (...) {

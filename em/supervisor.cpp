@@ -47,7 +47,8 @@ schemas::JobSummary summarise(const JobRecord& job, std::uint64_t log_bytes) {
         .attempt = job.attempt,
         .outputs = job.spec.files.outputs,
         .log_bytes = log_bytes,
-        .launcher = job.spec.launcher};
+        .launcher = job.spec.launcher,
+        .owner = job.owner};
     if (has_launcher(job)) return summary;
     for (const schemas::RankRecord& rank : job.ranks) summary.nodes.push_back(rank.node);
     return summary;

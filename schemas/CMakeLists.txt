@@ -1,5 +1,5 @@
-set(schemas agent annotations bsp catalog envelope federation job_table jobs launch membership memory owner remote
-            storage stored)
+set(schemas advice agent annotations bsp catalog envelope federation job_table jobs launch members membership memory
+            owner remote status storage stored tickets)
 
 add_executable(ckpt_schema_generator generator/main.cpp)
 target_link_libraries(ckpt_schema_generator PRIVATE PkgConfig::capnp fmt::fmt)
@@ -7,7 +7,7 @@ set_target_properties(ckpt_schema_generator PROPERTIES RUNTIME_OUTPUT_DIRECTORY 
 
 set(out ${PROJECT_BINARY_DIR}/generated/schemas)
 file(MAKE_DIRECTORY ${out})
-set(generated ${out}/codecs.cpp)
+set(generated ${out}/codecs.cpp ${out}/requests.h)
 foreach(name IN LISTS schemas)
     list(APPEND inputs ${CMAKE_CURRENT_SOURCE_DIR}/${name}.capnp)
     list(APPEND generated ${out}/${name}.h ${out}/${name}.capnp.h ${out}/${name}.capnp.c++)

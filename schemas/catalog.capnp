@@ -56,6 +56,7 @@ struct PlaceSegment {
     code @1 :Stored.Code;
     targets @2 :List(Location);  # One for each fragment.
     warning @3 :Text;            # Set when the scheme was narrowed.
+    ticket @4 :Data;             # To write it; see tickets.capnp.
   }
 }
 
@@ -110,6 +111,7 @@ struct OpenCheckpoint {
     locations @1 :List(Location);
     warning @2 :Text;  # Set when a newer version was passed over.
     waiting @3 :Text;  # Set while one is being recalled: ask again. With neither, there is none, and a warning.
+    tickets @4 :List(Data);  # To read its segments.
   }
 }
 

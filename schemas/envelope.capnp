@@ -15,7 +15,6 @@ struct Envelope {
   errorCode @3 :UInt16;               # A base::Code in a reply that failed, which then has an empty body.
   errorText @4 :Text;
   caller @5 :Data $cpp("PublicKey");  # Believed only in an insecure cluster.
-  ticket @6 :Data;                    # Reserved for a permit signed by the manager.
 }
 
 enum Role {
@@ -23,11 +22,12 @@ enum Role {
   admin @1;
   user @2;
   node @3;
-  manager @4;
+  manager @4;  # To a node, the manager. To the manager, the client that it runs for other clusters.
   rank @5;
   peer @6;     # The manager of a peered cluster.
   guest @7;    # Has the reader key of something that a peer stored here.
   invitee @8;  # Has an invitation to become a peer.
+  newcomer @9;  # Has an invitation to become a member.
 }
 
 struct Member {

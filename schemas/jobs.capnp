@@ -57,6 +57,7 @@ struct JobSummary {
   outputs @11 :List(Data);
   logBytes @12 :UInt64;  # The cursor at the end of its output.
   launcher @13 :Text;
+  owner @14 :Text;
 }
 
 struct SubmitJob {

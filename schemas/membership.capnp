@@ -26,6 +26,8 @@ struct NodeReport {
   refusesReads @9 :Bool;
   excessBytes @10 :UInt64;  # What it holds beyond its limits, and wants to hand over.
   labels @11 :List(DomainLabel);  # At most one of each kind.
+  version @12 :Text;
+  ranksShareUser @13 :Bool;  # It offers slots, but cannot run ranks as another user than its own.
 }
 
 struct Heartbeat {
@@ -68,13 +70,12 @@ struct WatchNode {
   }
 }
 
-struct LookUpKey {
-  # From a node that meets a key it does not know.
-
-  key @0 :Data $cpp("PublicKey");
+struct Greet {
+  # To the manager or a node, from any member.
 
   struct Reply {
-    member @0 :Envelope.Member;
+    version @0 :Text;
+    you @1 :Envelope.Member;
   }
 }
 
@@ -90,6 +91,7 @@ struct NodeSummary {
   state @1 :NodeState;
   reason @2 :Text;  # Why it is not idle, or what else is wrong with it.
   report @3 :NodeReport;
+  key @4 :Data $cpp("PublicKey");
 }
 
 struct RepairSummary {

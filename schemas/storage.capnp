@@ -19,6 +19,7 @@ struct WritePiece {
   shape @2 :Stored.SegmentShape;
   piece @3 :UInt32;
   digest @4 :Data $cpp("Digest");
+  ticket @5 :Data;  # See tickets.capnp.
 
   struct Reply {
     creditBytes @0 :UInt64;                 # How much the writer may have unanswered. One piece is always allowed.
@@ -29,6 +30,7 @@ struct WritePiece {
 struct ReadPiece {
   fragment @0 :FragmentKey;
   piece @1 :UInt32;
+  ticket @2 :Data;
 
   struct Reply {
     # The piece is the bulk bytes.
@@ -64,6 +66,7 @@ struct RebuildFragment {
   index @2 :UInt16;
   sources @3 :List(Catalog.Location);
   bytesPerSecond @4 :UInt64;  # The most that it may read.
+  ticket @5 :Data;            # To read the sources.
 
   struct Reply {}
 }

@@ -68,7 +68,6 @@ int get_files(const Common& common, const std::string& job, std::uint64_t versio
 int list_checkpoints(const Common& common, const std::string& job);
 int verify_job(const Common& common, const std::string& job, std::uint64_t version);
 int remove_job(const Common& common, const std::string& job, std::uint64_t version);
-int show_status(const Common& common);
 int drain_node(const Common& common, const std::string& node, bool undo);
 int recover_catalog(const Common& common, bool without_missing_nodes);
 

@@ -10,7 +10,9 @@
 #include "common/base/log.h"
 #include "common/base/result.h"
 #include "common/base/units.h"
+#include "common/coding/kernel.h"
 #include "common/coding/self_test.h"
+#include "libckpt/store/client_config.h"
 
 namespace ckpt::cli {
 namespace {
@@ -64,6 +66,22 @@ void Daemon::run() {
             base::log_warning("{}", base::current_error().what());
         }
     }
+}
+
+base::ConfigTable load_daemon_config(const std::string& given, const std::string& name) {
+    const std::optional<base::Path> path = store::find_config(given, name);
+    if (!path) {
+        base::fail(base::Code::invalid,
+                   "a {0} needs a config: run `ckpt {1}`, or pass --config; "
+                   "to try a cluster on this machine, run `ckpt cluster up DIR`",
+                   name, name == "manager" ? "init" : "join TOKEN");
+    }
+    return base::ConfigTable::load(*path);
+}
+
+void announce(const char* daemon, const net::Address& address, const net::Identity& identity) {
+    base::log_info("{} listening on {}, coding with {}", daemon, address.text(), coding::active_kernel_name());
+    if (identity.insecure) base::log_warning("the cluster is insecure: nothing is encrypted or authenticated");
 }
 
 std::optional<base::Path> read_pid_file_setting(const base::ConfigTable& file) {

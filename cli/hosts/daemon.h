@@ -5,6 +5,8 @@
 
 #include "common/base/config_file.h"
 #include "common/base/event_loop.h"
+#include "common/net/address.h"
+#include "common/net/keys.h"
 
 namespace ckpt::cli {
 
@@ -28,6 +30,11 @@ private:
     base::Task on_terminate_;
     base::Subscription signals_;
 };
+
+// `given` is from --config, and `name` is "manager" or "node".
+base::ConfigTable load_daemon_config(const std::string& given, const std::string& name);
+
+void announce(const char* daemon, const net::Address& address, const net::Identity& identity);
 
 // From the [daemon] section.
 std::optional<base::Path> read_pid_file_setting(const base::ConfigTable& file);

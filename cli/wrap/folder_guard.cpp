@@ -129,12 +129,12 @@ void FolderGuard::await_save() {
 
 void FolderGuard::on_signal() {
     signalled_at_ = base::now();
-    if (base::capture([&] { return look(), true; }).ok()) open_at_signal_ = tracker_.open_files();
+    if (base::capture([&] { look(); }).ok()) open_at_signal_ = tracker_.open_files();
 }
 
 void FolderGuard::on_exit() {
     exited_at_ = base::now();
-    base::capture([&] { return look(), true; });  // finish() reports a folder that cannot be read
+    base::capture([&] { look(); });  // finish() reports a folder that cannot be read
 }
 
 bool FolderGuard::finish(End end) {

@@ -103,8 +103,7 @@ void RunJournal::open_run(const std::vector<std::string>& given) {
 }
 
 void RunJournal::end_run() const {
-    base::capture(
-        [&] { return file_.write_at(20, base::bytes_of(fmt::format("{:20}", next_clock_step() - 1))), true; });
+    base::capture([&] { file_.write_at(20, base::bytes_of(fmt::format("{:20}", next_clock_step() - 1))); });
 }
 
 void RunJournal::touch() {

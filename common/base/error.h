@@ -25,6 +25,7 @@ enum class Code : std::uint16_t {
     mismatch = 9,      // a checkpoint does not fit the program that restores it
     try_again = 10,    // nothing is wrong; the same request will be answered shortly
     unreachable = 11,  // no answer came, so the request may or may not have been carried out
+    expired = 12,      // a ticket has run out, and the manager may renew it
 };
 
 // The message is for the user: it names the cause and, where there is one, the next step.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <type_traits>
 #include <utility>
 #include <variant>
 
@@ -30,11 +31,18 @@ private:
 
 // Runs `work` and captures what it returns or throws.
 template <typename Work>
-auto capture(Work&& work) -> Result<decltype(work())> {
+auto capture(Work&& work) {
+    using Value = decltype(work());
+    using Captured = Result<std::conditional_t<std::is_void_v<Value>, std::monostate, Value>>;
     try {
-        return work();
+        if constexpr (std::is_void_v<Value>) {
+            work();
+            return Captured(std::monostate());
+        } else {
+            return Captured(work());
+        }
     } catch (...) {
-        return current_error();
+        return Captured(current_error());
     }
 }
 

@@ -5,7 +5,7 @@
 namespace ckpt::net {
 
 ClusterAccess read_cluster_access(const base::ConfigTable& file) {
-    file.allow_only({"cluster", "checkpoint", "daemon", "federation", "manager", "node", "owner"});
+    file.allow_only({"cluster", "checkpoint", "daemon", "federation", "manager", "node", "owner", "status"});
     const base::ConfigTable cluster = file.table("cluster");
     cluster.allow_only({"manager", "manager_key", "key_file", "insecure"});
     ClusterAccess access;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 #include "common/net/gatekeeper.h"
 #include "common/net/message.h"
@@ -12,10 +13,19 @@ using base::Code;
 using schemas::Member;
 using schemas::Role;
 
+namespace {
+
+base::Error not_a_member(const base::PublicKey& key) {
+    return {Code::denied, fmt::format("the key {} is not a member of this cluster, or no longer is", key.hex())};
+}
+
+}  // namespace
+
 struct ReplyPath::Target {
     std::weak_ptr<Server::State> server;
     std::string connection;
     std::uint64_t id = 0;
+    base::PublicKey caller;
 };
 
 struct Server::State : std::enable_shared_from_this<State> {
@@ -54,12 +64,12 @@ struct Server::State : std::enable_shared_from_this<State> {
         }
 
         const auto weak = weak_from_this();
-        const ReplyPath path(
-            std::make_shared<ReplyPath::Target>(ReplyPath::Target{weak, connection, message->envelope.id}));
         Caller caller{.key = insecure ? message->envelope.caller : proven, .is_connected = [weak, connection] {
                           const auto self = weak.lock();
                           return self && self->send(connection, {});
                       }};
+        const ReplyPath path(
+            std::make_shared<ReplyPath::Target>(ReplyPath::Target{weak, connection, message->envelope.id, caller.key}));
         gate(caller.key, [weak, caller, message, path](const base::Result<Member>& member) mutable {
             try {
                 caller.member = member.value();
@@ -75,9 +85,7 @@ struct Server::State : std::enable_shared_from_this<State> {
             base::fail(Code::failed, "the server speaks protocol {} and the caller {}; upgrade the older of the two",
                        protocol_version, message.envelope.protocol);
         }
-        if (caller.member.role == Role::stranger) {
-            base::fail(Code::denied, "the key {} is not a member of this cluster", caller.key.hex());
-        }
+        if (caller.member.role == Role::stranger) throw not_a_member(caller.key);
         const auto route = routes.find(message.envelope.kind);
         if (route == routes.end()) {
             base::fail(Code::failed, "the server does not know request {:x}; it may be of an older release",
@@ -96,11 +104,13 @@ struct Server::State : std::enable_shared_from_this<State> {
     std::unique_ptr<Gatekeeper> gatekeeper;
     Address address;
     std::map<std::uint64_t, Route> routes;
+    std::set<base::PublicKey> expelled;
 };
 
 void ReplyPath::send(std::string body, base::SharedBytes bulk) const {
     const auto server = target_->server.lock();
     if (!server) return;
+    if (server->expelled.contains(target_->caller)) return fail(not_a_member(target_->caller));
     try {
         server->send(target_->connection, {{.id = target_->id}, std::move(body), std::move(bulk)});
     } catch (const base::Error& too_large) {
@@ -136,6 +146,10 @@ Server::~Server() = default;
 
 const Address& Server::address() const {
     return state_->address;
+}
+
+void Server::expel(const base::PublicKey& key) {
+    state_->expelled.insert(key);
 }
 
 void Server::route(std::uint64_t kind, Roles allowed, RawHandler handler) {

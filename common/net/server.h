@@ -73,6 +73,9 @@ public:
     // With the real port.
     const Address& address() const;
 
+    // The gate decides on new requests. This is for those of the key that are being held: they get no news any more.
+    void expel(const base::PublicKey& key);
+
     // For a handler that replies later: void(Incoming<Request>).
     template <typename Request, typename Handler>
     void accept(Roles allowed, Handler handler) {

@@ -15,7 +15,7 @@ Call hear(team::Team& everyone, const std::string& said) {
 }  // namespace
 
 ParityRanks::~ParityRanks() {
-    base::capture([&] { return announce(Call::close), true; });  // after MPI_Finalize there is nobody to tell
+    base::capture([&] { announce(Call::close); });  // after MPI_Finalize there is nobody to tell
 }
 
 void ParityRanks::announce(Call call) {

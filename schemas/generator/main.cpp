@@ -1,6 +1,6 @@
 // A `capnp compile` plugin. For each schema it writes a header of plain C++ structs, and for all of them together
 // codecs.cpp, which converts those structs to and from Cap'n Proto. So each message is defined once, and the rest
-// of the product never sees a Cap'n Proto type.
+// of the product never sees a Cap'n Proto type. requests.h lists every request, so that tests can leave none out.
 //
 // It handles numbers, Text, Data, enums, structs, lists of those, and UInt16 constants. A type must be declared
 // before it is used.
@@ -102,8 +102,12 @@ public:
         for (const auto node : request.getNodes()) loader_.load(node);
         for (const auto file : request.getRequestedFiles()) write_header(file);
         std::ofstream("codecs.cpp") << "// Generated; do not edit.\n#include \"schemas/capnp_edge.h\"\n"
-                                    << includes_ << "\nnamespace ckpt::schemas {\n"
+                                    << includes_ << headers_ << "\nnamespace ckpt::schemas {\n"
                                     << prototypes_ << conversions_ << "}\n";
+        std::ofstream("requests.h") << "// Generated; do not edit.\n#pragma once\n"
+                                    << headers_ << "\nnamespace ckpt::schemas {\ntemplate <typename Visit>\n"
+                                    << "void for_each_request(Visit visit) {\n"
+                                    << requests_ << "}\n}\n";
     }
 
 private:
@@ -113,7 +117,8 @@ private:
 
     void write_header(schema::CodeGeneratorRequest::RequestedFile::Reader file) {
         const std::string name = file.getFilename();
-        includes_ += fmt::format("#include \"schemas/{}.h\"\n#include \"schemas/{}\"\n", name, header_name(name));
+        includes_ += fmt::format("#include \"schemas/{}.h\"\n", name);
+        headers_ += fmt::format("#include \"schemas/{}\"\n", header_name(name));
         std::ofstream header(header_name(name));
         header << "// Generated from " << name << ", which has the comments; do not edit.\n#pragma once\n"
                << "#include <vector>\n#include \"common/base/ids.h\"\n#include \"schemas/codec.h\"\n";
@@ -131,6 +136,7 @@ private:
             const capnp::Schema node = loader_.get(nested.getId());
             const std::string name = nested.getName();
             if (node.getProto().isStruct()) text += declare_struct(node.asStruct(), name);
+            if (name == "Reply") requests_ += fmt::format("    visit({0}{{}}, \"{0}\");\n", qualified_name(parent));
             if (node.getProto().isEnum()) text += declare_enum(node.asEnum(), name);
             if (node.getProto().isConst()) {
                 text += fmt::format("constexpr std::uint16_t {} = {};\n", snake_case(name),
@@ -204,6 +210,8 @@ void decode_into(base::ByteView bytes, {0}& record) {{
     std::string includes_;   // the three parts of codecs.cpp
     std::string prototypes_;
     std::string conversions_;
+    std::string headers_;  // the two parts of requests.h
+    std::string requests_;
 };
 
 }  // namespace

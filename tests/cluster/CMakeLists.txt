@@ -1,11 +1,16 @@
+add_subdirectory(advice)
 add_subdirectory(applications)
 add_subdirectory(bindings)
 add_subdirectory(bsp)
+add_subdirectory(doctor)
 add_subdirectory(federation)
 add_subdirectory(harness)
 add_subdirectory(install)
 add_subdirectory(memory)
 add_subdirectory(mpi)
+add_subdirectory(ranks)
+add_subdirectory(status)
+add_subdirectory(trust)
 add_subdirectory(wrap)
 
 ckpt_test(storage_cluster_test

@@ -5,10 +5,12 @@
 #include "cli/output/remote_summaries.h"
 #include "cli/output/summaries.h"
 #include "cli/output/table.h"
+#include "cli/syntax/groups.h"
 #include "common/base/text.h"
 #include "em/recovery.h"
 
 namespace ckpt::cli {
+namespace {
 
 int show_status(const Common& common) {
     Connection connection(common);
@@ -67,6 +69,12 @@ int show_status(const Common& common) {
     std::erase_if(jobs, [](const schemas::JobSummary& job) { return !em::is_active(job.state); });
     jobs.empty() ? print_line("No job is running.") : print_jobs(jobs);
     return 0;
+}
+
+}  // namespace
+
+void add_status_commands(CommandLine& line) {
+    line.add("status", "Show nodes, jobs, and whatever is at risk", [&] { return show_status(line.common); });
 }
 
 }  // namespace ckpt::cli

@@ -1,0 +1,24 @@
+// `manager`.
+#include "cli/commands/commands.h"
+#include "cli/hosts/daemon.h"
+#include "cli/hosts/manager_host.h"
+
+namespace ckpt::cli {
+
+int run_manager(const Common& common) {
+    const base::ConfigTable file = load_daemon_config(common.config, "manager");
+    const cdrm::ManagerConfig config = cdrm::read_manager_config(file);
+    const net::ClusterAccess access = net::read_cluster_access(file);
+    if (access.identity.keys.public_key != access.manager.key) {
+        file.table("cluster").reject(
+            "manager_key", "it is not the public key of key_file, which is " + access.identity.keys.public_key.hex());
+    }
+    const federation::Config peering = federation::read_config(file, access);
+    Daemon daemon(config.data, read_pid_file_setting(file));
+    const ManagerHost host(daemon.loop(), access.identity, config, peering);
+    announce("manager", host.address(), access.identity);
+    daemon.run();
+    return 0;
+}
+
+}  // namespace ckpt::cli

@@ -1,0 +1,1 @@
+target_sources(ckpt_cli PRIVATE member_commands.cpp)

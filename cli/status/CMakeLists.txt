@@ -1,0 +1,1 @@
+target_sources(ckpt_cli PRIVATE status_command.cpp)
