@@ -162,6 +162,7 @@ void Repairs::finish(const ShareId& share, const std::string& failure) {
         base::log_info("rebuilt {} of {} on {}", name, nodes_.locate(from).node, nodes_.locate(to).node);
     }
     nodes_.stocks().collect(std::move(garbage));
+    if (segment && on_end) on_end({id, fragments.size(), nodes_.locate(from).node, nodes_.locate(to).node, failure});
     dispatch();
 }
 

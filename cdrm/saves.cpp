@@ -263,6 +263,7 @@ void Saves::commit(const schemas::CheckpointRecord& record) {
     answer_up_to({save.job, save.attempt, save.sequence - 1},
                  Error(Code::conflict, "a later save was committed first"));
     answer_up_to(save, record.version);
+    if (on_end) on_end(save, record.version);
     // Every rank has saved, so every rank is done restoring.
     if (ManagedJob* managed = leases_.managed(save.job)) managed->pinned_version = 0;
     checkpoints_.retire(save.job);
@@ -294,6 +295,7 @@ void Saves::give_up(const SaveKey& last, const Error& error) {
     catalog_.close_saves(last, error.what(), garbage);
     nodes_.stocks().collect(std::move(garbage));
     answer_up_to(last, error);
+    if (on_end && last.sequence != 0) on_end(last, error);
 }
 
 void Saves::answer_up_to(const SaveKey& last, const base::Result<std::uint64_t>& result) {

@@ -52,6 +52,9 @@ public:
     // Frees the saves whose writers are gone.
     void close_orphans();
 
+    // Told of each save that is committed, with its version, or given up, with the reason.
+    std::function<void(const schemas::SaveKey&, const base::Result<std::uint64_t>&)> on_end;
+
 private:
     using Key = std::tuple<std::string, std::uint64_t, std::uint64_t>;
 

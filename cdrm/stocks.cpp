@@ -62,6 +62,12 @@ bool Stocks::reconcile_fragments(const Node& node, const schemas::ReportInventor
     if (!changed.empty()) catalog_.set_lost(changed);
     if (const auto lost = std::ranges::count(changed, true, &FragmentRow::lost)) {
         base::log_warning("{} has lost {}", node.name, base::counted(lost, "fragment"));
+        std::set<FragmentId> damaged;
+        for (const schemas::FragmentKey& key : inventory.set_aside) damaged.emplace(key.segment, key.index);
+        for (const FragmentRow& row : changed) {
+            if (row.lost && on_loss)
+                on_loss(node.name, row.key.segment, damaged.contains({row.key.segment, row.key.index}));
+        }
     }
 
     bool adopted = false;

@@ -49,6 +49,9 @@ public:
     // Null until the node that has the store now has reported what is in it.
     const Stock* find(const base::StoreId& store) const;
 
+    // Told of each fragment that a node turns out to lack, and whether the node has set it aside as damaged.
+    std::function<void(const std::string& node, const base::SegmentId& segment, bool damaged)> on_loss;
+
 private:
     void keep_what_others_may_need(Garbage& garbage) const;
     void sort_out_unnamed(const schemas::ReportInventory& inventory, Stock& stock);

@@ -124,6 +124,7 @@ std::uint64_t Supervisor::submit(const schemas::SubmitJob& request, const std::s
         table_.store(job);
     });
     hold(job);
+    witness_(std::nullopt, job, {});
     std::erase_if(jobs_, [](const Job& other) { return !is_active(other.record.state); });
     jobs_.push_back({job});
     review();
@@ -349,6 +350,7 @@ void Supervisor::advance(Job& job, JobRecord next, std::vector<std::string> even
         if (!is_active(next.state)) table_.erase_input(name);
     });
     for (const std::string& event : events) base::log_info("{}", event);
+    witness_(job.record.state, next, events);
 
     std::set<std::string> nodes = nodes_of(job.record);
     nodes.merge(nodes_of(next));

@@ -28,6 +28,10 @@ public:
     // Called after a job's record or log has changed, with the nodes whose orders may have changed too.
     using Listener = std::function<void(const std::string& job, const std::set<std::string>& nodes)>;
     void on_change(Listener listener) { listener_ = std::move(listener); }
+    // Told of each stored change to a job: the state that it had, none if it is new, and the lines that its log got.
+    using Witness = std::function<void(std::optional<schemas::JobState> before, const schemas::JobRecord& job,
+                                       const std::vector<std::string>& lines)>;
+    void on_step(Witness witness) { witness_ = std::move(witness); }
 
     // Returns the cursor at which this run's output starts. Throws Code::conflict when the name is running.
     std::uint64_t submit(const schemas::SubmitJob& request, const std::string& owner);
@@ -93,6 +97,7 @@ private:
     JobTable& table_;
     Cluster& cluster_;
     Listener listener_ = [](const auto&, const auto&) {};
+    Witness witness_ = [](const auto&, const auto&, const auto&) {};
     std::list<Job> jobs_;  // the active ones, oldest first
 };
 
