@@ -1,5 +1,6 @@
 ckpt_library(ckpt_cdrm
-    SOURCES catalog.cpp catalog_fragments.cpp catalog_recovery.cpp catalog_schema.cpp checkpoints.cpp config.cpp
+    SOURCES availability.cpp catalog_availability.cpp
+            catalog.cpp catalog_fragments.cpp catalog_recovery.cpp catalog_schema.cpp checkpoints.cpp config.cpp
             failure_domains.cpp failure_rate.cpp fragment_search.cpp
             health.cpp id_issuer.cpp leases.cpp membership.cpp node_watcher.cpp nodes.cpp placement.cpp
             repair_plan.cpp repair_survey.cpp repairs.cpp retention.cpp saves.cpp service.cpp stocks.cpp

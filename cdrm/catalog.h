@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "cdrm/availability.h"
 #include "cdrm/health.h"
 #include "cdrm/id_issuer.h"
 #include "cdrm/membership.h"
@@ -62,6 +63,9 @@ public:
     void store_node(const std::string& name, schemas::NodeState state, const NodeRow& node);
     std::map<std::string, NodeRow> nodes();
     std::string node_of(const base::StoreId& store);
+    // Writes the `changed` days, and deletes those from before and after `days`; in catalog_availability.cpp.
+    void store_availability(const AvailabilityDays& days, const std::set<std::int64_t>& changed);
+    AvailabilityDays availability();
 
     // All zeros for a name that was never used.
     JobRow job(const std::string& name);

@@ -90,6 +90,14 @@ CREATE TABLE fragments (
 ) WITHOUT ROWID;
 CREATE INDEX fragments_by_store ON fragments (store);
 CREATE INDEX lost_fragments ON fragments (segment) WHERE lost;
+)sql",
+                                   R"sql(
+CREATE TABLE availability (
+    day INTEGER NOT NULL,  -- since 1970, in the manager's time zone
+    node TEXT NOT NULL,
+    hours BLOB NOT NULL,  -- DayRecord, in availability.h
+    PRIMARY KEY (day, node)
+) WITHOUT ROWID;
 )sql"};
 
 }  // namespace

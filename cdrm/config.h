@@ -21,6 +21,10 @@ struct ManagerConfig {
     base::Duration node_timeout = std::chrono::seconds(8);
     std::uint64_t repair_bytes_per_second = 50'000'000;  // 0 is no repair
     base::Duration repair_delay = std::chrono::minutes(30);
+    double restore_target = 0.999;  // the chance of a restore that `auto` aims for
+    double domain_risk = 0.001;     // the chance that a given room, switch or rack is out at a restore
+    // Set for a manager with a config file. The embedded cluster has a warning of its own. Not a setting.
+    bool warns_of_missed_target = false;
     // After a start, nothing is freed for this long, so that clients can state their leases again. Not a setting.
     base::Duration lease_grace = std::chrono::seconds(10);
 };

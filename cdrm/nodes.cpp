@@ -50,6 +50,7 @@ void Nodes::on_inventory(const std::string& name, const schemas::ReportInventory
 void Nodes::on_tick() {
     membership_.on_tick(clock_());
     publish_changes();
+    record_availability();
     // Or the history of a node that never changes would be lost with the manager. One a minute, in turn.
     if (clock_() < next_history_write_ || membership_.nodes().empty()) return;
     next_history_write_ = clock_() + 1min;
@@ -57,6 +58,16 @@ void Nodes::on_tick() {
     const Node& node = (next != membership_.nodes().end() ? next : membership_.nodes().begin())->second;
     last_history_written_ = node.name;
     catalog_.store_node(node.name, node.state, {node.report, node.draining, node.history});
+}
+
+void Nodes::record_availability() {
+    if (clock_() < next_availability_sample_) return;
+    next_availability_sample_ = clock_() + 1s;
+    const std::int64_t local_seconds = local_seconds_now();
+    for (const auto& [name, node] : membership_.nodes()) availability_.watch(node, local_seconds);
+    if (clock_() < next_availability_write_) return;
+    next_availability_write_ = clock_() + 5min;
+    catalog_.store_availability(availability_.days(), availability_.take_changes());
 }
 
 void Nodes::recount() {

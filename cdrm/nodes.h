@@ -28,6 +28,8 @@ public:
 
     const Membership& membership() const { return membership_; }
     Stocks& stocks() { return stocks_; }
+    const Availability& availability() const { return availability_; }
+    IdleByHour idle_by_hour(const std::string& name) const { return availability_.idle_by_hour(name); }
 
     // Throws Code::try_again in the first moments after a start.
     void require_settled() const;
@@ -53,6 +55,7 @@ public:
     std::vector<schemas::NodeSummary> summaries() const;
 
 private:
+    void record_availability();
     void publish_changes();
     void notify() const;
 
@@ -61,6 +64,9 @@ private:
     Clock clock_;
     Membership membership_;
     Stocks stocks_;
+    Availability availability_{catalog_.availability()};
+    base::Time next_availability_sample_{};
+    base::Time next_availability_write_ = clock_() + std::chrono::minutes(1);
     std::vector<std::function<void()>> listeners_;
     base::Time next_history_write_ = clock_() + std::chrono::minutes(1);
     std::string last_history_written_;
