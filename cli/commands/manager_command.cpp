@@ -14,7 +14,7 @@ int run_manager(const Common& common) {
             "manager_key", "it is not the public key of key_file, which is " + access.identity.keys.public_key.hex());
     }
     const federation::Config peering = federation::read_config(file, access);
-    Daemon daemon(config.data, read_pid_file_setting(file));
+    Daemon daemon(config.data, read_daemon_config(file, config.data));
     const ManagerHost host(daemon.loop(), access.identity, config, peering);
     announce("manager", host.address(), access.identity);
     daemon.run();

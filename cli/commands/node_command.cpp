@@ -11,7 +11,7 @@ int run_node(const Common& common) {
     const adr::owner::Config owner = adr::owner::read_config(file);
     const adr::NodeConfig config = adr::read_node_config(file, owner.dedicated);
     const net::ClusterAccess access = net::read_cluster_access(file);
-    Daemon daemon(config.data, read_pid_file_setting(file));
+    Daemon daemon(config.data, read_daemon_config(file, config.data));
     if (config.idle_priority) base::yield_to_other_sessions();
     NodeHost host(daemon.loop(), access, config, owner);
     daemon.on_terminate([&] { host.leave([&] { daemon.loop().stop(); }); });

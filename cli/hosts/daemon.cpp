@@ -38,7 +38,7 @@ void raise_descriptor_limit() {
 
 }  // namespace
 
-Daemon::Daemon(const base::Path& data, const std::optional<base::Path>& pid_file) {
+Daemon::Daemon(const base::Path& data, const DaemonConfig& config) {
     base::use_daemon_log_format();
     std::signal(SIGPIPE, SIG_IGN);
     signals_ = loop_.on_signals({SIGINT, SIGTERM}, [this](int number) {
@@ -47,15 +47,31 @@ Daemon::Daemon(const base::Path& data, const std::optional<base::Path>& pid_file
     raise_descriptor_limit();
     coding::self_test();
 
+    if (config.user) {
+        hand_over_folder(data, 0700, *config.user);
+        if (config.pid_file) pid_file_ = base::File::open(*config.pid_file, O_WRONLY | O_CREAT | O_NOFOLLOW, 0644);
+        become(*config.user);
+    }
     base::make_private_folder(data);
     data_lock_ = base::File::open(data, O_RDONLY | O_DIRECTORY);
     lock_or_refuse(data_lock_, data);
-    if (!pid_file) return;
-    pid_file_ = base::File::open(*pid_file, O_WRONLY | O_CREAT, 0644);
-    lock_or_refuse(pid_file_, *pid_file);
+    if (!config.pid_file) return;
+    if (!pid_file_.is_open()) pid_file_ = base::File::open(*config.pid_file, O_WRONLY | O_CREAT, 0644);
+    lock_or_refuse(pid_file_, *config.pid_file);
     const std::string pid = fmt::format("{}\n", ::getpid());
     pid_file_.write(base::bytes_of(pid));
-    std::filesystem::resize_file(*pid_file, pid.size());
+    pid_file_.resize(pid.size());
+}
+
+void Daemon::on_reload(base::Task handler) {
+    reloads_ = loop_.on_signals({SIGHUP}, [handler = std::move(handler)](int) {
+        try {
+            handler();
+            base::log_info("reloaded the config");
+        } catch (...) {
+            base::log_warning("keeping the old settings: {}", base::current_error().what());
+        }
+    });
 }
 
 void Daemon::run() {
@@ -84,10 +100,13 @@ void announce(const char* daemon, const net::Address& address, const net::Identi
     if (identity.insecure) base::log_warning("the cluster is insecure: nothing is encrypted or authenticated");
 }
 
-std::optional<base::Path> read_pid_file_setting(const base::ConfigTable& file) {
+DaemonConfig read_daemon_config(const base::ConfigTable& file, const base::Path& data) {
     const base::ConfigTable daemon = file.table("daemon");
-    daemon.allow_only({"pid_file"});
-    return daemon.path("pid_file");
+    daemon.allow_only({"pid_file", "user"});
+    DaemonConfig config;
+    config.pid_file = daemon.path("pid_file");
+    config.user = read_daemon_user(file, data);
+    return config;
 }
 
 std::optional<pid_t> running_daemon(const base::Path& pid_file) {

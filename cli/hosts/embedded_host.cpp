@@ -19,7 +19,7 @@ class EmbeddedHost {
 public:
     explicit EmbeddedHost(const store::EmbeddedFiles& files)
         : files_(files),
-          daemon_(files.folder / "manager", std::nullopt),
+          daemon_(files.folder / "manager", {}),
           manager_(
               daemon_.loop(), {manager_keys_}, manager_config(),
               {.obstacle = "the embedded cluster can have no peers; use a real one, such as `ckpt cluster up DIR`"}),
