@@ -17,9 +17,23 @@ std::uint64_t parse_bandwidth(const std::string& text) {
     return rate;
 }
 
-std::uint64_t parse_memory(const std::string& text) {
+std::uint64_t parse_size_limit(const std::string& text) {
     if (base::lower_case(text) == "unlimited") return 0;
     return std::max<std::uint64_t>(base::parse_size(text), 1);
+}
+
+std::uint64_t parse_count_limit(const std::string& text) {
+    return base::lower_case(text) == "unlimited" ? 0 : base::parse_count(text, 16, INT32_MAX);
+}
+
+IdRange parse_ids(const std::string& text) {
+    if (base::lower_case(text) == "none") return {};
+    const std::size_t dash = text.find('-');
+    if (dash == std::string::npos)
+        base::fail(base::Code::invalid, R"(write a range of unused ids, like "70000-70999", or "none")");
+    const std::uint64_t first = base::parse_count(base::trim(text.substr(0, dash)), 1000, INT32_MAX);
+    const std::uint64_t last = base::parse_count(base::trim(text.substr(dash + 1)), first, INT32_MAX);
+    return {static_cast<std::uint32_t>(first), static_cast<std::uint32_t>(last)};
 }
 
 bool parse_is_idle(const std::string& text) {
@@ -39,7 +53,7 @@ NodeConfig read_node_config(const base::ConfigTable& file, bool dedicated) {
     if (!file.has("node")) file.reject("node", "this is not a node's config: it has no [node] section");
     const base::ConfigTable node = file.table("node");
     node.allow_only({"data", "listen", "advertise", "domain", "quota", "min_free", "bandwidth", "busy_bandwidth",
-                     "priority", "scrub_every", "slots", "work", "grace", "rank_memory", "room", "switch", "rack"});
+                     "priority", "scrub_every", "slots", "work", "grace", "rank_ids", "rank_memory", "rank_processes", "rank_open_files", "rank_file_size", "room", "switch", "rack"});
     NodeConfig config;
     config.data = node.require("data", node.path("data"));
     config.listen = node.get("listen", net::Address::parse).value_or(config.listen);
@@ -60,8 +74,14 @@ NodeConfig read_node_config(const base::ConfigTable& file, bool dedicated) {
     config.scrub_every = node.get("scrub_every", base::parse_duration).value_or(config.scrub_every);
     config.work = node.path("work");
     config.grace = node.get("grace", base::parse_duration).value_or(config.grace);
-    config.rank_memory_bytes = node.get("rank_memory", parse_memory).value_or(dedicated ? 0 : half_of_memory());
+    config.rank_memory_bytes = node.get("rank_memory", parse_size_limit).value_or(dedicated ? 0 : half_of_memory());
     config.slots = node.count("slots", 0, 4096).value_or(0);
+    config.rank_ids = node.get("rank_ids", parse_ids);
+    config.rank_processes = node.get("rank_processes", parse_count_limit).value_or(std::max(4096U, 256 * config.slots));
+    config.rank_open_files = node.get("rank_open_files", parse_count_limit).value_or(65536);
+    // The memory level keeps its checkpoints in files too.
+    const std::uint64_t roomy_bytes = std::max({config.space.quota_bytes, config.rank_memory_bytes, half_of_memory()});
+    config.rank_file_bytes = node.get("rank_file_size", parse_size_limit).value_or(dedicated ? 0 : roomy_bytes);
     return config;
 }
 

@@ -22,6 +22,13 @@ struct TrafficLimits {
     std::uint64_t busy_bytes_per_second = 2'000'000;  // 0 is no reads at all
 };
 
+struct IdRange {
+    std::uint32_t first = 0;
+    std::uint32_t last = 0;
+
+    bool is_none() const { return first == 0; }
+};
+
 struct NodeConfig {
     base::Path data{};
     net::Address listen{"0.0.0.0", 7471};
@@ -36,7 +43,14 @@ struct NodeConfig {
     unsigned slots = 0;
     std::optional<base::Path> work{};
     base::Duration grace = std::chrono::seconds(30);
-    std::uint64_t rank_memory_bytes = 0;  // 0 is no limit
+    std::optional<IdRange> rank_ids{};
+    // For each of these, 0 is no limit.
+    std::uint64_t rank_memory_bytes = 0;
+    std::uint64_t rank_processes = 0;
+    std::uint64_t rank_open_files = 0;
+    std::uint64_t rank_file_bytes = 0;
+
+    bool ranks_share_user = false;  // no setting, but what the node has found
 };
 
 // A machine that is not `dedicated` has an owner, and by default yields to them.

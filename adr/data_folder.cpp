@@ -146,6 +146,11 @@ Usage DataFolder::usage() const {
     return {id_, used_bytes_, free_bytes(), std::min(over, used_bytes_)};
 }
 
+void DataFolder::set_limits(SpaceLimits limits) {
+    const std::lock_guard lock(mutex_);
+    limits_ = limits;
+}
+
 std::optional<std::uint64_t> DataFolder::size_of(Shelf shelf, const std::string& name) const {
     const std::lock_guard lock(mutex_);
     const auto found = sizes_.find({shelf, name});

@@ -22,7 +22,7 @@ struct Usage {
     std::uint64_t excess_bytes = 0;  // what would have to go for the limits to hold
 };
 
-// Safe to use from several threads. Only usage(), has() and size_of() never wait for the disk.
+// Safe to use from several threads. Only usage(), set_limits(), has() and size_of() never wait for the disk.
 class DataFolder {
 public:
     // A file being written. It counts against the quota, and is deleted unless it is published.
@@ -50,6 +50,7 @@ public:
     // Measures the disk's free space, and starts over if the folder has been wiped or swapped under the node.
     void refresh();
     Usage usage() const;
+    void set_limits(SpaceLimits limits);
 
     bool has(Shelf shelf, const std::string& name) const { return size_of(shelf, name).has_value(); }
     std::optional<std::uint64_t> size_of(Shelf shelf, const std::string& name) const;
@@ -71,10 +72,10 @@ private:
 
     base::Disk& disk_;
     const base::Path root_;
-    const SpaceLimits limits_;
 
     std::mutex naming_mutex_;   // orders changes to names on the disk with their entries in `sizes_`
     mutable std::mutex mutex_;  // guards the rest, and is never held across a call to the disk
+    SpaceLimits limits_;
     base::StoreId id_;
     std::map<Key, std::uint64_t> sizes_;
     std::uint64_t used_bytes_ = 0;

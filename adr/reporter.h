@@ -19,6 +19,8 @@ public:
     bool is_draining() const { return draining_; }
     void on_draining_change(base::Task listener) { on_draining_change_ = std::move(listener); }
 
+    void set_slots(unsigned slots) { config_.slots = slots; }
+
     void report_now();
     // Whether a report, or a deletion that one brought back, is under way.
     bool is_busy() const { return awaiting_heartbeat_ || tidying_ || reporting_inventory_; }

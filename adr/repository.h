@@ -33,6 +33,14 @@ public:
         reporter_.report_now();
     }
 
+    // Fragments beyond a lowered quota are handed to other nodes.
+    void set_limits(const SpaceLimits& space, const TrafficLimits& traffic, unsigned slots) {
+        folder_.set_limits(space);
+        hospitality_.limits = traffic;
+        reporter_.set_slots(slots);
+        reporter_.report_now();
+    }
+
     const net::Address& address() const { return server_.address(); }
     Reporter& reporter() { return reporter_; }
 

@@ -4,33 +4,30 @@
 
 #include "common/base/units.h"
 #include "common/launch/shared_memory.h"
-#include "em/memory_use.h"
+#include "em/process_table.h"
 
 namespace ckpt::em {
 
 using namespace std::chrono_literals;
 
-namespace {
-
-base::Path emptied(const base::Path& folder) {
-    // A folder of its own inside the one that was named, so that nothing else in there is ever deleted.
-    base::Path own = folder / "ckpt-ranks";
-    base::remove_tree(own);
-    base::make_private_folder(own);
-    return own;
+base::Path ranks_folder_in(const base::Path& work_folder) {
+    return work_folder / "ckpt-ranks";
 }
-
-}  // namespace
 
 Agent::Agent(net::Client& client, net::ClusterAccess access, const AgentConfig& config, const base::BootId& boot)
     : client_(client),
-      site_{std::move(access), emptied(config.work_folder), config.stager, config.idle_priority},
-      memory_bytes_(config.memory_bytes),
-      notice_(std::in_place, site_.notice_file()),
+      site_{std::move(access), ranks_folder_in(config.work_folder), config.stager, config.idle_priority},
       boot_(boot),
       cleaner_(1, config.idle_priority) {
     site_.memory = launch::node_memory_name(config.work_folder);
     launch::free_shared_memory(site_.memory);
+    if (config.starter != nullptr) {
+        site_.users = &users_.emplace(client.loop(), *config.starter, site_.work_folder, site_.memory);
+    } else {
+        base::remove_tree(site_.work_folder);
+        base::make_private_folder(site_.work_folder);
+    }
+    notice_.emplace(site_.notice_file());
     await_orders();
 }
 
@@ -43,13 +40,15 @@ Agent::Agent(net::Client& client, net::ClusterAccess access, base::ProcessSpec l
 
 Agent::~Agent() {
     ranks_.clear();
+    users_.reset();
     if (!site_.launcher) base::remove_tree(site_.work_folder);
     launch::free_shared_memory(site_.memory);
     for (const std::string& name : launched_memory_) launch::free_shared_memory(name);
 }
 
 // On the loop, since later the folder of a job that has just been ordered here would pass for a stale one.
-void Agent::free_memory(const std::set<std::string>& keep) const {
+void Agent::free_memory(const std::set<std::string>& keep) {
+    if (users_) return users_->keep_only(keep);
     if (!site_.launcher) launch::free_shared_memory_in(site_.memory, keep);
 }
 
@@ -82,6 +81,12 @@ void Agent::welcome() {
     eviction_.reset();
 }
 
+void Agent::set_limits(std::uint64_t memory_bytes, const RankLimits& limits) {
+    memory_bytes_ = memory_bytes;
+    if (users_) users_->set_limits(limits);
+    watch_memory();
+}
+
 bool Agent::has_ranks() const {
     return std::ranges::any_of(ranks_, [&](const auto& rank) {
         return rank.second->is_running() || (!reports_fail_ && !rank.second->is_end_known());
@@ -90,27 +95,31 @@ bool Agent::has_ranks() const {
 
 void Agent::on_rank_news() {
     report();
-    if (has_ranks()) {
-        if (memory_bytes_ != 0 && !memory_check_) memory_check_ = client_.loop().every(1s, [this] { check_memory(); });
-    } else {
-        memory_check_.reset();
-        if (!site_.eviction.empty()) free_memory({});
-        on_empty_();
-    }
+    watch_memory();
+    if (has_ranks()) return;
+    if (!site_.eviction.empty()) free_memory({});
+    on_empty_();
+}
+
+void Agent::watch_memory() {
+    if (memory_bytes_ == 0 || !has_ranks()) return memory_check_.reset();
+    if (!memory_check_) memory_check_ = client_.loop().every(1s, [this] { check_memory(); });
 }
 
 // The largest goes first, which the next check may show to have been enough.
 void Agent::check_memory() {
-    std::map<pid_t, std::uint64_t> by_group = resident_bytes_by_group();
+    const ProcessTable processes;
     std::uint64_t total_bytes = 0;
+    std::uint64_t largest_bytes = 0;
     RankProcess* largest = nullptr;
     for (const auto& [key, rank] : ranks_) {
-        if (!rank->is_running()) continue;
-        total_bytes += by_group[rank->process_group()];
-        if (largest == nullptr || by_group[rank->process_group()] > by_group[largest->process_group()])
-            largest = rank.get();
+        const std::uint64_t bytes = processes.resident_bytes_of(rank->family_head());
+        total_bytes += bytes;
+        if (bytes <= largest_bytes) continue;
+        largest_bytes = bytes;
+        largest = rank.get();
     }
-    if (total_bytes <= memory_bytes_) return;
+    if (largest == nullptr || total_bytes <= memory_bytes_) return;
     largest->kill(schemas::RankState::unfit,
                   fmt::format("the node's ranks used {} of memory, and its owner allows {}",
                               base::format_size(total_bytes), base::format_size(memory_bytes_)));
@@ -125,6 +134,7 @@ void Agent::await_orders() {
         revision_ = answer.value().reply.revision;
         await_orders();
         const std::vector<std::string>& keep = answer.value().reply.keep_memory;
+        if (users_) free_memory({keep.begin(), keep.end()});  // so that a job's next run can have the same user
         obey(answer.value().reply.ranks);
         free_memory({keep.begin(), keep.end()});
     });

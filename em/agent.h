@@ -7,6 +7,7 @@
 #include <tuple>
 
 #include "common/launch/notice.h"
+#include "em/isolation/rank_users.h"
 #include "em/rank_process.h"
 
 namespace ckpt::em {
@@ -14,9 +15,13 @@ namespace ckpt::em {
 struct AgentConfig {
     base::Path work_folder{};
     bool idle_priority = false;
-    std::uint64_t memory_bytes = 0;  // for all ranks together; 0 is no limit
     base::Path stager{};             // see RankSite
+    // With this, which must outlast the agent, each job's ranks run as a user of their own.
+    const WardenStarter* starter = nullptr;
 };
+
+// A folder of the agent's own inside the one that was named, so that nothing else in there is ever deleted.
+base::Path ranks_folder_in(const base::Path& work_folder);
 
 // Works while the client's loop runs. The process must ignore SIGPIPE.
 class Agent {
@@ -32,6 +37,10 @@ public:
     void evict(const std::string& reason, base::Duration grace);
     void welcome();
 
+    // `memory_bytes` is for all ranks together, and 0 is no limit. The others bind ranks that start from now on, if
+    // they have users of their own.
+    void set_limits(std::uint64_t memory_bytes, const RankLimits& limits);
+
     // Running ones, or ones whose end has yet to be reported.
     bool has_ranks() const;
     // Called after the last running rank has ended, once the EM has heard so or cannot be told.
@@ -44,8 +53,9 @@ private:
     void await_orders();
     void obey(const std::vector<schemas::RankOrder>& orders);
     void drop_ranks_except(const std::set<Key>& wanted);
-    void free_memory(const std::set<std::string>& keep) const;
+    void free_memory(const std::set<std::string>& keep);
     void on_rank_news();
+    void watch_memory();
     void check_memory();
     void report();
     void on_reported(const schemas::ReportRanks& sent, const base::Result<net::Answer<schemas::ReportRanks>>& answer);
@@ -53,6 +63,7 @@ private:
     net::Client& client_;
     RankSite site_;
     std::uint64_t memory_bytes_ = 0;
+    std::optional<RankUsers> users_;
     std::optional<launch::NoticeBoard> notice_;  // on a node
     base::BootId boot_;
     base::Digest revision_;

@@ -6,11 +6,16 @@
 namespace ckpt::em {
 namespace {
 
-base::ProcessSpec stager_command(const RankSite& site, schemas::JobSpec spec, const base::Path& folder) {
+base::ProcessSpec stager_command(const RankSite& site, schemas::JobSpec spec, base::Path folder) {
     base::ProcessSpec command{.program = site.stager, .arguments = std::exchange(spec.arguments, {})};
     for (const char* name : {"HOME", "LANG", "LOGNAME", "PATH", "TMPDIR", "USER"}) {
         if (std::string value = base::environment_value(name); !value.empty())
             command.environment[name] = std::move(value);
+    }
+    if (site.users != nullptr) {
+        command.environment["HOME"] = command.environment["TMPDIR"] = folder;
+        command.environment["USER"] = command.environment["LOGNAME"] = "ckpt-rank";
+        folder /= "work";
     }
     // It goes the usual way rather than with the spec, where other users could read it.
     for (const schemas::Variable& variable : std::exchange(spec.environment, {}))

@@ -7,6 +7,8 @@
 
 namespace ckpt::em {
 
+class RankUsers;
+
 // What all ranks on a node have in common.
 struct RankSite {
     net::ClusterAccess access{};
@@ -19,11 +21,13 @@ struct RankSite {
     base::Path memory{};     // the node's own; see shared_memory.h
     // For the agent of a job with a launcher: the command that starts all of its ranks, in place of the stager.
     std::optional<base::ProcessSpec> launcher{};
+    RankUsers* users = nullptr;  // null when ranks run as the agent's own user
 
     base::Path notice_file() const { return launcher ? "" : work_folder / "notice"; }
 };
 
-// The program, its arguments and its environment. `folder` is for the rank's use, should it need one.
+// The program, its arguments and its environment. `folder` is for the rank's use, should it need one. With
+// `site.users` it exists already, and is the rank's home.
 base::ProcessSpec rank_command(const RankSite& site, const schemas::RankOrder& order, const base::Path& folder);
 
 }  // namespace ckpt::em

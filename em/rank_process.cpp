@@ -6,6 +6,7 @@
 
 #include "common/base/log.h"
 #include "common/base/text.h"
+#include "em/isolation/rank_users.h"
 
 namespace ckpt::em {
 
@@ -17,7 +18,7 @@ RankProcess::RankProcess(net::Client& client, const RankSite& site, const schema
       manager_(site.access.manager),
       on_news_(std::move(on_news)),
       is_launcher_(site.launcher.has_value()),
-      folder_(is_launcher_ ? "" : site.work_folder / base::RunId::random().hex().substr(0, 12)),
+      folder_(is_launcher_ || site.users != nullptr ? "" : site.work_folder / base::RunId::random().hex().substr(0, 12)),
       status_{order.key},
       output_(order.key.rank) {
     if (order.stop || !site.eviction.empty()) {
@@ -37,19 +38,25 @@ void RankProcess::start(const RankSite& site, const schemas::RankOrder& order) {
     base::Pipe input = order.key.rank == 0 && order.spec.sweep.empty() ? base::make_pipe() : base::Pipe();
     base::Pipe output = base::make_pipe();
     base::Pipe errors = base::make_pipe();
-    base::ProcessSpec command = rank_command(site, order, folder_);
-    command.input = input.read_end.descriptor();
-    command.output = output.write_end.descriptor();
-    command.errors = errors.write_end.descriptor();
-    command.tie = base::Tie::group;
-    command.idle_priority = site.idle_priority;
-    process_ = std::make_unique<base::ChildProcess>(command);
-    if (!is_launcher_) {
-        base::log_info("started rank {} of job {} as process {}", order.key.rank, base::quote(order.key.job),
-                       process_->pid());
-    }
-    exit_ = client_.loop().when_readable(process_->exit_descriptor(), [this] { on_exit(); });
-    suspension_check_ = client_.loop().every(1s, [this] { check_suspension(); });
+    const auto command_for = [&](const base::Path& folder) {
+        base::ProcessSpec command = rank_command(site, order, folder);
+        command.input = input.read_end.descriptor();
+        command.output = output.write_end.descriptor();
+        command.errors = errors.write_end.descriptor();
+        command.idle_priority = site.idle_priority;
+        return command;
+    };
+    RankProgram::Listener listener;
+    listener.on_start = [this](pid_t pid) {
+        if (is_launcher_) return;
+        base::log_info("started rank {} of job {} as process {}", status_.key.rank, base::quote(status_.key.job), pid);
+    };
+    listener.on_exit = [this](base::ExitStatus exit) { on_exit(exit); };
+    process_ = site.users != nullptr ? site.users->start(order, command_for, listener)
+                                     : start_as_own_user(client_.loop(), command_for(folder_), listener);
+    suspension_check_ = client_.loop().every(launch::SuspensionWatch::period, [this] {
+        if (suspension_.should_kill(process_->is_stopped())) kill(RankState::unfit, launch::SuspensionWatch::reason);
+    });
 
     sources_[0].pipe = std::move(output.read_end);
     sources_[1].pipe = std::move(errors.read_end);
@@ -78,15 +85,7 @@ void RankProcess::pass_signal_on(const std::string& name) {
     if (is_running() && !std::exchange(signalled_, true)) process_->send_signal(base::parse_signal(name));
 }
 
-void RankProcess::check_suspension() {
-    constexpr unsigned most_suspended_checks = 8;
-    suspended_checks_ = process_->is_stopped() ? suspended_checks_ + 1 : 0;
-    if (suspended_checks_ >= most_suspended_checks) kill(RankState::unfit, "it stayed suspended");
-}
-
-void RankProcess::on_exit() {
-    const base::ExitStatus exit = process_->wait();
-    exit_.reset();
+void RankProcess::on_exit(base::ExitStatus exit) {
     suspension_check_.reset();
     input_step_.reset();
     input_.close();

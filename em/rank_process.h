@@ -4,10 +4,11 @@
 #include <array>
 #include <memory>
 
-#include "common/base/child_process.h"
+#include "common/launch/suspension_watch.h"
 #include "common/net/client.h"
 #include "em/rank_command.h"
 #include "em/rank_output.h"
+#include "em/rank_program.h"
 
 namespace ckpt::em {
 
@@ -21,11 +22,11 @@ public:
     void kill(schemas::RankState state, const std::string& detail = "");
     // Only the first time.
     void pass_signal_on(const std::string& name);
-    // The private working folder, which exists only if the rank needs it.
+    // The private working folder, which exists only if the rank needs it. Empty if there is none for the agent to delete.
     const base::Path& folder() const { return folder_; }
     bool is_running() const { return status_.state == schemas::RankState::running; }
     bool is_end_known() const { return end_acknowledged_; }
-    pid_t process_group() const { return is_running() ? process_->group() : 0; }
+    pid_t family_head() const { return is_running() ? process_->family_head() : 0; }
 
     // Nothing when the EM knows all there is.
     std::optional<schemas::RankReport> report();
@@ -39,8 +40,7 @@ private:
     };
 
     void start(const RankSite& site, const schemas::RankOrder& order);
-    void on_exit();
-    void check_suspension();
+    void on_exit(base::ExitStatus exit);
     void watch_output();
     bool read_output(Source& source);
     void fetch_input();
@@ -56,11 +56,10 @@ private:
     bool signalled_ = false;
     bool end_acknowledged_ = false;
 
-    std::unique_ptr<base::ChildProcess> process_;
-    base::Subscription exit_;
+    std::unique_ptr<RankProgram> process_;
     base::Subscription insistence_;
     base::Subscription suspension_check_;
-    unsigned suspended_checks_ = 0;
+    launch::SuspensionWatch suspension_;
 
     RankOutput output_;
     std::array<Source, 2> sources_{{{schemas::Stream::output}, {schemas::Stream::errors}}};

@@ -24,11 +24,17 @@ std::string first_line(std::string_view text) {
 
 }  // namespace
 
-CommandProbe::CommandProbe(base::EventLoop& loop, Command command, base::Task on_answer)
+CommandProbe::CommandProbe(base::EventLoop& loop, Command command, base::Task on_answer, bool node_is_starting)
     : loop_(loop),
       command_(std::move(command)),
       on_answer_(std::move(on_answer)),
+      objection_(node_is_starting ? "waiting for the owner command" : ""),
       next_run_(loop.after({}, [this] { start(); })) {}
+
+void CommandProbe::change(Command command) {
+    command_ = std::move(command);
+    if (!run_) next_run_ = loop_.after({}, [this] { start(); });
+}
 
 void CommandProbe::start() {
     try {

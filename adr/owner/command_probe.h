@@ -13,7 +13,11 @@ namespace ckpt::adr::owner {
 class CommandProbe {
 public:
     // `on_answer` runs on the loop, after each run.
-    CommandProbe(base::EventLoop& loop, Command command, base::Task on_answer);
+    // One that is added to a running node does not object until it has run, or adding it would drive the ranks away.
+    CommandProbe(base::EventLoop& loop, Command command, base::Task on_answer, bool node_is_starting);
+
+    // The last answer stands until the next, which is asked for at once unless a run is under way.
+    void change(Command command);
 
     // Empty only when the last run exited with 0: a command that is broken or has yet to answer lends nothing.
     const std::string& objection() const { return objection_; }
@@ -38,7 +42,7 @@ private:
     base::EventLoop& loop_;
     Command command_;
     base::Task on_answer_;
-    std::string objection_ = "waiting for the owner command";
+    std::string objection_;
     std::unique_ptr<Run> run_;
     base::Subscription next_run_;
 };

@@ -43,6 +43,16 @@ public:
     const Verdict& verdict() const { return verdict_; }
     void let_sleep() { sensors_.let_sleep(); }
 
+    void reconfigure(Config config) {
+        // What the policy remembers of a sign that is no longer watched must not keep the machine busy.
+        if (config.dedicated != config_.dedicated || config.watch_desktop != config_.watch_desktop)
+            policy_ = Policy(config.thresholds);
+        policy_.set_limits(config.thresholds);
+        config_ = std::move(config);
+        sensors_.reconfigure(config_);
+        update();
+    }
+
 private:
     Verdict decide() {
         Readings readings = sensors_.readings();
@@ -88,6 +98,10 @@ Monitor::~Monitor() = default;
 
 const Verdict& Monitor::verdict() const {
     return state_->verdict();
+}
+
+void Monitor::reconfigure(Config config) {
+    state_->reconfigure(std::move(config));
 }
 
 void Monitor::let_sleep() {

@@ -33,6 +33,8 @@ class Policy {
 public:
     explicit Policy(Thresholds limits) : limits_(limits) {}
 
+    void set_limits(Thresholds limits) { limits_ = limits; }
+
     // Call it at every sample: it remembers how long the load has held, and when the desktop was last in use.
     Verdict decide(const Readings& readings, base::Time now);
 

@@ -22,17 +22,41 @@ std::tm local_time() {
 }  // namespace
 
 Sensors::Sensors(base::EventLoop& loop, Config config, base::Task on_sample)
-    : config_(std::move(config)), on_sample_(std::move(on_sample)) {
+    : loop_(loop), config_(std::move(config)), on_sample_(std::move(on_sample)) {
+    set_up(true);
+}
+
+void Sensors::reconfigure(Config config) {
+    config_ = std::move(config);
+    sampled_.outside_hours = sampled_.on_battery = false;
+    if (!config_.dedicated && config_.watch_battery) sampled_.on_battery = is_on_battery(config_.sources.sys);
+    set_up(false);
+}
+
+void Sensors::set_up(bool node_is_starting) {
     const Sources& sources = config_.sources;
-    if (!config_.command.line.empty()) command_.emplace(loop, config_.command, on_sample_);
-    if (!config_.dedicated) {
+    if (config_.command.line.empty()) {
+        command_.reset();
+    } else if (command_) {
+        command_->change(config_.command);
+    } else {
+        command_.emplace(loop_, config_.command, on_sample_, node_is_starting);
+    }
+    if (config_.dedicated) {
+        sampled_ = {};
+        terminals_.reset();
+        load_.reset();
+        logind_.reset();
+    } else if (!terminals_) {
+        samples_ = 0;
         terminals_.emplace(sources.dev, base::now());
         load_.emplace(sources.proc, ::getpid());
-        if (!sources.bus.empty()) logind_ = watch_logind(loop, sources.bus, on_sample_);
+        if (!sources.bus.empty()) logind_ = watch_logind(loop_, sources.bus, on_sample_);
     }
+    timer_.reset();
     if (config_.dedicated && !config_.hours) return;
     sample();
-    timer_ = loop.every(sources.period, [this] {
+    timer_ = loop_.every(sources.period, [this] {
         sample();
         on_sample_();
     });

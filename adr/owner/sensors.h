@@ -17,13 +17,18 @@ public:
     // `on_sample` runs on the loop whenever the readings may have changed. With no sensor, nothing ever runs.
     Sensors(base::EventLoop& loop, Config config, base::Task on_sample);
 
+    // The sensors that stay keep what they know.
+    void reconfigure(Config config);
+
     // All but `paused`.
     Readings readings() const;
     void let_sleep();
 
 private:
+    void set_up(bool node_is_starting);
     void sample();
 
+    base::EventLoop& loop_;
     Config config_;
     base::Task on_sample_;
     Readings sampled_;

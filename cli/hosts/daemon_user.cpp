@@ -11,7 +11,7 @@
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
-#include "em/user_switch.h"
+#include "em/isolation/user_switch.h"
 
 namespace ckpt::cli {
 namespace {

@@ -15,20 +15,32 @@ std::string busy_reason(const adr::owner::Verdict& verdict) {
 }  // namespace
 
 NodeHost::NodeHost(base::EventLoop& loop, const net::ClusterAccess& access, const adr::NodeConfig& config,
-                   const adr::owner::Config& owner)
+                   const adr::owner::Config& owner, const em::WardenStarter* starter)
     : grace_(config.grace),
       client_(loop, access.identity),
       monitor_(loop, owner, config.data, [this] { follow_owner(); }),
       repository_(client_, access, config, boot_, busy_reason(monitor_.verdict())) {
     if (config.slots > 0) {
         agent_.emplace(client_, access,
-                       em::AgentConfig{config.work.value_or(config.data), config.idle_priority,
-                                       config.rank_memory_bytes, "/proc/self/exe"},
+                       em::AgentConfig{config.work.value_or(config.data), config.idle_priority, "/proc/self/exe", starter},
                        boot_);
         agent_->on_empty([this] { on_no_ranks(); });
+        limit_ranks(config);
     }
     repository_.reporter().on_draining_change([this] { follow_owner(); });
     follow_owner();
+}
+
+void NodeHost::reconfigure(const adr::NodeConfig& config, const adr::owner::Config& owner) {
+    grace_ = config.grace;
+    repository_.set_limits(config.space, config.traffic, agent_ ? config.slots : 0);
+    if (agent_) limit_ranks(config);
+    monitor_.reconfigure(owner);
+    follow_owner();
+}
+
+void NodeHost::limit_ranks(const adr::NodeConfig& config) {
+    agent_->set_limits(config.rank_memory_bytes, {config.rank_processes, config.rank_open_files, config.rank_file_bytes});
 }
 
 void NodeHost::leave(base::Task done) {

@@ -11,15 +11,20 @@ namespace ckpt::cli {
 
 class NodeHost {
 public:
+    // With a `starter`, ranks run as users of their own.
     NodeHost(base::EventLoop& loop, const net::ClusterAccess& access, const adr::NodeConfig& config,
-             const adr::owner::Config& owner);
+             const adr::owner::Config& owner, const em::WardenStarter* starter = nullptr);
 
     adr::Repository& repository() { return repository_; }
+
+    // Takes the owner's policy and the limits. A node that started with no slots goes on without.
+    void reconfigure(const adr::NodeConfig& config, const adr::owner::Config& owner);
 
     // Gives the ranks their grace time to save and move, and then calls `done`.
     void leave(base::Task done);
 
 private:
+    void limit_ranks(const adr::NodeConfig& config);
     void follow_owner();
     void on_no_ranks();
 

@@ -12,6 +12,7 @@
 #include "common/base/text.h"
 #include "common/launch/rank_environment.h"
 #include "common/launch/shared_memory.h"
+#include "common/launch/suspension_watch.h"
 #include "schemas/launch.h"
 
 namespace ckpt::cli {
@@ -41,7 +42,9 @@ public:
             return 127;
         }
         watch_launcher();
-        const base::Subscription suspension = loop_.every(1s, [this] { check_suspension(); });
+        const base::Subscription suspension = loop_.every(launch::SuspensionWatch::period, [this] {
+            if (suspension_.should_kill(program_->is_stopped())) kill(RankState::unfit);
+        });
         beat();
         loop_.run_until([&] { return program_->has_exited(); });
         signals.drain();
@@ -51,7 +54,7 @@ public:
                 .state = stopped_as_.value_or(RankState::exited),
                 .exit_code = status.code,
                 .signal = status.signal,
-                .detail = stopped_as_ == RankState::unfit ? "it stayed suspended" : ""});
+                .detail = stopped_as_ == RankState::unfit ? launch::SuspensionWatch::reason : ""});
         return status.shell_code();
     }
 
@@ -72,12 +75,6 @@ private:
             kill(RankState::stopped);
             orphaned_.reset();
         });
-    }
-
-    void check_suspension() {
-        constexpr unsigned most_suspended_checks = 8;
-        suspended_checks_ = program_->is_stopped() ? suspended_checks_ + 1 : 0;
-        if (suspended_checks_ >= most_suspended_checks) kill(RankState::unfit);
     }
 
     // The rank computes on while the manager is out of reach.
@@ -108,7 +105,7 @@ private:
     std::optional<ForegroundProgram> program_;
     std::optional<RankState> stopped_as_;
     bool signalled_ = false;
-    unsigned suspended_checks_ = 0;
+    launch::SuspensionWatch suspension_;
     base::File parent_;
     base::Subscription orphaned_;
     base::Subscription next_pulse_;

@@ -15,6 +15,7 @@
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/launch/rank_environment.h"
+#include "common/launch/suspension_watch.h"
 #include "libckpt/files/restore_files.h"
 
 namespace ckpt::cli {
@@ -80,18 +81,44 @@ base::Path own_library_folder() {
     return ::access((installed / "libckpt.so.1").c_str(), F_OK) == 0 ? installed : bin.parent_path() / "lib";
 }
 
+bool is_refused(const base::Path& path, int access) {
+    return ::access(path.c_str(), access) != 0 && errno == EACCES;
+}
+
+// Otherwise the program would find out at its first save, and without the reason.
+void require_readable_key() {
+    const store::Settings settings = job_settings();
+    if (settings.key || settings.key_file.empty() || !is_refused(settings.key_file, R_OK)) return;
+    base::fail(Code::denied,
+               "it runs as user {}, who may not read the key file {}; send the key with the job instead: "
+               "CKPT_KEY=$(cat FILE) ckpt run ...",
+               ::geteuid(), settings.key_file.native());
+}
+
+void explain_folder(const launch::RankEnvironment& rank, const base::Path& wanted, bool is_seen) {
+    constexpr const char* advice = "name its files with --input and --output";
+    if (is_seen) {
+        if (!is_refused(wanted, W_OK)) return;
+        base::log_warning("on {} the program runs as user {}, who may not write in {}; if it has to, {}", rank.node,
+                          ::geteuid(), wanted.native(), advice);
+    } else if (is_refused(wanted, X_OK)) {
+        base::log_warning("on {} the program runs as user {}, who may not enter {}, so it runs in a private folder; {}",
+                          rank.node, ::geteuid(), wanted.native(), advice);
+    } else {
+        base::log_warning("{} cannot see {}, so the program runs in a private folder; {}", rank.node, wanted.native(),
+                          advice);
+    }
+}
+
 base::ProcessSpec prepare(const launch::RankEnvironment& rank, const schemas::JobSpec& spec,
                           const base::Path& own_folder) {
     base::ProcessSpec process{spec.program,  spec.arguments, base::current_environment(), own_folder, STDIN_FILENO,
                               STDOUT_FILENO, STDERR_FILENO};
     const bool needs_copy = !has_same_program(spec);
-    if (sees_users_folder(spec)) {
-        process.folder = spec.folder;
-    } else if (spec.files.folder_inode != 0 && rank.key.rank == 0) {
-        base::log_warning(
-            "{} cannot see {}, so the program runs in a private folder; name its files with --input and --output",
-            rank.node, spec.folder);
-    }
+    const bool sees_folder = sees_users_folder(spec);
+    if (sees_folder) process.folder = spec.folder;
+    if (spec.files.folder_inode != 0 && rank.key.rank == 0) explain_folder(rank, spec.folder, sees_folder);
+    if (spec.files.encrypted) require_readable_key();
     if (needs_copy || process.folder == own_folder) base::make_private_folder(own_folder);
     if (needs_copy || spec.files.has_inputs) {
         keep_trying(rank, spec, "fetch its files", [&](store::Session& session) {
@@ -115,11 +142,10 @@ base::ProcessSpec prepare(const launch::RankEnvironment& rank, const schemas::Jo
 base::ExitStatus wait_for(base::ChildProcess& program) {
     static pid_t program_id = program.pid();
     if (const int number = job_settings().signal) std::signal(number, [](int arrived) { ::kill(program_id, arrived); });
-    constexpr int most_suspended_checks = 8;
+    launch::SuspensionWatch suspension;
     pollfd ended{program.exit_descriptor(), POLLIN, 0};
-    for (int suspended_checks = 0; !program.try_wait(); ::poll(&ended, 1, 1000)) {
-        suspended_checks = program.is_stopped() ? suspended_checks + 1 : 0;
-        if (suspended_checks > most_suspended_checks) program.send_signal(SIGKILL);
+    for (; !program.try_wait(); ::poll(&ended, 1, launch::SuspensionWatch::period.count())) {
+        if (suspension.should_kill(program.is_stopped())) program.send_signal(SIGKILL);
     }
     if (const int number = job_settings().signal) std::signal(number, SIG_IGN);
     return program.wait();

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 
 #include "common/base/result.h"
 
@@ -14,6 +15,7 @@ constexpr std::size_t board_bytes = 256;
 }  // namespace
 
 NoticeBoard::NoticeBoard(const base::Path& path) : file_(base::File::open(path, O_RDWR | O_CREAT, 0644)) {
+    ::fchmod(file_.descriptor(), 0644);  // whatever the umask, since ranks may be other users
     file_.write_at(0, base::bytes_of(std::string(board_bytes, '\0')));
 }
 

@@ -45,6 +45,7 @@ base::Path make_shared_memory_folder(const base::Path& name) {
     if (::mkdir(root().c_str(), 0700) != 0 && errno != EEXIST) base::fail_errno("make", root().native());
     if (!is_root_ours()) base::fail(base::Code::denied, "{} is not private to this user; delete it", root().native());
     fs::create_directories(root() / name);
+    ::chmod(root().c_str(), 0700);  // another node on this machine may have just deleted it
     return root() / name;
 }
 
@@ -57,6 +58,10 @@ void free_shared_memory_in(const base::Path& name, const std::set<std::string>& 
     for (const base::Path& child : children_of(root() / name)) {
         if (!keep.contains(child.filename())) base::remove_tree(child);
     }
+}
+
+void free_empty_shared_memory() {
+    if (is_root_ours()) ::rmdir(root().c_str());
 }
 
 void free_stale_shared_memory() {

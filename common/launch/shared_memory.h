@@ -14,6 +14,8 @@ base::Path make_shared_memory_folder(const base::Path& name);
 // Neither throws. The second frees what is in the folder, but for the names to keep.
 void free_shared_memory(const base::Path& name);
 void free_shared_memory_in(const base::Path& name, const std::set<std::string>& keep = {});
+// Deletes the user's folder itself, if nothing is left in it.
+void free_empty_shared_memory();
 // Frees what has not been written for a day, which a job left behind when it was killed with no agent to see to it.
 void free_stale_shared_memory();
 

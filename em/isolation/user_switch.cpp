@@ -1,4 +1,4 @@
-#include "em/user_switch.h"
+#include "em/isolation/user_switch.h"
 
 #include <grp.h>
 #include <sys/wait.h>
