@@ -52,8 +52,10 @@ std::uint64_t half_of_memory() {
 NodeConfig read_node_config(const base::ConfigTable& file, bool dedicated) {
     if (!file.has("node")) file.reject("node", "this is not a node's config: it has no [node] section");
     const base::ConfigTable node = file.table("node");
-    node.allow_only({"data", "listen", "advertise", "domain", "quota", "min_free", "bandwidth", "busy_bandwidth",
-                     "priority", "scrub_every", "slots", "work", "grace", "rank_ids", "rank_memory", "rank_processes", "rank_open_files", "rank_file_size", "room", "switch", "rack"});
+    node.allow_only(
+        {"data",           "listen",         "advertise",       "domain",         "quota", "min_free", "bandwidth",
+         "busy_bandwidth", "priority",       "scrub_every",     "slots",          "work",  "grace",    "rank_ids",
+         "rank_memory",    "rank_processes", "rank_open_files", "rank_file_size", "room",  "switch",   "rack"});
     NodeConfig config;
     config.data = node.require("data", node.path("data"));
     config.listen = node.get("listen", net::Address::parse).value_or(config.listen);

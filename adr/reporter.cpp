@@ -63,7 +63,7 @@ void Reporter::send_heartbeat() {
                                      .excess_bytes = usage.excess_bytes,
                                      .labels = config_.labels,
                                      .version = base::version(),
-.ranks_share_user = config_.ranks_share_user && config_.slots > 0};
+                                     .ranks_share_user = config_.ranks_share_user && config_.slots > 0};
     awaiting_heartbeat_ = true;
     heartbeat_ =
         client_.call(manager_, schemas::Heartbeat{report}, [this](const auto& answer) { on_heartbeat(answer); });

@@ -15,7 +15,7 @@ namespace ckpt::em {
 struct AgentConfig {
     base::Path work_folder{};
     bool idle_priority = false;
-    base::Path stager{};             // see RankSite
+    base::Path stager{};  // see RankSite
     // With this, which must outlast the agent, each job's ranks run as a user of their own.
     const WardenStarter* starter = nullptr;
 };

@@ -18,7 +18,8 @@ RankProcess::RankProcess(net::Client& client, const RankSite& site, const schema
       manager_(site.access.manager),
       on_news_(std::move(on_news)),
       is_launcher_(site.launcher.has_value()),
-      folder_(is_launcher_ || site.users != nullptr ? "" : site.work_folder / base::RunId::random().hex().substr(0, 12)),
+      folder_(is_launcher_ || site.users != nullptr ? ""
+                                                    : site.work_folder / base::RunId::random().hex().substr(0, 12)),
       status_{order.key},
       output_(order.key.rank) {
     if (order.stop || !site.eviction.empty()) {

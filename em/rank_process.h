@@ -22,7 +22,8 @@ public:
     void kill(schemas::RankState state, const std::string& detail = "");
     // Only the first time.
     void pass_signal_on(const std::string& name);
-    // The private working folder, which exists only if the rank needs it. Empty if there is none for the agent to delete.
+    // The private working folder, which exists only if the rank needs it. Empty if there is none for the agent to
+    // delete.
     const base::Path& folder() const { return folder_; }
     bool is_running() const { return status_.state == schemas::RankState::running; }
     bool is_end_known() const { return end_acknowledged_; }

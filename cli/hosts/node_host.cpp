@@ -21,9 +21,9 @@ NodeHost::NodeHost(base::EventLoop& loop, const net::ClusterAccess& access, cons
       monitor_(loop, owner, config.data, [this] { follow_owner(); }),
       repository_(client_, access, config, boot_, busy_reason(monitor_.verdict())) {
     if (config.slots > 0) {
-        agent_.emplace(client_, access,
-                       em::AgentConfig{config.work.value_or(config.data), config.idle_priority, "/proc/self/exe", starter},
-                       boot_);
+        agent_.emplace(
+            client_, access,
+            em::AgentConfig{config.work.value_or(config.data), config.idle_priority, "/proc/self/exe", starter}, boot_);
         agent_->on_empty([this] { on_no_ranks(); });
         limit_ranks(config);
     }
@@ -40,7 +40,8 @@ void NodeHost::reconfigure(const adr::NodeConfig& config, const adr::owner::Conf
 }
 
 void NodeHost::limit_ranks(const adr::NodeConfig& config) {
-    agent_->set_limits(config.rank_memory_bytes, {config.rank_processes, config.rank_open_files, config.rank_file_bytes});
+    agent_->set_limits(config.rank_memory_bytes,
+                       {config.rank_processes, config.rank_open_files, config.rank_file_bytes});
 }
 
 void NodeHost::leave(base::Task done) {

@@ -45,8 +45,9 @@ std::string find_obstacle(const em::RankIds& ids, const DaemonConfig& daemon) {
         return "rank_ids includes the node's own user or group";
     if (const std::string account = find_account_in(ids); !account.empty()) return "rank_ids includes " + account;
     if (!em::can_switch_to(ids.first, ids.first) || !em::can_switch_to(ids.last, ids.last)) {
-        return fmt::format("it is not allowed to use the ids {}-{}; in a container, set rank_ids to some that are mapped",
-                           ids.first, ids.last);
+        return fmt::format(
+            "it is not allowed to use the ids {}-{}; in a container, set rank_ids to some that are mapped", ids.first,
+            ids.last);
     }
     return "";
 }
@@ -80,7 +81,9 @@ void close_to_ranks(const base::Path& data, const base::Path& key_file) {
 }  // namespace
 
 RankIsolation::RankIsolation(const base::ConfigTable& file, const adr::NodeConfig& config, const DaemonConfig& daemon)
-    : file_(file), is_required_(config.rank_ids.has_value()), work_(config.work.value_or(default_work_folder(config.data))) {
+    : file_(file),
+      is_required_(config.rank_ids.has_value()),
+      work_(config.work.value_or(default_work_folder(config.data))) {
     if (config.slots == 0) return;
     const adr::IdRange range = config.rank_ids.value_or(default_ids);
     const em::RankIds ids{range.first, range.last};

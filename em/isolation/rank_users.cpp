@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <sys/socket.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <csignal>
@@ -46,8 +47,9 @@ private:
 RankUsers::RankUsers(base::EventLoop& loop, const WardenStarter& starter, base::Path folder, base::Path memory)
     : loop_(loop), starter_(starter), folder_(std::move(folder)), memory_(std::move(memory)) {
     for (const auto& entry : std::filesystem::directory_iterator(folder_)) {
-        const auto id = base::capture(
-            [&] { return base::parse_count(entry.path().filename().native(), starter.ids().first, starter.ids().last); });
+        const auto id = base::capture([&] {
+            return base::parse_count(entry.path().filename().native(), starter.ids().first, starter.ids().last);
+        });
         if (id.ok() && entry.path() == folder_of(id.value())) {
             users_[id.value()].is_lent = true;
         } else {
@@ -77,7 +79,8 @@ uid_t RankUsers::choose_user(const schemas::RankOrder& order) const {
     }
     const RankIds& ids = starter_.ids();
     const std::uint64_t count = std::uint64_t{ids.last} - ids.first + 1;
-    const std::uint64_t hash = std::stoul(base::digest_of(base::bytes_of(order.key.job)).hex().substr(0, 8), nullptr, 16);
+    const std::uint64_t hash =
+        std::stoul(base::digest_of(base::bytes_of(order.key.job)).hex().substr(0, 8), nullptr, 16);
     for (std::uint64_t step = 0; step < count; ++step) {
         const auto id = static_cast<uid_t>(ids.first + (hash + step) % count);
         if (const auto user = users_.find(id); user == users_.end() || !user->second.is_lent) return id;
@@ -97,7 +100,10 @@ std::unique_ptr<RankProgram> RankUsers::start(const schemas::RankOrder& order,
     for (const auto& [name, value] : spec.environment) task.variables.push_back(fmt::format("{}={}", name, value));
     task.limits = limits_;
     task.idle_priority = spec.idle_priority;
-    const std::shared_ptr<Link> link = start_warden(id, std::move(task), {spec.input, spec.output, spec.errors});
+    // So that the rank can open /dev/stdout and the like. Nobody else can reach these pipes.
+    const std::array streams{spec.input, spec.output, spec.errors};
+    for (const int stream : streams) ::fchmod(stream, 0666);
+    const std::shared_ptr<Link> link = start_warden(id, std::move(task), streams);
     link->listener = listener;
 
     User& user = users_[id];
@@ -108,7 +114,8 @@ std::unique_ptr<RankProgram> RankUsers::start(const schemas::RankOrder& order,
     return std::make_unique<Program>(link);
 }
 
-std::shared_ptr<RankUsers::Link> RankUsers::start_warden(uid_t id, WardenOrder order, const std::array<int, 3>& streams) {
+std::shared_ptr<RankUsers::Link> RankUsers::start_warden(uid_t id, WardenOrder order,
+                                                         const std::array<int, 3>& streams) {
     order.folder = folder_of(id);
     const base::File written = write_order(order);
     const base::File nothing = base::File::open("/dev/null", O_RDWR);

@@ -24,7 +24,7 @@ public:
     // For ranks that start from now on.
     void set_limits(const RankLimits& limits) { limits_ = limits; }
 
-    // `command` is given the rank's home folder. Throws when no user is free.
+    // `command` is given the rank's home folder, and its streams must be pipes. Throws when no user is free.
     std::unique_ptr<RankProgram> start(const schemas::RankOrder& order,
                                        const std::function<base::ProcessSpec(const base::Path&)>& command,
                                        const RankProgram::Listener& listener);

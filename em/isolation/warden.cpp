@@ -153,7 +153,8 @@ private:
         while (::read(children_.descriptor(), &ignored, sizeof ignored) > 0) continue;
         const int was_stopped = news_.is_stopped;
         int raw = 0;
-        for (pid_t child = 0; !news_.has_ended && (child = ::waitpid(-1, &raw, WNOHANG | WUNTRACED | WCONTINUED)) > 0;) {
+        for (pid_t child = 0;
+             !news_.has_ended && (child = ::waitpid(-1, &raw, WNOHANG | WUNTRACED | WCONTINUED)) > 0;) {
             if (child != news_.program) continue;
             news_.is_stopped = WIFSTOPPED(raw) ? 1 : 0;
             news_.has_ended = WIFEXITED(raw) || WIFSIGNALED(raw) ? 1 : 0;

@@ -1,6 +1,7 @@
 #include "em/isolation/warden_starter.h"
 
 #include <grp.h>
+#include <poll.h>
 #include <sys/prctl.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
@@ -107,8 +108,12 @@ void WardenStarter::start(uid_t user, const WardenFiles& files) const {
     attached->cmsg_type = SCM_RIGHTS;
     attached->cmsg_len = CMSG_LEN(sizeof files);
     std::memcpy(CMSG_DATA(attached), &files, sizeof files);
-    if (TEMP_FAILURE_RETRY(::sendmsg(socket_.descriptor(), &request.message, MSG_NOSIGNAL)) < 0)
-        base::fail_errno("reach the process that starts ranks");
+    // The socket fills when hundreds of ranks start at once.
+    for (pollfd room{descriptor(), POLLOUT, 0};
+         ::sendmsg(descriptor(), &request.message, MSG_NOSIGNAL | MSG_DONTWAIT) < 0;) {
+        if ((errno != EAGAIN && errno != EINTR) || ::poll(&room, 1, 5000) == 0)
+            base::fail_errno("reach the process that starts ranks");
+    }
 }
 
 }  // namespace ckpt::em

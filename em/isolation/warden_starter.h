@@ -30,7 +30,7 @@ public:
     // Becomes readable if the process has died.
     int descriptor() const { return socket_.descriptor(); }
 
-    // Does not wait. A warden that cannot be started shows as a link that closes.
+    // Does not wait for the warden. One that cannot be started shows as a link that closes.
     void start(uid_t user, const WardenFiles& files) const;
 
 private:

@@ -9,6 +9,8 @@ function(install_test name script)
     endif()
 endfunction()
 
+install_test(TheDaemonsGiveUpRootAsTheirUnitsStartThem service_test.sh)
+
 if(NOT CKPT_INSTALL)
     return()
 endif()

@@ -45,11 +45,13 @@ use_package() {
 
     install -d -o ckpt -g ckpt /var/lib/ckpt-node
     echo fragment >/var/lib/ckpt-node/data
+    mkdir -p /var/lib/ckpt-node-work/ckpt-ranks/2100000000
     ckpt identity /etc/ckpt/node.key
     dpkg --install /run/gridckpt.deb # as an upgrade
     dpkg --purge gridckpt
     expect_equal "$(find /usr/{bin,include,lib,share} -name 'ckpt*' -o -name 'libckpt*' -o -name gridckpt)" ""
     expect_equal "$(stat --format %U /var/lib/ckpt-node) $(</var/lib/ckpt-node/data)" "ckpt fragment"
+    [[ ! -e /var/lib/ckpt-node-work ]] || fail "the purge left the folders of ranks"
     [[ -s /etc/ckpt/node.key ]] || fail "the purge deleted a key"
 }
 

@@ -1,0 +1,2 @@
+ckpt_test(ranks_cluster_test SOURCES isolation_test.cpp reload_test.cpp LIBRARIES ckpt_cluster_harness)
+add_dependencies(ranks_cluster_test held_cg stepper)

@@ -45,6 +45,22 @@ TEST_F(OwnerCommand, IsKilledWhenItHangsAndThenTriedAgain) {
     EXPECT_TRUE(becomes(""));
 }
 
+TEST_F(OwnerCommand, ChangesTheVerdictOnlyByItsAnswerWhenTheConfigChanges) {
+    start_with("");
+    for (const char* line : {"touch first", "touch second"}) {
+        config.command.line = line;
+        monitor->reconfigure(config);
+    }
+    EXPECT_TRUE(eventually([&] { return std::filesystem::exists(folder / "second"); }));
+    EXPECT_EQ(changes, 0);
+    config.command.line = "echo exam; exit 1";
+    monitor->reconfigure(config);
+    EXPECT_TRUE(becomes("exam"));
+    config.command.line = "";
+    monitor->reconfigure(config);
+    EXPECT_FALSE(monitor->verdict().busy);
+}
+
 TEST_F(OwnerCommand, ThatCannotStartKeepsTheMachineBusy) {
     config.command = {"true", folder / "missing"};
     start();

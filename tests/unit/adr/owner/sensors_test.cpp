@@ -145,6 +145,27 @@ TEST_F(OwnerSensors, OnADedicatedMachineAreOffButForTheHours) {
     EXPECT_EQ(monitor->verdict().reason, "outside its hours");
 }
 
+TEST_F(OwnerSensors, FollowANewConfig) {
+    read_terminal("tty2", 5min);
+    start();
+    const auto reason_now = [&] {
+        monitor->reconfigure(config);
+        return monitor->verdict().reason;
+    };
+    config.thresholds.idle_after = 1min;
+    EXPECT_EQ(reason_now(), "");
+    config.thresholds.idle_after = 10min;
+    EXPECT_EQ(reason_now(), "terminal in use");
+    config.dedicated = true;
+    EXPECT_EQ(reason_now(), "");
+    const std::time_t later = std::time(nullptr) + std::time_t{3} * 24 * 3600;
+    config.hours = Schedule({std::string(std::ctime(&later), 3)});
+    EXPECT_EQ(reason_now(), "outside its hours");
+    config.hours.reset();
+    config.dedicated = false;
+    EXPECT_EQ(reason_now(), "terminal in use");
+}
+
 TEST_F(OwnerSensors, DoWithoutABus) {
     config.sources.bus = "unix:path=" + (folder / "no-bus").native();
     start();

@@ -1,0 +1,109 @@
+#!/usr/bin/env bash
+# Starts both daemons from /etc/ckpt as their units do, with the units' capabilities and no setting about users.
+# The user ckpt and all files exist only in this test's namespaces.
+# Usage: service_test.sh BUILD_FOLDER
+# shellcheck source=tests/cluster/install/checks.bash
+source "$(dirname "$0")/checks.bash"
+checkout=$(readlink -f "$(dirname "$0")/../../..")
+
+eventually() {
+    for _ in {1..600}; do
+        if "$@" &>/dev/null; then return; fi
+        sleep 0.1
+    done
+    fail "gave up waiting for: $*"
+}
+
+enter_machine() {
+    mount -t tmpfs -o mode=755 none /run
+    mount -t tmpfs -o mode=755 none /var/lib
+    mount -t tmpfs none /dev/shm
+    mkdir /run/{bin,changes,work}
+    cp "$1/bin/ckpt" /run/bin/
+    chmod 755 /run/{bin,bin/ckpt,changes}
+    mount -t overlay none -o lowerdir=/etc,upperdir=/run/changes,workdir=/run/work /etc || skip "this needs overlayfs"
+    ip link set lo up
+    unset "${!CKPT_@}"
+    export PATH=/run/bin:/usr/sbin:/usr/bin:/sbin:/bin
+    cd /run
+    rm -rf /etc/ckpt
+    install -d -m 755 /etc/ckpt
+    sed -i '/^ckpt:/d' /etc/passwd /etc/group
+    echo ckpt:x:64999:64999::/nonexistent:/usr/sbin/nologin >>/etc/passwd
+    echo ckpt:x:64999: >>/etc/group
+}
+
+# write_config NAME REST
+write_config() {
+    cat >"/etc/ckpt/$1.toml" <<TEXT
+[cluster]
+manager = "127.0.0.1:7470"
+manager_key = "$(ckpt identity /etc/ckpt/manager.key)"
+key_file = "$1.key"
+[$1]
+data = "/var/lib/ckpt-$1"
+$2
+TEXT
+    chmod 644 "/etc/ckpt/$1.toml"
+}
+
+unit_value() { sed -n "s/^$2=//p" "$checkout/configs/ckpt-$1.service"; }
+
+# start_unit NAME [CAPABILITIES]: leaves the daemon's id in $!.
+start_unit() {
+    local capabilities=${2:-$(unit_value "$1" CapabilityBoundingSet)}
+    capabilities=${capabilities//CAP_/,+}
+    # shellcheck disable=SC2046 # the unit's command has several words
+    (umask 077 && exec setpriv --no-new-privs --bounding-set "-all$(tr -d ' ' <<<"${capabilities,,}")" \
+        $(unit_value "$1" ExecStart) 2>"/run/$1.log") &
+}
+
+as_admin() { ckpt --config /etc/ckpt/manager.toml "$@"; }
+
+use_units() {
+    local manager node rank
+    trap 'tail /run/*.log' EXIT
+    start_unit manager
+    manager=$!
+    start_unit node
+    node=$!
+    eventually grep 'in touch with the manager' /run/node.log
+    expect_equal "$(stat --format '%U %a' /var/lib/ckpt-{manager,node} /etc/ckpt/node.key | xargs)" \
+        "ckpt 700 ckpt 700 root 600"
+    expect_equal "$(sed -n 's/^Uid:\s*//p' /proc/{$manager,$node}/status | xargs -n 1 | sort -u)" 64999
+
+    rank=$(as_admin run --output result -- sh -c 'id -u | tee result; ! cat /etc/ckpt/node.key && ! ls /var/lib/ckpt-node')
+    ((rank >= 2100000000)) || fail "the rank ran as $rank"
+    expect_equal "$(<result)" "$rank"
+    setpriv --reuid 64998 ckpt pause
+    setpriv --reuid 64998 ckpt resume
+
+    MAINPID=$node eval "$(unit_value node ExecReload | cut -c 2-)"
+    eventually grep 'reloaded the config' /run/node.log
+    kill $node
+    wait $node
+
+    # As earlier releases had it: the key is the user's, and the unit starts the node as that user.
+    chown ckpt /etc/ckpt/node.key
+    rm /run/node.log
+    setpriv --reuid ckpt --regid ckpt --clear-groups ckpt node 2>/run/node.log &
+    eventually grep 'in touch with the manager' /run/node.log
+    grep "ranks run as the node's own user.*not started as root" /run/node.log
+    expect_equal "$(as_admin run -- id -u)" 64999
+    kill $!
+    wait $!
+
+    # As in a container that forbids other users.
+    start_unit node CAP_DAC_OVERRIDE
+    eventually grep "ranks run as the node's own user.*not allowed to use the ids" /run/node.log
+}
+
+if [[ $1 == --in-namespace ]]; then
+    enter_machine "$2"
+    write_config manager $'[[manager.members]]\nname = "lab-1"\nrole = "node"\n'"key = '$(ckpt identity /etc/ckpt/node.key)'"
+    write_config node $'slots = 1\nmin_free = "1MiB"\n[owner]\ndedicated = true'
+    use_units
+else
+    unshare --mount --net setpriv --reuid 2100000000 true || skip "this needs root"
+    unshare --mount --net --pid --mount-proc --kill-child "$0" --in-namespace "$@"
+fi
