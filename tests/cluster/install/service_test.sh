@@ -24,7 +24,7 @@ enter_machine() {
     mount -t overlay none -o lowerdir=/etc,upperdir=/run/changes,workdir=/run/work /etc || skip "this needs overlayfs"
     ip link set lo up
     unset "${!CKPT_@}"
-    export PATH=/run/bin:/usr/sbin:/usr/bin:/sbin:/bin
+    export XDG_CONFIG_HOME=/run/none PATH=/run/bin:/usr/sbin:/usr/bin:/sbin:/bin
     cd /run
     rm -rf /etc/ckpt
     install -d -m 755 /etc/ckpt
@@ -40,8 +40,6 @@ write_config() {
 manager = "127.0.0.1:7470"
 manager_key = "$(ckpt identity /etc/ckpt/manager.key)"
 key_file = "$1.key"
-[$1]
-data = "/var/lib/ckpt-$1"
 $2
 TEXT
     chmod 644 "/etc/ckpt/$1.toml"
@@ -58,7 +56,7 @@ start_unit() {
         $(unit_value "$1" ExecStart) 2>"/run/$1.log") &
 }
 
-as_admin() { ckpt --config /etc/ckpt/manager.toml "$@"; }
+member() { printf '[[manager.members]]\nname = "%s"\nrole = "%s"\nkey = "%s"\n' "$1" "$2" "$(ckpt identity "/etc/ckpt/$1.key")"; }
 
 use_units() {
     local manager node rank
@@ -72,7 +70,7 @@ use_units() {
         "ckpt 700 ckpt 700 root 600"
     expect_equal "$(sed -n 's/^Uid:\s*//p' /proc/{$manager,$node}/status | xargs -n 1 | sort -u)" 64999
 
-    rank=$(as_admin run --output result -- sh -c 'id -u | tee result; ! cat /etc/ckpt/node.key && ! ls /var/lib/ckpt-node')
+    rank=$(ckpt run --output result -- sh -c 'id -u | tee result; ! cat /etc/ckpt/node.key && ! ls /var/lib/ckpt-node')
     ((rank >= 2100000000)) || fail "the rank ran as $rank"
     expect_equal "$(<result)" "$rank"
     setpriv --reuid 64998 ckpt pause
@@ -89,7 +87,7 @@ use_units() {
     setpriv --reuid ckpt --regid ckpt --clear-groups ckpt node 2>/run/node.log &
     eventually grep 'in touch with the manager' /run/node.log
     grep "ranks run as the node's own user.*not started as root" /run/node.log
-    expect_equal "$(as_admin run -- id -u)" 64999
+    expect_equal "$(ckpt run -- id -u)" 64999
     kill $!
     wait $!
 
@@ -100,8 +98,17 @@ use_units() {
 
 if [[ $1 == --in-namespace ]]; then
     enter_machine "$2"
-    write_config manager $'[[manager.members]]\nname = "lab-1"\nrole = "node"\n'"key = '$(ckpt identity /etc/ckpt/node.key)'"
-    write_config node $'slots = 1\nmin_free = "1MiB"\n[owner]\ndedicated = true'
+    write_config manager "[manager]
+data = '/var/lib/ckpt-manager'
+$(member node node)
+$(member client user)"
+    write_config node "[node]
+data = '/var/lib/ckpt-node'
+slots = 1
+min_free = '1MiB'
+[owner]
+dedicated = true"
+    write_config client ""
     use_units
 else
     unshare --mount --net setpriv --reuid 2100000000 true || skip "this needs root"

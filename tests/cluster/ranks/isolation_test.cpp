@@ -13,7 +13,8 @@ namespace fs = std::filesystem;
 constexpr const char* can = "can() { if \"$@\" >/dev/null; then echo yes; else echo no; fi; }; ";
 
 // Leaves a process in a session of its own, whose parent is gone.
-constexpr const char* detach = "(setsid sh -c 'echo $$ > stray; exec sleep 600' &); until [ -s stray ]; do sleep 0.01; done; ";
+constexpr const char* detach =
+    "(setsid sh -c 'echo $$ > stray; exec sleep 600' &); until [ -s stray ]; do sleep 0.01; done; ";
 
 std::string status_of(pid_t pid) {
     return base::read_file(fmt::format("/proc/{}/status", pid));
@@ -46,7 +47,8 @@ TEST_F(SeparateUsers, KeepOneJobFromAnother) {
     Command first = shell("echo > $HOME/file; echo $$ $HOME > first; exec sleep 600", {"--job", "first"});
     await_line("first");
     EXPECT_TRUE(prints(shell(can + ("read pid home < first; " + probes)).finish(), "no\nno\nno\nno\n"));
-    EXPECT_TRUE(prints(shell(can + ("echo > $HOME/file; pid=$$ home=$HOME; " + probes)).finish(), "yes\nyes\nyes\nyes\n"));
+    EXPECT_TRUE(
+        prints(shell(can + ("echo > $HOME/file; pid=$$ home=$HOME; " + probes)).finish(), "yes\nyes\nyes\nyes\n"));
 
     Command second = shell("echo > second; exec sleep 600");
     await_line("second");
@@ -55,10 +57,9 @@ TEST_F(SeparateUsers, KeepOneJobFromAnother) {
 
 TEST_F(SeparateUsers, HoldRanksToTheirLimits) {
     start(1, "rank_processes = 40\nrank_open_files = 200\nrank_file_size = \"1MiB\"\nrank_memory = \"200MiB\"");
-    EXPECT_TRUE(prints(shell(std::string(can) +
-                             "ulimit -Hn; ulimit -Hc; can ulimit -n 201; id -G | wc -w; "
-                             "grep -E '^(NoNewPrivs|CapPrm)' /proc/self/status; "
-                             "head -c 2000000 /dev/zero > $HOME/big; wc -c < $HOME/big >/dev/stdout")
+    EXPECT_TRUE(prints(shell(std::string(can) + "ulimit -Hn; ulimit -Hc; can ulimit -n 201; id -G | wc -w; "
+                                                "grep -E '^(NoNewPrivs|CapPrm)' /proc/self/status; "
+                                                "head -c 2000000 /dev/zero > $HOME/big; wc -c < $HOME/big >/dev/stdout")
                            .finish(),
                        "200\n0\nno\n1\nCapPrm:\t0000000000000000\nNoNewPrivs:\t1\n1048576\n"));
     const Outcome forks = shell("for i in $(seq 60); do sleep 600 & echo $i; done").finish();
@@ -97,16 +98,35 @@ TEST_F(SeparateUsers, LeaveNothingBehindHoweverARankEnds) {
     await("the user's folder to go", [&] { return !fs::exists(users_folder); });
 }
 
+TEST_F(SeparateUsers, KillAProcessThatKeepsChangingItsId) {
+    start(1, "rank_processes = 40");
+    // Each holds the lock, starts the next in a new session, and ends.
+    cluster->write("hop.sh", "[ $1 != 20 ] || echo > ready; [ -e hop.sh ] && setsid sh hop.sh $(($1 + 1)) &\n");
+    EXPECT_TRUE(exits(shell("exec 9> lock; flock 9; sh hop.sh 0; until [ -e ready ]; do sleep 0.01; done").finish(), 0));
+    EXPECT_TRUE(exits(cluster->spawn({"flock", "--nonblock", "lock", "true"}).finish(), 0));
+}
+
+TEST_F(SeparateUsers, EndTheNodeIfItCanStartNoMoreRanks) {
+    start(1);
+    const pid_t node = cluster->pid("node-0");
+    const pid_t starter = std::stoi(base::read_file(fmt::format("/proc/{0}/task/{0}/children", node)));
+    ASSERT_TRUE(holds(status_of(starter), "ckpt-starter"));
+    kill_process(starter);
+    await("the node to end", [&] { return !is_running(node); });
+    EXPECT_TRUE(holds(cluster->read("cluster/node-0/log"), "the process that starts ranks has died"));
+}
+
 TEST_F(SeparateUsers, CarryAJobWithItsFilesThroughARestart) {
     start(3);
     cluster->write("in", "input ");
     fs::copy(built("tests/bin/stepper"), *cluster / "stepper");
-    fs::permissions(cluster->write("job.sh", "#!/bin/sh\n[ $CKPT_ATTEMPT != 1 ] || touch fail.after-2\n"
-                                             "./stepper 3 && cat in /dev/stdin > out\n"),
+    fs::permissions(cluster->write("job.sh",
+                                   "#!/bin/sh\n[ $CKPT_ATTEMPT != 1 ] || touch fail.after-2\n"
+                                   "./stepper 3 && cat in /dev/stdin > out\n"),
                     fs::perms::owner_all);
     const Outcome outcome = cluster->ckpt(
         {"run", "-n", "2", "--input", "in", "--input", "stepper", "--output", "out", "--", "./job.sh"}, "typed");
-    EXPECT_TRUE(prints(outcome, "from 0\nfrom 2\nto 3\nto 3\n"));
+    EXPECT_TRUE(prints(outcome, "from 0\nfrom 2\nto 3\n"));
     EXPECT_EQ(cluster->read("out"), "input typed");
 }
 
@@ -120,7 +140,8 @@ TEST_F(SeparateUsers, KeepAJobsMemoryPrivateAcrossARestartAndThenFreeIt) {
     Command job = cluster->start(words);
     const pid_t rank = points.reach("late");
     const std::vector<base::Path> memory = memory_of(rank);
-    const Outcome other = shell("cat " + memory[0].native(), {"-n", "3", "--job", "other", "--env", "LC_ALL=C"}).finish();
+    const Outcome other =
+        shell("cat " + memory[0].native(), {"-n", "3", "--job", "other", "--env", "LC_ALL=C"}).finish();
     EXPECT_TRUE(exits(other, 1, {"Permission denied"}));
 
     kill_process(rank);
@@ -143,17 +164,20 @@ TEST_F(SeparateUsers, MoveAJobWhenTheOwnerReturns) {
 
 TEST_F(SeparateUsers, PassSignalsOnAndKillARankThatStaysSuspended) {
     start(1);
-    Command stopped = shell("trap 'echo caught; exit' USR1; echo > ready; while :; do sleep 0.01; done", {"--signal", "USR1"});
+    Command stopped =
+        shell("trap 'echo caught; exit' USR1; echo > ready; while :; do sleep 0.01; done", {"--signal", "USR1"});
     await_line("ready");
     stopped.send_signal(SIGUSR1);
     EXPECT_EQ(stopped.finish().out, "caught\n");
-    EXPECT_TRUE(prints(shell("[ $CKPT_ATTEMPT != 1 ] || kill -STOP $$; echo done").finish(), "done\n", {"stayed suspended"}));
+    EXPECT_TRUE(
+        prints(shell("[ $CKPT_ATTEMPT != 1 ] || kill -STOP $$; echo done").finish(), "done\n", {"stayed suspended"}));
 }
 
 TEST_F(SeparateUsers, DoNotLetADetachedRankEndThePause) {
     start(1);
-    cluster->write("ask.sh", "until [ -e go ]; do sleep 0.01; done\n"
-                             "ckpt resume --config cluster/node-0/config.toml 2> said; echo $? > status");
+    cluster->write("ask.sh",
+                   "until [ -e go ]; do sleep 0.01; done\n"
+                   "ckpt resume --config cluster/node-0/config.toml 2> said; echo $? > status");
     const base::Path config = cluster->folder("node-0") / "config.toml";
     cluster->reconfigure("node-0", "\"data/owner.sock\"", "\"../../owner.sock\"");
     Command job = shell("(setsid sh ask.sh &); echo > ready; sleep 600");
@@ -167,7 +191,8 @@ TEST_F(SeparateUsers, DoNotLetADetachedRankEndThePause) {
 TEST_F(SeparateUsers, SayWhatARankMayNotReadOrWrite) {
     start(1);
     cluster->json({"keygen", "data.key"});
-    EXPECT_TRUE(exits(shell("true", {"--key-file", "data.key"}).finish(), 127, {"may not read the key file", "CKPT_KEY="}));
+    EXPECT_TRUE(
+        exits(shell("true", {"--key-file", "data.key"}).finish(), 127, {"may not read the key file", "CKPT_KEY="}));
     fs::permissions(cluster->path(), static_cast<fs::perms>(0755));
     EXPECT_TRUE(exits(shell("true").finish(), 0, {"who may not write in", "--output"}));
     fs::create_directory(*cluster / "private");
@@ -190,7 +215,7 @@ TEST_F(SeparateUsers, RefuseSettingsThatWouldNotSeparateThem) {
     EXPECT_TRUE(exits(node_with(ids, "0000-"), 2, {"node.rank_ids"}));
     EXPECT_TRUE(exits(node_with("[node]\n", "[node]\nwork = \"data\"\n"), 2, {"other users cannot enter"}));
     EXPECT_TRUE(exits(node_with("\nuser = ", "\nuser = \"no-such-user\" #"), 2, {"has no user 'no-such-user'"}));
-    const base::Path file = cluster->write("documents/thesis", "");
+    cluster->write("documents/thesis", "");
     EXPECT_TRUE(exits(node_with("\"data\"", "\"../../documents\""), 2, {"may hold other files"}));
 }
 

@@ -1,6 +1,7 @@
 // A cluster whose nodes start as root, and run themselves and their ranks as ids that have no account.
 #pragma once
 
+#include <fmt/core.h>
 #include <unistd.h>
 
 #include "tests/cluster/harness/local_cluster.h"
