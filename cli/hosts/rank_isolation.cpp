@@ -98,7 +98,8 @@ RankIsolation::RankIsolation(const base::ConfigTable& file, const adr::NodeConfi
     }
     if (!daemon.user || (!starter_ && !config.work)) return;
     hand_over_folder(config.data, 0700, *daemon.user);  // first, since the other may be inside it
-    hand_over_folder(em::ranks_folder_in(work_), 0711, *daemon.user);
+    // A failure shows again when the folder is first used.
+    base::capture([&] { hand_over_folder(em::ranks_folder_in(work_), 0711, *daemon.user); });
 }
 
 void RankIsolation::complete(adr::NodeConfig& config) {

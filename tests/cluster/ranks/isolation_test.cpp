@@ -102,7 +102,8 @@ TEST_F(SeparateUsers, KillAProcessThatKeepsChangingItsId) {
     start(1, "rank_processes = 40");
     // Each holds the lock, starts the next in a new session, and ends.
     cluster->write("hop.sh", "[ $1 != 20 ] || echo > ready; [ -e hop.sh ] && setsid sh hop.sh $(($1 + 1)) &\n");
-    EXPECT_TRUE(exits(shell("exec 9> lock; flock 9; sh hop.sh 0; until [ -e ready ]; do sleep 0.01; done").finish(), 0));
+    EXPECT_TRUE(
+        exits(shell("exec 9> lock; flock 9; sh hop.sh 0; until [ -e ready ]; do sleep 0.01; done").finish(), 0));
     EXPECT_TRUE(exits(cluster->spawn({"flock", "--nonblock", "lock", "true"}).finish(), 0));
 }
 
