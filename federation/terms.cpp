@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <array>
 
+#include "common/base/choices.h"
 #include "common/base/digest.h"
 #include "common/base/text.h"
+#include "common/base/typed_text.h"
 
 namespace ckpt::federation {
 namespace {
@@ -26,7 +28,7 @@ bool allows(const schemas::Terms& terms, std::string_view right) {
 }
 
 std::vector<std::string> parse_rights(std::string_view text) {
-    const std::string list = base::lower_case(base::trim(text));
+    const std::string list = base::typed_word(text);
     if (list == "all") return {all_rights.begin(), all_rights.end()};
     if (list == "none") return {};
     std::vector<std::string> parsed;
@@ -34,8 +36,8 @@ std::vector<std::string> parse_rights(std::string_view text) {
         const std::size_t to = std::min(list.find(',', from), list.size());
         const std::string word(base::trim(std::string_view(list).substr(from, to - from)));
         if (std::ranges::count(all_rights, word) == 0) {
-            base::fail(Code::invalid, "{} is not a right; list some of store, resume and share, or write all or none",
-                       base::quote(word));
+            base::fail(Code::invalid, "{} is not a right; {}. List some, or write all or none", base::quote(word),
+                       base::offer_choices(word, {all_rights.begin(), all_rights.end()}));
         }
         if (std::ranges::count(parsed, word) == 0) parsed.push_back(word);
         from = to + 1;
@@ -56,7 +58,7 @@ std::string format_token(const schemas::PeerToken& token) {
 }
 
 schemas::PeerToken parse_token(std::string_view text) {
-    text = base::trim(text);
+    text = base::trim_blanks(text);
     if (!text.starts_with(token_prefix))
         base::fail(Code::invalid, "that is not a token; the other cluster's admin makes one with `ckpt peer invite`");
     text.remove_prefix(token_prefix.size());

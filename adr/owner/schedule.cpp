@@ -1,12 +1,13 @@
 #include "adr/owner/schedule.h"
 
 #include <algorithm>
-#include <array>
 #include <charconv>
 #include <optional>
 
+#include "common/base/choices.h"
 #include "common/base/error.h"
 #include "common/base/text.h"
+#include "common/base/typed_text.h"
 
 namespace ckpt::adr::owner {
 namespace {
@@ -19,13 +20,29 @@ std::pair<std::string_view, std::string_view> ends_of(std::string_view text, cha
     return {base::trim(text.substr(0, at)), base::trim(at == text.npos ? text : text.substr(at + 1))};
 }
 
+base::Choices day_names() {
+    return {"Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday"};
+}
+
 std::optional<int> parse_day(std::string_view text) {
-    constexpr std::array<std::string_view, 7> names = {"sunday",   "monday", "tuesday", "wednesday",
-                                                       "thursday", "friday", "saturday"};
+    const base::Choices names = day_names();
     for (int day = 0; day < 7; ++day) {
-        if (text.size() >= 3 && names[day].starts_with(text)) return day;
+        if (text.size() >= 3 && base::lower_case(names[day]).starts_with(text)) return day;
     }
     return std::nullopt;
+}
+
+// About the first word that is no day but resembles one. Empty if there is none.
+std::string advice_on_days(std::string_view period) {
+    base::Choices names = day_names();
+    for (const std::string& name : day_names()) names.push_back(name.substr(0, 3));
+    while (!period.empty()) {
+        const std::string_view word = period.substr(0, period.find_first_of(" ,-0123456789"));
+        const std::optional<std::string> meant = parse_day(word) ? std::nullopt : base::nearest_choice(word, names);
+        if (meant) return fmt::format("; for {}, did you mean {}?", base::quote(word), *meant);
+        period.remove_prefix(std::min(word.size() + 1, period.size()));
+    }
+    return "";
 }
 
 std::optional<Days> parse_days(std::string_view text) {
@@ -65,9 +82,9 @@ std::optional<int> parse_minute(std::string_view text) {
 Schedule::Schedule(const std::vector<std::string>& periods) {
     if (periods.empty()) base::fail(base::Code::invalid, "the list is empty; leave it out to allow every hour");
     for (const std::string& period : periods) {
-        if (add(base::lower_case(base::trim(period)))) continue;
-        base::fail(base::Code::invalid, R"({} is not a period; write it like "Mon-Fri 19:00-07:00" or "Sat-Sun")",
-                   base::quote(period));
+        if (add(base::typed_word(period))) continue;
+        base::fail(base::Code::invalid, R"({} is not a period; write it like "Mon-Fri 19:00-07:00" or "Sat-Sun"{})",
+                   base::quote(period), advice_on_days(base::typed_word(period)));
     }
 }
 

@@ -4,11 +4,43 @@
 
 #include <algorithm>
 
+#include "common/base/choices.h"
 #include "common/base/text.h"
 #include "common/base/text_file.h"
+#include "common/base/typed_text.h"
+#include "common/base/typed_toml.h"
 #include "common/base/units.h"
 
 namespace ckpt::base {
+namespace {
+
+std::string_view line_of(std::string_view text, std::size_t number) {
+    for (; number > 1 && !text.empty(); --number) text.remove_prefix(std::min(text.find('\n'), text.size() - 1) + 1);
+    return text.substr(0, text.find('\n'));
+}
+
+toml::table parse_typed(const Path& file) {
+    const std::string text = tidy_toml(read_typed_file(file));
+    // The parser decodes ahead, and would blame an earlier line.
+    for (std::size_t at = 0, number = 1; at < text.size(); ++number) {
+        const std::string_view line = line_of(std::string_view(text).substr(at), 1);
+        if (!is_utf8(line))
+            fail(Code::invalid, "{}:{}: this line is not UTF-8; save the file as UTF-8", file.native(), number);
+        at += line.size() + 1;
+    }
+    try {
+        return toml::parse(text);
+    } catch (const toml::parse_error& error) {
+        const std::size_t number = error.source().begin.line;
+        const std::string advice = error.description().find("cannot redefine") != std::string_view::npos
+                                       ? "this is in the file already; keep only one of the two"
+                                       : advice_for_toml(line_of(text, number));
+        fail(Code::invalid, "{}:{}: {}", file.native(), number,
+             advice.empty() ? printable(error.description()) : advice);
+    }
+}
+
+}  // namespace
 
 struct ConfigTable::State {
     Path file;
@@ -24,12 +56,8 @@ struct ConfigTable::State {
 };
 
 ConfigTable ConfigTable::load(const Path& file) {
-    try {
-        auto document = std::make_shared<const toml::table>(toml::parse(read_typed_file(file)));
-        return ConfigTable(std::make_shared<State>(State{file, document, document.get(), ""}));
-    } catch (const toml::parse_error& error) {
-        fail(Code::invalid, "{}:{}: {}", file.native(), error.source().begin.line, error.description());
-    }
+    auto document = std::make_shared<const toml::table>(parse_typed(file));
+    return ConfigTable(std::make_shared<State>(State{file, document, document.get(), ""}));
 }
 
 const Path& ConfigTable::file() const {
@@ -42,7 +70,8 @@ bool ConfigTable::has(std::string_view key) const {
 
 ConfigTable ConfigTable::table(std::string_view key) const {
     const toml::node* node = state_->find(key);
-    if (node != nullptr && !node->is_table()) reject(key, fmt::format("write it as a section, [{}]", key));
+    if (node != nullptr && !node->is_table())
+        reject(key, fmt::format("write it as a section, [{}{}]", state_->prefix, key));
     return state_->child(node != nullptr ? node->as_table() : nullptr, key);
 }
 
@@ -64,16 +93,20 @@ std::vector<std::string> ConfigTable::keys() const {
 
 void ConfigTable::allow_only(std::initializer_list<std::string_view> allowed) const {
     for (const std::string& key : keys()) {
-        if (std::ranges::find(allowed, key) == allowed.end()) {
-            reject(key, "no such setting; the choices here are " + join({allowed.begin(), allowed.end()}));
-        }
+        if (std::ranges::find(allowed, key) != allowed.end()) continue;
+        const Choices choices(allowed.begin(), allowed.end());
+        const toml::node& node = *state_->find(key);
+        const bool is_section = node.is_table() || node.is_array_of_tables();
+        if (!is_section && state_->prefix.empty())
+            reject(key, "a setting must stand below the name of its section, such as [cluster]");
+        reject(key, fmt::format("no such {}; {}", is_section ? "section" : "setting", offer_choices(key, choices)));
     }
 }
 
 std::optional<std::string> ConfigTable::text(std::string_view key) const {
     const toml::node* node = state_->find(key);
     if (node == nullptr) return std::nullopt;
-    if (node->is_string()) return std::string(trim(node->as_string()->get()));
+    if (node->is_string()) return std::string(trim_blanks(node->as_string()->get()));
     if (node->is_integer()) return std::to_string(node->as_integer()->get());
     if (node->is_boolean()) return node->as_boolean()->get() ? "true" : "false";
     if (node->is_floating_point()) return fmt::format("{}", node->as_floating_point()->get());
@@ -87,16 +120,13 @@ std::optional<std::vector<std::string>> ConfigTable::texts(std::string_view key)
     std::vector<std::string> texts;
     for (const toml::node& element : *node->as_array()) {
         if (!element.is_string()) reject(key, "write each item as text, in double quotes");
-        texts.emplace_back(trim(element.as_string()->get()));
+        texts.emplace_back(trim_blanks(element.as_string()->get()));
     }
     return texts;
 }
 
 std::optional<bool> ConfigTable::flag(std::string_view key) const {
-    const toml::node* node = state_->find(key);
-    if (node == nullptr) return std::nullopt;
-    if (!node->is_boolean()) reject(key, "write true or false, without quotes");
-    return node->as_boolean()->get();
+    return get(key, parse_switch);
 }
 
 std::optional<std::uint64_t> ConfigTable::count(std::string_view key, std::uint64_t least, std::uint64_t most) const {
@@ -112,6 +142,12 @@ std::optional<Path> ConfigTable::path(std::string_view key) const {
 
 void ConfigTable::reject(std::string_view key, std::string_view reason) const {
     const toml::node* node = state_->find(key);
+    if (node == nullptr && state_->prefix.empty()) {
+        // A section that seems to be missing may only be misspelt.
+        if (const auto typed = nearest_choice(key, keys()); typed && state_->find(*typed)->is_table())
+            reject(*typed, fmt::format("no such section; did you mean {}?", key));
+    }
+    if (node == nullptr && !state_->prefix.empty()) node = state_->table;
     const std::string line = node != nullptr ? fmt::format(":{}", node->source().begin.line) : "";
     fail(Code::invalid, "{}{}: {}{}: {}", state_->file.native(), line, state_->prefix, printable(key), reason);
 }

@@ -2,17 +2,23 @@
 
 #include <algorithm>
 #include <charconv>
-#include <map>
 #include <optional>
 
 #include "common/base/bytes.h"
+#include "common/base/choices.h"
 #include "common/base/error.h"
 #include "common/base/text.h"
+#include "common/base/typed_text.h"
 
 namespace ckpt::base {
 namespace {
 
-using UnitTable = std::map<std::string, double, std::less<>>;
+struct Unit {
+    const char* name;  // as messages spell it
+    double factor;
+    Choices other_names;
+};
+using Units = std::vector<Unit>;
 
 std::string_view take_while(std::string_view& text, std::string_view characters) {
     const std::string_view taken = text.substr(0, text.find_first_not_of(characters));
@@ -20,20 +26,33 @@ std::string_view take_while(std::string_view& text, std::string_view characters)
     return taken;
 }
 
-// Removes one "<number><unit>" from the front of `text`.
-std::optional<double> take_quantity(std::string_view& text, const UnitTable& units) {
+// Removes one "<number><unit>" from the front of `text`. If only the unit is wrong, `advice` becomes the right ones.
+std::optional<double> take_quantity(std::string_view& text, const Units& units, std::string& advice) {
     const std::string_view digits = take_while(text, "0123456789.");
-    const auto unit = units.find(take_while(text, "abcdefghijklmnopqrstuvwxyz"));
+    const std::string_view name = take_while(text, "abcdefghijklmnopqrstuvwxyz");
     double number = 0;
     const auto [end, error] = std::from_chars(digits.begin(), digits.end(), number);
-    if (error != std::errc() || end != digits.end() || unit == units.end()) return std::nullopt;
-    return number * unit->second;
+    if (error != std::errc() || end != digits.end()) return std::nullopt;
+
+    Choices names;
+    Choices spellings;
+    for (const Unit& unit : units) {
+        if (name == lower_case(unit.name) || std::ranges::count(unit.other_names, name) > 0)
+            return number * unit.factor;
+        names.emplace_back(unit.name);
+        spellings.emplace_back(unit.name);
+        spellings.insert(spellings.end(), unit.other_names.begin(), unit.other_names.end());
+    }
+    const std::optional<std::string> meant = nearest_choice(name, spellings);
+    advice = meant ? fmt::format("did you mean {}{}? The units are {}", digits, *meant, join(names))
+                   : "the units are " + join(names);
+    return std::nullopt;
 }
 
 }  // namespace
 
 std::uint64_t parse_count(std::string_view text, std::uint64_t least, std::uint64_t most) {
-    text = trim(text);
+    text = trim_blanks(text);
     std::uint64_t value = 0;
     const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
     if (error != std::errc() || end != text.end() || value < least || value > most) {
@@ -43,37 +62,49 @@ std::uint64_t parse_count(std::string_view text, std::uint64_t least, std::uint6
 }
 
 std::uint64_t parse_size(std::string_view text) {
-    static const UnitTable units = {{"", 1},      {"b", 1},    {"k", 1e3},   {"kb", 1e3},       {"kib", KiB},
-                                    {"m", 1e6},   {"mb", 1e6}, {"mib", MiB}, {"g", 1e9},        {"gb", 1e9},
-                                    {"gib", GiB}, {"t", 1e12}, {"tb", 1e12}, {"tib", GiB * KiB}};
-    const std::string lowered = lower_case(trim(text));
-    std::string_view rest = lowered;
-    const auto bytes = take_quantity(rest, units);
-    if (!bytes || !rest.empty() || *bytes > 9e18) {
-        fail(Code::invalid, "{} is not a size; write it like 500M or 20GiB", quote(text));
-    }
+    static const Units units = {{"B", 1, {"", "byte", "bytes"}},
+                                {"KiB", KiB, {"ki"}},
+                                {"MiB", MiB, {"mi"}},
+                                {"GiB", GiB, {"gi"}},
+                                {"TiB", GiB * KiB, {"ti"}},
+                                {"KB", 1e3, {"k", "kilobytes"}},
+                                {"MB", 1e6, {"m", "megabytes"}},
+                                {"GB", 1e9, {"g", "gigabytes"}},
+                                {"TB", 1e12, {"t", "terabytes"}}};
+    const std::string word = typed_word(text);
+    std::string_view rest = word;
+    std::string advice = "write it like 500M, 1.5GB or 20GiB";
+    const auto bytes = take_quantity(rest, units, advice);
+    if (!bytes || !rest.empty() || *bytes > 9e18) fail(Code::invalid, "{} is not a size; {}", quote(text), advice);
     return static_cast<std::uint64_t>(*bytes);
 }
 
 std::uint64_t parse_rate(std::string_view text) {
-    text = trim(text);
-    return parse_size(text.ends_with("/s") || text.ends_with("/S") ? text.substr(0, text.size() - 2) : text);
+    const std::string word = typed_word(text);
+    const std::size_t slash = word.find('/');
+    const bool in_bits = word.ends_with("bps") || word.find("bit") != std::string::npos;
+    if (in_bits || (slash != std::string::npos && trim(std::string_view(word).substr(slash + 1)) != "s"))
+        fail(Code::invalid, "{} is not a rate; give it in bytes a second, like 50MB/s", quote(text));
+    return parse_size(text.substr(0, text.find('/')));
 }
 
 Duration parse_duration(std::string_view text) {
-    static const UnitTable units = {{"", 1},   {"ms", 1e-3}, {"s", 1},    {"sec", 1},
-                                    {"m", 60}, {"min", 60},  {"h", 3600}, {"d", 86400}};
+    static const Units units = {{"s", 1, {"", "sec", "secs", "second", "seconds"}},
+                                {"m", 60, {"min", "mins", "minute", "minutes"}},
+                                {"h", 3600, {"hr", "hrs", "hour", "hours"}},
+                                {"d", 86400, {"day", "days"}},
+                                {"ms", 1e-3, {"msec", "milliseconds"}}};
     constexpr double century_seconds = 100 * 365 * 86400.0;
-    const std::string lowered = lower_case(trim(text));
-    std::string_view rest = lowered;
+    const std::string word = typed_word(text);
+    std::string_view rest = word;
+    std::string advice = "write it like 500ms, 90s, 5m or 2h";
     double seconds = 0;
     // In "1h30" the unit of the 30 would be a guess.
     const bool bare_tail = !rest.empty() && rest.back() <= '9' && rest.find_first_not_of("0123456789.") != rest.npos;
     do {
-        const auto part = take_quantity(rest, units);
-        if (!part || bare_tail || seconds + *part > century_seconds) {
-            fail(Code::invalid, "{} is not a time; write it like 500ms, 90s, 5m or 2h", quote(text));
-        }
+        const auto part = take_quantity(rest, units, advice);
+        if (!part || bare_tail || seconds + *part > century_seconds)
+            fail(Code::invalid, "{} is not a time; {}", quote(text), advice);
         seconds += *part;
     } while (!rest.empty());
     return std::chrono::round<Duration>(std::chrono::duration<double>(seconds));

@@ -4,8 +4,10 @@
 #include <charconv>
 #include <optional>
 
+#include "common/base/choices.h"
 #include "common/base/error.h"
 #include "common/base/text.h"
+#include "common/base/typed_text.h"
 #include "common/coding/array_code.h"
 
 namespace ckpt::coding {
@@ -13,6 +15,7 @@ namespace {
 
 // Anything too large is cut to just over the limit, so that it is refused as too wide and sums cannot wrap.
 std::optional<unsigned> parse_count(std::string_view digits) {
+    digits = base::trim(digits);
     unsigned count = 0;
     const char* end = digits.data() + digits.size();
     const auto [stop, error] = std::from_chars(digits.data(), end, count);
@@ -49,10 +52,21 @@ std::string flaw_of(const Scheme& scheme) {
     base::fail(base::Code::invalid, "invalid scheme {}: {}", base::quote(text), reason);
 }
 
+[[noreturn]] void refuse_name(std::string_view text, const std::string& lower) {
+    const std::size_t digit = std::min(lower.find_first_of("0123456789"), lower.size());
+    const std::string name = lower.substr(0, std::min(digit, lower.find_first_of(": ")));
+    const auto meant = base::nearest_choice(name, {"replica", "parity", "ida", "rs", "rdp", "bcode", "paired", "auto"});
+    std::string guess = meant.value_or("");
+    if (meant && meant != "auto" && digit < lower.size()) guess += ":" + base::printable(lower.substr(digit));
+    refuse(text,
+           fmt::format("{} replica:COPIES, parity:DATA, ida:DATA+PARITY, rdp:DATA, bcode:FRAGMENTS or paired:NODES",
+                       meant && guess != lower ? fmt::format("did you mean {}? Otherwise use", guess) : "use"));
+}
+
 Scheme read_fields(std::string_view text) {
-    const std::string lower = base::lower_case(base::trim(text));
+    const std::string lower = base::typed_word(text);
     const std::size_t colon = lower.find(':');
-    const std::string name = lower.substr(0, colon);
+    const std::string name(base::trim(lower.substr(0, colon)));
     const std::string widths = colon == std::string::npos ? "" : lower.substr(colon + 1);
 
     if (name == "replica") {
@@ -89,7 +103,7 @@ Scheme read_fields(std::string_view text) {
         if (!nodes) refuse(text, "give the number of nodes, as in paired:4");
         return {CodeId::paired, *nodes, *nodes};
     }
-    refuse(text, "use replica:COPIES, parity:DATA, ida:DATA+PARITY, rdp:DATA, bcode:FRAGMENTS or paired:NODES");
+    refuse_name(text, lower);
 }
 
 }  // namespace
@@ -107,7 +121,7 @@ Scheme parse_scheme(std::string_view text) {
 }
 
 bool is_automatic(std::string_view text) {
-    const std::string lower = base::lower_case(base::trim(text));
+    const std::string lower = base::typed_word(text);
     return lower.empty() || lower == "auto";
 }
 

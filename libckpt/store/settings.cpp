@@ -4,8 +4,10 @@
 #include <array>
 
 #include "common/base/child_process.h"
+#include "common/base/choices.h"
 #include "common/base/job_names.h"
 #include "common/base/text.h"
+#include "common/base/typed_text.h"
 #include "common/base/units.h"
 #include "common/coding/scheme.h"
 #include "libckpt/store/remote_policy.h"
@@ -14,37 +16,39 @@ namespace ckpt::store {
 namespace {
 
 using base::Code;
+using base::is_keyword;
+using base::parse_switch;
 
-bool parse_switch(const std::string& value) {
-    const std::string word = base::lower_case(value);
-    if (word == "true" || word == "yes" || word == "on" || word == "1") return true;
-    if (word == "false" || word == "no" || word == "off" || word == "0") return false;
-    base::fail(Code::invalid, "{} is neither true nor false", base::quote(value));
-}
-
+// Of a path, where a word that only resembles it is a file's name.
 bool is_none(const std::string& value) {
-    return base::lower_case(value) == "none";
+    return base::typed_word(value) == "none";
 }
 
 std::optional<schemas::MemoryCode> parse_memory_code(const std::string& value) {
-    const std::string word = base::lower_case(base::trim(value));
-    if (word == "none" || word == "off") return std::nullopt;
-    if (word == "xor") return schemas::MemoryCode::parity;
-    for (const auto code :
-         {schemas::MemoryCode::parity, schemas::MemoryCode::rdp, schemas::MemoryCode::bcode, schemas::MemoryCode::rs}) {
+    using schemas::MemoryCode;
+    const std::string word = base::typed_word(value);
+    if (word == "none" || word == "off" || word == "false") return std::nullopt;
+    if (word == "xor") return MemoryCode::parity;
+    for (const auto code : {MemoryCode::parity, MemoryCode::rdp, MemoryCode::bcode, MemoryCode::rs}) {
         if (word == name_of(code)) return code;
     }
-    base::fail(Code::invalid, "{} is none of xor, rdp, bcode, rs and none{}", base::quote(value),
-               word.find(':') != std::string::npos ? "; the width is memory_group" : "");
+    const auto meant = base::nearest_choice(word.substr(0, word.find(':')), {"xor", "rdp", "bcode", "rs", "none"});
+    base::fail(Code::invalid, "{} is none of xor, rdp, bcode, rs and none{}{}", base::quote(value),
+               word.find(':') != std::string::npos ? "; the width is memory_group" : "",
+               meant ? fmt::format("; did you mean {}?", *meant) : "");
 }
 
 Cadence parse_cadence(const std::string& value) {
-    const std::string word = base::lower_case(base::trim(value));
-    if (word == "never") return {never};
+    if (is_keyword(value, "never")) return {never};
+    const std::string word = base::typed_word(value);
     if (word.ends_with("steps") || word.ends_with("step"))
         return {.steps = base::parse_count(base::trim(word.substr(0, word.rfind("step"))), 1, UINT32_MAX)};
     if (word.find_first_not_of("0123456789") == std::string::npos && word != "0")
         base::fail(Code::invalid, "write {0}steps, or {0}s for seconds", word);
+    const std::size_t digits = std::min(word.find_first_not_of("0123456789"), word.size());
+    if (base::nearest_choice(word.substr(digits), {"secs", "steps"}) == "steps")
+        base::fail(Code::invalid, "{} is not understood; did you mean {}steps?", base::quote(value),
+                   word.substr(0, digits));
     const base::Duration time = base::parse_duration(value);
     return time > base::Duration::zero() ? Cadence{time} : Cadence{.steps = 1};
 }
@@ -67,9 +71,8 @@ constexpr auto all_settings = std::to_array<Setting>({
      }},
     {"every", "CKPT_EVERY",
      [](Settings& settings, const std::string& value) {
-         const std::string word = base::lower_case(value);
-         settings.every =
-             word == "auto" ? std::nullopt : std::optional(word == "never" ? never : base::parse_duration(value));
+         if (is_keyword(value, "auto")) return settings.every.reset();
+         settings.every = is_keyword(value, "never") ? never : base::parse_duration(value);
      }},
     {"patience", "CKPT_PATIENCE",
      [](Settings& settings, const std::string& value) { settings.patience = base::parse_duration(value); }},
@@ -82,11 +85,11 @@ constexpr auto all_settings = std::to_array<Setting>({
     {"sync", "CKPT_SYNC", [](Settings& settings, const std::string& value) { settings.sync = parse_switch(value); }},
     {"signal", "CKPT_SIGNAL",
      [](Settings& settings, const std::string& value) {
-         settings.signal = is_none(value) ? 0 : base::parse_signal(value);
+         settings.signal = is_keyword(value, "none") ? 0 : base::parse_signal(std::string(base::trim_blanks(value)));
      }},
     {"remote_every", "CKPT_REMOTE_EVERY",
      [](Settings& settings, const std::string& value) {
-         settings.remote.every = base::lower_case(value) == "never" ? 0 : base::parse_count(value, 0, 1'000'000);
+         settings.remote.every = is_keyword(value, "never") ? 0 : base::parse_count(value, 0, 1'000'000);
      }},
     {"remote_scheme", "CKPT_REMOTE_SCHEME",
      [](Settings& settings, const std::string& value) { settings.remote.scheme = parse_remote_scheme(value); }},
@@ -136,7 +139,7 @@ void Settings::set(std::string_view key, const std::string& value) {
         given[setting.variable] = key == "key_file" && !key_file.empty() ? key_file.native() : value;
         return;
     }
-    base::fail(Code::invalid, "no such setting; the choices are {}", base::join(keys));
+    base::fail(Code::invalid, "no such setting; {}", base::offer_choices(key, keys));
 }
 
 std::optional<DataKey> Settings::load_key() const {
@@ -168,7 +171,7 @@ void Settings::export_to(std::map<std::string, std::string>& environment) const 
 void Settings::apply_options(std::string_view options) {
     for (options = base::trim(options); !options.empty();) {
         const std::size_t equals = options.find('=');
-        const std::string key = base::lower_case(base::trim(options.substr(0, equals)));
+        const std::string key = base::typed_word(options.substr(0, equals));
         if (equals == std::string_view::npos)
             base::fail(Code::invalid, "the option {} is not key=value", base::quote(key));
         options = base::trim(options.substr(equals + 1));

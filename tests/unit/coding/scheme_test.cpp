@@ -24,6 +24,13 @@ TEST(Scheme, IsReadInEverySpellingAndLetterCase) {
     EXPECT_EQ(parse_scheme("Parity:9"), (Scheme{CodeId::parity, 9, 1}));
     EXPECT_EQ(parse_scheme("IDA:8+2"), (Scheme{CodeId::ida, 8, 2}));
     EXPECT_EQ(parse_scheme(" rs:8+2 "), (Scheme{CodeId::ida, 8, 2}));
+    EXPECT_EQ(parse_scheme("Ida : 8\u00a0+ 2"), (Scheme{CodeId::ida, 8, 2}));
+}
+
+TEST(Scheme, AMisspeltOneNamesTheNearest) {
+    expect_refusal({"replicas:3", "Replica 3", "replcia:3"}, "did you mean replica:3?");
+    expect_refusal({"rs8+2", "rs-8+2"}, "did you mean rs:8+2?");
+    expect_refusal({"atuo"}, "did you mean auto?");
 }
 
 TEST(Scheme, ArrayAndPairedSchemesAreReadAndPrinted) {

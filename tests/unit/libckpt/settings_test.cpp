@@ -22,11 +22,21 @@ TEST(Options, AllowQuotesSpacesAndAnyCaseInKeys) {
     EXPECT_EQ(settings.every, 5min);
     EXPECT_TRUE(settings.partial);
     EXPECT_EQ(parse("every=never").every, never);
+    EXPECT_EQ(parse("memory_every='5 Secs'").memory_every.time, 5s);
+    EXPECT_EQ(parse("memory_every='5 Steps'").memory_every.steps, 5);
+    EXPECT_EQ(parse("memory=XOR").memory, schemas::MemoryCode::parity);
 }
 
 TEST(Options, ThatAreWrongAreNamed) {
     const std::map<std::string, std::string> complaints = {{"heat", "not key=value"},
-                                                           {"jbo=heat", "the choices are job"},
+                                                           {"jbo=heat", "did you mean job?"},
+                                                           {"key-file=k", "did you mean key_file?"},
+                                                           {"colour=red", "the choices are job"},
+                                                           {"every=nevr", "did you mean never?"},
+                                                           {"every=atuo", "did you mean auto?"},
+                                                           {"sync=ture", "did you mean true?"},
+                                                           {"memory=rpd", "did you mean rdp?"},
+                                                           {"memory_every=25stpes", "did you mean 25steps?"},
                                                            {"job='heat", "no closing quote"},
                                                            {"job=", "job"},
                                                            {"every=soon", "every"},

@@ -1,0 +1,31 @@
+// Words that must be one of a list: keys, roles, units, days. Every refusal of one reads the same, and names the
+// nearest choice.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace ckpt::base {
+
+using Choices = std::vector<std::string>;
+
+// The choice that was probably meant, letter case aside. Nothing when the word resembles none. The first wins a tie.
+std::optional<std::string> nearest_choice(std::string_view word, const Choices& choices);
+
+// For the end of a message: "did you mean node? The choices are admin, user and node".
+std::string offer_choices(std::string_view word, const Choices& choices);
+
+// The index of the choice that the word is, in any letter case and with any stray spaces. Otherwise throws
+// Code::invalid: "'nod' is not a role; did you mean ...", where `kind` is "a role".
+std::size_t pick_choice(std::string_view word, std::string_view kind, const Choices& choices);
+
+// true, yes, on or 1, and their opposites. Throws Code::invalid.
+bool parse_switch(std::string_view text);
+
+// For a value that is a keyword or else something free, such as "never" or a time: whether it is the keyword.
+// Throws Code::invalid for a misspelling of it.
+bool is_keyword(std::string_view text, const std::string& keyword);
+
+}  // namespace ckpt::base
