@@ -1,0 +1,28 @@
+// What `ckpt doctor` has found, for people and as JSON.
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace ckpt::cli::doctor {
+
+enum class Level { ok, skipped, warning, fault };
+
+struct Finding {
+    Level level = Level::ok;
+    std::string check{};    // one of those in docs/doctor.md, which scripts rely on
+    std::string subject{};  // a path, an address or a node's name
+    std::string message{};  // it names the subject too
+    std::string remedy{};   // empty only if the level is ok
+};
+using Findings = std::vector<Finding>;
+
+struct Report {
+    std::string config{};  // empty when there is none
+    Findings findings{};
+};
+
+// Returns whether there is no fault.
+bool print_reports(const std::vector<Report>& reports, bool json);
+
+}  // namespace ckpt::cli::doctor
