@@ -4,6 +4,7 @@
 
 #include "cli/commands/shell_words.h"
 #include "cli/connection.h"
+#include "cli/shipping/spec_text.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
 #include "common/launch/rank_environment.h"
@@ -81,12 +82,8 @@ base::ProcessSpec Launcher::command(const schemas::JobSpec& spec) const {
 }
 
 schemas::JobSpec launched_spec() {
-    const std::string hex = base::environment_value(spec_variable);
-    std::string encoded(hex.size() / 2, '\0');
-    if (encoded.empty() || !base::from_hex(hex, std::as_writable_bytes(std::span(encoded))))
-        base::fail(Code::invalid,
-                   "only `ckpt run --launcher` runs `ckpt rank`, and its variables must reach the ranks");
-    return schemas::decode<schemas::JobSpec>(base::bytes_of(encoded));
+    if (auto spec = spec_from_hex(base::environment_value(spec_variable))) return *std::move(spec);
+    base::fail(Code::invalid, "only `ckpt run --launcher` runs `ckpt rank`, and its variables must reach the ranks");
 }
 
 // Inside an allocation mpirun's ranks have a SLURM_PROCID too, but it is that of mpirun's daemon.

@@ -12,6 +12,7 @@
 
 #include "cli/shipping/outputs.h"
 #include "cli/shipping/shipment.h"
+#include "cli/shipping/spec_text.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/launch/rank_environment.h"
@@ -155,11 +156,9 @@ base::ExitStatus wait_for(base::ChildProcess& program) {
 
 int stage_rank(const std::vector<std::string>& arguments) {
     const std::optional<launch::RankEnvironment> rank = launch::read_rank_environment();
-    std::string encoded(arguments.size() > 2 ? arguments[0].size() / 2 : 0, '\0');
-    if (!rank || encoded.empty() || !base::from_hex(arguments[0], std::as_writable_bytes(std::span(encoded)))) {
-        base::fail(Code::invalid, "only a node's agent runs `ckpt stage`");
-    }
-    auto spec = schemas::decode<schemas::JobSpec>(base::bytes_of(encoded));
+    std::optional<schemas::JobSpec> given = spec_from_hex(arguments.size() > 2 ? arguments[0] : "");
+    if (!rank || !given) base::fail(Code::invalid, "only a node's agent runs `ckpt stage`");
+    schemas::JobSpec& spec = *given;
     spec.arguments.assign(arguments.begin() + 2, arguments.end());
 
     std::optional<base::ChildProcess> program;
