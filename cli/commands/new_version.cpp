@@ -12,16 +12,22 @@
 namespace ckpt::cli {
 namespace {
 
-void warn_of_forgotten_key(store::Session& session, const std::string& job) {
-    if (session.key()) return;
-    try {
-        const store::OpenCheckpoint last(session, {.job = job, .one_part = true, .even_out_of_reach = true});
-        if (last.record().parts.at(0).key_id.empty()) return;
-        base::log_warning("{} is encrypted, and this one will not be, since there is no --key-file",
-                          base::describe_version(job, last.record().version));
-    } catch (const base::Error& error) {
-        if (error.code() == base::Code::unreachable) throw;  // otherwise there is no last version to compare with
+// Also warns if the key seems to have been forgotten. One look at the last version serves both.
+store::Baseline baseline_for(store::Session& session, const std::string& job, unsigned rank, bool incremental) {
+    if (rank == 0 && !session.key()) {
+        try {
+            store::OpenCheckpoint last(session, {.job = job, .one_part = true, .even_out_of_reach = true});
+            if (last.record().parts.at(0).key_id.empty())
+                return incremental ? store::Baseline::read(last) : store::Baseline();
+            base::log_warning("{} is encrypted, and this one will not be, since there is no --key-file",
+                              base::describe_version(job, last.record().version));
+            return {};
+        } catch (const base::Error& error) {
+            if (error.code() == base::Code::unreachable) throw;
+            if (error.code() == base::Code::not_found) return {};  // otherwise an older one may be within reach
+        }
     }
+    return incremental ? store::Baseline::fetch(session, job, rank) : store::Baseline();
 }
 
 }  // namespace
@@ -33,7 +39,6 @@ NewVersion::NewVersion(const Common& common, std::string job, const SettingFlags
     store::check_for_peers(connection_.session(), connection_.settings().remote);
     key_.attempt = connection_.session().claim(key_.job, 0).attempt;
     connection_.wait_for_manager_up_to(std::chrono::seconds(60));
-    warn_of_forgotten_key(connection_.session(), key_.job);
 }
 
 void NewVersion::warn_once(const std::string& warning) {
@@ -46,16 +51,15 @@ void NewVersion::add_part(std::uint32_t ranks, const std::function<void(store::P
     store::Session& session = connection_.session();
     const store::Settings& settings = connection_.settings();
     const auto rank = static_cast<std::uint32_t>(parts_.size());
-    store::PartWriter writer(
-        session,
-        {.key = key_,
-         .rank = rank,
-         .ranks = ranks,
-         .scheme = settings.scheme,
-         .compress = settings.compress,
-         .remote = settings.remote,
-         .warn = [this](const std::string& warning) { warn_once(warning); }},
-        buffers_, settings.incremental ? store::Baseline::fetch(session, key_.job, rank) : store::Baseline());
+    store::PartWriter writer(session,
+                             {.key = key_,
+                              .rank = rank,
+                              .ranks = ranks,
+                              .scheme = settings.scheme,
+                              .compress = settings.compress,
+                              .remote = settings.remote,
+                              .warn = [this](const std::string& warning) { warn_once(warning); }},
+                             buffers_, baseline_for(session, key_.job, rank, settings.incremental));
     fill(writer);
     parts_.push_back(writer.finish());
     sent_bytes_ += writer.sent_bytes();

@@ -32,13 +32,17 @@ Baseline::Baseline(const schemas::Manifest& manifest, std::vector<base::SegmentI
 Baseline Baseline::fetch(Session& session, const std::string& job, unsigned rank) {
     try {
         OpenCheckpoint checkpoint(session, {.job = job, .one_part = true, .rank = rank, .local_only = true});
-        const std::vector<schemas::PartRecord>& parts = checkpoint.record().parts;
-        if (parts.empty() || parts[0].size_bytes < least_worthwhile_bytes) return {};
-        return {checkpoint.read_manifest(parts[0]), parts[0].segments};
+        return read(checkpoint);
     } catch (const base::Error& error) {
         if (error.code() == base::Code::unreachable) throw;
         return {};  // a full save is always right
     }
+}
+
+Baseline Baseline::read(OpenCheckpoint& checkpoint) {
+    const std::vector<schemas::PartRecord>& parts = checkpoint.record().parts;
+    if (parts.empty() || parts[0].size_bytes < least_worthwhile_bytes) return {};
+    return {checkpoint.read_manifest(parts[0]), parts[0].segments};
 }
 
 void Baseline::reserve(Session& session, const schemas::SaveKey& save, const std::string& scheme) {

@@ -7,6 +7,8 @@
 
 namespace ckpt::store {
 
+class OpenCheckpoint;
+
 // Blocks are found by their content, so data that moves to another file or region is not sent again either.
 class Baseline {
 public:
@@ -15,6 +17,8 @@ public:
 
     // From the job's newest checkpoint. Empty if there is none that can be read with the session's key.
     static Baseline fetch(Session& session, const std::string& job, unsigned rank);
+    // From one that was opened for a single part. Throws if its manifest cannot be read.
+    static Baseline read(OpenCheckpoint& checkpoint);
 
     // Asks the manager to keep the segments for this save, and forgets those that no longer have its redundancy.
     void reserve(Session& session, const schemas::SaveKey& save, const std::string& scheme);
