@@ -74,6 +74,7 @@ std::string advice_for_toml(std::string_view line) {
     line = trim(line);
     if (has_curly_quote(line)) return R"(this line has curly quotes; type straight ones, like "this")";
     if (line.starts_with(';') || line.starts_with("//")) return "a comment starts with #";
+    if (line.starts_with("```")) return "this is the fence of a block of code, copied with it; delete the line";
     if (line.starts_with('[')) return "write a section's name like [node], on a line of its own";
 
     const std::size_t key_end = lower_case(line).find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_-.");

@@ -83,6 +83,7 @@ TEST_F(TypedFile, ThatIsNotTomlSaysWhatToWrite) {
         {"busy_load = 0,5", "a number has no commas"},
         {"hours = [Sat]", "write a list like"},
         {"data = \"a\\dir\"", "in double quotes, write each backslash twice"},
+        {"```", "this is the fence"},
         {"; note", "a comment starts with #"},
         {"[owner", "write a section's name like"},
         {"slots = 2", "this is in the file already"},
