@@ -19,20 +19,6 @@ void check_mode(const char* check, const base::Path& file, Findings& found) {
                      base::shell_word(file.native()))});
 }
 
-// The daemon made its data folder, so that shows which user it runs as. Root can read any key.
-void check_owner(const Setup& setup, Findings& found) {
-    struct stat key {};
-    struct stat data {};
-    if (!setup.data() || ::stat(setup.key_file->c_str(), &key) != 0 || ::stat(setup.data()->c_str(), &data) != 0)
-        return;
-    if (data.st_uid == 0 || data.st_uid == key.st_uid) return;
-    found.push_back({Level::warning, "key", *setup.key_file,
-                     fmt::format("{} belongs to user {} and the data folder to user {}, who cannot read it",
-                                 setup.key_file->native(), key.st_uid, data.st_uid),
-                     fmt::format("If the daemon runs as that user, run `sudo chown {} {}`", data.st_uid,
-                                 base::shell_word(setup.key_file->native()))});
-}
-
 void check_match(const Setup& setup, const base::PublicKey& own, Findings& found) {
     const base::Path& file = *setup.key_file;
     if (setup.kind == Kind::manager && own != setup.manager->key) {
@@ -88,7 +74,6 @@ std::optional<net::KeyPair> check_keys(const Setup& setup, Findings& found) {
     }
     const std::size_t before = found.size();
     check_mode("key", file, found);
-    check_owner(setup, found);
     if (setup.manager) check_match(setup, keys.value().public_key, found);
     if (found.size() == before) found.push_back({Level::ok, "key", file, file.native() + " is whole and private"});
     return keys.value();

@@ -63,7 +63,7 @@ void warn_of(const NodeView& node, const std::string& manager_version, Findings&
         warn("space", "it has no room for fragments", "Run `ckpt doctor` on it, which tells its disk from its quota");
     if (report.ranks_share_user) {
         warn("ranks", "it runs ranks as its own user, so they can read its key and its fragments",
-             "Run the node as the packaged service ckpt-node, or set `slots = 0`");
+             "Its log says why. Run it as the packaged service ckpt-node, or set `slots = 0`");
     }
     // The manager adds what it has noticed to the owner's reason for being busy.
     if (!summary.reason.empty() && summary.state == NodeState::idle && report.excess_bytes == 0)

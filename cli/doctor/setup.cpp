@@ -51,7 +51,6 @@ void read_cluster(const base::ConfigTable& file, Setup& setup, Complaints& compl
 
 void read_sections(const base::ConfigTable& file, Setup& setup, Complaints& complaints) {
     complaints.attempt([&] { read_cluster(file, setup, complaints); });
-    complaints.attempt([&] { setup.pid_file = read_pid_file_setting(file); });
     if (setup.kind == Kind::manager) {
         complaints.attempt([&] { setup.as_manager = cdrm::read_manager_config(file); });
         complaints.attempt([&] { federation::read_config(file, {{}, setup.manager.value_or(net::Endpoint())}); });
@@ -61,6 +60,12 @@ void read_sections(const base::ConfigTable& file, Setup& setup, Complaints& comp
         complaints.attempt([&] { dedicated = adr::owner::read_config(file).dedicated; });
         complaints.attempt([&] { setup.as_node = adr::read_node_config(file, dedicated); });
     }
+    if (setup.kind == Kind::client) return;
+    complaints.attempt([&] { setup.pid_file = file.table("daemon").path("pid_file"); });
+    complaints.attempt([&] { read_daemon_config(file, setup.data().value_or("")); });
+    // Whoever asks need not be the one who starts the daemon.
+    if (::geteuid() != 0)
+        std::erase_if(complaints.all, [](const auto& text) { return text.find("cannot become") != text.npos; });
 }
 
 void read_settings(const base::ConfigTable& file, Setup& setup, Complaints& complaints, Findings& found) {
