@@ -1,19 +1,21 @@
-// A node's idea of who belongs to the cluster. It asks the manager about each key it meets.
+// A node's idea of who belongs to the cluster. It asks the manager about each key that it meets.
 #pragma once
 
 #include <map>
 #include <vector>
 
+#include "adr/ticket_check.h"
 #include "common/net/client.h"
 #include "common/net/server.h"
 
 namespace ckpt::adr {
 
-// An answer is checked again after a minute, in the background, so known members keep working while the manager
-// is down.
+// The keys in use are checked again every second, which is how a revocation and the end of an attempt get here.
+// While the manager is down they stay, and only their tickets run out.
 class MemberCache {
 public:
-    MemberCache(net::Client& client, net::Endpoint manager) : client_(client), manager_(std::move(manager)) {}
+    // Every answer also keeps `tickets` up to date.
+    MemberCache(net::Client& client, net::Endpoint manager, TicketCheck& tickets);
 
     // The cache must outlive whoever uses this.
     net::Gate gate();
@@ -23,17 +25,21 @@ private:
 
     struct Entry {
         std::optional<schemas::Member> member;
-        base::Time checked;
+        base::Time used;
         base::Subscription lookup;
         std::vector<Answer> waiting;
     };
 
     void identify(const base::PublicKey& key, const Answer& answer);
     void look_up(const base::PublicKey& key, Entry& entry);
+    void check_keys();
 
     net::Client& client_;
     net::Endpoint manager_;
+    TicketCheck& tickets_;
     std::map<base::PublicKey, Entry> entries_;
+    base::Subscription check_;
+    base::Subscription timer_;
 };
 
 }  // namespace ckpt::adr

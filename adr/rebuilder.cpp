@@ -33,7 +33,7 @@ void Rebuilder::rebuild(const schemas::RebuildFragment& request, std::uint64_t g
 
     base::EventLoop loop;
     net::Client client(loop, identity_);
-    const segment::PieceFetcher fetcher(client, request.sources);
+    const segment::PieceFetcher fetcher(client, request.sources, std::span(&request.ticket, 1));
     Throttle pace;
     const auto store_piece = [&](const segment::RebuiltPiece& piece) {
         // The second booking returns the time until the first has been paid for.

@@ -19,9 +19,9 @@ public:
         : hospitality_{config.traffic, busy_reason},
           folder_(base::local_disk(), config.data, config.space),
           store_(folder_),
-          members_(client, access.manager),
+          members_(client, access.manager, tickets_),
           server_(client.loop(), access.identity, config.listen, members_.gate()),
-          service_(client.loop(), server_, store_, hospitality_, config.idle_priority),
+          service_(client.loop(), server_, tickets_, store_, hospitality_, config.idle_priority),
           rebuilder_(client.loop(), server_, access.identity, store_, hospitality_, config.idle_priority),
           scrubber_(client.loop(), store_, hospitality_, config.scrub_every),
           reporter_(client, access.manager, server_, config, boot, folder_, store_, hospitality_) {}
@@ -48,6 +48,7 @@ private:
     Hospitality hospitality_;
     DataFolder folder_;
     FragmentStore store_;
+    TicketCheck tickets_;
     MemberCache members_;
     net::Server server_;
     StorageService service_;

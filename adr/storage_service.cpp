@@ -19,14 +19,20 @@ constexpr std::uint64_t most_credit_bytes = 2 * MiB;
 
 }  // namespace
 
-StorageService::StorageService(base::EventLoop& loop, net::Server& server, FragmentStore& store,
+StorageService::StorageService(base::EventLoop& loop, net::Server& server, TicketCheck& tickets, FragmentStore& store,
                                Hospitality& hospitality, bool idle_priority)
     : loop_(loop), store_(store), hospitality_(hospitality), pool_(4, idle_priority) {
-    server.accept<schemas::WritePiece>({Role::admin, Role::user, Role::rank},
-                                       [this](const auto& in) { write_piece(in); });
+    server.accept<schemas::WritePiece>({Role::admin, Role::user, Role::rank, Role::manager},
+                                       [this, &tickets](const auto& in) {
+                                           tickets.require(in.caller.key, in.request, base::now());
+                                           write_piece(in);
+                                       });
     // Other nodes read in order to repair.
-    server.accept<schemas::ReadPiece>({Role::admin, Role::user, Role::rank, Role::node},
-                                      [this](const auto& in) { read_piece(in); });
+    server.accept<schemas::ReadPiece>({Role::admin, Role::user, Role::rank, Role::manager, Role::node},
+                                      [this, &tickets](const auto& in) {
+                                          tickets.require(in.caller.key, in.request, base::now());
+                                          read_piece(in);
+                                      });
 
     // Records are small and make the fragments usable, so even a busy node deals with them.
     server.accept<schemas::WriteRecord>({Role::manager}, [this](const auto& in) {

@@ -5,14 +5,15 @@
 
 #include "adr/fragment_store.h"
 #include "adr/hospitality.h"
+#include "adr/ticket_check.h"
 #include "common/net/server.h"
 
 namespace ckpt::adr {
 
 class StorageService {
 public:
-    StorageService(base::EventLoop& loop, net::Server& server, FragmentStore& store, Hospitality& hospitality,
-                   bool idle_priority);
+    StorageService(base::EventLoop& loop, net::Server& server, TicketCheck& tickets, FragmentStore& store,
+                   Hospitality& hospitality, bool idle_priority);
 
 private:
     void write_piece(const net::Incoming<schemas::WritePiece>& in);

@@ -51,8 +51,8 @@ JobRow Catalog::job(const std::string& name) {
 
 std::uint64_t Catalog::begin_attempt(const std::string& job, const std::string& owner) {
     database_.run(
-        "INSERT INTO jobs VALUES (?, ?, 1, 0, '', 0) "
-        "ON CONFLICT DO UPDATE SET attempt = attempt + 1, closed_sequence = 0, failure = ''",
+        "INSERT INTO jobs VALUES (?1, ?2, 1, 0, '', 0) "
+        "ON CONFLICT DO UPDATE SET owner = ?2, attempt = attempt + 1, closed_sequence = 0, failure = ''",
         {job, owner});
     return this->job(job).attempt;
 }

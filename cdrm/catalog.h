@@ -112,6 +112,14 @@ public:
     bool names(const base::CheckpointId& save_or_checkpoint);
     bool is_committed(const base::CheckpointId& checkpoint);
 
+    // What belongs to whom; in catalog_owners.cpp.
+    // Whether the job has a checkpoint, or a save under way.
+    bool holds(const std::string& job);
+    bool has_jobs_of(const std::string& owner);
+    void set_owner(const std::string& job, const std::string& owner);
+    // Of saves under way too, and each once.
+    std::vector<schemas::SegmentShape> shapes_owned_by(const std::string& owner);
+
     // Where fragments are; in catalog_fragments.cpp.
     std::optional<StoredSegment> committed_segment(const base::SegmentId& segment);
     std::vector<CheckpointRow> checkpoints_using(const base::SegmentId& segment);

@@ -22,10 +22,11 @@ void check(const schemas::CheckpointRecord& record) {
 
 }  // namespace
 
-void CatalogRecovery::run(const schemas::RecoverCatalog& request, Done done) {
+void CatalogRecovery::run(const schemas::RecoverCatalog& request, Done done, bool knows_every_node) {
     if (run_) base::fail(base::Code::try_again, "the catalog is being recovered");
     nodes_.require_stocks();
     run_ = std::make_unique<Run>(Run{request, std::move(done)});
+    run_->knows_every_node = knows_every_node;
     for (const auto& [name, node] : nodes_.membership().nodes()) {
         const Stocks::Stock* stock = nodes_.stocks().find(node.report.store);
         if (stock == nullptr) {
@@ -102,7 +103,8 @@ void CatalogRecovery::import_all() {
     }
     std::ranges::reverse(run_->reply.recovered);
     // What no record names is left over from unfinished saves, but that is certain only if every node was asked.
-    if (run_->reply.missing_nodes.empty() || run_->request.without_missing_nodes) catalog_.adopt_epochs(run_->ids);
+    if ((run_->knows_every_node && run_->reply.missing_nodes.empty()) || run_->request.without_missing_nodes)
+        catalog_.adopt_epochs(run_->ids);
 }
 
 }  // namespace ckpt::cdrm

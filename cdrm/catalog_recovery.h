@@ -17,7 +17,8 @@ public:
     CatalogRecovery(Catalog& catalog, Nodes& nodes, NodeLinks& links)
         : catalog_(catalog), nodes_(nodes), links_(links) {}
 
-    void run(const schemas::RecoverCatalog& request, Done done);
+    // Nodes that joined with a token may have been forgotten with the catalog, and then nobody misses them.
+    void run(const schemas::RecoverCatalog& request, Done done, bool knows_every_node = true);
 
 private:
     struct Run {
@@ -28,6 +29,7 @@ private:
         std::multimap<FragmentId, base::StoreId> fragments{};
         std::vector<base::SegmentId> ids{};  // every unknown one, of either kind
         schemas::RecoverCatalog::Reply reply{};
+        bool knows_every_node = true;
     };
 
     void fetch_next();

@@ -11,13 +11,6 @@ namespace {
 
 using schemas::Role;
 
-Role parse_role(const std::string& text) {
-    for (const Role role : {Role::admin, Role::user, Role::node}) {
-        if (base::lower_case(text) == name_of(role)) return role;
-    }
-    base::fail(base::Code::invalid, "{} is not a role; the choices are admin, user and node", base::quote(text));
-}
-
 Members read_members(const base::ConfigTable& manager) {
     Members members;
     std::set<std::string> names;
@@ -35,12 +28,33 @@ Members read_members(const base::ConfigTable& manager) {
     return members;
 }
 
+std::optional<std::uint64_t> parse_quota(const std::string& text) {
+    if (base::lower_case(base::trim(text)) == "unlimited") return std::nullopt;
+    return base::parse_size(text);
+}
+
+QuotaLimits read_quotas(const base::ConfigTable& manager) {
+    QuotaLimits limits{manager.get("user_quota", parse_quota).value_or(std::nullopt)};
+    const base::ConfigTable named = manager.table("quotas");
+    for (const std::string& name : named.keys())
+        limits.by_name[name] = named.require(name, named.get(name, parse_quota));
+    return limits;
+}
+
 }  // namespace
+
+Role parse_role(const std::string& text) {
+    for (const Role role : {Role::admin, Role::user, Role::node}) {
+        if (base::lower_case(text) == name_of(role)) return role;
+    }
+    base::fail(base::Code::invalid, "{} is not a role; the choices are admin, user and node", base::quote(text));
+}
 
 ManagerConfig read_manager_config(const base::ConfigTable& file) {
     if (!file.has("manager")) file.reject("manager", "this is not a manager's config: it has no [manager] section");
     const base::ConfigTable manager = file.table("manager");
-    manager.allow_only({"data", "listen", "keep", "node_timeout", "repair_rate", "repair_delay", "members"});
+    manager.allow_only({"data", "listen", "keep", "node_timeout", "repair_rate", "repair_delay", "members",
+                        "user_quota", "quotas", "ticket_lifetime"});
     ManagerConfig config;
     config.data = manager.require("data", manager.path("data"));
     config.listen = manager.get("listen", net::Address::parse).value_or(config.listen);
@@ -49,6 +63,9 @@ ManagerConfig read_manager_config(const base::ConfigTable& file) {
     config.repair_bytes_per_second =
         manager.get("repair_rate", base::parse_rate).value_or(config.repair_bytes_per_second);
     config.repair_delay = manager.get("repair_delay", base::parse_duration).value_or(config.repair_delay);
+    config.quotas = read_quotas(manager);
+    config.ticket_lifetime = manager.get("ticket_lifetime", base::parse_duration).value_or(config.ticket_lifetime);
+    if (config.ticket_lifetime < std::chrono::seconds(1)) manager.reject("ticket_lifetime", "it must be at least 1s");
     config.node_timeout = manager.get("node_timeout", base::parse_duration).value_or(config.node_timeout);
     if (config.node_timeout < std::chrono::seconds(2)) {
         manager.reject("node_timeout", "nodes report once a second, so it must be at least 2s");

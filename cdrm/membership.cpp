@@ -18,6 +18,17 @@ void Membership::add(const std::string& name, const base::PublicKey& key, const 
     ++awaited_;
 }
 
+void Membership::add_newcomer(const std::string& name, const base::PublicKey& key, const schemas::NodeReport& last) {
+    nodes_[name] = {.name = name, .key = key, .report = last, .reason = "it has joined, but has not been started"};
+}
+
+void Membership::remove(const std::string& name) {
+    awaited_ -= nodes_.at(name).awaited ? 1 : 0;
+    std::erase_if(holders_, [&](const auto& holder) { return holder.second == name; });
+    changes_.erase(name);
+    nodes_.erase(name);
+}
+
 void Membership::on_heartbeat(const std::string& name, const schemas::NodeReport& report, base::Time now) {
     Node& node = nodes_.at(name);
     if (node.is_online() && node.superseded_boots.contains(report.boot)) {

@@ -46,6 +46,10 @@ public:
     void add(const std::string& name, const base::PublicKey& key, const schemas::NodeReport& last,
              const NodeHistory& history = {});
 
+    // The same for a node that joins while the manager runs. Nothing waits for it.
+    void add_newcomer(const std::string& name, const base::PublicKey& key, const schemas::NodeReport& last);
+    void remove(const std::string& name);
+
     // A new boot id replaces the one before. Throws Code::conflict for a clone: a replaced process that goes on
     // reporting, or a second node with the same store.
     void on_heartbeat(const std::string& name, const schemas::NodeReport& report, base::Time now);

@@ -17,6 +17,7 @@ public:
     // Keeps a watch on the node's address, unless one is kept already. Reports "" when it first answers, and the
     // failure when it stops answering, which ends the watch.
     virtual void watch(const Node& node, std::function<void(const std::string& failure)> report) = 0;
+    virtual void stop_watching(const std::string& node) = 0;
 
     virtual void write_record(const Node& node, const schemas::CheckpointRecord& record,
                               std::function<void(bool durable)> done) = 0;

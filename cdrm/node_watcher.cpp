@@ -57,8 +57,10 @@ void NodeWatcher::rebuild(const Node& node, const schemas::RebuildFragment& requ
     // Owners' limits can make it slow, and a node that has died is noticed long before.
     const auto deadline =
         std::chrono::minutes(30) + std::chrono::seconds(request.segment.shape.size_bytes / request.bytes_per_second);
+    schemas::RebuildFragment order = request;
+    order.ticket = tickets_.issue({.holder = node.key, .segments = {request.segment.id}}, deadline);
     call(
-        node, request, [done = std::move(done)](const auto& answer) { done(answer.ok() ? "" : answer.error().what()); },
+        node, order, [done = std::move(done)](const auto& answer) { done(answer.ok() ? "" : answer.error().what()); },
         deadline);
 }
 

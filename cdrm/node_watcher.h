@@ -6,14 +6,16 @@
 
 #include "cdrm/node_links.h"
 #include "common/net/client.h"
+#include "common/net/ticket.h"
 
 namespace ckpt::cdrm {
 
 class NodeWatcher final : public NodeLinks {
 public:
-    explicit NodeWatcher(net::Client& client) : client_(client) {}
+    NodeWatcher(net::Client& client, const net::TicketOffice& tickets) : client_(client), tickets_(tickets) {}
 
     void watch(const Node& node, std::function<void(const std::string&)> report) override;
+    void stop_watching(const std::string& node) override { watches_.erase(node); }
     void write_record(const Node& node, const schemas::CheckpointRecord& record,
                       std::function<void(bool)> done) override;
     void read_record(const Node& node, const base::CheckpointId& id,
@@ -35,6 +37,7 @@ private:
     void call(const Node& node, const Request& request, Done done, base::Duration deadline = net::default_deadline);
 
     net::Client& client_;
+    const net::TicketOffice& tickets_;
     std::map<std::string, Watch> watches_;
     std::list<base::Subscription> calls_;
 };

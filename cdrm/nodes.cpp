@@ -85,6 +85,22 @@ const Node& Nodes::set_draining(const std::string& name, bool draining) {
     return membership_.nodes().at(name);
 }
 
+void Nodes::admit(const std::string& name, const base::PublicKey& key) {
+    if (membership_.nodes().contains(name)) return;
+    membership_.add_newcomer(name, key, catalog_.nodes()[name].report);
+    notify();
+}
+
+void Nodes::expel(const std::string& name) {
+    const auto node = membership_.nodes().find(name);
+    if (node == membership_.nodes().end()) return;
+    if (node->second.is_online()) stocks_.forget(node->second.report.store);
+    asked_for_inventory_.erase(name);
+    links_.stop_watching(name);
+    membership_.remove(name);
+    notify();
+}
+
 void Nodes::publish_changes() {
     const std::set<std::string> changed = membership_.take_changes();
     for (const std::string& name : changed) {

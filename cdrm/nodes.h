@@ -23,6 +23,10 @@ public:
     // Throws Code::not_found.
     const Node& set_draining(const std::string& name, bool draining);
 
+    // For a node that has joined, or has been revoked. Both can be repeated.
+    void admit(const std::string& name, const base::PublicKey& key);
+    void expel(const std::string& name);
+
     // Called after a node has come, gone or changed, or a fragment has turned out to be lost or found.
     void on_change(std::function<void()> listener) { listeners_.push_back(std::move(listener)); }
 

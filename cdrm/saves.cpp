@@ -187,7 +187,8 @@ schemas::CheckpointRecord Saves::assemble(const SaveKey& save, const Gathering& 
             const auto expected = placed.find(segment.id);
             if (expected == placed.end() || !expected->second.record.fragment_digests.empty() ||
                 expected->second.record.stores != segment.stores ||
-                expected->second.record.shape.code != segment.shape.code) {
+                expected->second.record.shape.code != segment.shape.code ||
+                expected->second.record.shape.size_bytes != segment.shape.size_bytes) {
                 base::fail(Code::invalid, "rank {} names a segment that was not placed for this save", rank);
             }
             expected->second.record = segment;

@@ -1,7 +1,6 @@
 #include "cdrm/service.h"
 
 #include "common/base/version.h"
-#include "schemas/tickets.h"
 
 namespace ckpt::cdrm {
 namespace {
@@ -9,8 +8,9 @@ namespace {
 using namespace std::chrono_literals;
 using namespace schemas;
 using net::Caller;
+using Use = net::JobGuard::Use;
 
-void serve_nodes(net::Server& server, Nodes& nodes, const Service::Identify& identify) {
+void serve_nodes(net::Server& server, Nodes& nodes) {
     server.answer<Heartbeat>({Role::node}, [&nodes](const Caller& caller, const Heartbeat& request) {
         return nodes.on_heartbeat(caller.member.name, request.node);
     });
@@ -18,12 +18,9 @@ void serve_nodes(net::Server& server, Nodes& nodes, const Service::Identify& ide
         nodes.on_inventory(caller.member.name, request);
         return ReportInventory::Reply{};
     });
-    server.answer<LookUpKey>({Role::node}, [identify](const Caller&, const LookUpKey& request) {
-        return LookUpKey::Reply{identify(request.key)};
-    });
 }
 
-void serve_upkeep(net::Server& server, Cdrm& cdrm) {
+void serve_upkeep(net::Server& server, Cdrm& cdrm, const Roster& roster) {
     server.answer<Greet>({Role::admin, Role::user, Role::node}, [](const Caller& caller, const Greet&) {
         return Greet::Reply{base::version(), caller.member};
     });
@@ -31,30 +28,42 @@ void serve_upkeep(net::Server& server, Cdrm& cdrm) {
         if (!request.even_unsettled) cdrm.nodes.require_stocks();
         return ListNodes::Reply{cdrm.nodes.summaries(), cdrm.repairs.summary()};
     });
-    server.answer<ListInternalJobs>({Role::admin, Role::user}, [&cdrm](const Caller&, const ListInternalJobs&) {
-        return ListInternalJobs::Reply{cdrm.catalog.internal_jobs()};
-    });
     server.answer<DrainNode>({Role::admin},
                              [&cdrm](const Caller&, const DrainNode& request) { return cdrm.repairs.drain(request); });
-    server.accept<RecoverCatalog>({Role::admin}, [&cdrm](const net::Incoming<RecoverCatalog>& in) {
-        cdrm.recovery.run(in.request, [responder = in.responder](const auto& result) { responder.settle(result); });
+    server.accept<RecoverCatalog>({Role::admin}, [&](const net::Incoming<RecoverCatalog>& in) {
+        cdrm.recovery.run(
+            in.request, [responder = in.responder](const auto& result) { responder.settle(result); },
+            !roster.has_invited_nodes());
     });
 }
 
-void serve_saves(net::Server& server, Saves& saves) {
-    const net::Server::Roles writers = {Role::admin, Role::user, Role::rank};
-    server.answer<ClaimJob>(writers, [&saves](const Caller& caller, const ClaimJob& request) {
-        return saves.claim(request, caller.member.name, caller.is_connected);
+void serve_saves(net::Server& server, Saves& saves, const Guards& guards) {
+    const net::Server::Roles writers = {Role::admin, Role::user, Role::rank, Role::manager};
+    server.answer<ClaimJob>(writers, [&saves, guards](const Caller& caller, const ClaimJob& request) {
+        if (request.attempt != 0) guards.jobs.require(caller.member, request.job, Use::write);
+        return saves.claim(request, guards.jobs.claim(caller.member, request.job), caller.is_connected);
     });
-    server.answer<RenewLease>(writers, [&saves](const Caller& caller, const RenewLease& request) {
+    server.answer<RenewLease>(writers, [&saves, guards](const Caller& caller, const RenewLease& request) {
+        if (!request.job.empty()) guards.jobs.require(caller.member, request.job, Use::write);
         saves.renew(request, caller.is_connected);
         return RenewLease::Reply{};
     });
-    server.answer<PlaceSegment>(writers,
-                                [&saves](const Caller&, const PlaceSegment& request) { return saves.place(request); });
-    server.answer<ReuseSegments>(
-        writers, [&saves](const Caller&, const ReuseSegments& request) { return saves.reuse(request); });
-    server.accept<FinishPart>(writers, [&saves](const net::Incoming<FinishPart>& in) {
+    server.answer<PlaceSegment>(writers, [&saves, guards](const Caller& caller, const PlaceSegment& request) {
+        guards.jobs.require(caller.member, request.save.job, Use::write);
+        PlaceSegment::Reply reply = saves.place(request);
+        guards.quotas.charge(request.save.job, {reply.code, request.size_bytes});
+        Ticket ticket{
+            .holder = caller.key, .segments = {reply.segment}, .code = reply.code, .size_bytes = request.size_bytes};
+        for (const Location& target : reply.targets) ticket.targets.push_back(target.store);
+        reply.ticket = guards.tickets.issue(ticket);
+        return reply;
+    });
+    server.answer<ReuseSegments>(writers, [&saves, guards](const Caller& caller, const ReuseSegments& request) {
+        guards.jobs.require(caller.member, request.save.job, Use::write);
+        return saves.reuse(request);
+    });
+    server.accept<FinishPart>(writers, [&saves, guards](const net::Incoming<FinishPart>& in) {
+        guards.jobs.require(in.caller.member, in.request.save.job, Use::write);
         const double mean_seconds = saves.seconds_between_failures(in.request.save.job, in.request.ranks);
         saves.finish_part(
             in.request, [responder = in.responder, mean_seconds](const base::Result<std::uint64_t>& version) {
@@ -63,25 +72,41 @@ void serve_saves(net::Server& server, Saves& saves) {
     });
 }
 
-void serve_checkpoints(net::Server& server, Checkpoints& checkpoints, const Nodes& nodes) {
-    server.answer<OpenCheckpoint>(
-        {Role::admin, Role::user, Role::rank},
-        [&](const Caller&, const OpenCheckpoint& request) { return checkpoints.open(request); });
-    server.answer<ListCheckpoints>({Role::admin, Role::user}, [&](const Caller&, const ListCheckpoints& request) {
-        return ListCheckpoints::Reply{checkpoints.list(request.job), nodes.describe_unknown(request.job)};
+void serve_checkpoints(net::Server& server, Cdrm& cdrm, const Guards& guards) {
+    const net::Server::Roles users = {Role::admin, Role::user};
+    server.answer<OpenCheckpoint>({Role::admin, Role::user, Role::rank, Role::manager},
+                                  [&cdrm, guards](const Caller& caller, const OpenCheckpoint& request) {
+                                      guards.jobs.require(caller.member, request.job, Use::read);
+                                      OpenCheckpoint::Reply reply = cdrm.checkpoints.open(request);
+                                      reply.tickets =
+                                          guards.tickets.issue_to_read(caller.key, reply.checkpoint.segments);
+                                      return reply;
+                                  });
+    server.answer<ListCheckpoints>(users, [&cdrm, guards](const Caller& caller, const ListCheckpoints& request) {
+        if (!request.job.empty()) guards.jobs.require(caller.member, request.job, Use::read);
+        ListCheckpoints::Reply reply{cdrm.checkpoints.list(request.job), cdrm.nodes.describe_unknown(request.job)};
+        std::erase_if(reply.checkpoints,
+                      [&](const auto& row) { return !guards.jobs.may_read(caller.member, row.job); });
+        return reply;
     });
-    server.answer<RemoveCheckpoints>({Role::admin, Role::user}, [&](const Caller&, const RemoveCheckpoints& request) {
-        return RemoveCheckpoints::Reply{checkpoints.remove(request)};
+    server.answer<ListInternalJobs>(users, [&cdrm, guards](const Caller& caller, const ListInternalJobs&) {
+        ListInternalJobs::Reply reply{cdrm.catalog.internal_jobs()};
+        std::erase_if(reply.jobs, [&](const std::string& job) { return !guards.jobs.may_read(caller.member, job); });
+        return reply;
+    });
+    server.answer<RemoveCheckpoints>(users, [&cdrm, guards](const Caller& caller, const RemoveCheckpoints& request) {
+        guards.jobs.require(caller.member, request.job, Use::manage);
+        return RemoveCheckpoints::Reply{cdrm.checkpoints.remove(request)};
     });
 }
 
 }  // namespace
 
-Service::Service(base::EventLoop& loop, net::Server& server, Cdrm& cdrm, const Identify& identify) {
-    serve_nodes(server, cdrm.nodes, identify);
-    serve_upkeep(server, cdrm);
-    serve_saves(server, cdrm.saves);
-    serve_checkpoints(server, cdrm.checkpoints, cdrm.nodes);
+Service::Service(base::EventLoop& loop, net::Server& server, Cdrm& cdrm, const Guards& guards) {
+    serve_nodes(server, cdrm.nodes);
+    serve_upkeep(server, cdrm, guards.roster);
+    serve_saves(server, cdrm.saves, guards);
+    serve_checkpoints(server, cdrm, guards);
     timers_ = {loop.every(250ms, [&cdrm] { cdrm.nodes.on_tick(); }), loop.every(1s, [&cdrm] { cdrm.sweep(); }),
                loop.every(net::hold_time, [&cdrm] { cdrm.saves.release_waiting(); })};
 }

@@ -1,19 +1,27 @@
 // Serves catalog.capnp and membership.capnp from a Cdrm, and drives its timers.
 #pragma once
 
-#include <functional>
 #include <vector>
 
 #include "cdrm/cdrm.h"
+#include "cdrm/quotas.h"
+#include "common/net/job_guard.h"
 #include "common/net/server.h"
+#include "common/net/ticket.h"
 
 namespace ckpt::cdrm {
 
+// What stands between a caller and the stored data.
+struct Guards {
+    Roster& roster;
+    net::JobGuard& jobs;
+    Quotas& quotas;
+    const net::TicketOffice& tickets;
+};
+
 class Service {
 public:
-    using Identify = std::function<schemas::Member(const base::PublicKey&)>;
-
-    Service(base::EventLoop& loop, net::Server& server, Cdrm& cdrm, const Identify& identify);
+    Service(base::EventLoop& loop, net::Server& server, Cdrm& cdrm, const Guards& guards);
 
 private:
     std::vector<base::Subscription> timers_;

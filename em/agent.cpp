@@ -128,6 +128,11 @@ void Agent::check_memory() {
 void Agent::await_orders() {
     orders_ = client_.call(site_.access.manager, schemas::AwaitOrders{boot_, revision_}, [this](const auto& answer) {
         if (!answer.ok()) {
+            if (answer.error().code() == base::Code::denied) {  // revoked, so no order will ever end the ranks
+                revision_ = {};
+                obey({});
+                free_memory({});
+            }
             orders_ = client_.loop().after(500ms, [this] { await_orders(); });
             return;
         }

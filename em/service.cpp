@@ -1,6 +1,7 @@
 #include "em/service.h"
 
 #include "common/base/digest.h"
+#include "common/base/job_names.h"
 #include "common/base/text.h"
 #include "em/recovery.h"
 
@@ -10,6 +11,7 @@ using namespace std::chrono_literals;
 using namespace schemas;
 using net::Caller;
 using net::Incoming;
+using Use = net::JobGuard::Use;
 
 namespace {
 
@@ -27,8 +29,12 @@ const std::string& agent_name(const Caller& caller) {
 }  // namespace
 
 Service::Service(base::EventLoop& loop, net::Server& server, JobTable& table, Supervisor& supervisor,
-                 base::Duration node_timeout)
-    : table_(table), supervisor_(supervisor), streams_(table, supervisor), launchers_(supervisor, node_timeout) {
+                 net::JobGuard& guard, base::Duration node_timeout)
+    : table_(table),
+      supervisor_(supervisor),
+      guard_(guard),
+      streams_(table, supervisor),
+      launchers_(supervisor, node_timeout) {
     serve_users(server);
     serve_agents(server);
     serve_ranks(server);
@@ -48,28 +54,38 @@ Service::Service(base::EventLoop& loop, net::Server& server, JobTable& table, Su
 
 void Service::serve_users(net::Server& server) {
     const net::Server::Roles users = {Role::admin, Role::user};
+    const auto guarded = [this](auto handler) {
+        return [this, handler](const auto& in) {
+            guard_.require(in.caller.member, in.request.job, Use::manage);
+            handler(in);
+        };
+    };
     server.answer<SubmitJob>(
         users, [this](const Caller& caller, const SubmitJob& request) { return submit(caller, request); });
-    server.accept<StopJob>(users, [this](const auto& in) { stop(in); });
-    server.answer<SignalJob>(users, [this](const Caller&, const SignalJob& request) {
-        if (supervisor_.record(request.job).run == request.run) supervisor_.send_signal(request.job, request.signal);
-        return SignalJob::Reply{};
-    });
-    server.answer<LauncherPulse>(users, [this](const Caller&, const LauncherPulse& request) {
-        launchers_.on_pulse(request);
-        return LauncherPulse::Reply{};
-    });
-    server.accept<ReadOutput>(users, [this](const auto& in) { streams_.read_output(in); });
-    server.accept<SendInput>(users, [this](const auto& in) { streams_.send_input(in); });
-    server.answer<ListJobs>(users, [this](const Caller&, const ListJobs& request) {
+    server.accept<StopJob>(users, guarded([this](const auto& in) { stop(in); }));
+    server.accept<SignalJob>(users, guarded([this](const Incoming<SignalJob>& in) {
+                                 const SignalJob& request = in.request;
+                                 if (supervisor_.record(request.job).run == request.run)
+                                     supervisor_.send_signal(request.job, request.signal);
+                                 in.responder.reply({});
+                             }));
+    server.accept<LauncherPulse>(users, guarded([this](const Incoming<LauncherPulse>& in) {
+                                     launchers_.on_pulse(in.request);
+                                     in.responder.reply({});
+                                 }));
+    server.accept<ReadOutput>(users, guarded([this](const auto& in) { streams_.read_output(in); }));
+    server.accept<SendInput>(users, guarded([this](const auto& in) { streams_.send_input(in); }));
+    server.answer<ListJobs>(users, [this](const Caller& caller, const ListJobs& request) {
         ListJobs::Reply reply;
         for (const JobRecord& job : table_.all()) {
             if (!request.sweep.empty() && job.spec.sweep != request.sweep) continue;
+            if (caller.member.role != Role::admin && job.owner != caller.member.name) continue;
             reply.jobs.push_back(summarise(job, table_.end_cursor(job.spec.name)));
         }
         return reply;
     });
-    server.answer<ForgetJob>(users, [this](const Caller&, const ForgetJob& request) {
+    server.answer<ForgetJob>(users, [this](const Caller& caller, const ForgetJob& request) {
+        guard_.require(caller.member, request.job, Use::manage);
         if (supervisor_.active(request.job) != nullptr) {
             base::fail(base::Code::conflict, "job {} is running; cancel it first", base::quote(request.job));
         }
@@ -83,12 +99,12 @@ void Service::serve_agents(net::Server& server) {
         agents_.emplace(agent_name(in.caller), in);
         send_orders(agent_name(in.caller), false);
     });
-    server.answer<ReportRanks>(agents, [this](const Caller& caller, const ReportRanks& request) {
-        return take_reports(agent_name(caller), request);
-    });
+    server.answer<ReportRanks>(
+        agents, [this](const Caller& caller, const ReportRanks& request) { return take_reports(caller, request); });
     server.accept<ReadInput>(agents, [this](const Incoming<ReadInput>& in) {
         const JobRecord* job = supervisor_.active(in.request.key.job);
-        if (job == nullptr || job->ranks.empty() || job->ranks[0].node != agent_name(in.caller)) {
+        if (job == nullptr || job->ranks.empty() || job->ranks[0].node != agent_name(in.caller) ||
+            !may_act_for(in.caller, job->spec.name)) {
             base::fail(base::Code::denied, "only the node of rank 0 gets a job's input");
         }
         streams_.read_input(in);
@@ -133,9 +149,20 @@ void Service::serve_ranks(net::Server& server) {
     });
 }
 
+bool Service::may_act_for(const Caller& agent, const std::string& job) const {
+    return agent.member.role == Role::node || guard_.may_read(agent.member, job);
+}
+
 // A job goes on when its `ckpt run` dies, but then gives way to the next run of the same name.
 SubmitJob::Reply Service::submit(const Caller& caller, const SubmitJob& request) {
     const std::string& name = request.spec.name;
+    base::check_users_job_name(name);
+    // The ranks will be let read whatever this names.
+    if (const std::string& shipment = request.spec.files.shipment; !shipment.empty()) {
+        if (!shipment.starts_with(base::shipment_prefix)) base::fail(base::Code::denied, "that is not a shipment");
+        guard_.require(caller.member, shipment, Use::write);
+    }
+    const std::string owner = guard_.claim(caller.member, name);
     const JobRecord* running = supervisor_.active(name);
     if (running != nullptr && running->run != request.run && !running->detached &&
         (!streams_.has_follower(name) || launchers_.is_run_silent(name))) {
@@ -147,7 +174,7 @@ SubmitJob::Reply Service::submit(const Caller& caller, const SubmitJob& request)
         }
         base::fail(base::Code::try_again, "an earlier run of job {} is being stopped", base::quote(name));
     }
-    const std::uint64_t cursor = supervisor_.submit(request, caller.member.name);
+    const std::uint64_t cursor = supervisor_.submit(request, owner);
     if (!request.detached) streams_.follow(name, caller, cursor);
     return {.cursor = cursor, .knows_launchers = true};
 }
@@ -171,10 +198,13 @@ void Service::answer_stops(const std::string& job) {
 }
 
 // A slow reader holds its job's ranks back, as a slow pipe would, but not a job that is being stopped.
-ReportRanks::Reply Service::take_reports(const std::string& node, const ReportRanks& request) {
+ReportRanks::Reply Service::take_reports(const Caller& agent, const ReportRanks& request) {
+    const std::string& node = agent_name(agent);
     ReportRanks::Reply reply;
     std::vector<RankReport> taken;
     for (const RankReport& report : request.ranks) {
+        if (!may_act_for(agent, report.key.job))
+            base::fail(base::Code::denied, "a user reports on their own jobs only");
         const JobRecord* job = supervisor_.active(report.key.job);
         if (job != nullptr && job->state == JobState::running && streams_.is_follower_behind(report.key.job)) {
             reply.deferred.push_back(report.key);
@@ -191,6 +221,8 @@ void Service::send_orders(const std::string& node, bool even_unchanged) {
     for (auto [at, end] = agents_.equal_range(node); at != end;) {
         AwaitOrders::Reply reply{.ranks = supervisor_.orders_for(node, at->second.request.boot),
                                  .keep_memory = supervisor_.memory_on(node)};
+        std::erase_if(reply.ranks,
+                      [&](const RankOrder& order) { return !may_act_for(at->second.caller, order.key.job); });
         reply.revision = base::digest_of(base::bytes_of(encode(reply)));
         if (!even_unchanged && reply.revision == at->second.request.revision) {
             ++at;

@@ -4,6 +4,7 @@
 #include <map>
 #include <vector>
 
+#include "common/net/job_guard.h"
 #include "em/job_streams.h"
 #include "em/launcher_watch.h"
 
@@ -11,7 +12,7 @@ namespace ckpt::em {
 
 class Service {
 public:
-    Service(base::EventLoop& loop, net::Server& server, JobTable& table, Supervisor& supervisor,
+    Service(base::EventLoop& loop, net::Server& server, JobTable& table, Supervisor& supervisor, net::JobGuard& guard,
             base::Duration node_timeout);
 
 private:
@@ -19,14 +20,18 @@ private:
     void serve_agents(net::Server& server);
     void serve_ranks(net::Server& server);
 
+    // A node is the agent of the ranks that were placed on it, which the supervisor checks. A user is that of their
+    // own.
+    bool may_act_for(const net::Caller& agent, const std::string& job) const;
     schemas::SubmitJob::Reply submit(const net::Caller& caller, const schemas::SubmitJob& request);
     void stop(const net::Incoming<schemas::StopJob>& in);
-    schemas::ReportRanks::Reply take_reports(const std::string& node, const schemas::ReportRanks& request);
+    schemas::ReportRanks::Reply take_reports(const net::Caller& agent, const schemas::ReportRanks& request);
     void send_orders(const std::string& node, bool even_unchanged);
     void answer_stops(const std::string& job);
 
     JobTable& table_;
     Supervisor& supervisor_;
+    net::JobGuard& guard_;
     JobStreams streams_;
     LauncherWatch launchers_;
     base::Time started_ = base::now();

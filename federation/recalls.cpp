@@ -37,6 +37,17 @@ bool Recalls::has_own_history(const std::string& job) {
     return last != 0 && (own == nullptr || own->origin.local_version != last);
 }
 
+std::set<std::string> Recalls::foreign_owners(const std::string& job, bool on_request) {
+    std::set<std::string> owners;
+    if (!on_request && has_own_history(job)) return owners;
+    const schemas::HomeJob* own = context_.ledger.job(job);
+    for (const Candidate& candidate : candidates_for(job, on_request)) {
+        if (own != nullptr && own->origin.lineage == candidate.record.lineage) continue;  // it has an owner here now
+        for (const schemas::RemoteVersion& version : candidate.record.versions) owners.insert(version.checkpoint.owner);
+    }
+    return owners;
+}
+
 std::optional<Retrieval> Recalls::plan(const std::string& job, std::uint64_t least, std::uint64_t most,
                                        std::uint64_t best_local) {
     Retrieval retrieval{.job = job, .least = std::max(least, best_local + 1), .most = most};

@@ -26,6 +26,9 @@ public:
     // `home` is empty for any.
     schemas::RecallJob::Reply on_request(const schemas::RecallJob& request, const base::PublicKey& home);
 
+    // By their names at home: the owners of other clusters' jobs that either of the two could bring here.
+    std::set<std::string> foreign_owners(const std::string& job, bool on_request);
+
     // Breaks off a recall, and from now on starts the job afresh whatever other clusters have stored here.
     // Returns the versions that it will pass by.
     std::set<std::uint64_t> dismiss(const std::string& job);

@@ -31,7 +31,7 @@ void serve_admins(net::Server& server, Peering& peering) {
     });
 }
 
-void serve_users(net::Server& server, Federation& federation) {
+void serve_users(net::Server& server, Federation& federation, net::JobGuard& guard) {
     const net::Server::Roles users = {Role::admin, Role::user};
     server.answer<ListPeers>(
         users, [&federation](const Caller&, const ListPeers&) { return ListPeers::Reply{federation.peering.list()}; });
@@ -40,10 +40,14 @@ void serve_users(net::Server& server, Federation& federation) {
                                     federation.peering.require_peers();
                                     return RequirePeers::Reply{};
                                 });
-    server.answer<ListRemote>(users, [&federation](const Caller&, const ListRemote& request) {
-        return ListRemote::Reply{summarise(federation.context, federation.courier, request.job)};
+    server.answer<ListRemote>(users, [&](const Caller& caller, const ListRemote& request) {
+        if (!request.job.empty()) guard.require(caller.member, request.job, net::JobGuard::Use::read);
+        ListRemote::Reply reply{summarise(federation.context, federation.courier, request.job)};
+        std::erase_if(reply.checkpoints, [&](const auto& row) { return !guard.may_read(caller.member, row.job); });
+        return reply;
     });
-    server.answer<RecallJob>(users, [&federation](const Caller&, const RecallJob& request) {
+    server.answer<RecallJob>(users, [&](const Caller& caller, const RecallJob& request) {
+        guard.require(caller.member, request.job, net::JobGuard::Use::recall);
         const auto home = request.home.empty() ? base::PublicKey() : federation.peering.named(request.home).card.key;
         return federation.recalls.on_request(request, home);
     });
@@ -86,10 +90,10 @@ void serve_readers(net::Server& server, Vault& vault) {
 
 }  // namespace
 
-Service::Service(net::Server& server, Federation& federation)
+Service::Service(net::Server& server, Federation& federation, net::JobGuard& guard)
     : timer_(federation.context.loop.every(std::chrono::seconds(1), [&federation] { federation.on_tick(); })) {
     serve_admins(server, federation.peering);
-    serve_users(server, federation);
+    serve_users(server, federation, guard);
     serve_peers(server, federation);
     serve_readers(server, federation.vault);
     federation.wake();

@@ -20,6 +20,7 @@ struct StoredFile {
 struct LocalSegment {
     schemas::SegmentRecord record{};
     std::vector<schemas::Location> locations{};
+    std::string ticket{};  // for the NodeStore
 };
 
 // For the manager's loop.

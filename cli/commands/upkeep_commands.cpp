@@ -7,6 +7,7 @@
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "schemas/jobs.h"
+#include "schemas/members.h"
 #include "schemas/membership.h"
 
 namespace ckpt::cli {
@@ -78,6 +79,15 @@ int recover_catalog(const Common& common, bool without_missing_nodes) {
         if (checkpoint.job == checkpoint.original_job) continue;
         base::log_warning("job {} has newer work, so its version {} was recovered as job {}",
                           base::quote(checkpoint.original_job), checkpoint.version, base::quote(checkpoint.job));
+    }
+    const auto joined = [](const schemas::MemberSummary& member) {
+        return member.record.role == schemas::Role::node && !member.record.invitation.empty();
+    };
+    if (reply.missing_nodes.empty() && !without_missing_nodes &&
+        std::ranges::any_of(connection.ask(schemas::ListMembers{}).members, joined)) {
+        base::log_info(
+            "if more nodes have yet to join again, run this again after them; once all have, run it with "
+            "--without-missing, which frees what unfinished saves have left");
     }
     if (!reply.missing_nodes.empty() && !without_missing_nodes) {
         base::log_warning(

@@ -36,10 +36,14 @@ std::optional<federation::LocalSegment> SiteBridge::segment(const base::SegmentI
     if (!stored) return std::nullopt;
     federation::LocalSegment segment{stored->record};
     for (const base::StoreId& store : stored->record.stores) segment.locations.push_back(cdrm_.nodes.locate(store));
+    segment.ticket = tickets_.issue({.holder = reader_, .segments = {id}});
     return segment;
 }
 
 void SiteBridge::publish(const std::string& staged_name, const schemas::CheckpointRecord& head) {
+    // Whoever had the name last has no claim to what comes under it now.
+    if (!cdrm_.catalog.holds(head.save.job) && !jobs_.find(head.save.job))
+        cdrm_.catalog.set_owner(head.save.job, head.owner);
     cdrm_.saves.publish(staged_name, head);
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cdrm/cdrm.h"
+#include "common/net/ticket.h"
 #include "em/job_table.h"
 #include "federation/federation.h"
 
@@ -10,7 +11,9 @@ namespace ckpt::cli {
 // The cluster, for the federation.
 class SiteBridge final : public federation::Site {
 public:
-    SiteBridge(cdrm::Cdrm& cdrm, em::JobTable& jobs) : cdrm_(cdrm), jobs_(jobs) {}
+    // `reader` is the key that reads segments for other clusters.
+    SiteBridge(cdrm::Cdrm& cdrm, em::JobTable& jobs, const net::TicketOffice& tickets, const base::PublicKey& reader)
+        : cdrm_(cdrm), jobs_(jobs), tickets_(tickets), reader_(reader) {}
 
     void require_settled() override { cdrm_.nodes.require_stocks(); }
     void require_free(const std::string& job, const base::LeaseId& contender) override;
@@ -26,6 +29,8 @@ public:
 private:
     cdrm::Cdrm& cdrm_;
     em::JobTable& jobs_;
+    const net::TicketOffice& tickets_;
+    base::PublicKey reader_;
 };
 
 // The federation, for the CDRM.

@@ -1,28 +1,42 @@
 #include "cli/hosts/manager_host.h"
 
+#include "common/base/log.h"
+
 namespace ckpt::cli {
+namespace {
+
+cdrm::ManagerConfig with_members(cdrm::ManagerConfig config, const cdrm::Roster& roster) {
+    config.members = roster.members();
+    return config;
+}
+
+}  // namespace
 
 ManagerHost::ManagerHost(base::EventLoop& loop, const net::Identity& identity, const cdrm::ManagerConfig& config,
                          const federation::Config& peering)
-    : members_(config.members),
+    : own_key_(identity.keys.public_key),
+      tickets_(identity.keys.secret_key, config.ticket_lifetime),
+      member_store_(config.data / "members.db"),
+      roster_(member_store_, config.members),
       client_(loop, identity),
-      watcher_(client_),
-      cdrm_(config, config.data / "catalog.db", watcher_, base::now),
+      watcher_(client_, tickets_),
+      cdrm_(with_members(config, roster_), config.data / "catalog.db", watcher_, base::now),
       job_table_(config.data / "jobs.db"),
-      site_(cdrm_, job_table_),
+      site_(cdrm_, job_table_, tickets_, own_nodes_.key()),
       federation_(loop, identity, peering, config.data / "federation.db", site_, own_nodes_,
                   [this] { return own_address(); }),
       remote_(federation_),
       bridge_(cdrm_, federation_),
       supervisor_(job_table_, bridge_),
+      job_facts_(job_table_, supervisor_, federation_),
+      ownership_(cdrm_.catalog, cdrm_.leases, member_store_, job_facts_),
+      quotas_(config.quotas, cdrm_.catalog, roster_, base::now),
       server_(loop, identity, config.listen,
               [this](const base::PublicKey& key, const auto& answer) { answer(identify_caller(key)); }),
-      catalog_service_(loop, server_, cdrm_, [this](const base::PublicKey& key) { return identify(key); }),
-      job_service_(loop, server_, job_table_, supervisor_, config.node_timeout),
-      federation_service_(server_, federation_) {
-    // Whoever has the manager's own key is an admin, so that a catalog can be recovered with nothing else.
-    members_.try_emplace(identity.keys.public_key, schemas::Member{schemas::Role::admin, "manager"});
-    members_.try_emplace(own_nodes_.key(), schemas::Member{schemas::Role::user, "federation"});
+      catalog_service_(loop, server_, cdrm_, {roster_, ownership_, quotas_, tickets_}),
+      job_service_(loop, server_, job_table_, supervisor_, ownership_, config.node_timeout),
+      federation_service_(server_, federation_, ownership_) {
+    cdrm::serve_members(server_, cdrm_, {roster_, ownership_, quotas_, tickets_}, member_hooks());
     own_nodes_.connect({own_address(), identity.keys.public_key});
     cdrm_.checkpoints.attach(remote_);
     cdrm_.nodes.on_change([this] { supervisor_.review(); });
@@ -31,18 +45,36 @@ ManagerHost::ManagerHost(base::EventLoop& loop, const net::Identity& identity, c
 
 std::string ManagerHost::own_address() const {
     net::Address own = address();
-    if (own.is_wildcard()) own.host = own.is_ipv6() ? "::1" : "127.0.0.1";
+    if (own.is_wildcard()) own.host = "127.0.0.1";  // "::" takes IPv4 too
     return own.text();
 }
 
 schemas::Member ManagerHost::identify(const base::PublicKey& key) const {
-    const auto member = members_.find(key);
-    return member != members_.end() ? member->second : supervisor_.identify(key);
+    using schemas::Role;
+    const schemas::Member member = roster_.identify(key, base::unix_ms());
+    if (member.role != Role::stranger && member.role != Role::newcomer) return member;
+    // Whoever has the manager's own key is an admin, so that a cluster can be recovered with nothing else.
+    if (key == own_key_) return {Role::admin, "manager"};
+    return key == own_nodes_.key() ? schemas::Member{Role::manager, "federation"} : supervisor_.identify(key);
 }
 
 schemas::Member ManagerHost::identify_caller(const base::PublicKey& key) {
-    const schemas::Member member = identify(key);
-    return member.role != schemas::Role::stranger ? member : federation_.identify(key);
+    schemas::Member member = identify(key);
+    if (member.role == schemas::Role::stranger) member = federation_.identify(key);
+    return member.role != schemas::Role::stranger ? member : roster_.identify(key, base::unix_ms());
+}
+
+cdrm::MemberHooks ManagerHost::member_hooks() {
+    const auto cancel_jobs_of = [this](const std::string& owner, const std::string& reason) {
+        std::vector<std::string> names;
+        for (const schemas::JobRecord* job : supervisor_.active_jobs()) {
+            if (job->owner == owner) names.push_back(job->spec.name);
+        }
+        for (const std::string& name : names) supervisor_.stop(name, schemas::Cause::cancelled, reason);
+        return names;
+    };
+    return {[this](const base::PublicKey& key) { return identify(key); }, cancel_jobs_of,
+            [](const std::string&, const std::string& what) { base::log_info("{}", what); }};
 }
 
 }  // namespace ckpt::cli

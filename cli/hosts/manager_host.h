@@ -1,10 +1,11 @@
 // `ckpt manager`: the CDRM, the EM and the federation behind one listener.
 #pragma once
 
+#include "cdrm/member_service.h"
 #include "cdrm/node_watcher.h"
-#include "cdrm/service.h"
 #include "cli/hosts/catalog_bridge.h"
 #include "cli/hosts/federation_bridge.h"
+#include "cli/hosts/job_facts.h"
 #include "cli/hosts/own_nodes.h"
 #include "em/service.h"
 #include "federation/service.h"
@@ -19,24 +20,32 @@ public:
     const net::Address& address() const { return server_.address(); }
     cdrm::Cdrm& cdrm() { return cdrm_; }
     em::Supervisor& supervisor() { return supervisor_; }
+    cdrm::Quotas& quotas() { return quotas_; }
 
 private:
     std::string own_address() const;
     // Members and ranks. The nodes ask this too, so they never admit a key from another cluster.
     schemas::Member identify(const base::PublicKey& key) const;
     schemas::Member identify_caller(const base::PublicKey& key);
+    cdrm::MemberHooks member_hooks();
 
-    cdrm::Members members_;
+    base::PublicKey own_key_;
+    net::TicketOffice tickets_;
+    cdrm::MemberStore member_store_;
+    cdrm::Roster roster_;
     net::Client client_;
     cdrm::NodeWatcher watcher_;
     cdrm::Cdrm cdrm_;
     em::JobTable job_table_;
-    SiteBridge site_;
     OwnNodes own_nodes_;
+    SiteBridge site_;
     federation::Federation federation_;
     RemoteBridge remote_;
     CatalogBridge bridge_;
     em::Supervisor supervisor_;
+    JobFactsBridge job_facts_;
+    cdrm::Ownership ownership_;
+    cdrm::Quotas quotas_;
     net::Server server_;
     cdrm::Service catalog_service_;
     em::Service job_service_;

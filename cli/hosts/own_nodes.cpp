@@ -46,7 +46,7 @@ base::SharedBytes OwnNodes::read(const federation::LocalSegment& segment, const 
     base::EventLoop loop;
     const base::Subscription leashed = leash(loop);
     net::Client client(loop, access_.identity);
-    const segment::PieceFetcher fetcher(client, segment.locations);
+    const segment::PieceFetcher fetcher(client, segment.locations, std::span(&segment.ticket, 1), access_.manager);
     const segment::Layout layout = segment::checked_layout(segment.record);
     std::vector<segment::StripeRef> plan;
     for (std::uint32_t stripe = 0; stripe < layout.stripes(); ++stripe) plan.push_back({&segment.record, stripe});

@@ -9,7 +9,7 @@ namespace ckpt::cli {
 // What it stores are ordinary checkpoints, so they are scrubbed, repaired, drained and recovered like any other.
 class OwnNodes final : public federation::NodeStore {
 public:
-    // The manager has to admit it as a user.
+    // The manager has to admit it with the role of a manager.
     const base::PublicKey& key() const { return access_.identity.keys.public_key; }
     // Before any other thread uses this.
     void connect(const net::Endpoint& manager) { access_.manager = manager; }

@@ -1,5 +1,5 @@
 ckpt_library(ckpt_net
     SOURCES address.cpp client.cpp cluster_config.cpp gatekeeper.cpp keys.cpp link.cpp mesh.cpp mesh_frames.cpp
-            message.cpp server.cpp socket.cpp
+            message.cpp own_address.cpp server.cpp signature.cpp socket.cpp ticket.cpp token.cpp
     PUBLIC ckpt_base ckpt_schemas
     PRIVATE Boost::headers ckpt_zeromq PkgConfig::sodium)

@@ -10,6 +10,7 @@
 #include "common/base/file.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
+#include "common/net/own_address.h"
 
 namespace ckpt::net {
 namespace {
@@ -68,7 +69,10 @@ std::string local_host_towards(const Address& peer) {
         ::getsockname(probe.descriptor(), reinterpret_cast<sockaddr*>(&local), &size) != 0) {
         base::fail(base::Code::unreachable, "this machine has no route to {}", peer.text());
     }
-    return numeric_host(reinterpret_cast<const sockaddr*>(&local), size);
+    const std::string own = numeric_host(reinterpret_cast<const sockaddr*>(&local), size);
+    // Debian gives a machine's own name a loopback address, which is of no use to the others who know it by that name.
+    const std::string outer = is_loopback(own) && !is_loopback(peer.host) && !peer.is_wildcard() ? own_host() : "";
+    return outer.empty() ? own : outer;
 }
 
 bool is_free_loopback_port(std::uint16_t port) {

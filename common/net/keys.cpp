@@ -1,6 +1,7 @@
 #include "common/net/keys.h"
 
 #include <sodium.h>
+#include <unistd.h>
 
 #include "common/base/text.h"
 
@@ -39,6 +40,11 @@ KeyPair load_key_file(const base::Path& path) {
     try {
         return parse_secret_key(base::read_file(path));
     } catch (const base::Error& error) {
+        if (::access(path.c_str(), R_OK) != 0 && errno == EACCES) {
+            base::fail(base::Code::invalid,
+                       "the key file {} is another user's; use sudo, or get a key of your own with `ckpt join TOKEN`",
+                       path.native());
+        }
         base::fail(base::Code::invalid, "cannot use the key file {}: {}", path.native(), error.what());
     }
 }

@@ -75,8 +75,9 @@ std::optional<Error> Link::interpret(const Frames& event) {
         return std::nullopt;
     }
     if (kind == ZMQ_EVENT_HANDSHAKE_FAILED_AUTH) {
-        return Error(Code::denied,
-                     fmt::format("{} refuses the key {}; ask the admin to make it a member", address_, own_key_.hex()));
+        return Error(Code::denied, fmt::format("{} refuses the key {}, which is not a member or has been revoked; ask "
+                                               "an admin for a token, and run `ckpt join TOKEN`",
+                                               address_, own_key_.hex()));
     }
     if (kind == ZMQ_EVENT_CLOSED) return Error(Code::unreachable, fmt::format("cannot connect to {}", address_));
     if (handshaken_) return Error(Code::unreachable, fmt::format("the connection to {} was lost", address_));

@@ -3,10 +3,11 @@
 #include <array>
 #include <deque>
 
-#include "common/base/error.h"
+#include "common/base/result.h"
 #include "common/net/gatekeeper.h"
 #include "common/net/mesh_frames.h"
 #include "common/net/message.h"
+#include "common/net/own_address.h"
 
 namespace ckpt::net {
 namespace {
@@ -24,6 +25,17 @@ struct Peer {
     bool has_dismissed_us = false;
     bool is_broken = false;
 };
+
+// Fixed, so that a firewall can let them through. On loopback there is none, and so no reason to compete for them.
+Address listen_as_rank(zmq::socket_t& socket, const std::string& host) {
+    constexpr std::uint16_t first_port = 7480;
+    constexpr std::uint16_t last_port = 7999;
+    for (std::uint16_t port = first_port; port <= last_port && !is_loopback(host); ++port) {
+        const auto address = base::capture([&] { return listen(socket, {host, port}); });
+        if (address.ok()) return address.value();
+    }
+    return listen(socket, {host, 0});
+}
 
 }  // namespace
 
@@ -90,7 +102,7 @@ Mesh::Mesh(const Identity& identity, unsigned rank, const std::string& host) : s
     state.gatekeeper.emplace(state.inbox, identity, [shared_key](const base::PublicKey& key, const auto& answer) {
         answer(key == shared_key ? Verdict::admit : Verdict::refuse);
     });
-    state.address = listen(state.inbox, {host, 0});
+    state.address = listen_as_rank(state.inbox, host);
 
     state.outbox.set(zmq::sockopt::sndhwm, 0);
     // A new connection would hide that the old one lost messages.

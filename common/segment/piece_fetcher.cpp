@@ -5,7 +5,9 @@
 
 namespace ckpt::segment {
 
-PieceFetcher::PieceFetcher(net::Client& client, std::span<const schemas::Location> locations) : client_(client) {
+PieceFetcher::PieceFetcher(net::Client& client, std::span<const schemas::Location> locations,
+                           std::span<const std::string> tickets, const net::Endpoint& manager)
+    : tickets_(client, manager, tickets) {
     for (const schemas::Location& location : locations) locations_[location.store] = location;
 }
 
@@ -40,7 +42,7 @@ void PieceFetcher::send(base::Subscription& step, const schemas::SegmentRecord& 
     };
     const auto again = [this, &step, &segment, fragment, piece, done] { send(step, segment, fragment, piece, done); };
     const schemas::ReadPiece request{{segment.id, static_cast<std::uint16_t>(fragment)}, piece};
-    step = client_.call({source.address, source.key}, request, [this, &step, check, again, done](const auto& answer) {
+    step = tickets_.call({source.address, source.key}, request, [this, &step, check, again, done](const auto& answer) {
         if (answer.ok() || answer.error().code() != base::Code::try_again) {
             return done(base::capture([&] { return check(answer.value()); }));
         }

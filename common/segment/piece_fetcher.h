@@ -5,7 +5,7 @@
 #include <map>
 #include <span>
 
-#include "common/net/client.h"
+#include "common/segment/tickets.h"
 #include "schemas/catalog.h"
 
 namespace ckpt::segment {
@@ -14,9 +14,11 @@ class PieceFetcher {
 public:
     using Done = std::function<void(const base::Result<base::SharedBytes>&)>;
 
-    PieceFetcher(net::Client& client, std::span<const schemas::Location> locations);
+    // The manager is for renewing the tickets.
+    PieceFetcher(net::Client& client, std::span<const schemas::Location> locations,
+                 std::span<const std::string> tickets, const net::Endpoint& manager = {});
 
-    base::EventLoop& loop() const { return client_.loop(); }
+    base::EventLoop& loop() const { return tickets_.loop(); }
 
     // A store that the manager did not list has no address.
     const schemas::Location& location(const base::StoreId& store) const;
@@ -29,7 +31,7 @@ private:
     void send(base::Subscription& step, const schemas::SegmentRecord& segment, unsigned fragment, std::uint32_t piece,
               const Done& done) const;
 
-    net::Client& client_;
+    mutable Tickets tickets_;
     std::map<base::StoreId, schemas::Location> locations_;
 };
 

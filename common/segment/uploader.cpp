@@ -61,7 +61,8 @@ void Upload::check_confirmations() {
     }
 }
 
-void Uploader::start(const std::shared_ptr<Upload>& upload) {
+void Uploader::start(const std::shared_ptr<Upload>& upload, const std::string& ticket) {
+    upload->tickets_.emplace(client_, manager_, std::span(&ticket, 1));
     queue_.push_back(upload);
     pump();
 }
@@ -133,7 +134,7 @@ void Uploader::send_piece(Upload& upload, const schemas::WritePiece& request, co
         pump();
     };
     sent_bytes_ += piece.view.size();
-    fragment.calls[request.piece] = client_.call({target.address, target.key}, request, on_answer, piece);
+    fragment.calls[request.piece] = upload.tickets_->call({target.address, target.key}, request, on_answer, piece);
 }
 
 }  // namespace ckpt::segment

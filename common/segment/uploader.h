@@ -4,11 +4,12 @@
 #include <deque>
 #include <map>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "common/coding/code.h"
-#include "common/net/client.h"
 #include "common/segment/layout.h"
+#include "common/segment/tickets.h"
 #include "schemas/catalog.h"
 #include "schemas/storage.h"
 
@@ -50,6 +51,7 @@ private:
     std::unique_ptr<coding::Code> code_;
     std::vector<schemas::Location> targets_;
     base::SharedBytes content_;
+    std::optional<Tickets> tickets_;
     std::vector<Fragment> fragments_;
     std::vector<TargetFailure> failures_;
     std::uint32_t next_stripe_ = 0;
@@ -60,11 +62,12 @@ private:
 // many bytes it may be sent ahead; one segment's last sync overlaps with the next one's sending.
 class Uploader {
 public:
-    // A node has failed once it has told one piece to try again for longer than `patience`.
-    explicit Uploader(net::Client& client, base::Duration patience = net::default_deadline)
-        : client_(client), patience_(patience) {}
+    // The manager is for renewing tickets. A node has failed once it has told one piece to try again for longer than
+    // `patience`.
+    explicit Uploader(net::Client& client, net::Endpoint manager = {}, base::Duration patience = net::default_deadline)
+        : client_(client), manager_(std::move(manager)), patience_(patience) {}
 
-    void start(const std::shared_ptr<Upload>& upload);
+    void start(const std::shared_ptr<Upload>& upload, const std::string& ticket);
 
     std::uint64_t sent_bytes() const { return sent_bytes_; }
 
@@ -81,6 +84,7 @@ private:
                     base::Time give_up_at);
 
     net::Client& client_;
+    net::Endpoint manager_;
     base::Duration patience_;
     std::deque<std::weak_ptr<Upload>> queue_;
     std::map<base::StoreId, Account> accounts_;

@@ -58,7 +58,9 @@ std::vector<Extent> extents_of(std::span<const schemas::Entry* const> entries, c
 }  // namespace
 
 OpenCheckpoint::OpenCheckpoint(Session& session, schemas::OpenCheckpoint request)
-    : session_(session), opened_(open(session, std::move(request))), fetcher_(session.client(), opened_.locations) {
+    : session_(session),
+      opened_(open(session, std::move(request))),
+      fetcher_(session.client(), opened_.locations, opened_.tickets, session.access().manager) {
     require_known_format(record().format);
     session_.lease().pin(record().id);
 }

@@ -42,7 +42,7 @@ void SegmentSink::place_and_send(Outgoing& segment) {
     segment.upload = std::make_shared<segment::Upload>(placed.segment,
                                                        segment::shape_for(segment::to_scheme(placed.code), size_bytes),
                                                        placed.targets, segment.content);
-    uploader_.start(segment.upload);
+    uploader_.start(segment.upload, placed.ticket);
 }
 
 // Each round rules out at least one more node, so it ends: in success, or when the manager has too few left.

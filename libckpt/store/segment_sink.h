@@ -32,7 +32,10 @@ struct SaveRequest {
 class SegmentSink {
 public:
     SegmentSink(Session& session, const SaveRequest& request, base::BufferPool& buffers)
-        : session_(session), request_(request), buffers_(buffers), uploader_(session.client()) {}
+        : session_(session),
+          request_(request),
+          buffers_(buffers),
+          uploader_(session.client(), session.access().manager) {}
 
     // Room for the next block, to be filled and then passed to append(). May wait for earlier segments.
     base::ByteSpan reserve(std::size_t size_bytes);

@@ -5,54 +5,29 @@
 #include <deque>
 
 #include "common/base/text.h"
+#include "tests/cluster/harness/network.h"
 #include "tests/cluster/harness/outcomes.h"
 
 namespace ckpt::tests {
 namespace {
 
-// Host 0 has the bridge, the manager and the user, and hosts 1 onwards a node each. A namespace lasts as long as
-// the process that holds it, so nothing is left behind, and none is linked to the machine's own network.
+// Host 0 has the manager and the user, and hosts 1 onwards a node each.
 class Hosts : public testing::Test {
 protected:
     static constexpr int nodes = 5;
 
     void SetUp() override {
-        const Outcome probe =
-            run({"sh", "-c", "unshare --net --mount sh -c 'ip link add probe type bridge && nft add table t'"});
-        if (probe.status != 0) GTEST_SKIP() << "this needs root, iproute2 and nftables: " << probe.err;
-        for (int host = 0; host <= nodes; ++host) add_host(host);
+        if (const std::string why = Network::obstacle(); !why.empty()) GTEST_SKIP() << why;
+        network.emplace(nodes + 1);
         write_configs();
-        daemons.emplace_back(on(0, {built("bin/ckpt"), "manager", "--config", etc / "manager.toml"}));
+        daemons.emplace_back(network->on(0, {built("bin/ckpt"), "manager", "--config", etc / "manager.toml"}));
         for (int host = 1; host <= nodes; ++host) {
             const std::string script =
                 fmt::format("mount -t tmpfs none {} && echo $$ && exec {} node --config {}/node-{}.toml",
                             home.path().native(), built("bin/ckpt"), etc.path().native(), host);
-            daemons.emplace_back(on(host, {"unshare", "--mount", "sh", "-c", script}));
+            daemons.emplace_back(network->on(host, {"unshare", "--mount", "sh", "-c", script}));
         }
         for (int host = 1; host <= nodes; ++host) await_output(daemons[0], fmt::format("node-{} is idle", host));
-    }
-
-    Words on(int host, Words command) const {
-        command.insert(command.begin(), {"nsenter", "--net", "--target", holder_ids.at(host)});
-        return command;
-    }
-
-    void shell(int host, const std::string& script) const {
-        const Outcome outcome = run(on(host, {"sh", "-ec", script}));
-        if (outcome.status != 0) throw std::runtime_error(script + ": " + outcome.err);
-    }
-
-    void add_host(int host) {
-        Command& holder = holders.emplace_back(Words{"unshare", "--net", "sh", "-c", "echo $$; exec sleep 600"});
-        await_output(holder, "\n");
-        holder_ids.emplace_back(base::trim(holder.out()));
-        shell(0, host == 0
-                     ? "ip link add eth0 type bridge"
-                     : fmt::format(
-                           "ip link add host{0} type veth peer name eth0 netns {1}; ip link set host{0} master eth0 up",
-                           host, holder_ids[host]));
-        shell(host,
-              fmt::format("ip link set lo up; ip address add 192.0.2.{}/24 dev eth0; ip link set eth0 up", host + 1));
     }
 
     void write_configs() const {
@@ -78,7 +53,7 @@ protected:
 
     Command ckpt(Words arguments) const {
         arguments.insert(arguments.begin(), {built("bin/ckpt"), "--config", etc / "user.toml"});
-        return home.spawn(on(0, arguments));
+        return home.spawn(network->on(0, arguments));
     }
 
     int host_of_rank(unsigned rank) const {
@@ -89,8 +64,7 @@ protected:
 
     Workplace etc;
     Workplace home;
-    std::deque<Command> holders;
-    Words holder_ids;
+    std::optional<Network> network;
     std::deque<Command> daemons;
 };
 
@@ -112,16 +86,16 @@ TEST_F(Hosts, RunAJobThroughAPartitionAndAFrozenNode) {
     await_output(job, "iteration 200 ");
     const int cut_off = host_of_rank(1);
     const pid_t stranded = last_rank_on(cut_off);
-    shell(cut_off,
-          "nft add table inet cut; for way in input output; do "
-          "nft add chain inet cut $way \"{ type filter hook $way priority 0; policy drop; }\"; done");
+    network->shell(cut_off,
+                   "nft add table inet cut; for way in input output; do "
+                   "nft add chain inet cut $way \"{ type filter hook $way priority 0; policy drop; }\"; done");
     await_output(job, "resumed at iteration");
     const int frozen = host_of_rank(0);
     const pid_t sleeper = last_rank_on(frozen);
     const pid_t frozen_node = std::stoi(daemons[frozen].out());
     freeze_process(frozen_node);
     freeze_process(sleeper);
-    shell(cut_off, "nft delete table inet cut");
+    network->shell(cut_off, "nft delete table inet cut");
 
     await_output(job, "resumed at iteration", 2);
     ::kill(sleeper, SIGCONT);

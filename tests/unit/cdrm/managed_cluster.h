@@ -53,6 +53,7 @@ protected:
 
 private:
     void watch(const Node& node, std::function<void(const std::string&)> report) override;
+    void stop_watching(const std::string&) override {}
     void write_record(const Node& node, const schemas::CheckpointRecord& record,
                       std::function<void(bool)> done) override;
     void read_record(const Node& node, const base::CheckpointId& id,

@@ -18,7 +18,7 @@ protected:
     void rebuild(schemas::SegmentRecord record, unsigned fragment) {
         record.stores[fragment] = {};
         pieces.clear();
-        rebuild_fragment(PieceFetcher(client, locations), record, fragment,
+        rebuild_fragment(PieceFetcher(client, locations, tickets_for({&record, 1})), record, fragment,
                          [&](const RebuiltPiece& piece) { pieces.push_back(base::digest_of(piece.bytes)); });
     }
 

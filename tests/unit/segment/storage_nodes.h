@@ -4,6 +4,8 @@
 #include <deque>
 
 #include "adr/storage_service.h"
+#include "common/net/ticket.h"
+#include "common/segment/piece_fetcher.h"
 #include "common/segment/uploader.h"
 #include "tests/support/errors.h"
 #include "tests/support/scratch.h"
@@ -18,11 +20,12 @@ protected:
             : folder(base::local_disk(), data, {base::GiB, 0}),
               server(loop, identity, {"127.0.0.1", 0},
                      [](const auto&, const auto& answer) { answer(schemas::Member{schemas::Role::user}); }),
-              service(loop, server, store, hospitality, false) {}
+              service(loop, server, tickets, store, hospitality, false) {}
 
         adr::DataFolder folder;
         adr::FragmentStore store{folder};
         adr::Hospitality hospitality;
+        adr::TicketCheck tickets;
         net::Server server;
         adr::StorageService service;
     };
@@ -31,7 +34,8 @@ protected:
     void start_nodes(unsigned count) {
         while (nodes.size() < count) {
             const std::string name = fmt::format("node{}", nodes.size());
-            const Node& node = nodes.emplace_back(loop, identity, scratch / name);
+            Node& node = nodes.emplace_back(loop, identity, scratch / name);
+            node.tickets.learn(office.issuer(), base::now(), base::now());
             locations.push_back(
                 {node.folder.usage().store, name, node.server.address().text(), identity.keys.public_key});
         }
@@ -46,8 +50,22 @@ protected:
             std::vector(locations.begin(), locations.begin() + scheme.fragments()), base::share(content));
     }
 
+    std::string ticket_for(const Upload& upload) const {
+        const schemas::SegmentRecord& record = upload.record();
+        schemas::Ticket ticket{.holder = identity.keys.public_key,
+                               .segments = {record.id},
+                               .code = record.shape.code,
+                               .size_bytes = record.shape.size_bytes};
+        for (const schemas::Location& location : locations) ticket.targets.push_back(location.store);
+        return office.issue(ticket);
+    }
+
+    std::vector<std::string> tickets_for(std::span<const schemas::SegmentRecord> records) const {
+        return office.issue_to_read(identity.keys.public_key, records);
+    }
+
     void send(Uploader& uploader, const std::shared_ptr<Upload>& upload) {
-        uploader.start(upload);
+        uploader.start(upload, ticket_for(*upload));
         ASSERT_TRUE(loop.run_until([&] { return upload->has_ended(); }, base::now() + std::chrono::seconds(30)));
     }
 
@@ -56,6 +74,7 @@ protected:
     tests::ScratchFolder scratch;
     base::EventLoop loop;
     net::Identity identity{net::KeyPair::generate(), true};
+    net::TicketOffice office{base::SecretKey::random(), std::chrono::hours(1)};
     std::deque<Node> nodes;
     std::vector<schemas::Location> locations;
     net::Client client{loop, identity};

@@ -33,7 +33,7 @@ protected:
         }
         std::vector<StripeRef> plan(Layout(record.shape).stripes(), {&record});
         for (std::uint32_t i = 0; i < plan.size(); ++i) plan[i].stripe = i;
-        const PieceFetcher fetcher(client, known);
+        const PieceFetcher fetcher(client, known, tickets_for({&record, 1}));
         StripeReader reader(fetcher, plan);
         std::string bytes;
         for (std::size_t i = 0; i < plan.size(); ++i) bytes += base::text_of(reader.next());
@@ -110,7 +110,7 @@ TEST_F(Reads, OfPartOfAStripeAskOnlyItsOwnNodeUnlessThatFails) {
         });
     }
     const auto read_middle = [&] {
-        const PieceFetcher fetcher(client, locations);
+        const PieceFetcher fetcher(client, locations, tickets_for({&record, 1}));
         StripeReader reader(fetcher, {{&record, 0, piece_bytes + 5, piece_bytes + 50}});
         return std::string(base::text_of(reader.next().subspan(piece_bytes + 5, 45)));
     };
@@ -124,7 +124,7 @@ TEST_F(Reads, OfPartOfAStripeAskOnlyItsOwnNodeUnlessThatFails) {
 TEST_F(Reads, ThatOnlyCheckFindALostParityFragment) {
     store("ida:3+2", 100'000);
     nodes[4].store.drop_segment(record.id);
-    const PieceFetcher fetcher(client, locations);
+    const PieceFetcher fetcher(client, locations, tickets_for({&record, 1}));
     EXPECT_THAT(FragmentChecker(fetcher).check(record), ElementsAre(Key(4)));
 }
 

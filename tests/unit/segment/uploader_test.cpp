@@ -33,7 +33,7 @@ protected:
 
 TEST_F(Uploads, GiveUpOnANodeWhoseDiskNeverCatchesUp) {
     play_node1([](const Piece&) { base::fail(Code::try_again, "the disk is behind"); });
-    Uploader impatient(client, 100ms);
+    Uploader impatient(client, {}, 100ms);
     send(impatient, upload);
     expect_only_node1_failed("the disk is behind");
 }
@@ -70,7 +70,7 @@ TEST_F(Uploads, UseTheCreditThatANodeGivesAndNoMore) {
         nodes[prompt].server.answer<WritePiece>({Role::user},
                                                 [](const auto&, const auto&) { return WritePiece::Reply{base::MiB}; });
     }
-    uploader.start(upload);
+    uploader.start(upload, ticket_for(*upload));
     EXPECT_EQ(uploader.sent_bytes(), 3 * piece_bytes) << "before any credit, each node gets one piece";
     ASSERT_TRUE(loop.run_until([&] { return held.size() >= 4; }, base::now() + 30s));
     EXPECT_EQ(uploader.sent_bytes(), 5 * 3 * piece_bytes);

@@ -1,8 +1,0 @@
-// `member`.
-#include "cli/syntax/groups.h"
-
-namespace ckpt::cli {
-
-void add_member_commands(CommandLine&) {}
-
-}  // namespace ckpt::cli

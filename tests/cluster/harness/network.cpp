@@ -1,0 +1,43 @@
+#include "tests/cluster/harness/network.h"
+
+#include <fmt/core.h>
+
+#include <stdexcept>
+
+#include "common/base/text.h"
+
+namespace ckpt::tests {
+
+std::string Network::obstacle() {
+    const Outcome probe =
+        run({"sh", "-c", "unshare --net --mount sh -c 'ip link add probe type bridge && nft add table t'"});
+    return probe.status == 0 ? "" : "this needs root, iproute2 and nftables: " + probe.err;
+}
+
+Network::Network(int hosts, bool ipv6) {
+    for (int host = 0; host < hosts; ++host) {
+        Command& holder = holders_.emplace_back(Words{"unshare", "--net", "sh", "-c", "echo $$; exec sleep 3600"});
+        await_output(holder, "\n");
+        holder_ids_.emplace_back(base::trim(holder.out()));
+        shell(0, host == 0
+                     ? "ip link add eth0 type bridge mcast_snooping 0"
+                     : fmt::format(
+                           "ip link add host{0} type veth peer name eth0 netns {1}; ip link set host{0} master eth0 up",
+                           host, holder_ids_[host]));
+        const std::string address =
+            ipv6 ? fmt::format("2001:db8::{}/64 nodad", host + 1) : fmt::format("192.0.2.{}/24", host + 1);
+        shell(host, fmt::format("ip link set lo up; ip link set eth0 up; ip address add {} dev eth0", address));
+    }
+}
+
+Words Network::on(int host, Words command) const {
+    command.insert(command.begin(), {"nsenter", "--net", "--target", holder_ids_.at(host)});
+    return command;
+}
+
+void Network::shell(int host, const std::string& script) const {
+    const Outcome outcome = run(on(host, {"sh", "-ec", script}));
+    if (outcome.status != 0) throw std::runtime_error(script + ": " + outcome.err);
+}
+
+}  // namespace ckpt::tests

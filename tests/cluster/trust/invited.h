@@ -1,0 +1,53 @@
+// A local cluster that people and machines join.
+#pragma once
+
+#include <csignal>
+
+#include "tests/cluster/harness/local_cluster.h"
+#include "tests/cluster/harness/outcomes.h"
+
+namespace ckpt::tests {
+
+// Each member's config is NAME.toml, in the workplace.
+class OpenCluster : public LocalCluster {
+public:
+    using LocalCluster::LocalCluster;
+
+    std::string token(const std::string& role, Words options = {}) const {
+        options.insert(options.begin(), {"invite", "--role", role});
+        return json(options)["token"].text();
+    }
+
+    void add(const std::string& role, const std::string& name, Words options = {}) const {
+        options.insert(options.begin(), {"join", token(role, {"--name", name})});
+        json(as(name, options));
+    }
+
+    // Joins, starts and awaits one more node.
+    Command add_node(const std::string& name) const {
+        add("node", name, {"--port", "0", "--dedicated"});
+        return start_node(name);
+    }
+
+    Command start_node(const std::string& name) const {
+        Command node = start(as(name, {"node"}));
+        await_state(name, "idle");
+        return node;
+    }
+
+    static Words as(const std::string& member, Words arguments) {
+        arguments.insert(arguments.begin(), {"--config", member + ".toml"});
+        return arguments;
+    }
+
+    // Edits the manager's config, and waits until it has read it again.
+    void reload(const std::string& from, const std::string& to, const std::string& answer = "reloaded") const {
+        const auto answers = [&] { return occurrences(read(folder("manager") / "log"), answer); };
+        const std::size_t before = answers();
+        edit(folder("manager") / "config.toml", from, to);
+        ::kill(pid("manager"), SIGHUP);
+        await("the manager to say " + answer, [&] { return answers() > before; });
+    }
+};
+
+}  // namespace ckpt::tests
