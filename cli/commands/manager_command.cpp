@@ -2,6 +2,7 @@
 #include "cli/commands/commands.h"
 #include "cli/hosts/daemon.h"
 #include "cli/hosts/manager_host.h"
+#include "common/base/log.h"
 
 namespace ckpt::cli {
 
@@ -15,7 +16,11 @@ int run_manager(const Common& common) {
     }
     const federation::Config peering = federation::read_config(file, access);
     Daemon daemon(config.data, read_daemon_config(file, config.data));
-    const ManagerHost host(daemon.loop(), access.identity, config, peering);
+    ManagerHost host(daemon.loop(), access.identity, config, peering);
+    daemon.on_reload([&] {
+        host.quotas().set_limits(cdrm::read_manager_config(base::ConfigTable::load(file.file())).quotas);
+        base::log_info("reloaded the quotas; any other setting needs a restart");
+    });
     announce("manager", host.address(), access.identity);
     daemon.run();
     return 0;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <csignal>
+#include <deque>
 
 #include "tests/cluster/harness/local_cluster.h"
 #include "tests/cluster/harness/outcomes.h"
@@ -24,15 +25,11 @@ public:
     }
 
     // Joins, starts and awaits one more node.
-    Command add_node(const std::string& name) const {
+    void add_node(const std::string& name) {
         add("node", name, {"--port", "0", "--dedicated"});
-        return start_node(name);
-    }
-
-    Command start_node(const std::string& name) const {
-        Command node = start(as(name, {"node"}));
+        write(name + ".toml", read(name + ".toml") + "min_free = 0\n");
+        added_.emplace_back(Words{built("bin/ckpt"), "node", "--config", path() / (name + ".toml")});
         await_state(name, "idle");
-        return node;
     }
 
     static Words as(const std::string& member, Words arguments) {
@@ -48,6 +45,9 @@ public:
         ::kill(pid("manager"), SIGHUP);
         await("the manager to say " + answer, [&] { return answers() > before; });
     }
+
+private:
+    std::deque<Command> added_;
 };
 
 }  // namespace ckpt::tests

@@ -115,11 +115,11 @@ TEST(Revoke, RebuildsANodesFragmentsAndEndsItsRanks) {
 
 // The manager no longer knows that the second node exists, so that all have answered is no reason to free anything.
 TEST(Joining, AgainAfterTheManagersDataIsLostLosesNothing) {
-    const OpenCluster cluster(1);
-    Command first = cluster.add_node("first");
+    OpenCluster cluster(1);
+    cluster.add_node("first");
     cluster.json({"drain", "node-0"});
     cluster.put("early", "on the first node", "replica:1");
-    Command second = cluster.add_node("second");
+    cluster.add_node("second");
     cluster.json(as("first", {"pause"}));
     cluster.await_state("first", "busy");
     cluster.put("middle", "on the second node", "replica:1");

@@ -16,13 +16,13 @@ protected:
         if (const std::string why = Network::obstacle(); !why.empty()) GTEST_SKIP() << why;
     }
 
-    Command start(int host, const std::string& config, Words arguments) const {
-        arguments.insert(arguments.begin(), {built("bin/ckpt"), "--config", config});
-        return place.spawn(network->on(host, arguments));
+    Words command(int host, const std::string& config, Words arguments) const {
+        arguments.insert(arguments.begin(), {built("bin/ckpt"), "--config", place / config});
+        return network->on(host, arguments);
     }
 
     std::string ckpt(int host, const std::string& config, const Words& arguments) const {
-        const Outcome outcome = start(host, config, arguments).finish();
+        const Outcome outcome = place.spawn(command(host, config, arguments)).finish();
         if (outcome.status != 0) throw std::runtime_error(arguments[0] + ": " + outcome.err);
         return outcome.out;
     }
@@ -37,13 +37,13 @@ protected:
                 "tcp dport != { 7470, 7471, 7480-7999 } drop'");
         }
         ckpt(0, "0/manager.toml", init);
-        await_output(daemons.emplace_back(start(0, "0/manager.toml", {"manager"})), "listening");
+        await_output(daemons.emplace_back(command(0, "0/manager.toml", {"manager"})), "listening");
         const std::string lab = ckpt(0, "0/client.toml", {"invite", "--role", "node", "--lab"});
         for (int host = 1; host <= 3; ++host) {
             const std::string config = fmt::format("{}/node.toml", host);
             ckpt(host, config, {"join", lab, "--slots", "1", "--dedicated", "--port", "7471"});
             place.write(config, place.read(config) + "min_free = 0\n");
-            daemons.push_back(start(host, config, {"node"}));
+            daemons.emplace_back(command(host, config, {"node"}));
         }
         ckpt(4, "4/client.toml", {"join", ckpt(0, "0/client.toml", {"invite", "--role", "user"})});
         await_output(daemons[0], " is idle", 3);

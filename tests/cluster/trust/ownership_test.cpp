@@ -65,13 +65,12 @@ TEST_F(TwoUsers, LetRanksResumeTheirOwnSideJobsAndNoOtherJob) {
     const auto run = [&](const std::string& job, const std::string& side) {
         return cluster.ckpt(
             as("alice", {"run", "--job", job, "--retries", "0", "--", "ckpt", "wrap", "--job", side, "--dir",
-                         job + ".d", "--", "sh", "-c", "echo x >> $0/count; wc -l < $0/count; exit 3", job + ".d"}));
+                         job + ".d", "--", "sh", "-c", "echo x >> $0/count; wc -l < $0/count", job + ".d"}));
     };
     ASSERT_TRUE(exits(put("alice", "notes", "hers"), 0));
     EXPECT_TRUE(holds(run("first", "notes").err, "run it with --job notes"));
-    EXPECT_EQ(run("second", "side").out, "1\n");
-    cluster.ckpt(as("alice", {"put", "side", "second.d/count"}));
-    EXPECT_EQ(run("third", "side").out, "2\n");
+    EXPECT_TRUE(prints(run("second", "side"), "1\n"));
+    EXPECT_TRUE(prints(run("third", "side"), "2\n"));
 }
 
 TEST_F(TwoUsers, StayWithinQuotasThatASignalChanges) {

@@ -61,11 +61,11 @@ Table read_table() {
 
 // What the requests are aimed at: a running job, with all that its ranks know.
 struct Target {
-    schemas::RankKey key;
-    schemas::SegmentRecord segment;
-    net::Endpoint node;
-    std::string read_ticket;
-    schemas::WritePiece write;
+    schemas::RankKey key{};
+    schemas::SegmentRecord segment{};
+    net::Endpoint node{};
+    std::string read_ticket{};
+    schemas::WritePiece write{};
 };
 
 template <typename Request>
@@ -134,8 +134,7 @@ protected:
             EXPECT_TRUE(is_denied(result) || said.find("does not know request") != std::string::npos) << said;
         } else if (row->second.contains(role + " (filtered)")) {
             ASSERT_TRUE(result.ok()) << said;
-            for (const std::string& secret : Words{target.key.job, "alice", ".ckpt/"})
-                EXPECT_EQ(occurrences(result.value().bytes, secret), 0) << secret;
+            for (const std::string& secret : secrets) EXPECT_EQ(occurrences(result.value().bytes, secret), 0) << secret;
         } else {
             EXPECT_EQ(is_denied(result), !row->second.contains(role)) << said;
             EXPECT_EQ(occurrences(said, "does not know request"), 0);
@@ -159,6 +158,7 @@ protected:
     OpenCluster cluster{3, {"--slots", "2"}};
     net::Endpoint manager = net::read_cluster_access(base::ConfigTable::load(cluster / "cluster/client.toml")).manager;
     base::EventLoop loop;
+    Words secrets = {"victim-job", "alice"};
 };
 
 TEST(RolesTable, HasEveryRequestAndNoOther) {
@@ -199,6 +199,9 @@ TEST_F(Roles, RefuseWhateverTheTableDoesNotAllow) {
     try_everything("a stale attempt, on open connections, at its own job", stale, "stranger", stale_own);
 
     const Target target = prepare(rank, "victim-job");
+    const Words shipments = net::Client(loop, {keys_of("alice")}).ask(manager, schemas::ListInternalJobs{}).jobs;
+    ASSERT_EQ(shipments.size(), 2);
+    secrets.insert(secrets.end(), shipments.begin(), shipments.end());
     net::Client stranger(loop, {net::KeyPair::generate()});
     net::Client newcomer(loop, {net::KeyPair::from_secret(net::parse_token(cluster.token("admin")).secret)});
     net::Client node(loop, {keys_of("spy")});
