@@ -18,6 +18,7 @@ add_subdirectory(cdrm)
 add_subdirectory(em)
 add_subdirectory(federation)
 add_subdirectory(libckpt)
+add_subdirectory(monitor)
 add_subdirectory(cli)
 
 include(cmake/public_targets.cmake)

@@ -49,8 +49,9 @@ JoinCluster::Reply join(Cdrm& cdrm, Roster& roster, const MemberHooks& hooks, co
     const Member& member = reply.member;
     if (member.role == Role::node) cdrm.nodes.admit(member.name, request.key);
     if (!was_member && !reply.key_is_revoked) {
-        hooks.record(member.name, fmt::format("the {} {} joined, with {}", name_of(member.role), member.name,
-                                              net::invitation_id(caller.key)));
+        hooks.record(MemberChange::joined, member.name,
+                     fmt::format("the {} {} joined, with {}", name_of(member.role), member.name,
+                                 net::invitation_id(caller.key)));
     }
     return reply;
 }
@@ -58,7 +59,7 @@ JoinCluster::Reply join(Cdrm& cdrm, Roster& roster, const MemberHooks& hooks, co
 RevokeMember::Reply revoke(net::Server& server, Cdrm& cdrm, Roster& roster, const MemberHooks& hooks,
                            const std::string& admin, const std::string& name) {
     if (roster.withdraw(name)) {
-        hooks.record(admin, fmt::format("{} withdrew {}", admin, name));
+        hooks.record(MemberChange::revoked, admin, fmt::format("{} withdrew {}", admin, name));
         return {Role::newcomer};
     }
     if (name == admin) base::fail(Code::invalid, "you would lock yourself out; another admin has to revoke {}", name);
@@ -67,7 +68,7 @@ RevokeMember::Reply revoke(net::Server& server, Cdrm& cdrm, Roster& roster, cons
         server.expel(record.key);
         reply.role = record.role;
     }
-    hooks.record(name, fmt::format("{} revoked the {} {}", admin, name_of(reply.role), name));
+    hooks.record(MemberChange::revoked, name, fmt::format("{} revoked the {} {}", admin, name_of(reply.role), name));
     if (const auto node = cdrm.nodes.membership().nodes().find(name); node != cdrm.nodes.membership().nodes().end())
         reply.fragments = cdrm.catalog.count_fragments_on(node->second.report.store);
     cdrm.nodes.expel(name);
@@ -96,8 +97,9 @@ void serve_members(net::Server& server, Cdrm& cdrm, const Guards& guards, const 
     server.answer<InviteMember>({Role::admin}, [&roster, hooks](const Caller& caller, const InviteMember& request) {
         const std::string& admin = caller.member.name;
         const MemberInvitation invitation = roster.invite(request, admin, base::unix_ms());
-        hooks.record(admin, fmt::format("{} made {}, for the role {}", admin, net::invitation_id(invitation.key),
-                                        name_of(invitation.role)));
+        hooks.record(MemberChange::invited, admin,
+                     fmt::format("{} made {}, for the role {}", admin, net::invitation_id(invitation.key),
+                                 name_of(invitation.role)));
         return InviteMember::Reply{invitation};
     });
     server.answer<JoinCluster>({Role::newcomer}, [&, hooks](const Caller& caller, const JoinCluster& request) {

@@ -1,6 +1,6 @@
 ckpt_library(ckpt_cli
     SOURCES connection.cpp
-    PUBLIC ckpt_adr ckpt_cdrm ckpt_context ckpt_em ckpt_federation ckpt_files ckpt_owner ckpt_regions
+    PUBLIC ckpt_adr ckpt_cdrm ckpt_context ckpt_em ckpt_federation ckpt_files ckpt_monitor ckpt_owner ckpt_regions
     PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 foreach(folder advice commands contents doctor foreground hosts launcher members output shipping status syntax wrap)
     add_subdirectory(${folder})

@@ -26,7 +26,7 @@ int list_checkpoints(const Common& common, const std::string& job) {
         print_checkpoints(checkpoints);
         if (!remote.empty()) print_line("");
     }
-    if (!common.json && !remote.empty()) print_remote(remote);
+    if (!common.json && !remote.empty()) remote_table(remote).print();
     return 0;
 }
 

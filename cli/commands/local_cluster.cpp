@@ -12,7 +12,7 @@
 #include "cli/output/table.h"
 #include "common/base/text.h"
 #include "common/launch/shared_memory.h"
-#include "schemas/membership.h"
+#include "schemas/status.h"
 
 namespace ckpt::cli {
 namespace {
@@ -56,6 +56,12 @@ public:
             std::this_thread::sleep_for(20ms);
         }
         return started_.size();
+    }
+
+    // Empty when there is none, or when a manager of an older release is still running.
+    std::string status_page() {
+        const auto reply = base::capture([&] { return connection_.ask(schemas::GetStatus{.even_unsettled = true}); });
+        return reply.ok() ? reply.value().status.page : "";
     }
 
 private:
@@ -121,14 +127,21 @@ int cluster_up(const Common& common, const LocalClusterOptions& options) {
     base::make_private_folder(layout.root());
     const base::File lock = lock_folder(layout);
     if (layout.complete(options)) stop_daemons(layout, {"manager"});  // it reads its members when it starts
-    const std::size_t started = Starter(layout).bring_up();
+    Starter starter(layout);
+    const std::size_t started = starter.bring_up();
+    const std::string page = starter.status_page();
 
     const std::string config = layout.client_config();
     if (common.json) {
-        Json::object({{"config", config}, {"nodes", layout.nodes()}, {"started", started}}).print();
+        Json::object({{"config", config},
+                      {"nodes", layout.nodes()},
+                      {"started", started},
+                      {"page", page.empty() ? Json(nullptr) : Json(page)}})
+            .print();
     } else {
-        print_line(fmt::format("A manager and {} are up. To use them:\n  export CKPT_CONFIG={}",
-                               base::counted(layout.nodes().size(), "node"), base::shell_word(config)));
+        print_line(fmt::format("A manager and {} are up{}. To use them:\n  export CKPT_CONFIG={}",
+                               base::counted(layout.nodes().size(), "node"),
+                               page.empty() ? "" : " (status page: " + page + ")", base::shell_word(config)));
     }
     return 0;
 }

@@ -82,6 +82,7 @@ bool LocalClusterLayout::complete(const LocalClusterOptions& options) const {
     write_daemon_config(
         "manager", cluster_of("manager"),
         fmt::format("[federation]\ncheck_every = \"1s\"\nrepair_delay = \"1m\"\n\n"
+                    "[status]\nlisten = \"127.0.0.1:0\"\n\n"
                     "[manager]\nlisten = \"{}\"\ndata = \"data\"\nrepair_delay = \"15s\"\nrepair_rate = \"200MB/s\"\n",
                     access.manager.address));
     while (names.size() < wanted) names.push_back(node_name(names.size()));

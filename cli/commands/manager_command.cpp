@@ -15,8 +15,9 @@ int run_manager(const Common& common) {
             "manager_key", "it is not the public key of key_file, which is " + access.identity.keys.public_key.hex());
     }
     const federation::Config peering = federation::read_config(file, access);
+    const monitor::Config status = monitor::read_config(file);
     Daemon daemon(config.data, read_daemon_config(file, config.data));
-    ManagerHost host(daemon.loop(), access.identity, config, peering);
+    ManagerHost host(daemon.loop(), access.identity, config, peering, status);
     daemon.on_reload([&] {
         host.quotas().set_limits(cdrm::read_manager_config(base::ConfigTable::load(file.file())).quotas);
         base::log_info("reloaded the quotas; any other setting needs a restart");

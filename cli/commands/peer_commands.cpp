@@ -83,7 +83,8 @@ int list_peers(const Common& common) {
     if (common.json) {
         json_array(peers, peer_json).print();
     } else {
-        peers.empty() ? base::log_info("no peers yet; an admin starts with `ckpt peer invite`") : print_peers(peers);
+        peers.empty() ? base::log_info("no peers yet; an admin starts with `ckpt peer invite`")
+                      : peer_table(peers).print();
     }
     return 0;
 }
@@ -114,7 +115,7 @@ int list_remote_checkpoints(const Common& common, const std::string& job) {
     if (common.json) {
         json_array(remote, remote_json).print();
     } else {
-        remote.empty() ? base::log_info("no remote checkpoints yet") : print_remote(remote);
+        remote.empty() ? base::log_info("no remote checkpoints yet") : remote_table(remote).print();
     }
     return 0;
 }

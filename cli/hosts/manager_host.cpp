@@ -13,7 +13,7 @@ cdrm::ManagerConfig with_members(cdrm::ManagerConfig config, const cdrm::Roster&
 }  // namespace
 
 ManagerHost::ManagerHost(base::EventLoop& loop, const net::Identity& identity, const cdrm::ManagerConfig& config,
-                         const federation::Config& peering)
+                         const federation::Config& peering, const monitor::Config& status)
     : own_key_(identity.keys.public_key),
       tickets_(identity.keys.secret_key, config.ticket_lifetime),
       member_store_(config.data / "members.db"),
@@ -35,7 +35,9 @@ ManagerHost::ManagerHost(base::EventLoop& loop, const net::Identity& identity, c
               [this](const base::PublicKey& key, const auto& answer) { answer(identify_caller(key)); }),
       catalog_service_(loop, server_, cdrm_, {roster_, ownership_, quotas_, tickets_}),
       job_service_(loop, server_, job_table_, supervisor_, ownership_, config.node_timeout),
-      federation_service_(server_, federation_, ownership_) {
+      federation_service_(server_, federation_, ownership_),
+      monitor_(loop, server_, {cdrm_, ownership_, job_table_, supervisor_, federation_}, status,
+               config.data / "events.db", identity.insecure) {
     cdrm::serve_members(server_, cdrm_, {roster_, ownership_, quotas_, tickets_}, member_hooks());
     own_nodes_.connect({own_address(), identity.keys.public_key});
     cdrm_.checkpoints.attach(remote_);
@@ -74,7 +76,10 @@ cdrm::MemberHooks ManagerHost::member_hooks() {
         return names;
     };
     return {[this](const base::PublicKey& key) { return identify(key); }, cancel_jobs_of,
-            [](const std::string&, const std::string& what) { base::log_info("{}", what); }};
+            [this](cdrm::MemberChange change, const std::string& member, const std::string& what) {
+                base::log_info("{}", what);
+                monitor_.record_member(change, member, what);
+            }};
 }
 
 }  // namespace ckpt::cli

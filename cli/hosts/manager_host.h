@@ -1,4 +1,4 @@
-// `ckpt manager`: the CDRM, the EM and the federation behind one listener.
+// `ckpt manager`: the CDRM, the EM, the federation and the monitor behind one listener.
 #pragma once
 
 #include "cdrm/member_service.h"
@@ -6,6 +6,7 @@
 #include "cli/hosts/catalog_bridge.h"
 #include "cli/hosts/federation_bridge.h"
 #include "cli/hosts/job_facts.h"
+#include "cli/hosts/monitor_bridge.h"
 #include "cli/hosts/own_nodes.h"
 #include "em/service.h"
 #include "federation/service.h"
@@ -15,7 +16,7 @@ namespace ckpt::cli {
 class ManagerHost {
 public:
     ManagerHost(base::EventLoop& loop, const net::Identity& identity, const cdrm::ManagerConfig& config,
-                const federation::Config& peering);
+                const federation::Config& peering, const monitor::Config& status = {});
 
     const net::Address& address() const { return server_.address(); }
     cdrm::Cdrm& cdrm() { return cdrm_; }
@@ -50,6 +51,7 @@ private:
     cdrm::Service catalog_service_;
     em::Service job_service_;
     federation::Service federation_service_;
+    MonitorBridge monitor_;
 };
 
 }  // namespace ckpt::cli

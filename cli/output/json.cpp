@@ -45,4 +45,8 @@ void Json::print() const {
     print_line(value_->json.dump(2, ' ', true, nlohmann::json::error_handler_t::replace));
 }
 
+void Json::print_on_one_line() const {
+    print_line(value_->json.dump(-1, ' ', true, nlohmann::json::error_handler_t::replace));
+}
+
 }  // namespace ckpt::cli

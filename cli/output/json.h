@@ -29,6 +29,8 @@ public:
 
     // On stdout.
     void print() const;
+    // For a stream of values.
+    void print_on_one_line() const;
 
 private:
     struct Value;

@@ -1,7 +1,6 @@
 #include "cli/output/remote_summaries.h"
 
 #include "cli/output/summaries.h"
-#include "cli/output/table.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
 
@@ -66,23 +65,23 @@ std::string describe_terms(const schemas::Terms& terms) {
                        terms.allowed.empty() ? "nothing allowed" : base::printable(base::join(terms.allowed, ",")));
 }
 
-void print_peers(const std::vector<schemas::PeerSummary>& peers) {
+Table peer_table(const std::vector<schemas::PeerSummary>& peers) {
     Table table({"PEER", "STATE", "IT KEEPS HERE", "WE KEEP THERE", "NOTE"});
     for (const auto& [peer, trouble, hosted_bytes, stored_bytes] : peers) {
         table.add({peer.card.name, trouble.empty() ? "online" : "offline", describe_use(peer.granted, hosted_bytes),
                    describe_use(peer.received, stored_bytes), trouble});
     }
-    table.print();
+    return table;
 }
 
-void print_remote(const std::vector<schemas::RemoteSummary>& checkpoints) {
+Table remote_table(const std::vector<schemas::RemoteSummary>& checkpoints) {
     Table table({"REMOTE JOB", "VERSION", "SIZE", "SCHEME", "STATE", "CAN LOSE", "SAVED", "CLUSTERS", "NOTE"});
     for (const schemas::RemoteSummary& checkpoint : checkpoints) {
         table.add({checkpoint.job, std::to_string(checkpoint.version), base::format_size(checkpoint.size_bytes),
                    checkpoint.scheme, name_of(checkpoint.state), describe_margin(checkpoint),
                    age(checkpoint.created_unix_ms), base::join(checkpoint.clusters), note_on(checkpoint)});
     }
-    table.print();
+    return table;
 }
 
 }  // namespace ckpt::cli

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "cli/output/json.h"
+#include "cli/output/table.h"
 #include "schemas/federation.h"
 
 namespace ckpt::cli {
@@ -13,7 +14,7 @@ Json remote_json(const schemas::RemoteSummary& checkpoint);
 
 // "20.0 GiB: store, resume".
 std::string describe_terms(const schemas::Terms& terms);
-void print_peers(const std::vector<schemas::PeerSummary>& peers);
-void print_remote(const std::vector<schemas::RemoteSummary>& checkpoints);
+Table peer_table(const std::vector<schemas::PeerSummary>& peers);
+Table remote_table(const std::vector<schemas::RemoteSummary>& checkpoints);
 
 }  // namespace ckpt::cli

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "cli/output/json.h"
+#include "monitor/wording.h"
 #include "schemas/catalog.h"
 #include "schemas/jobs.h"
 #include "schemas/membership.h"
@@ -14,7 +15,6 @@ Json node_json(const schemas::NodeSummary& node);
 Json job_json(const schemas::JobSummary& job);
 Json checkpoint_json(const schemas::CheckpointSummary& checkpoint);
 
-void print_nodes(const std::vector<schemas::NodeSummary>& nodes);
 void print_jobs(const std::vector<schemas::JobSummary>& jobs);
 void print_checkpoints(const std::vector<schemas::CheckpointSummary>& checkpoints);
 
@@ -22,7 +22,6 @@ void print_checkpoints(const std::vector<schemas::CheckpointSummary>& checkpoint
 std::string timestamp(std::int64_t unix_ms);
 std::string age(std::int64_t unix_ms);
 
-// Puts "node-2" before "node-10".
-bool in_natural_order(const std::string& a, const std::string& b);
+using monitor::in_natural_order;
 
 }  // namespace ckpt::cli

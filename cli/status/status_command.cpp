@@ -1,80 +1,123 @@
 // `status`.
+#include <sys/ioctl.h>
+#include <unistd.h>
+
 #include <algorithm>
 
 #include "cli/commands/peer_commands.h"
 #include "cli/output/remote_summaries.h"
 #include "cli/output/summaries.h"
-#include "cli/output/table.h"
-#include "cli/syntax/groups.h"
+#include "cli/status/commands.h"
+#include "cli/status/status_text.h"
 #include "common/base/text.h"
-#include "em/recovery.h"
+#include "monitor/verdict.h"
 
 namespace ckpt::cli {
 namespace {
 
-int show_status(const Common& common) {
-    Connection connection(common);
-    const net::ClusterAccess& access = connection.session().access();
-    auto [nodes, repairs] = connection.ask(schemas::ListNodes{});
-    std::ranges::sort(nodes, in_natural_order, &schemas::NodeSummary::name);
-    std::vector<schemas::JobSummary> jobs = connection.ask(schemas::ListJobs{}).jobs;
-    std::vector<schemas::CheckpointSummary> at_risk = connection.ask(schemas::ListCheckpoints{}).checkpoints;
-    const std::size_t stored = at_risk.size();
-    std::erase_if(at_risk, [](const auto& checkpoint) { return checkpoint.missing_nodes.empty(); });
-    const auto peers = ask_if_federated(connection, schemas::ListPeers{}).peers;
-    auto remote = ask_if_federated(connection, schemas::ListRemote{}).checkpoints;
-    std::erase_if(remote, [](const auto& other) { return other.state == schemas::RemoteState::held; });
+using schemas::Safety;
 
-    if (common.json) {
-        Json::object({{"manager", access.manager.address},
-                      {"insecure", access.identity.insecure},
-                      {"nodes", json_array(nodes, node_json)},
-                      {"jobs", json_array(jobs, job_json)},
-                      {"at_risk", json_array(at_risk, checkpoint_json)},
-                      {"peers", json_array(peers, peer_json)},
-                      {"remote", json_array(remote, remote_json)},
-                      {"repairs", Json::object({{"running", repairs.running},
-                                                {"queued", repairs.queued},
-                                                {"waiting", repairs.waiting},
-                                                {"blocked", repairs.blocked}})}})
-            .print();
-        return 0;
-    }
+StatusReport fetch_status(Connection& connection) {
+    auto [status, verdict] = connection.ask(schemas::GetStatus{});
+    StatusReport report{connection.is_embedded() ? "" : connection.session().access().manager.address,
+                        std::move(status), std::move(verdict)};
+    report.peers = connection.ask(schemas::ListPeers{}).peers;
+    report.remote = connection.ask(schemas::ListRemote{}).checkpoints;
+    std::erase_if(report.remote, [](const auto& other) { return other.state == schemas::RemoteState::held; });
+    return report;
+}
 
-    print_line(connection.is_embedded() ? "Embedded cluster: nothing here survives the loss of this machine."
-               : access.identity.insecure
-                   ? fmt::format("Manager {}, INSECURE: nothing is encrypted or authenticated.", access.manager.address)
-                   : fmt::format("Manager {}.", access.manager.address));
-    print_line(fmt::format("{} stored, {} at risk.\n", base::counted(stored, "checkpoint"),
-                           at_risk.empty() ? "none" : std::to_string(at_risk.size())));
-    if (!at_risk.empty()) {
-        print_checkpoints(at_risk);
-        print_line("");
+Json concern_json(const schemas::Concern& concern) {
+    return Json::object({{"safety", name_of(concern.safety)},
+                         {"job", concern.job.empty() ? Json(nullptr) : Json(concern.job)},
+                         {"text", concern.text},
+                         {"advice", concern.advice}});
+}
+
+Json fetch_status_json(Connection& connection) {
+    const auto [manager, status, verdict, peers, remote] = fetch_status(connection);
+    const std::vector<schemas::JobSummary> jobs = connection.ask(schemas::ListJobs{}).jobs;
+    std::vector<schemas::CheckpointSummary> at_risk;
+    for (const schemas::JobStatus& job : status.jobs) {
+        std::ranges::copy_if(job.checkpoints, std::back_inserter(at_risk),
+                             [](const auto& kept) { return !kept.missing_nodes.empty(); });
     }
-    if (repairs != schemas::RepairSummary{}) {
-        print_line(fmt::format(
-            "Fragments to repair: {} under way, {} queued, {} waiting for their node, {} blocked for lack of nodes.\n",
-            repairs.running, repairs.queued, repairs.waiting, repairs.blocked));
+    std::ranges::stable_sort(at_risk, {}, &schemas::CheckpointSummary::created_unix_ms);
+    const monitor::Capacity capacity = monitor::capacity_of(status.nodes);
+    return Json::object({{"safety", name_of(verdict.safety)},
+                         {"headline", verdict.headline},
+                         {"concerns", json_array(verdict.concerns, concern_json)},
+                         {"notes", verdict.notes},
+                         {"manager", connection.session().access().manager.address},
+                         {"version", status.version},
+                         {"insecure", status.insecure},
+                         {"page", status.page.empty() ? Json(nullptr) : Json(status.page)},
+                         {"nodes", json_array(status.nodes, node_json)},
+                         {"jobs", json_array(jobs, job_json)},
+                         {"at_risk", json_array(at_risk, checkpoint_json)},
+                         {"peers", json_array(peers, peer_json)},
+                         {"remote", json_array(remote, remote_json)},
+                         {"space", Json::object({{"used_bytes", capacity.used_bytes},
+                                                 {"free_bytes", capacity.free_bytes},
+                                                 {"checkpoints", verdict.stored_checkpoints},
+                                                 {"checkpoint_bytes", verdict.stored_bytes}})},
+                         {"repairs", Json::object({{"running", status.repairs.running},
+                                                   {"queued", status.repairs.queued},
+                                                   {"waiting", status.repairs.waiting},
+                                                   {"blocked", status.repairs.blocked}})}});
+}
+
+std::vector<std::string> fetch_status_text(Connection& connection, Detail detail) {
+    const StatusReport report = fetch_status(connection);
+    std::vector<std::string> lines = describe_status(report, detail);
+    const Safety safety = report.verdict.safety;
+    lines[0] = coloured(lines[0], safety == Safety::safe                                    ? Colour::green
+                                  : safety == Safety::degraded || safety == Safety::unknown ? Colour::yellow
+                                                                                            : Colour::red);
+    return lines;
+}
+
+// Over what the terminal shows. Lines are cut off at its edges, so that the verdict never scrolls away.
+void redraw(std::vector<std::string> lines) {
+    winsize size{};
+    const std::size_t rows = ::ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_row > 2 ? size.ws_row : 24;
+    if (lines.size() >= rows) {
+        lines[rows - 2] = fmt::format("... and {} more lines", lines.size() - rows + 2);
+        lines.resize(rows - 1);
     }
-    print_nodes(nodes);
-    print_line("");
-    if (!peers.empty()) {
-        print_peers(peers);
-        print_line("");
+    print_line(fmt::format("\x1b[?7l\x1b[H\x1b[2K{}\x1b[J\x1b[?7h", base::join(lines, "\n\x1b[2K")));
+}
+
+// A manager that does not answer is news too, and no reason to stop watching.
+void refresh(Connection& connection, bool json, Detail detail) {
+    const auto show = [](const std::vector<std::string>& lines) {
+        is_terminal() ? redraw(lines) : print_line(base::join(lines, "\n") + "\n");
+    };
+    try {
+        json ? fetch_status_json(connection).print_on_one_line() : show(fetch_status_text(connection, detail));
+    } catch (const base::Error& error) {
+        if (error.code() != base::Code::unreachable && error.code() != base::Code::try_again) throw;
+        const std::string headline = "Not known: " + base::printable(error.what());
+        json ? Json::object({{"safety", name_of(Safety::unknown)}, {"headline", headline}}).print_on_one_line()
+             : show({coloured(headline, Colour::red)});
     }
-    if (!remote.empty()) {
-        print_remote(remote);
-        print_line("");
-    }
-    std::erase_if(jobs, [](const schemas::JobSummary& job) { return !em::is_active(job.state); });
-    jobs.empty() ? print_line("No job is running.") : print_jobs(jobs);
-    return 0;
 }
 
 }  // namespace
 
-void add_status_commands(CommandLine& line) {
-    line.add("status", "Show nodes, jobs, and whatever is at risk", [&] { return show_status(line.common); });
+int show_status(const Common& common, const StatusOptions& options) {
+    Connection connection(common);
+    const bool watch = options.watch || options.every;
+    const Detail detail = options.all              ? Detail::everything
+                          : watch || is_terminal() ? Detail::brief
+                                                   : Detail::every_node;
+    while (watch) {
+        refresh(connection, common.json, detail);
+        connection.session().loop().run_for(options.every.value_or(std::chrono::seconds(2)));
+    }
+    common.json ? fetch_status_json(connection).print()
+                : print_line(base::join(fetch_status_text(connection, detail), "\n"));
+    return 0;
 }
 
 }  // namespace ckpt::cli

@@ -1,0 +1,22 @@
+// The [status] section of the manager's config.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "common/base/config_file.h"
+#include "common/net/address.h"
+
+namespace ckpt::monitor {
+
+// As it is made, it has no page.
+struct Config {
+    std::optional<net::Address> listen{};
+    bool is_explicit = false;          // so that failing to listen is an error
+    std::vector<std::string> hosts{};  // the names under which the page may be asked for, besides localhost
+};
+
+Config read_config(const base::ConfigTable& file);
+
+}  // namespace ckpt::monitor

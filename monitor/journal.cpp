@@ -1,0 +1,81 @@
+#include "monitor/journal.h"
+
+#include <utility>
+
+#include "common/base/log.h"
+#include "common/base/text.h"
+#include "monitor/events.h"
+
+namespace ckpt::monitor {
+namespace {
+
+std::unique_ptr<EventLog> open_or_set_aside(const base::Path& file) {
+    try {
+        return std::make_unique<EventLog>(file);
+    } catch (...) {
+        const base::Error error = base::current_error();
+        if (error.code() == base::Code::invalid) throw;  // it is sound, and of a newer release
+        base::log_warning("{}; it is set aside as {}.damaged, and the events start afresh", error.what(),
+                          file.filename().native());
+    }
+    for (const char* suffix : {"", "-wal", "-shm"}) {
+        std::error_code absent;
+        std::filesystem::rename(file.native() + suffix, file.native() + ".damaged" + suffix, absent);
+    }
+    return std::make_unique<EventLog>(file);
+}
+
+}  // namespace
+
+Journal::Journal(const base::Path& file) : log_(open_or_set_aside(file)) {}
+
+Journal::~Journal() {
+    thread_.reset();
+    write_queue();
+}
+
+void Journal::record(schemas::Event event) {
+    constexpr std::size_t most_queued = 10'000;
+    constexpr std::size_t most_text_bytes = 2000;
+    ++counts_[event.kind];
+    event.unix_ms = base::unix_ms();
+    if (event.text.size() > most_text_bytes) event.text = event.text.substr(0, most_text_bytes);
+    const std::lock_guard lock(mutex_);
+    if (queue_.size() >= most_queued) {
+        ++dropped_;
+        return;
+    }
+    queue_.push_back(std::move(event));
+    if (queue_.size() == 1) thread_->post([this] { write_queue(); });
+}
+
+void Journal::read(std::function<void(EventLog&)> work) {
+    thread_->post([this, work = std::move(work)] { work(*log_); });
+}
+
+void Journal::write_queue() {
+    std::unique_lock lock(mutex_);
+    std::vector<schemas::Event> events = std::exchange(queue_, {});
+    const std::uint64_t dropped = std::exchange(dropped_, 0);
+    lock.unlock();
+
+    const std::uint64_t at_stake = events.size() + dropped;
+    if (at_stake == 0) return;
+    if (dropped > 0) {
+        events.push_back({.unix_ms = base::unix_ms(),
+                          .kind = std::string(kinds::manager_overrun.name),
+                          .severity = kinds::manager_overrun.severity,
+                          .text = base::counted(dropped, "event") + " could not be written to this log"});
+    }
+    try {
+        log_->append(events);
+        is_failing_ = false;
+    } catch (...) {
+        if (!std::exchange(is_failing_, true))
+            base::log_warning("cannot write the event log: {}", base::current_error().what());
+        lock.lock();
+        dropped_ += at_stake;
+    }
+}
+
+}  // namespace ckpt::monitor

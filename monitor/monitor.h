@@ -1,0 +1,49 @@
+// The monitor, put together: it keeps the events, answers `ckpt status` and `ckpt events`, and serves the page.
+#pragma once
+
+#include <deque>
+#include <memory>
+
+#include "common/net/server.h"
+#include "monitor/config.h"
+#include "monitor/journal.h"
+#include "monitor/survey.h"
+
+namespace ckpt::monitor {
+
+class Website;
+
+// It belongs to the loop, which must not run again once this is gone.
+class Monitor {
+public:
+    Monitor(base::EventLoop& loop, net::Server& server, Cluster& cluster, const Config& config,
+            const base::Path& events_file);
+    ~Monitor();
+
+    // Tell it what happens.
+    Chronicle& chronicle() { return chronicle_; }
+    // After anything that can have changed what a checkpoint survives.
+    void review_safety() { safety_is_stale_ = true; }
+
+private:
+    void open_page(const Config& config);
+    void recall_ended_jobs();
+    void on_tick();
+    void answer_status(const net::Incoming<schemas::GetStatus>& in);
+    void answer_events(const net::Incoming<schemas::ListEvents>& in);
+
+    base::EventLoop& loop_;
+    Cluster& cluster_;
+    Journal journal_;
+    Chronicle chronicle_;
+    Survey survey_;
+    std::unique_ptr<Website> website_;
+    std::string page_failure_;
+    std::deque<net::Responder<schemas::ListEvents>> readers_;  // the journal answers them in turn
+    bool safety_is_stale_ = true;
+    bool is_reviewing_ = false;
+    base::Time next_review_{};
+    base::Subscription timer_;
+};
+
+}  // namespace ckpt::monitor

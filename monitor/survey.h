@@ -1,0 +1,57 @@
+// Looks at the whole cluster a few milliseconds at a time, so that saves and heartbeats go on in between.
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "common/base/event_loop.h"
+#include "common/base/result.h"
+#include "monitor/chronicle.h"
+#include "monitor/cluster.h"
+
+namespace ckpt::monitor {
+
+// It never changes, so any thread may read it.
+struct Snapshot {
+    schemas::ClusterStatus status{};  // its nodes and jobs are in natural order
+    schemas::Verdict verdict{};
+    std::vector<Week> idle_hours{};  // one for each node
+};
+
+class Survey {
+public:
+    using Outcome = base::Result<std::shared_ptr<const Snapshot>>;
+    // It may be called before the request returns, and must not throw.
+    using Done = std::function<void(const Outcome&)>;
+
+    Survey(base::EventLoop& loop, Cluster& cluster, const Chronicle& chronicle)
+        : loop_(loop), cluster_(cluster), chronicle_(chronicle) {}
+
+    // One that is begun after this call. Those who ask meanwhile share the next.
+    void fresh(Done done);
+    // The last one will do while it is young. However often this is called, surveys take a twentieth of the loop's
+    // time.
+    void recent(Done done);
+
+    // Until then, the last one is young.
+    base::Time rest_until() const { return rest_until_; }
+
+private:
+    void begin();
+    void work();
+    bool step();
+
+    base::EventLoop& loop_;
+    Cluster& cluster_;
+    const Chronicle& chronicle_;
+    std::vector<Done> waiting_;  // for the one under way, if this is not empty
+    std::vector<Done> waiting_for_next_;
+    std::shared_ptr<Snapshot> draft_;
+    std::vector<std::string> names_;  // of the jobs still to do, the next one last
+    base::Duration cost_{};
+    std::shared_ptr<const Snapshot> last_;
+    base::Time rest_until_{};
+    base::Subscription pause_;
+};
+
+}  // namespace ckpt::monitor
