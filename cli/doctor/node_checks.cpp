@@ -22,7 +22,7 @@ std::string remedy_for(const NodeView& node, const std::string& manager_address)
                "on it";
     }
     if (reach == Reach::denied) return "It cannot ask the manager about your key. Run `ckpt doctor` on it";
-    const std::string remedy = network_remedy(reach, address, start_node);
+    std::string remedy = network_remedy(reach, address, start_node);
     if (node.summary.state == NodeState::offline) return remedy + ". If it is gone for good, `ckpt revoke NAME`";
     if (reach > Reach::refused) return remedy;
     return fmt::format(
