@@ -43,7 +43,7 @@ void judge_member(const Setup& setup, const schemas::Member& member, Findings& f
         return found.push_back({Level::ok, "member", member.name, known});
     found.push_back({Level::fault, "member", member.name,
                      fmt::format("{}, which is not for a {}", known, name_of(setup.kind)),
-                     "Correct key_file, or get the right kind of key. " + how_to_join(setup.kind)});
+                     "Correct key_file, or move that key away and get another. " + how_to_join(setup.kind)});
 }
 
 void judge_version(const std::string& daemon, const Contact& contact, Findings& found) {

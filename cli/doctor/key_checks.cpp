@@ -44,7 +44,7 @@ Finding unusable(const Setup& setup, const base::Error& error) {
         Level::fault, "key", file, error.what(),
         setup.kind == Kind::manager
             ? "Correct key_file, or restore the file from a backup. A new key, from `ckpt init`, makes a new cluster"
-            : "Correct key_file, or get a new key. " + how_to_join(setup.kind)};
+            : "Correct key_file, or delete the file if it is there and get a new key. " + how_to_join(setup.kind)};
 }
 
 void check_data_key(const base::Path& file, Findings& found) {
@@ -80,7 +80,7 @@ std::optional<net::KeyPair> check_keys(const Setup& setup, Findings& found) {
 }
 
 std::string how_to_join(Kind kind) {
-    return fmt::format("Have an admin run `ckpt invite --role {}`, and run `ckpt join TOKEN` here",
+    return fmt::format("Have an admin run `ckpt invite --role {} --name NAME`, and run `ckpt join TOKEN` here",
                        kind == Kind::node ? "node" : "user");
 }
 

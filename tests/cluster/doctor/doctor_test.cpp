@@ -137,6 +137,31 @@ TEST(Doctor, TellsApartTheWaysInWhichAKeyIsWrong) {
                     .has_only_fault("manager", {"delete `insecure`"}));
 }
 
+TEST(Doctor, GivesAUserRemediesThatWork) {
+    const LocalCluster cluster(1);
+    const std::string config = "ada/client.toml";
+    const auto join = [&] {
+        const std::string token = cluster.json({"invite", "--role", "user", "--name", "ada"})["token"].text();
+        cluster.json({"join", token, "--config", config});
+        return Diagnosis(cluster, config);
+    };
+    EXPECT_TRUE(join().has("ok", "nodes", {"1 of 1"}));
+    cluster.json({"revoke", "ada"});
+    EXPECT_TRUE(Diagnosis(cluster, config).has_only_fault("member", {"revoked", "ckpt join TOKEN"}));
+    EXPECT_TRUE(join().has_faults(0));
+    cluster.remove("ada/client.key");
+    EXPECT_TRUE(Diagnosis(cluster, config).has_only_fault("key", {"ckpt join TOKEN"}));
+    EXPECT_TRUE(join().has_faults(0));
+    cluster.write("ada/client.key", "damaged");
+    EXPECT_TRUE(Diagnosis(cluster, config).has_only_fault("key", {"delete the file", "ckpt join TOKEN"}));
+    cluster.remove("ada/client.key");
+    EXPECT_TRUE(join().has_faults(0));
+
+    cluster.json({"put", "job", "-", "--config", config}, random_bytes(100'000));
+    cluster.reconfigure("manager", "[manager]\n", "[manager]\nuser_quota = '50KB'\n");
+    EXPECT_TRUE(Diagnosis(cluster, config).has("fault", "quota", {"48.8 KiB", "ckpt rm"}));
+}
+
 TEST(Doctor, WarnsOfAnInsecureCluster) {
     const LocalCluster cluster(1, {"--insecure"});
     EXPECT_TRUE(Diagnosis(cluster, client).has("warning", "insecure"));
