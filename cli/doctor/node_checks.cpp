@@ -82,7 +82,7 @@ void judge_nodes(const ClusterView& cluster, Findings& found) {
     }
     if (const std::size_t well = cluster.nodes.size() - faults.size(); well > 0) {
         found.push_back({Level::ok, "nodes", "",
-                         fmt::format("{} of {} answer both this machine and the manager", well,
+                         fmt::format("within reach of this machine and of the manager: {} of {}", well,
                                      base::counted(cluster.nodes.size(), "node"))});
     }
     for (Findings* some : {&faults, &warnings}) {

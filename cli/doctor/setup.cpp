@@ -12,6 +12,7 @@
 #include "common/net/cluster_config.h"
 #include "federation/config.h"
 #include "libckpt/store/settings.h"
+#include "monitor/config.h"
 
 namespace ckpt::cli::doctor {
 namespace {
@@ -53,6 +54,7 @@ void read_sections(const base::ConfigTable& file, Setup& setup, Complaints& comp
     complaints.attempt([&] { read_cluster(file, setup, complaints); });
     if (setup.kind == Kind::manager) {
         complaints.attempt([&] { setup.as_manager = cdrm::read_manager_config(file); });
+        complaints.attempt([&] { monitor::read_config(file); });
         complaints.attempt([&] { federation::read_config(file, {{}, setup.manager.value_or(net::Endpoint())}); });
     }
     if (setup.kind == Kind::node) {

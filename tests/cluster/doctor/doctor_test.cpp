@@ -108,8 +108,10 @@ TEST(Doctor, GoesOnAfterAFault) {
     ::chmod((cluster / "cluster/keys/manager.key").c_str(), 0644);
     cluster.edit(manager, "check_every", "chek_every");
     cluster.edit(manager, "pid_file", "pidfile");
+    cluster.edit(manager, "[status]", "[status]\nlisen = ''");
     const Diagnosis found(cluster, manager);
-    EXPECT_TRUE(found.has_faults(4));
+    EXPECT_TRUE(found.has_faults(5));
+    EXPECT_TRUE(found.has("fault", "config", {"did you mean listen?"}));
     EXPECT_TRUE(found.has("fault", "config", {"did you mean check_every?"}));
     EXPECT_TRUE(found.has("fault", "config", {"did you mean pid_file?"}));
     EXPECT_TRUE(found.has("fault", "key", {"0644", "chmod 600"}));
