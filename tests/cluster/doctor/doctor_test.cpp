@@ -191,7 +191,7 @@ TEST(Doctor, TellsAFrozenManagerFromOneThatIsDown) {
     EXPECT_TRUE(Diagnosis(cluster, client, "1s").has_only_fault("manager", {"does not answer", "suspended"}));
     cluster.kill("manager");
     EXPECT_TRUE(Diagnosis(cluster, client).has_only_fault("manager", {"nothing listens", "ckpt manager"}));
-    const Diagnosis found = with_edit(cluster, manager, "listen = \"127.0.0.1:", "listen = \"127.0.0.1:1\" # ");
+    const Diagnosis found = with_edit(cluster, manager, "[manager]\nlisten", "[manager]\nlisten = '127.0.0.1:1' # ");
     EXPECT_TRUE(found.has_only_fault("manager", {"ckpt manager --config"}));
     EXPECT_TRUE(found.has("warning", "listen", {"listens on 127.0.0.1:1,"}));
     EXPECT_TRUE(found.has("ok", "disk") || found.has("warning", "disk", {"in memory"}));
