@@ -15,6 +15,7 @@ Config read_config(const base::ConfigTable& file) {
             status.reject("hosts", base::quote(host) + " is not a host name; write it with no scheme and no port");
         config.hosts.push_back(name);
     }
+    config.has_daemons = true;
     config.hosts.push_back(base::lower_case(config.listen->host));
     if (!status.flag("enabled").value_or(true)) config.listen.reset();
     return config;

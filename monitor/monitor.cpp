@@ -19,7 +19,13 @@ Monitor::Monitor(base::EventLoop& loop, net::Server& server, Cluster& cluster, c
     : loop_(loop),
       cluster_(cluster),
       journal_(events_file),
-      chronicle_([this](schemas::Event event) { journal_.record(std::move(event)); }, base::now),
+      chronicle_(
+          [this, has_daemons = config.has_daemons](schemas::Event event) {
+              const bool is_of_daemon =
+                  kinds::manager_started.is(event) || kinds::manager_stopped.is(event) || kinds::node_online.is(event);
+              if (has_daemons || !is_of_daemon) journal_.record(std::move(event));
+          },
+          base::now),
       survey_(loop, cluster, chronicle_) {
     if (config.listen) open_page(config);
     server.accept<GetStatus>({Role::admin, Role::user}, [this](const auto& in) { answer_status(in); });
@@ -50,7 +56,9 @@ void Monitor::recall_ended_jobs() {
         ListEvents request{.limit = 50};
         for (const Kind& kind : {kinds::job_finished, kinds::job_failed, kinds::job_stopped})
             request.kinds.emplace_back(kind.name);
-        loop_.post([this, ends = base::capture([&] { return log.list(request).events; })] {
+        const auto ends = base::capture([&] { return log.list(request).events; });
+        if (!ends.ok()) return base::log_warning("cannot read the event log: {}", ends.error().what());
+        loop_.post([this, ends] {
             for (const schemas::Event& end : ends.value()) chronicle_.remember(end.job);
         });
     });

@@ -87,7 +87,7 @@ std::optional<Concern> judge_saving(const JobStatus& job) {
     };
     if (!job.save_failure.empty())
         return concern(Safety::at_risk, "failed to save: " + job.save_failure,
-                       "its work since the last save is exposed");
+                       "mend that, or a restart loses all since its last save");
     const std::chrono::seconds running(job.running_seconds);
     if (running >= longest_without_checkpoint && newest_of_run(job) == nullptr) {
         return concern(Safety::at_risk, "has run for " + base::format_duration(running) + " with no checkpoint",

@@ -47,8 +47,11 @@ Table node_groups(const ClusterStatus& status) {
         }
         std::vector<std::pair<std::string, std::vector<std::string>>> groups(by_note.begin(), by_note.end());
         std::ranges::stable_sort(groups, std::greater(), [](const auto& group) { return group.second.size(); });
-        for (; groups.size() > most_per_state; groups.pop_back()) {
-            auto& [note, names] = groups[most_per_state - 1];
+        const std::size_t shared =
+            std::ranges::count_if(groups, [](const auto& group) { return group.second.size() > 1; });
+        const std::size_t rows = groups.size() <= most_per_state ? groups.size() : std::min(shared + 1, most_per_state);
+        for (; groups.size() > rows; groups.pop_back()) {
+            auto& [note, names] = groups[rows - 1];
             note = "(various)";
             names.insert(names.end(), groups.back().second.begin(), groups.back().second.end());
         }
@@ -90,7 +93,7 @@ private:
         add(table);
     }
     std::size_t rows_for(std::size_t count) const {
-        return detail_ == Detail::everything ? count : std::min<std::size_t>(count, 10);
+        return detail_ == Detail::everything ? count : std::min<std::size_t>(count, 8);
     }
     void add_rest(std::size_t count) {
         if (rows_for(count) < count) add(fmt::format("... and {} more; --all lists them.", count - rows_for(count)));

@@ -1,6 +1,8 @@
 #include "monitor/page/frame.h"
 
-#include "common/base/text.h"
+#include <algorithm>
+#include <utility>
+
 #include "monitor/wording.h"
 
 namespace ckpt::monitor::page {
@@ -53,11 +55,17 @@ Html concern_item(const schemas::Concern& concern) {
                 pill(name_of(concern.safety), describe(concern.safety)), text, concern.advice);
 }
 
-Html event_card(const std::vector<schemas::Event>& events, std::int64_t now_ms) {
+Html event_card(EventLog& log, schemas::ListEvents filter, std::int64_t now_ms) {
+    std::size_t rows_left = std::exchange(filter.limit, EventLog::most_per_reply);
+    const std::vector<schemas::Event> events = log.list(filter).events;
     Html rows;
-    for (auto event = events.rbegin(); event != events.rend(); ++event) {
-        rows += html("<tr><td class=\"tight\">{}</td><td class=\"tight\">{}</td><td>{}</td></tr>\n",
-                     age(event->unix_ms, now_ms), pill(name_of(event->severity), event->kind), event->text);
+    for (auto event = events.rbegin(); event != events.rend() && rows_left > 0; --rows_left) {
+        const auto next =
+            std::find_if(event, events.rend(), [&](const auto& other) { return other.text != event->text; });
+        rows += html("<tr><td class=\"tight\">{}</td><td class=\"tight\">{}</td><td>{}{}</td></tr>\n",
+                     age(event->unix_ms, now_ms), pill(name_of(event->severity), event->kind), event->text,
+                     next - event > 1 ? html(" <small>({} times)</small>", next - event) : Html());
+        event = next;
     }
     return card("What happened", html("<small><code>ckpt events</code> has the rest</small>"),
                 events.empty() ? html(R"(<p class="muted">Nothing yet.</p>)")

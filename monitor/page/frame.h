@@ -17,8 +17,8 @@ Html pill(std::string_view tone, std::string_view text);
 Html banner(schemas::Safety safety, const std::string& headline, const Html& details);
 Html concern_item(const schemas::Concern& concern);
 
-// The newest first.
-Html event_card(const std::vector<schemas::Event>& events, std::int64_t now_ms);
+// The newest that match, in at most `filter.limit` rows. One that repeats itself takes a single row.
+Html event_card(EventLog& log, schemas::ListEvents filter, std::int64_t now_ms);
 
 // What a checkpoint's losses make of it, as a tone.
 const char* tone_of(const schemas::CheckpointSummary& checkpoint);

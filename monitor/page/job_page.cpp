@@ -96,7 +96,7 @@ Html job_page(const Snapshot& snapshot, EventLog& log, const JobDetail& detail) 
         content += fragments_card(detail);
         content += checkpoints_card(detail, now_ms);
     }
-    content += event_card(log.list({.job = job.name, .limit = 30}).events, now_ms);
+    content += event_card(log, {.job = job.name, .limit = 30}, now_ms);
     return document(snapshot, job.name, content);
 }
 

@@ -52,7 +52,7 @@ Html node_page(const Snapshot& snapshot, EventLog& log, std::size_t index) {
         R"(<div class="pair">{}{}</div>)",
         card(node.name, pill(name_of(node.state), name_of(node.state)), html(R"(<dl class="facts">{}</dl>)", facts)),
         idle_hours_card(std::span(snapshot.idle_hours).subspan(index, 1)));
-    content += event_card(log.list({.node = node.name, .limit = 30}).events, status.unix_ms);
+    content += event_card(log, {.node = node.name, .limit = 30}, status.unix_ms);
     return document(snapshot, node.name, content);
 }
 

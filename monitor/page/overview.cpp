@@ -23,7 +23,7 @@ Html verdict_banner(const schemas::Verdict& verdict) {
     for (std::size_t i = 0; i < std::min(verdict.concerns.size(), most_concerns); ++i)
         items += concern_item(verdict.concerns[i]);
     if (verdict.concerns.size() > most_concerns)
-        items += html(R"(<li class="note">And {} more, which come first among the jobs below.</li>)",
+        items += html(R"(<li class="note">And {} more, among the jobs below.</li>)",
                       verdict.concerns.size() - most_concerns);
     for (const std::string& note : verdict.notes) items += html(R"(<li class="note">{}</li>)", note);
     return banner(verdict.safety, verdict.headline, items);
@@ -191,14 +191,15 @@ Html jobs_card(const Snapshot& snapshot, EventLog& log, std::size_t sheet) {
     constexpr std::size_t per_sheet = 20;
     std::map<std::string, schemas::Safety> safety;
     for (const schemas::Concern& concern : snapshot.verdict.concerns) safety[concern.job] = concern.safety;
-    // The least safe, then the running, then the waiting, then the latest to save.
-    std::multimap<std::tuple<schemas::Safety, bool, bool, std::int64_t>, const JobStatus*, std::greater<>> jobs;
+    // Those at risk, then the running, the waiting and the degraded, and then the latest to save.
+    using Rank = std::tuple<schemas::Safety, bool, bool, schemas::Safety, std::int64_t>;
+    std::multimap<Rank, const JobStatus*, std::greater<>> jobs;
     for (const JobStatus& job : snapshot.status.jobs) {
         const std::int64_t last =
             job.checkpoints.empty() ? job.run.submitted_unix_ms : job.checkpoints.back().created_unix_ms;
         const bool active = is_active(job);
-        jobs.emplace(std::tuple(safety[job.name], active, active && job.run.state != schemas::JobState::waiting,
-                                active ? 0 : last),
+        jobs.emplace(Rank(std::max(safety[job.name], schemas::Safety::degraded), active,
+                          active && job.run.state != schemas::JobState::waiting, safety[job.name], active ? 0 : last),
                      &job);
     }
     if (jobs.empty())
@@ -233,7 +234,7 @@ Html overview(const Snapshot& snapshot, EventLog& log, std::size_t sheet) {
     content +=
         html(R"(<div class="pair">{}{}</div>)", NodeGrid(snapshot).render(), idle_hours_card(snapshot.idle_hours));
     content += jobs_card(snapshot, log, sheet);
-    content += event_card(log.list(notable).events, snapshot.status.unix_ms);
+    content += event_card(log, notable, snapshot.status.unix_ms);
     return document(snapshot, "", content);
 }
 

@@ -7,7 +7,7 @@
 
 namespace ckpt::monitor::page {
 
-// The jobs come twenty to a sheet, the least safe first. Sheets count from 0.
+// The jobs come twenty to a sheet, those at risk first. Sheets count from 0.
 Html overview(const Snapshot& snapshot, EventLog& log, std::size_t sheet);
 
 struct JobDetail {

@@ -75,6 +75,14 @@ TEST(Events, TellOfMembersButNeverGiveAwayAToken) {
     EXPECT_FALSE(holds(cluster.ckpt({"events"}).out, token.substr(token.size() / 2)));
 }
 
+TEST(Events, OfTheEmbeddedClusterLeaveOutItsComingAndGoing) {
+    const Workplace place;
+    place.put("job", "bytes");
+    const std::vector<Json> events = place.json({"events"}).elements();
+    ASSERT_EQ(events.size(), 1);
+    EXPECT_EQ(events[0]["kind"].text(), "save.committed");
+}
+
 TEST(Events, BadOptionsNameTheChoices) {
     const Workplace place;
     EXPECT_TRUE(exits(place.ckpt({"events", "--kind", "job,nodes"}), 2, {"'nodes'", "manager, member, node,"}));

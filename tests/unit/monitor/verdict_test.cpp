@@ -129,6 +129,7 @@ TEST(LargeCluster, FitsOnAScreenWithTheWorstFirstWhileScriptsGetEveryNode) {
     const std::vector<std::string> brief = text_of(large_cluster(), cli::Detail::brief);
     EXPECT_LE(brief.size(), 45) << base::join(brief, "\n");
     EXPECT_EQ(count_in(brief.at(1), "task-177"), 1);
+    EXPECT_EQ(count_in(base::join(brief, "\n"), "\noffline  100  "), 1) << base::join(brief, "\n");
 
     // As configs/slurm.sbatch does with awk.
     const auto is_idle_row = [](const std::string& line) {
@@ -158,6 +159,15 @@ TEST(IdleHours, AreTheMeanOfTheNodesThatWereSeen) {
     EXPECT_EQ(count_in(overview, "Tue 09:00: 75% idle"), 1);
     EXPECT_EQ(count_in(overview, "not seen yet"), 167);
     EXPECT_EQ(count_in(page::node_page(snapshot, log, 1).markup, "Tue 09:00: 50% idle"), 1);
+}
+
+TEST(Page, LetsNoRepeatedEventHideItsCause) {
+    EventLog log(":memory:");
+    log.append(std::vector<schemas::Event>{{.kind = "node.offline", .text = "the cause"}});
+    log.append(std::vector<schemas::Event>(50, {.kind = "save.failed", .text = "the effect"}));
+    const std::string overview = page::overview(snapshot_of(cluster_of(1, {})), log, 0).markup;
+    EXPECT_EQ(count_in(overview, "the effect <small>(50 times)"), 1);
+    EXPECT_EQ(count_in(overview, "the cause<"), 1);
 }
 
 TEST(HostileText, StaysTextInEveryFieldOfEveryView) {
