@@ -1,6 +1,8 @@
 // The [owner] section of a node's config.
 #pragma once
 
+#include <sys/types.h>
+
 #include <optional>
 #include <string>
 
@@ -34,6 +36,14 @@ struct Sources {
     base::Duration period = std::chrono::seconds(2);
 };
 
+// Users who are never the owner, since only ranks run as them. By default there are none.
+struct RankUsers {
+    uid_t first = 1;
+    uid_t last = 0;
+
+    bool contains(uid_t id) const { return id >= first && id <= last; }
+};
+
 struct Config {
     bool dedicated = false;  // nobody sits here, so only a pause, `hours` and `command` count
     Thresholds thresholds{};
@@ -43,6 +53,7 @@ struct Config {
     Command command{};
     base::Path socket{};             // empty for none
     bool socket_is_default = false;  // the node can then start without it
+    RankUsers rank_users{};          // no setting, but what the node has found
     Sources sources{};
 };
 

@@ -33,7 +33,7 @@ public:
         if (config_.socket.empty()) return;
         try {
             socket_.emplace(loop, config_.socket,
-                            [this](const PauseRequest& request, pid_t caller) { return obey(request, caller); });
+                            [this](const PauseRequest& request, const ucred& caller) { return obey(request, caller); });
         } catch (const base::Error& error) {
             if (!config_.socket_is_default) throw;
             base::log_warning("`ckpt pause` cannot reach this node until [owner] socket is set: {}", error.what());
@@ -48,6 +48,7 @@ public:
         if (config.dedicated != config_.dedicated || config.watch_desktop != config_.watch_desktop)
             policy_ = Policy(config.thresholds);
         policy_.set_limits(config.thresholds);
+        config.rank_users = config_.rank_users;
         config_ = std::move(config);
         sensors_.reconfigure(config_);
         update();
@@ -67,9 +68,12 @@ private:
         on_change_();
     }
 
-    PauseAnswer obey(const PauseRequest& request, pid_t caller) {
+    PauseAnswer obey(const PauseRequest& request, const ucred& caller) {
+        // Or one job could take every node that it reaches out of the cluster.
+        if (config_.rank_users.contains(caller.uid))
+            base::fail(base::Code::denied, "a rank cannot pause or resume its node");
         // A short pause in place of a long one would undo it as well as `resume` does.
-        if ((!request.paused || pause_.active()) && may_be_rank(config_.sources.proc, caller)) {
+        if ((!request.paused || pause_.active()) && may_be_rank(config_.sources.proc, caller.pid)) {
             base::fail(base::Code::denied, "a program that the node started cannot end or change its owner's pause");
         }
         std::string warning;

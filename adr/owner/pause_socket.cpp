@@ -67,13 +67,13 @@ PauseRequest read_request(const std::string& packet) {
     return {request.paused, std::chrono::milliseconds(request.length_ms)};
 }
 
-pid_t caller_of(const base::File& socket) {
+ucred caller_of(const base::File& socket) {
     ucred caller{};
     socklen_t size = sizeof caller;
     if (::getsockopt(socket.descriptor(), SOL_SOCKET, SO_PEERCRED, &caller, &size) != 0) {
         base::fail_errno("identify the caller");
     }
-    return caller.pid;
+    return caller;
 }
 
 }  // namespace

@@ -1,6 +1,8 @@
 // Both ends of the Unix socket behind `ckpt pause` and `ckpt resume`. Any local user may connect.
 #pragma once
 
+#include <sys/socket.h>
+
 #include <functional>
 #include <list>
 #include <optional>
@@ -28,8 +30,8 @@ PauseAnswer ask_node(const base::Path& socket, const PauseRequest& request);
 
 class PauseSocket {
 public:
-    // What it throws goes to the caller, whose id is 0 when it is outside the node's process namespace.
-    using Handler = std::function<PauseAnswer(const PauseRequest&, pid_t caller)>;
+    // What it throws goes to the caller, whose process id is 0 when it is outside the node's process namespace.
+    using Handler = std::function<PauseAnswer(const PauseRequest&, const ucred& caller)>;
 
     // Replaces a dead node's socket, but throws on a live one's, or on any other kind of file.
     PauseSocket(base::EventLoop& loop, base::Path path, Handler handler);

@@ -49,7 +49,7 @@ void Sensors::set_up(bool node_is_starting) {
         logind_.reset();
     } else if (!terminals_) {
         samples_ = 0;
-        terminals_.emplace(sources.dev, base::now());
+        terminals_.emplace(sources.dev, config_.rank_users, base::now());
         load_.emplace(sources.proc, ::getpid());
         if (!sources.bus.empty()) logind_ = watch_logind(loop_, sources.bus, on_sample_);
     }

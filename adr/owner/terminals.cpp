@@ -15,7 +15,8 @@ bool is_number(std::string_view text) {
 
 }  // namespace
 
-Terminals::Terminals(const base::Path& dev, base::Time now) : pts_(dev / "pts") {
+Terminals::Terminals(const base::Path& dev, RankUsers rank_users, base::Time now)
+    : pts_(dev / "pts"), rank_users_(rank_users) {
     // Serial lines are left out: instruments talk on them all day.
     for_each_entry(dev, [&](std::string_view name, ino_t /*inode*/) {
         if (name.starts_with("tty") && is_number(name.substr(3))) consoles_.push_back(dev / name);
@@ -31,7 +32,8 @@ Terminals::AccessTimes Terminals::look() const {
     AccessTimes times;
     const auto add = [&](const std::string& path) {
         struct stat status {};
-        if (::stat(path.c_str(), &status) == 0) times.emplace(path, status.st_atime);
+        if (::stat(path.c_str(), &status) == 0 && !rank_users_.contains(status.st_uid))
+            times.emplace(path, status.st_atime);
     };
     std::ranges::for_each(consoles_, add);
     for_each_entry(pts_, [&](std::string_view name, ino_t /*inode*/) {

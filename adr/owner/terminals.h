@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "adr/owner/config.h"
 #include "common/base/clock.h"
 #include "common/base/file.h"
 
@@ -13,7 +14,8 @@ namespace ckpt::adr::owner {
 
 class Terminals {
 public:
-    Terminals(const base::Path& dev, base::Time now);
+    // Those that belong to `rank_users` do not count.
+    Terminals(const base::Path& dev, RankUsers rank_users, base::Time now);
 
     // When any was last read from or newly opened.
     std::optional<base::Time> last_input(base::Time now);
@@ -23,6 +25,7 @@ private:
     AccessTimes look() const;
 
     base::Path pts_;
+    RankUsers rank_users_;
     std::vector<std::string> consoles_;  // the kernel makes them all at boot
     AccessTimes seen_;
     std::optional<base::Time> last_input_;

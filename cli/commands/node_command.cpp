@@ -11,7 +11,7 @@ namespace ckpt::cli {
 
 int run_node(const Common& common) {
     const base::ConfigTable file = load_daemon_config(common.config, "node");
-    const adr::owner::Config owner = adr::owner::read_config(file);
+    adr::owner::Config owner = adr::owner::read_config(file);
     adr::NodeConfig config = adr::read_node_config(file, owner.dedicated);
     const DaemonConfig daemon_config = read_daemon_config(file, config.data);
 
@@ -26,13 +26,15 @@ int run_node(const Common& common) {
 
     Daemon daemon(config.data, daemon_config);
     isolation.complete(config);
-    NodeHost host(daemon.loop(), access, config, owner, isolation.starter());
+    const em::WardenStarter* starter = isolation.starter();
+    if (starter != nullptr) owner.rank_users = {starter->ids().first, starter->ids().last};
+    NodeHost host(daemon.loop(), access, config, owner, starter);
     daemon.on_terminate([&] { host.leave([&] { daemon.loop().stop(); }); });
     daemon.on_reload([&] { reload_node(host, file); });
     bool lost_starter = false;
     base::Subscription starter_watch;
-    if (isolation.starter() != nullptr) {
-        starter_watch = daemon.loop().when_readable(isolation.starter()->descriptor(), [&] {
+    if (starter != nullptr) {
+        starter_watch = daemon.loop().when_readable(starter->descriptor(), [&] {
             lost_starter = true;
             daemon.loop().stop();
         });

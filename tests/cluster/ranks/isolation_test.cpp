@@ -174,19 +174,13 @@ TEST_F(SeparateUsers, PassSignalsOnAndKillARankThatStaysSuspended) {
         prints(shell("[ $CKPT_ATTEMPT != 1 ] || kill -STOP $$; echo done").finish(), "done\n", {"stayed suspended"}));
 }
 
-TEST_F(SeparateUsers, DoNotLetADetachedRankEndThePause) {
+TEST_F(SeparateUsers, DoNotLetARankPauseOrResumeItsNode) {
     start(1);
-    cluster->write("ask.sh",
-                   "until [ -e go ]; do sleep 0.01; done\n"
-                   "ckpt resume --config cluster/node-0/config.toml 2> said; echo $? > status");
-    const base::Path config = cluster->folder("node-0") / "config.toml";
-    cluster->reconfigure("node-0", "\"data/owner.sock\"", "\"../../owner.sock\"");
-    Command job = shell("(setsid sh ask.sh &); echo > ready; sleep 600");
-    await_line("ready");
-    cluster->json({"pause", "--config", config});
-    cluster->write("go", "");
-    EXPECT_EQ(await_line("status"), "5");
-    EXPECT_TRUE(holds(cluster->read("said"), "cannot end or change its owner's pause"));
+    cluster->reconfigure("node-0", "\"data/owner.sock\"", "\"../../owner.sock\"");  // where every user can open it
+    for (const std::string command : {"pause", "resume"}) {
+        EXPECT_TRUE(exits(shell("ckpt " + command + " --config cluster/node-0/config.toml").finish(), 5,
+                          {"a rank cannot pause or resume its node"}));
+    }
 }
 
 TEST_F(SeparateUsers, SayWhatARankMayNotReadOrWrite) {

@@ -115,6 +115,13 @@ TEST_F(OwnerSensors, CountInputFromBeforeTheStartWithoutCallingBack) {
     EXPECT_EQ(changes, 0);
 }
 
+TEST_F(OwnerSensors, IgnoreTheTerminalsOfRanks) {
+    read_terminal("pts/0", 0s);
+    config.rank_users = {::geteuid(), ::geteuid()};
+    start();
+    EXPECT_FALSE(monitor->verdict().busy);
+}
+
 TEST_F(OwnerSensors, FollowThePowerCord) {
     supply("BAT0", "type", "Battery");
     supply("BAT0", "status", "Discharging");
