@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Starts both daemons from /etc/ckpt as their units do, with the units' capabilities and no setting about users.
+# Sets a machine up with `ckpt init` and `ckpt join`, and starts both daemons as their units do, with their capabilities.
 # The user ckpt and all files exist only in this test's namespaces.
 # Usage: service_test.sh BUILD_FOLDER
 # shellcheck source=tests/cluster/install/checks.bash
@@ -16,7 +16,7 @@ eventually() {
 
 enter_machine() {
     mount -t tmpfs -o mode=755 none /run
-    mount -t tmpfs -o mode=755 none /var/lib
+    mount -t tmpfs -o mode=755,size=4G none /var/lib
     mount -t tmpfs none /dev/shm
     mkdir /run/{bin,changes,work}
     cp "$1/bin/ckpt" /run/bin/
@@ -33,18 +33,6 @@ enter_machine() {
     echo ckpt:x:64999: >>/etc/group
 }
 
-# write_config NAME REST
-write_config() {
-    cat >"/etc/ckpt/$1.toml" <<TEXT
-[cluster]
-manager = "127.0.0.1:7470"
-manager_key = "$(ckpt identity /etc/ckpt/manager.key)"
-key_file = "$1.key"
-$2
-TEXT
-    chmod 644 "/etc/ckpt/$1.toml"
-}
-
 unit_value() { sed -n "s/^$2=//p" "$checkout/configs/ckpt-$1.service"; }
 
 # start_unit NAME [CAPABILITIES]: leaves the daemon's id in $!.
@@ -56,13 +44,14 @@ start_unit() {
         $(unit_value "$1" ExecStart) 2>"/run/$1.log") &
 }
 
-member() { printf '[[manager.members]]\nname = "%s"\nrole = "%s"\nkey = "%s"\n' "$1" "$2" "$(ckpt identity "/etc/ckpt/$1.key")"; }
-
 use_units() {
-    local manager node rank
+    local name manager node rank
     trap 'tail /run/*.log' EXIT
+    ckpt init --address 127.0.0.1
     start_unit manager
     manager=$!
+    eventually grep listening /run/manager.log
+    ckpt join "$(ckpt invite --role node)" --slots 1 --dedicated
     start_unit node
     node=$!
     eventually grep 'in touch with the manager' /run/node.log
@@ -76,8 +65,10 @@ use_units() {
     setpriv --reuid 64998 ckpt pause
     setpriv --reuid 64998 ckpt resume
 
-    MAINPID=$node eval "$(unit_value node ExecReload | cut -c 2-)"
-    eventually grep 'reloaded the config' /run/node.log
+    for name in manager node; do
+        MAINPID=${!name} eval "$(unit_value $name ExecReload | cut -c 2-)"
+        eventually grep 'reloaded the config' /run/$name.log
+    done
     kill $node
     wait $node
 
@@ -87,6 +78,7 @@ use_units() {
     setpriv --reuid ckpt --regid ckpt --clear-groups ckpt node 2>/run/node.log &
     eventually grep 'in touch with the manager' /run/node.log
     grep "ranks run as the node's own user.*not started as root" /run/node.log
+    grep 'runs ranks as its own user' <<<"$(ckpt doctor 2>&1 || true)"
     expect_equal "$(ckpt run -- id -u)" 64999
     kill $!
     wait $!
@@ -98,17 +90,6 @@ use_units() {
 
 if [[ $1 == --in-namespace ]]; then
     enter_machine "$2"
-    write_config manager "[manager]
-data = '/var/lib/ckpt-manager'
-$(member node node)
-$(member client user)"
-    write_config node "[node]
-data = '/var/lib/ckpt-node'
-slots = 1
-min_free = '1MiB'
-[owner]
-dedicated = true"
-    write_config client ""
     use_units
 else
     unshare --mount --net setpriv --reuid 2100000000 true || skip "this needs root"
