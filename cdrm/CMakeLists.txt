@@ -1,5 +1,6 @@
 ckpt_library(ckpt_cdrm
-    SOURCES availability.cpp catalog_availability.cpp
+    SOURCES advice_service.cpp advisor.cpp auto_choice.cpp availability.cpp catalog_availability.cpp chance.cpp
+            forecast.cpp loss_rates.cpp plan.cpp reliability.cpp
             catalog.cpp catalog_fragments.cpp catalog_recovery.cpp catalog_schema.cpp checkpoints.cpp config.cpp
             failure_domains.cpp failure_rate.cpp fragment_search.cpp
             health.cpp id_issuer.cpp leases.cpp membership.cpp node_watcher.cpp nodes.cpp placement.cpp

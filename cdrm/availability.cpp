@@ -9,17 +9,17 @@ namespace {
 constexpr std::int64_t hour_seconds = 3600;
 constexpr std::int64_t day_seconds = 24 * hour_seconds;
 
+unsigned hour_of_week(std::int64_t day, unsigned hour) {
+    constexpr std::int64_t thursday = 3;  // as 1 January 1970 was
+    return (day + thursday) % 7 * 24 + hour;
+}
+
 }  // namespace
 
 std::int64_t local_seconds_now() {
     const std::time_t now = base::unix_ms() / 1000;
     std::tm local{};
     return now + (localtime_r(&now, &local) != nullptr ? local.tm_gmtoff : 0);
-}
-
-unsigned hour_of_week(std::int64_t day, unsigned hour) {
-    constexpr std::int64_t thursday = 3;  // as 1 January 1970 was
-    return (day + thursday) % 7 * 24 + hour;
 }
 
 void Availability::watch(const Node& node, std::int64_t local_seconds) {

@@ -21,9 +21,6 @@ using IdleByHour = std::array<double, hours_per_week>;
 // Seconds since 1970 by the clock on the manager's wall, since people come and go by that one.
 std::int64_t local_seconds_now();
 
-// `day` counts from 1970.
-unsigned hour_of_week(std::int64_t day, unsigned hour);
-
 // In samples. The catalog stores these bytes in this order.
 struct HourRecord {
     std::uint8_t watched = 0;

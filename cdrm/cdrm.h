@@ -13,7 +13,8 @@ struct Cdrm {
           catalog(catalog_file),
           nodes(config, catalog, links, clock),
           checkpoints(config, catalog, nodes, leases, clock),
-          saves(catalog, nodes, links, leases, checkpoints, clock),
+          advisor(config, nodes, leases, clock),
+          saves(catalog, nodes, links, leases, checkpoints, advisor, clock),
           repairs(config, catalog, nodes, links, leases, clock),
           recovery(catalog, nodes, links) {}
 
@@ -30,6 +31,7 @@ struct Cdrm {
     Leases leases;
     Nodes nodes;
     Checkpoints checkpoints;
+    Advisor advisor;
     Saves saves;
     Repairs repairs;
     CatalogRecovery recovery;

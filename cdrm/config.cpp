@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "cdrm/chance.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
 #include "common/net/keys.h"
@@ -54,7 +55,7 @@ ManagerConfig read_manager_config(const base::ConfigTable& file) {
     if (!file.has("manager")) file.reject("manager", "this is not a manager's config: it has no [manager] section");
     const base::ConfigTable manager = file.table("manager");
     manager.allow_only({"data", "listen", "keep", "node_timeout", "repair_rate", "repair_delay", "members",
-                        "user_quota", "quotas", "ticket_lifetime"});
+                        "user_quota", "quotas", "ticket_lifetime", "restore_target", "domain_risk"});
     ManagerConfig config;
     config.data = manager.require("data", manager.path("data"));
     config.listen = manager.get("listen", net::Address::parse).value_or(config.listen);
@@ -66,6 +67,9 @@ ManagerConfig read_manager_config(const base::ConfigTable& file) {
     config.quotas = read_quotas(manager);
     config.ticket_lifetime = manager.get("ticket_lifetime", base::parse_duration).value_or(config.ticket_lifetime);
     if (config.ticket_lifetime < std::chrono::seconds(1)) manager.reject("ticket_lifetime", "it must be at least 1s");
+    config.restore_target = manager.get("restore_target", parse_chance).value_or(config.restore_target);
+    config.domain_risk = manager.get("domain_risk", parse_chance).value_or(config.domain_risk);
+    config.warns_of_missed_target = true;
     config.node_timeout = manager.get("node_timeout", base::parse_duration).value_or(config.node_timeout);
     if (config.node_timeout < std::chrono::seconds(2)) {
         manager.reject("node_timeout", "nodes report once a second, so it must be at least 2s");

@@ -53,7 +53,7 @@ std::vector<const Node*> candidates(const PlacementRequest& request, std::span<c
     return best_first;
 }
 
-std::vector<const Node*> first_of_each_domain(const std::vector<const Node*>& candidates) {
+std::vector<const Node*> first_of_each_domain(std::span<const Node* const> candidates) {
     std::vector<const Node*> firsts;
     std::set<std::string> domains;
     for (const Node* node : candidates) {
@@ -63,13 +63,21 @@ std::vector<const Node*> first_of_each_domain(const std::vector<const Node*>& ca
 }
 
 // A checkpoint needs all of its groups, so a job gets another one only when its ranks would swamp those it has.
+std::size_t ranks_per_group(std::size_t width) {
+    return std::max<std::size_t>(2 * width, 16);
+}
+
+// `usable` has one node from each domain.
+std::size_t most_groups(const PlacementRequest& request, const std::vector<const Node*>& usable, std::size_t width) {
+    const auto is_spare = [&](const Node* node) { return !request.job_nodes.contains(node->name); };
+    return std::max<std::size_t>(std::ranges::count_if(usable, is_spare) / width, 1);
+}
+
 // The nodes of earlier groups go to the back, where they are taken only if the spread needs them.
 void put_group_first(const PlacementRequest& request, std::vector<const Node*>& candidates, std::size_t width) {
     const auto is_spare = [&](const Node* node) { return !request.job_nodes.contains(node->name); };
     const std::vector<const Node*> usable = first_of_each_domain(candidates);
-    const auto spare = static_cast<std::size_t>(std::ranges::count_if(usable, is_spare));
-    const std::size_t ranks_per_group = std::max<std::size_t>(2 * width, 16);
-    const std::size_t group = request.rank / ranks_per_group % std::max<std::size_t>(spare / width, 1);
+    const std::size_t group = request.rank / ranks_per_group(width) % most_groups(request, usable, width);
 
     std::set<std::string> earlier;
     for (std::size_t i = 0; i < group * width; ++i) earlier.insert(domain_of(*usable[i], exclusive_kind));
@@ -136,6 +144,52 @@ Placement place_segment(const PlacementRequest& request, std::span<const Node* c
                         base::counted(usable, "node"), describe_obstacles(request, nodes, scheme));
     }
     return placement;
+}
+
+bool fits(const PlacementRequest& request, std::span<const Node* const> nodes) {
+    const coding::Scheme scheme = wanted_scheme(request.scheme, nodes);
+    std::set<std::string> domains;
+    for (const Node* node : nodes) {
+        if (obstacle(*node, request, scheme) == nullptr) domains.insert(domain_of(*node, exclusive_kind));
+        if (domains.size() >= scheme.shares()) return true;
+    }
+    return false;
+}
+
+std::vector<const Node*> rank_nodes(const PlacementRequest& request, std::span<const Node* const> nodes) {
+    return candidates(request, nodes, coding::Scheme{});
+}
+
+std::size_t count_domains(std::span<const Node* const> nodes) {
+    return first_of_each_domain(nodes).size();
+}
+
+void keep_first_domains(std::vector<const Node*>& nodes, std::size_t most) {
+    std::set<std::string> domains;
+    const auto is_too_many = [&](const Node* node) {
+        domains.insert(domain_of(*node, exclusive_kind));
+        return domains.size() > most;
+    };
+    nodes.erase(std::ranges::find_if(nodes, is_too_many), nodes.end());
+}
+
+Groups groups_for(PlacementRequest request, const std::vector<const Node*>& ranked, const coding::Scheme& scheme,
+                  unsigned ranks) {
+    constexpr std::size_t most_sampled = 4;
+    const std::size_t width = scheme.shares();
+    Groups groups;
+    if (ranks > ranks_per_group(width)) {
+        groups.count = std::min((ranks - 1) / ranks_per_group(width) + 1,
+                                most_groups(request, first_of_each_domain(ranked), width));
+    }
+    std::vector<const Node*> first = ranked;
+    keep_first_domains(first, std::max(sampled_domains, most_sampled * width));
+    for (std::size_t group = 0; group < std::min(groups.count, most_sampled); ++group) {
+        request.rank = group * ranks_per_group(width);
+        groups.sample.push_back(choose_targets(request, first, scheme));
+        groups.sample.back().resize(width);
+    }
+    return groups;
 }
 
 const Node* place_share(const PlacementRequest& request, const Siblings& siblings, std::span<const Node* const> nodes) {

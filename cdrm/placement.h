@@ -28,7 +28,8 @@ struct Placement {
     std::string warning{};               // set when the scheme was narrowed
 };
 
-// The scheme that the user wrote, or what "auto" stands for in this cluster.
+// The scheme that the user wrote. For "auto" it is the cheapest that the cluster allows, before any target is weighed:
+// see auto_choice.h.
 coding::Scheme wanted_scheme(const std::string& scheme, std::span<const Node* const> nodes);
 
 // Picks an idle node for each share: no two with one `domain` label, and spread evenly over rooms, switches and racks.
@@ -40,6 +41,29 @@ coding::Scheme wanted_scheme(const std::string& scheme, std::span<const Node* co
 // Narrows the scheme when too few nodes are idle, and throws Code::unavailable when no form of it that survives as
 // many losses fits.
 Placement place_segment(const PlacementRequest& request, std::span<const Node* const> nodes);
+
+// Whether that would neither narrow nor throw.
+bool fits(const PlacementRequest& request, std::span<const Node* const> nodes);
+
+// The nodes that could take a fragment, in the job's order.
+std::vector<const Node*> rank_nodes(const PlacementRequest& request, std::span<const Node* const> nodes);
+
+// Both are about `domain` labels. The second drops the nodes from the first one that would make it more than `most`.
+std::size_t count_domains(std::span<const Node* const> nodes);
+void keep_first_domains(std::vector<const Node*>& nodes, std::size_t most);
+
+// The groups that a checkpoint is spread over.
+struct Groups {
+    std::vector<std::vector<const Node*>> sample{};  // the first few, each with a node for each share
+    std::size_t count = 1;
+};
+
+// A sample is drawn from so many of a job's first domains, or more for a wide scheme, so a large cluster costs no more.
+constexpr std::size_t sampled_domains = 128;
+
+// Where place_segment() puts the segments of so many ranks. `ranked` is from rank_nodes(), and the scheme must fit.
+Groups groups_for(PlacementRequest request, const std::vector<const Node*>& ranked, const coding::Scheme& scheme,
+                  unsigned ranks);
 
 // The stores of a segment's other shares.
 struct Siblings {

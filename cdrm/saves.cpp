@@ -93,20 +93,22 @@ void Saves::renew(const schemas::RenewLease& request, Leases::Liveness alive) {
     }
 }
 
+bool Saves::may_reuse(const schemas::ReuseSegments& request, const StoredSegment& segment) {
+    if (coding::is_automatic(request.scheme)) return advisor_.may_reuse(request.save, segment);
+    const coding::Scheme wanted = coding::parse_scheme(request.scheme);
+    return coding::has_code_of(segment::to_scheme(segment.record.shape.code), wanted) &&
+           nodes_.health_of(std::span(&segment, 1)).can_lose >= static_cast<int>(wanted.tolerance()) &&
+           !could_spread_wider(request.save.job, segment.record, nodes_.membership().list());
+}
+
 schemas::ReuseSegments::Reply Saves::reuse(const schemas::ReuseSegments& request) {
     require_open(request.save);
     nodes_.require_settled();
-    const coding::Scheme wanted = wanted_scheme(request.scheme, nodes_.membership().list());
     schemas::ReuseSegments::Reply reply;
     std::vector<base::SegmentId> granted;
     for (const base::SegmentId& id : request.segments) {
         const std::optional<StoredSegment> segment = catalog_.committed_segment(id);
-        if (!segment || !coding::has_code_of(segment::to_scheme(segment->record.shape.code), wanted) ||
-            catalog_.job_of(id) != request.save.job ||
-            nodes_.health_of(std::span(&*segment, 1)).can_lose < static_cast<int>(wanted.tolerance()) ||
-            could_spread_wider(request.save.job, segment->record, nodes_.membership().list())) {
-            continue;
-        }
+        if (!segment || catalog_.job_of(id) != request.save.job || !may_reuse(request, *segment)) continue;
         granted.push_back(id);
         reply.segments.push_back(segment->record);
     }
@@ -124,15 +126,16 @@ schemas::PlaceSegment::Reply Saves::place(const schemas::PlaceSegment& request) 
     require_open(request.save);
     nodes_.require_settled();
     const ManagedJob* managed = leases_.managed(request.save.job);
-    const Placement placement =
-        place_segment({.job = request.save.job,
-                       .rank = request.rank,
-                       .scheme = request.scheme,
-                       .size_bytes = request.size_bytes,
-                       .job_nodes = managed != nullptr ? managed->nodes : std::set<std::string>(),
-                       .own_node = request.own_node,
-                       .avoid = request.avoid},
-                      nodes_.membership().list());
+    const PlacementRequest wanted{.job = request.save.job,
+                                  .rank = request.rank,
+                                  .scheme = request.scheme,
+                                  .size_bytes = request.size_bytes,
+                                  .job_nodes = managed != nullptr ? managed->nodes : std::set<std::string>(),
+                                  .own_node = request.own_node,
+                                  .avoid = request.avoid};
+    const Placement placement = coding::is_automatic(request.scheme)
+                                    ? advisor_.place(request.save, wanted)
+                                    : place_segment(wanted, nodes_.membership().list());
 
     schemas::PlaceSegment::Reply reply{.code = segment::to_record(placement.scheme), .warning = placement.warning};
     schemas::SegmentRecord segment{.shape = {.code = reply.code, .size_bytes = request.size_bytes}};

@@ -5,6 +5,7 @@
 #include <map>
 #include <tuple>
 
+#include "cdrm/advisor.h"
 #include "cdrm/checkpoints.h"
 #include "common/base/result.h"
 
@@ -15,12 +16,14 @@ public:
     // Gets the version, or 0 for "ask again".
     using Committed = std::function<void(const base::Result<std::uint64_t>&)>;
 
-    Saves(Catalog& catalog, Nodes& nodes, NodeLinks& links, Leases& leases, Checkpoints& checkpoints, Clock clock)
+    Saves(Catalog& catalog, Nodes& nodes, NodeLinks& links, Leases& leases, Checkpoints& checkpoints, Advisor& advisor,
+          Clock clock)
         : catalog_(catalog),
           nodes_(nodes),
           links_(links),
           leases_(leases),
           checkpoints_(checkpoints),
+          advisor_(advisor),
           clock_(std::move(clock)),
           inherited_(catalog.open_saves()) {
         nodes_.on_change([this] { adopt_recorded_saves(); });
@@ -69,6 +72,7 @@ private:
     void adopt_recorded_saves();
     void require_current(const std::string& job, std::uint64_t attempt);
     void require_open(const schemas::SaveKey& save);
+    bool may_reuse(const schemas::ReuseSegments& request, const StoredSegment& segment);
     schemas::CheckpointRecord assemble(const schemas::SaveKey& save, const Gathering& gathering);
     void spread_record(const schemas::CheckpointRecord& record);
     void commit(const schemas::CheckpointRecord& record);
@@ -80,6 +84,7 @@ private:
     NodeLinks& links_;
     Leases& leases_;
     Checkpoints& checkpoints_;
+    Advisor& advisor_;
     Clock clock_;
     std::map<Key, Gathering> gatherings_;
     std::vector<schemas::SaveKey> inherited_;  // open when the manager started

@@ -1,5 +1,6 @@
 #include "cdrm/service.h"
 
+#include "cdrm/advice_service.h"
 #include "common/base/version.h"
 
 namespace ckpt::cdrm {
@@ -107,6 +108,7 @@ Service::Service(base::EventLoop& loop, net::Server& server, Cdrm& cdrm, const G
     serve_upkeep(server, cdrm, guards.roster);
     serve_saves(server, cdrm.saves, guards);
     serve_checkpoints(server, cdrm, guards);
+    serve_advice(server, cdrm);
     timers_ = {loop.every(250ms, [&cdrm] { cdrm.nodes.on_tick(); }), loop.every(1s, [&cdrm] { cdrm.sweep(); }),
                loop.every(net::hold_time, [&cdrm] { cdrm.saves.release_waiting(); })};
 }

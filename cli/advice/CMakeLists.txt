@@ -1,1 +1,1 @@
-target_sources(ckpt_cli PRIVATE plan_command.cpp)
+target_sources(ckpt_cli PRIVATE described_cluster.cpp plan_command.cpp plan_report.cpp)

@@ -1,0 +1,22 @@
+// Each node's true rate of loss, from a short record. Decisions only.
+#pragma once
+
+#include <compare>
+#include <vector>
+
+namespace ckpt::cdrm {
+
+// Of one node: in how many hours it could have held a recent checkpoint, and in how many of those it was out of reach.
+struct LossTally {
+    unsigned exposed = 0;
+    unsigned lost = 0;
+
+    auto operator<=>(const LossTally&) const = default;
+};
+
+// Among a hundred equal nodes some will have a clean record by luck, and whoever picks those expects far too much of
+// them. So this is empirical Bayes: it fits the mix of rates that best explains all of the tallies, and gives each node
+// its mean under that mix. Nodes stay apart only as far as the cluster shows that they differ.
+std::vector<double> loss_rates(const std::vector<LossTally>& tallies);
+
+}  // namespace ckpt::cdrm
