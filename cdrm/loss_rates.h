@@ -1,7 +1,7 @@
 // Each node's true rate of loss, from a short record. Decisions only.
 #pragma once
 
-#include <compare>
+#include <tuple>
 #include <vector>
 
 namespace ckpt::cdrm {
@@ -11,7 +11,9 @@ struct LossTally {
     unsigned exposed = 0;
     unsigned lost = 0;
 
-    auto operator<=>(const LossTally&) const = default;
+    bool operator<(const LossTally& other) const {
+        return std::tie(exposed, lost) < std::tie(other.exposed, other.lost);
+    }
 };
 
 // Among a hundred equal nodes some will have a clean record by luck, and whoever picks those expects far too much of
