@@ -18,7 +18,7 @@ struct OwnedJob {
     std::string name{};
     std::string owner{};
 
-    auto operator<=>(const OwnedJob&) const = default;
+    bool operator<(const OwnedJob& other) const { return name != other.name ? name < other.name : owner < other.owner; }
 };
 
 class Chronicle {

@@ -21,8 +21,6 @@ struct FragmentPlace {
     std::string node{};
     Role role = Role::data;
     State state = State::sound;
-
-    auto operator<=>(const FragmentPlace&) const = default;
 };
 
 // Those of a checkpoint's segments that are coded and placed alike.

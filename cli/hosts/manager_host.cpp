@@ -53,7 +53,7 @@ std::string ManagerHost::own_address() const {
 
 schemas::Member ManagerHost::identify(const base::PublicKey& key) const {
     using schemas::Role;
-    const schemas::Member member = roster_.identify(key, base::unix_ms());
+    schemas::Member member = roster_.identify(key, base::unix_ms());
     if (member.role != Role::stranger && member.role != Role::newcomer) return member;
     // Whoever has the manager's own key is an admin, so that a cluster can be recovered with nothing else.
     if (key == own_key_) return {Role::admin, "manager"};

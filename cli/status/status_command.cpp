@@ -111,13 +111,15 @@ int show_status(const Common& common, const StatusOptions& options) {
     const Detail detail = options.all              ? Detail::everything
                           : watch || is_terminal() ? Detail::brief
                                                    : Detail::every_node;
-    while (watch) {
+    if (!watch) {
+        common.json ? fetch_status_json(connection).print()
+                    : print_line(base::join(fetch_status_text(connection, detail), "\n"));
+        return 0;
+    }
+    while (true) {
         refresh(connection, common.json, detail);
         connection.session().loop().run_for(options.every.value_or(std::chrono::seconds(2)));
     }
-    common.json ? fetch_status_json(connection).print()
-                : print_line(base::join(fetch_status_text(connection, detail), "\n"));
-    return 0;
 }
 
 }  // namespace ckpt::cli

@@ -124,9 +124,8 @@ private:
             if (monitor::is_active(job)) jobs.push_back(&job);
         }
         if (jobs.empty()) return start("Jobs: none is running.");
-        const std::size_t waiting = std::ranges::stable_partition(jobs, [](const JobStatus* job) {
-                                        return job->run.state != schemas::JobState::waiting;
-                                    }).size();
+        const auto has_ranks = [](const JobStatus* job) { return job->run.state != schemas::JobState::waiting; };
+        const std::size_t waiting = jobs.end() - std::stable_partition(jobs.begin(), jobs.end(), has_ranks);
         start(fmt::format("Jobs: {} running{}.", jobs.size() - waiting,
                           waiting > 0 ? fmt::format(", {} waiting", waiting) : ""));
         Table table({"JOB", "STATE", "OWNER", "RANKS", "RESTARTS", "SAVED", "CAN LOSE", "NOTE"});

@@ -38,6 +38,7 @@ Html figures(const Snapshot& snapshot) {
     };
     const Capacity capacity = capacity_of(status.nodes);
     std::vector<std::pair<const char*, double>> states;
+    states.reserve(node_states.size());
     for (const NodeState state : node_states)
         states.emplace_back(name_of(state), std::ranges::count(status.nodes, state, &NodeSummary::state));
     std::size_t running = 0;
@@ -96,7 +97,7 @@ private:
     }
 
     std::string note(const NodeSummary& node) const {
-        const std::string odd = describe_node(node, status_);
+        std::string odd = describe_node(node, status_);
         const auto ranks = ranks_.find(node.name);
         if (ranks == ranks_.end()) return odd;
         return "runs " + base::counted(ranks->second, "rank") + (odd.empty() ? "" : "; " + odd);
@@ -162,7 +163,7 @@ Html newest_checkpoint(const JobStatus& job) {
     const auto is_there = [&](const std::string& node) { return std::ranges::count(newest->missing_nodes, node) == 0; };
     std::vector<std::string> nodes = newest->nodes;
     std::ranges::sort(nodes, in_natural_order);
-    if (nodes.size() > most_tiles) std::ranges::stable_partition(nodes, std::not_fn(is_there));
+    if (nodes.size() > most_tiles) std::stable_partition(nodes.begin(), nodes.end(), std::not_fn(is_there));
     Html tiles;
     for (std::size_t i = 0; i < std::min(nodes.size(), most_tiles); ++i) {
         tiles +=
