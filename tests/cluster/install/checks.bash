@@ -17,6 +17,14 @@ skip() {
 
 expect_equal() { [[ $1 == "$2" ]] || fail "wanted '$2', got '$1'"; }
 
+eventually() {
+    for _ in {1..600}; do
+        if "$@" &>/dev/null; then return; fi
+        sleep 0.1
+    done
+    fail "gave up waiting for: $*"
+}
+
 # Moves into a new folder that holds outside/, and puts the developer's own config and state out of reach.
 enter_scratch() {
     scratch=$(mktemp -d)

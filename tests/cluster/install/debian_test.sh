@@ -43,6 +43,10 @@ use_package() {
     serves_c -DCOMPONENTS=
     serves_bindings "$@"
 
+    install -m 644 outside/counter.c /opt/counter.c
+    env -u XDG_CONFIG_HOME -u XDG_STATE_HOME -u TMPDIR \
+        unshare --net --pid --mount-proc --kill-child /run/test/quick_start.sh /opt/counter.c
+
     install -d -o ckpt -g ckpt /var/lib/ckpt-node
     echo fragment >/var/lib/ckpt-node/data
     mkdir -p /var/lib/ckpt-node-work/ckpt-ranks/2100000000

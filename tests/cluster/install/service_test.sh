@@ -6,14 +6,6 @@
 source "$(dirname "$0")/checks.bash"
 checkout=$(readlink -f "$(dirname "$0")/../../..")
 
-eventually() {
-    for _ in {1..600}; do
-        if "$@" &>/dev/null; then return; fi
-        sleep 0.1
-    done
-    fail "gave up waiting for: $*"
-}
-
 enter_machine() {
     mount -t tmpfs -o mode=755 none /run
     mount -t tmpfs -o mode=755,size=4G none /var/lib
