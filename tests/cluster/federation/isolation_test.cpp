@@ -9,6 +9,7 @@
 #include "schemas/jobs.h"
 #include "schemas/launch.h"
 #include "schemas/membership.h"
+#include "schemas/tickets.h"
 #include "tests/cluster/federation/member_cluster.h"
 
 namespace ckpt::tests {
