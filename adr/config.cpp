@@ -2,7 +2,9 @@
 
 #include <unistd.h>
 
+#include "common/base/choices.h"
 #include "common/base/text.h"
+#include "common/base/typed_text.h"
 #include "common/base/units.h"
 #include "common/segment/domain_kinds.h"
 
@@ -11,23 +13,23 @@ namespace ckpt::adr {
 namespace {
 
 std::uint64_t parse_bandwidth(const std::string& text) {
-    if (base::lower_case(text) == "unlimited") return 0;
+    if (base::is_keyword(text, "unlimited")) return 0;
     const std::uint64_t rate = base::parse_rate(text);
     if (rate == 0) base::fail(base::Code::invalid, "a node needs some bandwidth; for no limit, write \"unlimited\"");
     return rate;
 }
 
 std::uint64_t parse_size_limit(const std::string& text) {
-    if (base::lower_case(text) == "unlimited") return 0;
+    if (base::is_keyword(text, "unlimited")) return 0;
     return std::max<std::uint64_t>(base::parse_size(text), 1);
 }
 
 std::uint64_t parse_count_limit(const std::string& text) {
-    return base::lower_case(text) == "unlimited" ? 0 : base::parse_count(text, 16, INT32_MAX);
+    return base::is_keyword(text, "unlimited") ? 0 : base::parse_count(text, 16, INT32_MAX);
 }
 
 IdRange parse_ids(const std::string& text) {
-    if (base::lower_case(text) == "none") return {};
+    if (base::is_keyword(text, "none")) return {};
     const std::size_t dash = text.find('-');
     if (dash == std::string::npos)
         base::fail(base::Code::invalid, R"(write a range of unused ids, like "70000-70999", or "none")");
@@ -37,9 +39,7 @@ IdRange parse_ids(const std::string& text) {
 }
 
 bool parse_is_idle(const std::string& text) {
-    const std::string word = base::lower_case(text);
-    if (word != "idle" && word != "normal") base::fail(base::Code::invalid, "the choices are idle and normal");
-    return word == "idle";
+    return base::pick_choice(text, "a priority", {"idle", "normal"}) == 0;
 }
 
 std::uint64_t half_of_memory() {
@@ -60,10 +60,10 @@ NodeConfig read_node_config(const base::ConfigTable& file, bool dedicated) {
     config.data = node.require("data", node.path("data"));
     config.listen = node.get("listen", net::Address::parse).value_or(config.listen);
     config.advertise = node.get("advertise", net::Address::parse);
-    config.domain = node.text("domain").value_or("");
+    config.domain = node.get("domain", base::with_plain_spaces).value_or("");
     for (const segment::DomainKind& kind : segment::spread_kinds) {
         const std::string key(kind.name);
-        if (const std::string label = node.text(key).value_or(""); !label.empty())
+        if (const std::string label = node.get(key, base::with_plain_spaces).value_or(""); !label.empty())
             config.labels.push_back({key, label});
     }
     config.space.quota_bytes = node.get("quota", base::parse_size).value_or(config.space.quota_bytes);

@@ -1,9 +1,10 @@
 #include "cdrm/config.h"
 
+#include <array>
 #include <set>
 
 #include "cdrm/chance.h"
-#include "common/base/text.h"
+#include "common/base/choices.h"
 #include "common/base/units.h"
 #include "common/net/keys.h"
 
@@ -30,7 +31,7 @@ Members read_members(const base::ConfigTable& manager) {
 }
 
 std::optional<std::uint64_t> parse_quota(const std::string& text) {
-    if (base::lower_case(base::trim(text)) == "unlimited") return std::nullopt;
+    if (base::is_keyword(text, "unlimited")) return std::nullopt;
     return base::parse_size(text);
 }
 
@@ -45,10 +46,8 @@ QuotaLimits read_quotas(const base::ConfigTable& manager) {
 }  // namespace
 
 Role parse_role(const std::string& text) {
-    for (const Role role : {Role::admin, Role::user, Role::node}) {
-        if (base::lower_case(text) == name_of(role)) return role;
-    }
-    base::fail(base::Code::invalid, "{} is not a role; the choices are admin, user and node", base::quote(text));
+    constexpr std::array roles = {Role::admin, Role::user, Role::node};
+    return roles.at(base::pick_choice(text, "a role", {"admin", "user", "node"}));
 }
 
 ManagerConfig read_manager_config(const base::ConfigTable& file) {

@@ -11,6 +11,7 @@
 #include <csignal>
 #include <cstring>
 
+#include "common/base/choices.h"
 #include "common/base/error.h"
 #include "common/base/text.h"
 #include "common/base/thread.h"
@@ -145,7 +146,8 @@ int parse_signal(const std::string& name) {
         if (lower_case(name) == lower_case(choices.back()) || lower_case(name) == "sig" + lower_case(choices.back()))
             return number;
     }
-    fail(Code::invalid, "{} is not a signal to stop on; the choices are {}", quote(name), join(choices));
+    fail(Code::invalid, "{} is not a signal to stop on; {}", quote(name),
+         offer_choices(name.substr(lower_case(name).starts_with("sig") ? 3 : 0), choices));
 }
 
 File watch_exit_of(pid_t pid) {

@@ -52,6 +52,19 @@ std::string_view trim_blanks(std::string_view text) {
     return first < end ? text.substr(first, end - first) : text.substr(0, 0);
 }
 
+std::string with_plain_spaces(std::string_view text) {
+    std::string plain;
+    for (text = trim_blanks(text); !text.empty();) {
+        const std::optional<Lookalike> odd = lookalike_at(text);
+        const std::string_view piece = text.substr(0, odd ? odd->bytes.size() : 1);
+        const bool is_space = odd ? odd->kind == Kind::space : trim(piece).empty();
+        if (is_space && !plain.ends_with(' ')) plain += ' ';
+        if (!is_space && !(odd && odd->is_blank())) plain += piece;
+        text.remove_prefix(piece.size());
+    }
+    return plain;
+}
+
 std::string typed_word(std::string_view text) {
     std::string word;
     for (text = trim_blanks(text); !text.empty();) {

@@ -24,6 +24,9 @@ std::optional<Lookalike> lookalike_at(std::string_view text);
 // Like trim(), for blanks of every kind.
 std::string_view trim_blanks(std::string_view text);
 
+// For a label that must equal another machine's: each run of blanks is one space.
+std::string with_plain_spaces(std::string_view text);
+
 // A keyword or a quantity, ready to compare: trimmed, in lower case, and with plain spaces and dashes.
 std::string typed_word(std::string_view text);
 

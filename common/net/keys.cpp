@@ -4,6 +4,8 @@
 #include <unistd.h>
 
 #include "common/base/text.h"
+#include "common/base/text_file.h"
+#include "common/base/typed_text.h"
 
 namespace ckpt::net {
 
@@ -22,7 +24,7 @@ KeyPair KeyPair::from_secret(const base::SecretKey& secret) {
 
 base::PublicKey parse_public_key(std::string_view text) {
     base::PublicKey key;
-    if (!base::from_hex(base::trim(text), key.bytes)) {
+    if (!base::from_hex(base::trim_blanks(text), key.bytes)) {
         base::fail(base::Code::invalid, "{} is not a public key, which is 64 hexadecimal digits", base::quote(text));
     }
     return key;
@@ -30,7 +32,7 @@ base::PublicKey parse_public_key(std::string_view text) {
 
 KeyPair parse_secret_key(std::string_view text) {
     base::SecretKey key;
-    if (!base::from_hex(base::trim(text), key.bytes)) {
+    if (!base::from_hex(base::trim_blanks(text), key.bytes)) {
         base::fail(base::Code::invalid, "this is not a secret key, which is 64 hexadecimal digits");
     }
     return KeyPair::from_secret(key);
@@ -38,7 +40,7 @@ KeyPair parse_secret_key(std::string_view text) {
 
 KeyPair load_key_file(const base::Path& path) {
     try {
-        return parse_secret_key(base::read_file(path));
+        return parse_secret_key(base::read_typed_file(path));
     } catch (const base::Error& error) {
         if (::access(path.c_str(), R_OK) != 0 && errno == EACCES) {
             base::fail(base::Code::invalid,

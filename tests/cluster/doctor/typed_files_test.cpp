@@ -1,5 +1,7 @@
 // A cluster's configs and a sweep's file, as other editors save them and as people mistype them.
+#include "adr/config.h"
 #include "adr/owner/schedule.h"
+#include "cdrm/config.h"
 #include "cli/commands/sweep_file.h"
 #include "federation/terms.h"
 #include "tests/cluster/harness/local_cluster.h"
@@ -24,7 +26,8 @@ TEST(TypedConfigs, FromWindowsRunACluster) {
     cluster.down();
     cluster.edit("cluster/node-0/config.toml", "100GiB", " 100 gib ");
     cluster.edit("cluster/client.toml", "[cluster]", "[checkpoint]\nscheme = 'Parity : 1'\n[cluster]");
-    for (const char* config : {"cluster/client.toml", "cluster/manager/config.toml", "cluster/node-0/config.toml"})
+    for (const char* config : {"cluster/client.toml", "cluster/manager/config.toml", "cluster/node-0/config.toml",
+                               "cluster/keys/admin.key", "cluster/keys/node-0.key"})
         cluster.write(config, from_windows(cluster.read(config)));
     cluster.up();
     cluster.json({"put", "job", "-"}, "bytes");
@@ -41,6 +44,23 @@ TEST(TypedWords, NameTheNearestDayAndRight) {
                 fails_with(base::Code::invalid, "did you mean Wednesday?"));
     EXPECT_THAT([] { federation::parse_rights("store, resmue"); },
                 fails_with(base::Code::invalid, "did you mean resume?"));
+}
+
+TEST(TypedWords, NameTheNearestRoleSignalAndPriority) {
+    const ScratchFolder folder;
+    const auto node = [&](const std::string& line) {
+        return adr::read_node_config(base::ConfigTable::load(folder.write("node.toml", "[node]\ndata = 'd'\n" + line)),
+                                     true);
+    };
+    const auto suggests = [](const std::string& word) {
+        return fails_with(base::Code::invalid, "did you mean " + word + "?");
+    };
+    EXPECT_THAT([] { cdrm::parse_role("uesr"); }, suggests("user"));
+    EXPECT_THAT([] { base::parse_signal("SIGTREM"); }, suggests("TERM"));
+    EXPECT_THAT([] { base::parse_signal("user2"); }, suggests("USR2"));
+    EXPECT_THAT([&] { node("priority = 'nromal'"); }, suggests("normal"));
+    EXPECT_THAT([&] { node("bandwidth = 'unlimted'"); }, suggests("unlimited"));
+    EXPECT_EQ(node("room = 'Lab\u00a0 2'").labels.at(0).name, "Lab 2");
 }
 
 TEST(TypedSweeps, GiveTheSameTasksOrSayWhatToType) {

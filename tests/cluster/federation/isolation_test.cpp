@@ -97,8 +97,7 @@ TEST_F(Isolation, NoKeyFromOutsideCanMakeAMembersRequestOrReachANode) {
     const std::string token = host.json({"peer", "invite", "--quota", "1G"})["token"].text();
     Caller as_invitee(net::KeyPair::from_secret(federation::parse_token(token).secret), manager);
     const net::Endpoint node{host.node("node-0")["address"].text(), access_of(host, "node-0").identity.keys.public_key};
-    ASSERT_EQ(Caller(net::load_key_file(host.folder("keys") / "admin.key"), node).verdict(ReadPiece{}),
-              Code::not_found);
+    ASSERT_EQ(Caller(net::load_key_file(host.folder("keys") / "admin.key"), node).verdict(Greet{}), accepted);
 
     for (Caller* caller : {&as_other, &*as_guest, &as_invitee}) {
         caller->expect_denied<ClaimJob, RenewLease, PlaceSegment, ReuseSegments, FinishPart, OpenCheckpoint,
@@ -108,7 +107,7 @@ TEST_F(Isolation, NoKeyFromOutsideCanMakeAMembersRequestOrReachANode) {
                               ReadInput, RankPulse, RankEnded, JoinRanks, LeaveRanks, SavedToStop, StopRanks,
                               InvitePeer, AddPeer, ChangePeer, RemovePeer, ListPeers, RequirePeers, ListRemote,
                               RecallJob, AcceptInvitation, ClaimInvitation>();
-        Caller(caller->keys, node).expect_denied<ReadPiece, WritePiece, ReadRecord, WriteRecord, RebuildFragment>();
+        Caller(caller->keys, node).expect_denied<Greet, ReadPiece, WritePiece, ReadRecord, WriteRecord, RebuildFragment>();
     }
     for (Caller* caller : {&*as_guest, &as_invitee})
         caller->expect_denied<SurveyHoldings, WriteParcel, DepositRecord, DropParcels, ProbeHome>();
