@@ -4,6 +4,7 @@
 
 #include "common/base/job_names.h"
 #include "common/base/version.h"
+#include "common/net/own_address.h"
 #include "common/segment/layout.h"
 #include "federation/summaries.h"
 
@@ -18,10 +19,6 @@ FragmentPlace::Role role_of(const coding::Scheme& scheme, unsigned fragment) {
     return fragment < scheme.data ? FragmentPlace::Role::data : FragmentPlace::Role::parity;
 }
 
-bool is_loopback(const std::string& host) {
-    return host.starts_with("127.") || host == "::1" || host == "localhost";
-}
-
 }  // namespace
 
 MonitorBridge::MonitorBridge(base::EventLoop& loop, net::Server& server, const Parts& parts,
@@ -32,7 +29,7 @@ MonitorBridge::MonitorBridge(base::EventLoop& loop, net::Server& server, const P
       supervisor_(parts.supervisor),
       federation_(parts.federation),
       insecure_(insecure),
-      one_machine_(is_loopback(server.address().host)),
+      one_machine_(net::is_loopback(server.address().host)),
       monitor_(loop, server, *this, config, events_file) {
     listen_to_nodes();
     listen_to_jobs();

@@ -107,7 +107,8 @@ TEST_F(Isolation, NoKeyFromOutsideCanMakeAMembersRequestOrReachANode) {
                               ReadInput, RankPulse, RankEnded, JoinRanks, LeaveRanks, SavedToStop, StopRanks,
                               InvitePeer, AddPeer, ChangePeer, RemovePeer, ListPeers, RequirePeers, ListRemote,
                               RecallJob, AcceptInvitation, ClaimInvitation>();
-        Caller(caller->keys, node).expect_denied<Greet, ReadPiece, WritePiece, ReadRecord, WriteRecord, RebuildFragment>();
+        Caller(caller->keys, node)
+            .expect_denied<Greet, ReadPiece, WritePiece, ReadRecord, WriteRecord, RebuildFragment>();
     }
     for (Caller* caller : {&*as_guest, &as_invitee})
         caller->expect_denied<SurveyHoldings, WriteParcel, DepositRecord, DropParcels, ProbeHome>();
