@@ -75,14 +75,19 @@ void CatalogRecovery::fetch_next() {
                       : on_record(base::Error(base::Code::unavailable, "its node went away"));
 }
 
-// Its own name, unless the catalog has other work there that it would be mixed up with or would displace.
+// Its own name, unless that is another member's now, or has other work that it would be mixed up with or would
+// displace.
 std::string CatalogRecovery::name_for(const schemas::CheckpointRecord& record) {
     const auto clashes = [&](const CheckpointRow& row) {
         return row.head.version == record.version ||
                (row.head.version < record.version && row.head.created_unix_ms > record.created_unix_ms);
     };
+    const auto is_taken = [&](const std::string& name) {
+        const std::string owner = catalog_.job(name).owner;
+        return (!owner.empty() && owner != record.owner) || std::ranges::any_of(catalog_.checkpoints(name), clashes);
+    };
     std::string name = record.save.job;
-    for (int copy = 1; std::ranges::any_of(catalog_.checkpoints(name), clashes); ++copy) {
+    for (int copy = 1; is_taken(name); ++copy) {
         name = fmt::format("{}.recovered-{}", record.save.job.substr(0, 230), copy);
     }
     return name;

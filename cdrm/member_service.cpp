@@ -42,7 +42,8 @@ void serve_tickets(net::Server& server, Catalog& catalog, const Guards& guards, 
 JoinCluster::Reply join(Cdrm& cdrm, Roster& roster, const MemberHooks& hooks, const Caller& caller,
                         const JoinCluster& request) {
     const bool was_member = roster.identify(request.key, base::unix_ms()).role != Role::stranger;
-    if (!was_member && hooks.identify(request.key).role != Role::stranger)
+    if (!was_member &&
+        (hooks.identify(request.key).role != Role::stranger || hooks.is_from_another_cluster(request.key)))
         base::fail(Code::invalid, "a member needs a key of its own");
     const auto owns_jobs = [&](const std::string& name) { return cdrm.catalog.has_jobs_of(name); };
     JoinCluster::Reply reply = roster.join(caller.key, request, owns_jobs, base::unix_ms());

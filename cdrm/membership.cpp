@@ -38,7 +38,8 @@ void Membership::on_heartbeat(const std::string& name, const schemas::NodeReport
                    node.report.address, name);
     }
     if (const Node* holder = holder_of(report.store); holder != nullptr && holder != &node) {
-        const std::string reason = fmt::format("its data folder is a copy of that of {}; empty it", holder->name);
+        const std::string reason =
+            fmt::format("its data folder is a copy of that of {}, or the reverse; empty the copy", holder->name);
         set_state(node, NodeState::offline, reason);
         throw base::Error(base::Code::conflict, reason);
     }

@@ -78,6 +78,8 @@ std::string Ownership::claim(const Member& member, const std::string& job) {
     if (member.role == Role::user && base::OutputName::parse(job))
         base::fail(Code::denied, "only a job's ranks store its outputs");
     if (std::string owner = owner_of(job); !owner.empty()) return owner;
+    // The name may only look free, until a lost catalog has been recovered.
+    if (member.role == Role::user) nodes_.require_all_known(job);
     if (!job.starts_with(base::internal_prefix))
         store_.set_program_of(job, member.role == Role::rank ? program_of(member) : "");
     return member.name;

@@ -4,9 +4,9 @@
 #include <optional>
 #include <set>
 
-#include "cdrm/catalog.h"
 #include "cdrm/leases.h"
 #include "cdrm/member_store.h"
+#include "cdrm/nodes.h"
 #include "common/net/job_guard.h"
 #include "schemas/job_table.h"
 
@@ -33,8 +33,8 @@ public:
 // ckpt_open("job=heat"). A side job is one that ranks of the same owner and program began, never one begun otherwise.
 class Ownership final : public net::JobGuard {
 public:
-    Ownership(Catalog& catalog, const Leases& leases, MemberStore& store, JobFacts& facts)
-        : catalog_(catalog), leases_(leases), store_(store), facts_(facts) {}
+    Ownership(Catalog& catalog, const Nodes& nodes, const Leases& leases, MemberStore& store, JobFacts& facts)
+        : catalog_(catalog), nodes_(nodes), leases_(leases), store_(store), facts_(facts) {}
 
     void require(const schemas::Member& member, const std::string& job, Use use) override;
     bool may_read(const schemas::Member& member, const std::string& job) override;
@@ -51,6 +51,7 @@ private:
     std::string program_of(const schemas::Member& rank);
 
     Catalog& catalog_;
+    const Nodes& nodes_;
     const Leases& leases_;
     MemberStore& store_;
     JobFacts& facts_;

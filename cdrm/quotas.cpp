@@ -1,5 +1,6 @@
 #include "cdrm/quotas.h"
 
+#include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
 
@@ -11,6 +12,15 @@ std::uint64_t stored_bytes(const schemas::SegmentShape& shape) {
 }
 
 }  // namespace
+
+void Quotas::set_limits(QuotaLimits limits) {
+    limits_ = std::move(limits);
+    for (const auto& [name, limit] : limits_.by_name) {
+        if (roster_.role_of(name) == schemas::Role::stranger)
+            base::log_warning("there is a quota for {}, but no such member yet; `ckpt members` lists them",
+                              base::quote(name));
+    }
+}
 
 std::optional<std::uint64_t> Quotas::limit_of(const std::string& name) const {
     if (const auto own = limits_.by_name.find(name); own != limits_.by_name.end()) return own->second;

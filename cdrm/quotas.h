@@ -11,9 +11,12 @@ namespace ckpt::cdrm {
 class Quotas {
 public:
     Quotas(QuotaLimits limits, Catalog& catalog, const Roster& roster, Clock clock)
-        : limits_(std::move(limits)), catalog_(catalog), roster_(roster), clock_(std::move(clock)) {}
+        : catalog_(catalog), roster_(roster), clock_(std::move(clock)) {
+        set_limits(std::move(limits));
+    }
 
-    void set_limits(QuotaLimits limits) { limits_ = std::move(limits); }
+    // Warns of names that no member has.
+    void set_limits(QuotaLimits limits);
     // Nothing for no limit.
     std::optional<std::uint64_t> limit_of(const std::string& name) const;
     std::uint64_t used_bytes(const std::string& name);

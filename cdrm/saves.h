@@ -40,6 +40,9 @@ public:
     schemas::ReuseSegments::Reply reuse(const schemas::ReuseSegments& request);
     schemas::PlaceSegment::Reply place(const schemas::PlaceSegment& request);
 
+    // Frees what the save has placed, and gives all of its ranks the error.
+    void give_up(const schemas::SaveKey& last, const base::Error& error);
+
     // Once every rank has called this, the record goes to the nodes and then the catalog commits. Parts are held in
     // memory only: a rank repeats the call until it has an answer, so a restarted manager gets them again.
     void finish_part(const schemas::FinishPart& request, Committed committed);
@@ -76,7 +79,6 @@ private:
     schemas::CheckpointRecord assemble(const schemas::SaveKey& save, const Gathering& gathering);
     void spread_record(const schemas::CheckpointRecord& record);
     void commit(const schemas::CheckpointRecord& record);
-    void give_up(const schemas::SaveKey& last, const base::Error& error);
     void answer_up_to(const schemas::SaveKey& last, const base::Result<std::uint64_t>& result);
 
     Catalog& catalog_;

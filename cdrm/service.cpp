@@ -52,7 +52,12 @@ void serve_saves(net::Server& server, Saves& saves, const Guards& guards) {
     server.answer<PlaceSegment>(writers, [&saves, guards](const Caller& caller, const PlaceSegment& request) {
         guards.jobs.require(caller.member, request.save.job, Use::write);
         PlaceSegment::Reply reply = saves.place(request);
-        guards.quotas.charge(request.save.job, {reply.code, request.size_bytes});
+        try {
+            guards.quotas.charge(request.save.job, {reply.code, request.size_bytes});
+        } catch (const base::Error& over_quota) {
+            saves.give_up(request.save, over_quota);
+            throw;
+        }
         Ticket ticket{
             .holder = caller.key, .segments = {reply.segment}, .code = reply.code, .size_bytes = request.size_bytes};
         for (const Location& target : reply.targets) ticket.targets.push_back(target.store);

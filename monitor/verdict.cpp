@@ -127,7 +127,11 @@ std::vector<std::string> notes_on(const ClusterStatus& status) {
         if (has_other_version(node, status)) other_version.push_back(node.name);
     }
     const Capacity capacity = capacity_of(status.nodes);
-    if (std::ranges::count(status.nodes, NodeState::idle, &NodeSummary::state) == 0) {
+    const auto idle = std::ranges::count(status.nodes, NodeState::idle, &NodeSummary::state);
+    if (idle > 0 && idle < 3 && status.nodes.size() >= 3)
+        notes.push_back(
+            fmt::format("New saves may fail: the default scheme needs three idle nodes, and has {}.", idle));
+    if (idle == 0) {
         notes.emplace_back(status.nodes.empty() ? "There is no node yet: `ckpt invite --role node` admits one."
                                                 : "No node is idle, so saves and repairs have nowhere to go.");
     } else if (capacity.free_bytes < capacity.used_bytes / 9) {

@@ -29,7 +29,7 @@ ManagerHost::ManagerHost(base::EventLoop& loop, const net::Identity& identity, c
       bridge_(cdrm_, federation_),
       supervisor_(job_table_, bridge_),
       job_facts_(job_table_, supervisor_, federation_),
-      ownership_(cdrm_.catalog, cdrm_.leases, member_store_, job_facts_),
+      ownership_(cdrm_.catalog, cdrm_.nodes, cdrm_.leases, member_store_, job_facts_),
       quotas_(config.quotas, cdrm_.catalog, roster_, base::now),
       server_(loop, identity, config.listen,
               [this](const base::PublicKey& key, const auto& answer) { answer(identify_caller(key)); }),
@@ -75,7 +75,9 @@ cdrm::MemberHooks ManagerHost::member_hooks() {
         for (const std::string& name : names) supervisor_.stop(name, schemas::Cause::cancelled, reason);
         return names;
     };
-    return {[this](const base::PublicKey& key) { return identify(key); }, cancel_jobs_of,
+    return {[this](const base::PublicKey& key) { return identify(key); },
+            [this](const base::PublicKey& key) { return federation_.identify(key).role != schemas::Role::stranger; },
+            cancel_jobs_of,
             [this](cdrm::MemberChange change, const std::string& member, const std::string& what) {
                 base::log_info("{}", what);
                 monitor_.record_member(change, member, what);

@@ -134,7 +134,7 @@ int revoke_member(const Common& common, const std::string& name) {
         if (!cancelled_jobs.empty()) text += fmt::format(" Cancelled: {}.", base::join(cancelled_jobs));
         if (role != Role::node) text += " Their checkpoints stay until an admin removes them.";
         if (fragments > 0)
-            text += fmt::format(" Its {} will be rebuilt from the others; see `ckpt status`.",
+            text += fmt::format(" Its {} will be rebuilt if enough other nodes are idle; see `ckpt status`.",
                                 base::counted(fragments, "fragment"));
         print_line(base::printable(text));
     }

@@ -57,7 +57,9 @@ base::Path key_file_of_present_config(const base::Path& file, const net::Token& 
         base::fail(Code::invalid, "{} is not a config for the role {}; name another file with --config", file.native(),
                    name_of(token.role));
     }
-    if (options.has_node_settings()) base::log_warning("{} exists, and keeps its settings", file.native());
+    if (options.has_node_settings())
+        base::log_warning("{} exists, so the options change nothing; edit that file, and restart the node",
+                          file.native());
     if (cluster.text("manager") != token.manager.address)
         base::log_warning("{} has another address for the manager than the token's, {}", file.native(),
                           token.manager.address);

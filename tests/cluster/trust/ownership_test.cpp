@@ -81,6 +81,8 @@ TEST_F(TwoUsers, StayWithinQuotasThatASignalChanges) {
     const std::size_t fragments = cluster.fragment_count();
     EXPECT_TRUE(exits(put("alice", "second", bytes), 1, {"quota of alice", "ckpt rm"}));
     EXPECT_EQ(cluster.fragment_count(), fragments);
+    EXPECT_NEAR(used_by("alice"), 800'000, 10'000);
+    await("the event", [&] { return occurrences(cluster.ckpt({"events", "--problems"}).out, "quota of alice") > 0; });
     EXPECT_EQ(cluster.get("first"), bytes);
     EXPECT_TRUE(exits(put("bob", "his", bytes + bytes), 0));
     cluster.put("admins", bytes + bytes);
@@ -90,7 +92,21 @@ TEST_F(TwoUsers, StayWithinQuotasThatASignalChanges) {
     cluster.reload("\"1MB\"", "\"lots\"", "keeping the old settings");
     EXPECT_TRUE(exits(put("alice", "third", bytes), 1, {"quota"}));
     cluster.reload("\"lots\"", "\"2MB\"");
+    cluster.reload("bob =", "bbo =", "no such member");
     EXPECT_TRUE(exits(put("alice", "third", bytes), 0));
+}
+
+TEST_F(TwoUsers, CannotTakeEachOthersJobsWhileTheCatalogIsLost) {
+    ASSERT_TRUE(exits(put("alice", "notes", "hers"), 0));
+    cluster.kill("manager");
+    for (const char* file : {"catalog.db", "catalog.db-wal", "catalog.db-shm"})
+        cluster.remove(cluster.folder("manager") / "data" / file);
+    cluster.up();
+    const Words run = as("bob", {"run", "--job", "notes", "--detach", "--", "true"});
+    EXPECT_TRUE(exits(cluster.ckpt(run), 4, {"recover-catalog"}));
+    cluster.json({"recover-catalog"});
+    EXPECT_TRUE(exits(cluster.ckpt(run), 5, {"belongs to alice"}));
+    EXPECT_EQ(cluster.get("notes", {"--config", "alice.toml"}), "hers");
 }
 
 // The node's bandwidth makes each transfer outlast several tickets.
