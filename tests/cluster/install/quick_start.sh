@@ -45,11 +45,11 @@ as_alice=(setpriv --reuid alice --regid alice --init-groups env HOME=/home/alice
 ip link add lab type bridge
 ip link set lab up
 number=0
-for name in manager lab-{1,2,3} desk; do add_machine $name $((++number)); done
+for name in manager lab-{1,2,3} desk; do add_machine "$name" $((++number)); done
 
 follow manager 'ckpt init' ''
 mapfile -t tokens < <(follow manager 'ckpt invite' '')
-for name in lab-{1,2,3}; do follow $name 'ckpt-node' "${tokens[0]}"; done
+for name in lab-{1,2,3}; do follow "$name" 'ckpt-node' "${tokens[0]}"; done
 output=$(follow desk 'ckpt run -n 3' "${tokens[1]}" "${as_alice[@]}")
 expect_equal "$(grep '^lab-' <<<"$output" | sed 's/-[123]$//' | xargs)" "lab lab lab"
 
