@@ -221,8 +221,8 @@ void Service::send_orders(const std::string& node, bool even_unchanged) {
     for (auto [at, end] = agents_.equal_range(node); at != end;) {
         AwaitOrders::Reply reply{.ranks = supervisor_.orders_for(node, at->second.request.boot)};
         if (node != launcher_node) reply.keep_memory = supervisor_.memory_on(node);
-        std::erase_if(reply.ranks,
-                      [&](const RankOrder& order) { return !may_act_for(at->second.caller, order.key.job); });
+        const Caller& agent = at->second.caller;
+        std::erase_if(reply.ranks, [&](const RankOrder& order) { return !may_act_for(agent, order.key.job); });
         reply.revision = base::digest_of(base::bytes_of(encode(reply)));
         if (!even_unchanged && reply.revision == at->second.request.revision) {
             ++at;
