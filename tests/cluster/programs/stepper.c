@@ -45,6 +45,7 @@ int main(int argc, char** argv) {
     }
     if (bsp_pid() == 0) printf("from %d\n", step);
     fflush(stdout);
+    bsp_sync(); /* or another rank could fail, and have this one killed, before it has printed */
 
     while (step < steps) {
         step++;
