@@ -107,25 +107,30 @@ schemas::OpenCheckpoint::Reply Checkpoints::open(const schemas::OpenCheckpoint& 
     return reply;
 }
 
+schemas::CheckpointSummary Checkpoints::summarise(const CheckpointRow& row) const {
+    const std::vector<StoredSegment> segments = catalog_.segments(row.head.id);
+    const Health health = nodes_.health_of(segments);
+    schemas::CheckpointSummary summary{.job = row.head.save.job,
+                                       .version = row.head.version,
+                                       .size_bytes = row.size_bytes,
+                                       .ranks = row.head.ranks,
+                                       .created_unix_ms = row.head.created_unix_ms,
+                                       .can_lose = health.can_lose};
+    const auto narrowest =
+        std::ranges::min_element(segments, {}, [](const auto& segment) { return segment.record.shape.code.data; });
+    if (narrowest != segments.end()) summary.scheme = to_string(segment::to_scheme(narrowest->record.shape.code));
+    summary.nodes = node_names(health.stores);
+    summary.missing_nodes = node_names(health.missing);
+    summary.domain_margins = nodes_.domain_margins_of(segments);
+    return summary;
+}
+
 std::vector<schemas::CheckpointSummary> Checkpoints::list(const std::string& job) {
     job.empty() ? nodes_.require_stocks() : nodes_.require_all_known(job);
     std::vector<schemas::CheckpointSummary> summaries;
     for (const CheckpointRow& row : visible(job)) {
         if (job.empty() && row.head.save.job.starts_with(base::internal_prefix)) continue;
-        const std::vector<StoredSegment> segments = catalog_.segments(row.head.id);
-        const Health health = nodes_.health_of(segments);
-        const auto narrowest = std::ranges::min_element(
-            segments, {}, [](const StoredSegment& segment) { return segment.record.shape.code.data; });
-        summaries.push_back({.job = row.head.save.job,
-                             .version = row.head.version,
-                             .size_bytes = row.size_bytes,
-                             .ranks = row.head.ranks,
-                             .created_unix_ms = row.head.created_unix_ms,
-                             .scheme = to_string(segment::to_scheme(narrowest->record.shape.code)),
-                             .nodes = node_names(health.stores),
-                             .missing_nodes = node_names(health.missing),
-                             .can_lose = health.can_lose});
-        summaries.back().domain_margins = nodes_.domain_margins_of(segments);
+        summaries.push_back(summarise(row));
     }
     return summaries;
 }

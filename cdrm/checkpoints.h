@@ -36,6 +36,8 @@ public:
 
     schemas::OpenCheckpoint::Reply open(const schemas::OpenCheckpoint& request);
     std::vector<schemas::CheckpointSummary> list(const std::string& job);
+    // Unlike list(), it does not wait for the nodes to say what they hold.
+    schemas::CheckpointSummary summarise(const CheckpointRow& row) const;
     std::uint64_t remove(const schemas::RemoveCheckpoints& request);
 
     // Removes all of an internal job, unless its writer is still there.

@@ -92,30 +92,6 @@ std::vector<std::string> MonitorBridge::job_names() {
     return names;
 }
 
-// Checkpoints::list would refuse while any node has yet to say what it holds, and a page has to show something.
-schemas::CheckpointSummary MonitorBridge::summarise(const cdrm::CheckpointRow& row) const {
-    const std::vector<cdrm::StoredSegment> segments = cdrm_.catalog.segments(row.head.id);
-    const cdrm::Health health = cdrm_.nodes.health_of(segments);
-    const auto names_of = [&](const std::set<base::StoreId>& stores) {
-        std::set<std::string> names;
-        for (const base::StoreId& store : stores) names.insert(cdrm_.nodes.locate(store).node);
-        return std::vector(names.begin(), names.end());
-    };
-    schemas::CheckpointSummary summary{.job = row.head.save.job,
-                                       .version = row.head.version,
-                                       .size_bytes = row.size_bytes,
-                                       .ranks = row.head.ranks,
-                                       .created_unix_ms = row.head.created_unix_ms,
-                                       .can_lose = health.can_lose};
-    const auto narrowest =
-        std::ranges::min_element(segments, {}, [](const auto& segment) { return segment.record.shape.code.data; });
-    if (narrowest != segments.end()) summary.scheme = to_string(segment::to_scheme(narrowest->record.shape.code));
-    summary.nodes = names_of(health.stores);
-    summary.missing_nodes = names_of(health.missing);
-    summary.domain_margins = cdrm_.nodes.domain_margins_of(segments);
-    return summary;
-}
-
 schemas::JobStatus MonitorBridge::job(const std::string& name) {
     if (name.starts_with(base::internal_prefix)) return {name};
     const cdrm::JobRow row = cdrm_.catalog.job(name);
@@ -129,7 +105,7 @@ schemas::JobStatus MonitorBridge::job(const std::string& name) {
     bool last_save_failed = row.closed_sequence > 0;
     for (const cdrm::CheckpointRow& checkpoint : cdrm_.catalog.checkpoints(name)) {
         if (checkpoint.head.save == schemas::SaveKey{name, row.attempt, row.closed_sequence}) last_save_failed = false;
-        if (!checkpoint.removed) status.checkpoints.push_back(summarise(checkpoint));
+        if (!checkpoint.removed) status.checkpoints.push_back(cdrm_.checkpoints.summarise(checkpoint));
     }
     if (last_save_failed && cdrm_.leases.has_writer(name, row.attempt)) status.save_failure = row.failure;
     if (federation_.context.ledger.job(name) == nullptr) return status;

@@ -35,7 +35,6 @@ private:
     void listen_to_nodes();
     void listen_to_jobs();
     monitor::OwnedJob owned(const std::string& job) const { return {job, cdrm_.catalog.job(job).owner}; }
-    schemas::CheckpointSummary summarise(const cdrm::CheckpointRow& row) const;
 
     cdrm::Cdrm& cdrm_;
     cdrm::Ownership& ownership_;
