@@ -31,7 +31,7 @@ function(ckpt_test name)
     set_property(DIRECTORY APPEND PROPERTY TEST_INCLUDE_FILES ${stand_in})
 endfunction()
 
-add_subdirectory(bench)
+add_subdirectory(bench EXCLUDE_FROM_ALL)
 add_subdirectory(support)
 add_subdirectory(unit)
 add_subdirectory(cluster)

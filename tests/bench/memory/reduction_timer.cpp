@@ -5,8 +5,8 @@
 
 #include <numeric>
 
-#include "tests/bench/figures.h"
 #include "tests/bench/memory/gather_to_root.h"
+#include "tests/bench/support/figures.h"
 #include "tests/support/scratch.h"
 
 namespace ckpt::bench {

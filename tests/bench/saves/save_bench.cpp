@@ -2,7 +2,7 @@
 #include <ckpt/ckpt.hpp>
 #include <cstring>
 
-#include "tests/bench/figures.h"
+#include "tests/bench/support/figures.h"
 #include "tests/cluster/harness/local_cluster.h"
 
 namespace ckpt::bench {

@@ -1,4 +1,4 @@
-#include "tests/bench/array_rows.h"
+#include "tests/bench/coding/array_rows.h"
 
 #include <algorithm>
 #include <memory>
@@ -6,7 +6,7 @@
 
 #include "common/base/error.h"
 #include "common/coding/kernel.h"
-#include "tests/bench/interleaved.h"
+#include "tests/bench/support/interleaved.h"
 
 namespace ckpt::bench {
 namespace {

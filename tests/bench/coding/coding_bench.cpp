@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "common/base/error.h"
-#include "tests/bench/array_rows.h"
-#include "tests/bench/coding_contenders.h"
-#include "tests/bench/interleaved.h"
+#include "tests/bench/coding/array_rows.h"
+#include "tests/bench/coding/coding_contenders.h"
+#include "tests/bench/support/interleaved.h"
 
 namespace ckpt::bench {
 namespace {

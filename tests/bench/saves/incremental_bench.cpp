@@ -6,7 +6,7 @@
 #include <set>
 #include <thread>
 
-#include "tests/bench/figures.h"
+#include "tests/bench/support/figures.h"
 #include "tests/cluster/harness/local_cluster.h"
 
 namespace ckpt::bench {

@@ -3,7 +3,7 @@
 #include <sstream>
 
 #include "common/base/units.h"
-#include "tests/bench/figures.h"
+#include "tests/bench/support/figures.h"
 #include "tests/cluster/mpi/mpi_cluster.h"
 
 namespace ckpt::bench {

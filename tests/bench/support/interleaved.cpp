@@ -1,4 +1,4 @@
-#include "tests/bench/interleaved.h"
+#include "tests/bench/support/interleaved.h"
 
 #include <algorithm>
 #include <ctime>

@@ -1,4 +1,4 @@
-#include "tests/bench/coding_contenders.h"
+#include "tests/bench/coding/coding_contenders.h"
 
 #include <isa-l/erasure_code.h>
 #include <jerasure.h>

@@ -1,0 +1,11 @@
+if(NOT TARGET ckpt_mpi)
+    return()
+endif()
+
+find_package(MPI REQUIRED COMPONENTS C)
+add_executable(level_timer level_timer.c)
+target_link_libraries(level_timer PRIVATE ckpt_mpi)
+add_executable(reduction_timer gather_to_root.cpp reduction_timer.cpp)
+target_link_libraries(reduction_timer PRIVATE ckpt_memory ckpt_test_support MPI::MPI_C)
+target_compile_definitions(reduction_timer PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+ckpt_bench(memory LIBRARIES ckpt_cluster_harness DEPENDS bsprun level_timer reduction_timer)

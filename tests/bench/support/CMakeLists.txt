@@ -1,0 +1,1 @@
+ckpt_library(ckpt_bench_support SOURCES interleaved.cpp PUBLIC ckpt_base)
