@@ -52,7 +52,10 @@ public:
     // `cells` has an address for every cell of the layout; one that the plan neither reads nor fills may be null.
     // Writes only the cells it fills, whose old contents do not matter and which may overlap no other cell.
     // `cell_bytes` is a multiple of 64. Addresses need no alignment.
-    void run(std::span<std::byte* const> cells, std::size_t cell_bytes) const;
+    void run(std::span<std::byte* const> cells, std::size_t cell_bytes) const { run(cells, 0, cell_bytes); }
+
+    // The same for bytes [offset, offset + size) of each cell alone.
+    void run(std::span<std::byte* const> cells, std::size_t offset, std::size_t size) const;
 
 private:
     struct Step {

@@ -4,9 +4,22 @@
 #include "common/coding/kernel.h"
 #include "common/coding/matrix_code.h"
 #include "common/coding/replica_code.h"
+#include "common/coding/work.h"
 #include "common/coding/xor_code.h"
 
 namespace ckpt::coding {
+
+void Code::encode(base::ByteView stripe, std::span<const base::ByteSpan> pieces) const {
+    plan_encode(stripe, pieces, Split::stripes).run();
+}
+
+void Code::decode(std::span<const base::ByteView> pieces, base::ByteSpan stripe) const {
+    plan_decode(pieces, stripe, Split::stripes).run();
+}
+
+void Code::rebuild(std::span<const base::ByteView> pieces, std::span<const base::ByteSpan> wanted) const {
+    plan_rebuild(pieces, wanted, Split::stripes).run();
+}
 
 std::size_t piece_unit_of(const Scheme& scheme) {
     if (scheme.code == CodeId::rdp) return rdp_rows(scheme.data) * piece_unit_bytes;

@@ -9,11 +9,20 @@
 #include <memory>
 #include <mutex>
 
-#include "common/coding/scheme.h"
+#include "common/coding/code.h"
 
 namespace ckpt::coding {
 
 using FragmentSet = std::bitset<max_fragments>;
+
+// What a plan is for.
+struct PlanKey {
+    FragmentSet given;
+    FragmentSet wanted;
+    Split split = Split::stripes;
+
+    bool operator==(const PlanKey&) const = default;
+};
 
 // Safe to use from several threads.
 template <typename Plan>
@@ -22,7 +31,7 @@ public:
     explicit PlanCache(std::size_t capacity) : capacity_(capacity) {}
 
     // Calls `make` unless the key is kept. The result stays valid after the cache has dropped it.
-    std::shared_ptr<const Plan> get(const FragmentSet& key, const std::function<std::unique_ptr<Plan>()>& make) {
+    std::shared_ptr<const Plan> get(const PlanKey& key, const std::function<std::unique_ptr<Plan>()>& make) {
         // Held while making, too: threads that meet a new loss together then work it out once.
         const std::lock_guard lock(mutex_);
         const auto found = std::ranges::find(entries_, key, &Entry::key);
@@ -38,7 +47,7 @@ public:
 
 private:
     struct Entry {
-        FragmentSet key;
+        PlanKey key;
         std::shared_ptr<const Plan> plan;
     };
 

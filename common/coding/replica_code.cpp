@@ -1,12 +1,28 @@
 #include "common/coding/replica_code.h"
 
 #include <algorithm>
-#include <cstring>
 
 #include "common/coding/stripe_checks.h"
+#include "common/coding/work.h"
 
 namespace ckpt::coding {
 namespace {
+
+Work copies_of(base::ByteView source, std::span<const base::ByteSpan> copies) {
+    Work work(source.size());
+    for (const base::ByteSpan copy : copies) {
+        if (!copy.empty()) work.add_copy(source.data(), copy.data());
+    }
+    return work;
+}
+
+// A piece that is already where a copy is wanted saves making that copy.
+base::ByteView source_for(std::span<const base::ByteSpan> copies, std::span<const base::ByteView> pieces) {
+    for (const base::ByteView piece : pieces) {
+        if (!piece.empty() && std::ranges::count(copies, piece.data(), &base::ByteSpan::data) > 0) return piece;
+    }
+    return *std::ranges::find_if_not(pieces, &base::ByteView::empty);
+}
 
 class ReplicaCode final : public Code {
 public:
@@ -17,19 +33,20 @@ public:
         return 0;
     }
 
-    void encode(base::ByteView stripe, std::span<const base::ByteSpan> pieces) const override {
+    Work plan_encode(base::ByteView stripe, std::span<const base::ByteSpan> pieces, Split /*split*/) const override {
         check_encode(*this, scheme_, stripe, pieces);
-        for (const base::ByteSpan piece : pieces) {
-            if (!piece.empty() && piece.data() != stripe.data()) std::memcpy(piece.data(), stripe.data(), piece.size());
-        }
+        return copies_of(stripe, pieces);
     }
 
-    void decode(std::span<const base::ByteView> pieces, base::ByteSpan stripe) const override {
-        if (check_decode(*this, scheme_, pieces, stripe) == 0) return;
-        const auto in_place = [&](base::ByteView piece) { return !piece.empty() && piece.data() == stripe.data(); };
-        if (std::ranges::any_of(pieces, in_place)) return;
-        const auto copy = std::ranges::find_if(pieces, [](base::ByteView piece) { return !piece.empty(); });
-        std::memcpy(stripe.data(), copy->data(), stripe.size());
+    Work plan_decode(std::span<const base::ByteView> pieces, base::ByteSpan stripe, Split /*split*/) const override {
+        if (check_decode(*this, scheme_, pieces, stripe) == 0) return Work(0);
+        return copies_of(source_for({&stripe, 1}, pieces), {&stripe, 1});
+    }
+
+    Work plan_rebuild(std::span<const base::ByteView> pieces, std::span<const base::ByteSpan> wanted,
+                      Split /*split*/) const override {
+        if (check_rebuild(scheme_, pieces, wanted) == 0) return Work(0);
+        return copies_of(source_for(wanted, pieces), wanted);
     }
 
 private:

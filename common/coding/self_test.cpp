@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "common/base/error.h"
+#include "common/coding/batch/cores.h"
 
 namespace ckpt::coding {
 namespace {
@@ -68,6 +69,7 @@ void self_test(const Kernel& kernel) {
 }
 
 void self_test() {
+    most_threads();
     self_test(active_kernel());
 }
 

@@ -6,7 +6,7 @@
 namespace ckpt::coding {
 
 // Encodes and decodes fixed stripes with the active kernel, and compares them with known answers. Meant for the
-// start of a daemon. Throws Code::failed on a wrong byte, and Code::invalid for a bad CKPT_KERNEL.
+// start of a daemon. Throws Code::failed on a wrong byte, and Code::invalid for a bad CKPT_KERNEL or CKPT_THREADS.
 void self_test();
 
 void self_test(const Kernel& kernel);

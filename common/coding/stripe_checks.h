@@ -17,4 +17,8 @@ std::size_t check_encode(const Code& code, const Scheme& scheme, base::ByteView 
 std::size_t check_decode(const Code& code, const Scheme& scheme, std::span<const base::ByteView> pieces,
                          base::ByteView stripe);
 
+// Throws as check_decode() does, and for a wanted piece that overlaps a given one other than itself.
+std::size_t check_rebuild(const Scheme& scheme, std::span<const base::ByteView> pieces,
+                          std::span<const base::ByteSpan> wanted);
+
 }  // namespace ckpt::coding

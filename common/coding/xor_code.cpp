@@ -1,11 +1,11 @@
 #include "common/coding/xor_code.h"
 
-#include <cstring>
 #include <vector>
 
 #include "common/coding/array_code.h"
 #include "common/coding/plan_cache.h"
 #include "common/coding/stripe_checks.h"
+#include "common/coding/work.h"
 
 namespace ckpt::coding {
 namespace {
@@ -13,15 +13,7 @@ namespace {
 // The largest plan, for rdp:253, takes 512 KiB.
 constexpr std::size_t cached_encoders = 4;
 constexpr std::size_t cached_decoders = 16;
-
-// A plan writes only the cells that it fills, which are never those given to be read.
-std::byte* as_cell(base::ByteView bytes) {
-    return const_cast<std::byte*>(bytes.data());
-}
-
-void copy_unless_in_place(const std::byte* from, std::byte* to, std::size_t size) {
-    if (from != to) std::memcpy(to, from, size);
-}
+constexpr std::size_t cached_rebuilders = 4;
 
 // The addresses of one stripe's cells.
 class Cells {
@@ -30,21 +22,26 @@ public:
         : layout_(layout), cell_bytes_(piece_bytes / layout.rows), cells_(layout.columns * layout.rows) {}
 
     std::size_t data_bytes(unsigned column) const { return layout_.data_rows[column] * cell_bytes_; }
-    void place_column(unsigned column, std::byte* start) { place(column, layout_.rows, start); }
-    void place_data(unsigned column, std::byte* start) { place(column, layout_.data_rows[column], start); }
+    void place_column(unsigned column, const std::byte* start) { place(column, layout_.rows, start); }
+    void place_data(unsigned column, const std::byte* start) { place(column, layout_.data_rows[column], start); }
 
-    // A chain may lead through parity cells that nobody wants, and that have no place yet.
-    void fill(const XorPlan& plan) {
-        std::vector<unsigned> unplaced = plan.filled_cells();
+    // Chains tie the outputs together, so they are one step however the work is split. It may read what was copied.
+    void fill(std::shared_ptr<const XorPlan> plan, Work& work) && {
+        // A chain may lead through cells that nobody wants, and that have no place yet.
+        std::vector<unsigned> unplaced = plan->filled_cells();
         std::erase_if(unplaced, [&](unsigned cell) { return cells_[cell] != nullptr; });
-        const base::Buffer scratch(unplaced.size() * cell_bytes_);
-        for (std::size_t i = 0; i < unplaced.size(); ++i) cells_[unplaced[i]] = &scratch.span()[i * cell_bytes_];
-        plan.run(cells_, cell_bytes_);
+        std::byte* const scratch = work.add_scratch(unplaced.size());
+        for (std::size_t i = 0; i < unplaced.size(); ++i) cells_[unplaced[i]] = scratch + i * cell_bytes_;
+        work.add(Phase::second, [plan = std::move(plan), cells = std::move(cells_)](
+                                    std::size_t offset, std::size_t size) { plan->run(cells, offset, size); });
     }
 
 private:
-    void place(unsigned column, unsigned rows, std::byte* start) {
-        for (unsigned row = 0; row < rows; ++row) cells_[column * layout_.rows + row] = start + row * cell_bytes_;
+    // A plan writes only the cells that it fills, which are never those given to be read.
+    void place(unsigned column, unsigned rows, const std::byte* start) {
+        for (unsigned row = 0; row < rows; ++row) {
+            cells_[column * layout_.rows + row] = const_cast<std::byte*>(start) + row * cell_bytes_;
+        }
     }
 
     const ArrayLayout& layout_;
@@ -64,27 +61,30 @@ public:
         return cells_before * (piece_bytes / layout_.rows);
     }
 
-    void encode(base::ByteView stripe, std::span<const base::ByteSpan> pieces) const override {
+    Work plan_encode(base::ByteView stripe, std::span<const base::ByteSpan> pieces, Split /*split*/) const override {
         const std::size_t piece_bytes = check_encode(*this, scheme_, stripe, pieces);
-        if (piece_bytes == 0) return;
+        Work work(piece_bytes, layout_.rows);
+        if (piece_bytes == 0) return work;
         Cells cells(layout_, piece_bytes);
         FragmentSet wanted;
-        std::byte* data = as_cell(stripe);
+        const std::byte* data = stripe.data();
         for (unsigned column = 0; column < layout_.columns; data += cells.data_bytes(column++)) {
             if (pieces[column].empty()) {
                 cells.place_data(column, data);
                 continue;
             }
-            copy_unless_in_place(data, pieces[column].data(), cells.data_bytes(column));
+            work.add_copy(data, pieces[column].data(), layout_.data_rows[column]);
             cells.place_column(column, pieces[column].data());
             wanted[column] = has_parity(column);
         }
-        if (wanted.any()) cells.fill(*encoder_of(wanted));
+        if (wanted.any()) std::move(cells).fill(encoder_of(wanted), work);
+        return work;
     }
 
-    void decode(std::span<const base::ByteView> pieces, base::ByteSpan stripe) const override {
+    Work plan_decode(std::span<const base::ByteView> pieces, base::ByteSpan stripe, Split /*split*/) const override {
         const std::size_t piece_bytes = check_decode(*this, scheme_, pieces, stripe);
-        if (piece_bytes == 0) return;
+        Work work(piece_bytes, layout_.rows);
+        if (piece_bytes == 0) return work;
         Cells cells(layout_, piece_bytes);
         FragmentSet missing;
         std::byte* data = stripe.data();
@@ -94,10 +94,32 @@ public:
                 missing.set(column);
                 continue;
             }
-            copy_unless_in_place(pieces[column].data(), data, cells.data_bytes(column));
-            cells.place_column(column, as_cell(pieces[column]));
+            work.add_copy(pieces[column].data(), data, layout_.data_rows[column]);
+            cells.place_column(column, pieces[column].data());
         }
-        if (missing.any()) cells.fill(*decoder_without(missing));
+        if (missing.any()) std::move(cells).fill(decoder_without(missing), work);
+        return work;
+    }
+
+    Work plan_rebuild(std::span<const base::ByteView> pieces, std::span<const base::ByteSpan> wanted,
+                      Split /*split*/) const override {
+        const std::size_t piece_bytes = check_rebuild(scheme_, pieces, wanted);
+        Work work(piece_bytes, layout_.rows);
+        if (piece_bytes == 0) return work;
+        Cells cells(layout_, piece_bytes);
+        PlanKey key;
+        for (unsigned column = 0; column < layout_.columns; ++column) {
+            if (!pieces[column].empty()) {
+                if (!wanted[column].empty()) work.add_copy(pieces[column].data(), wanted[column].data(), layout_.rows);
+                cells.place_column(column, pieces[column].data());
+                key.given.set(column);
+            } else if (!wanted[column].empty()) {
+                cells.place_column(column, wanted[column].data());
+                key.wanted.set(column);
+            }
+        }
+        if (key.wanted.any()) std::move(cells).fill(rebuilder_for(key), work);
+        return work;
     }
 
 private:
@@ -117,16 +139,23 @@ private:
     }
 
     std::shared_ptr<const XorPlan> encoder_of(const FragmentSet& wanted) const {
-        return encoders_.get(wanted, [&] {
+        return encoders_.get({.given = {}, .wanted = wanted}, [&] {
             return solve([&](unsigned cell) { return !is_data(cell); },
                          [&](unsigned cell) { return wanted[cell / layout_.rows]; });
         });
     }
 
     std::shared_ptr<const XorPlan> decoder_without(const FragmentSet& missing) const {
-        return decoders_.get(missing, [&] {
+        return decoders_.get({.given = ~missing, .wanted = missing}, [&] {
             return solve([&](unsigned cell) { return missing[cell / layout_.rows]; },
                          [&](unsigned cell) { return is_data(cell); });
+        });
+    }
+
+    std::shared_ptr<const XorPlan> rebuilder_for(const PlanKey& key) const {
+        return rebuilders_.get(key, [&] {
+            return solve([&](unsigned cell) { return !key.given[cell / layout_.rows]; },
+                         [&](unsigned cell) { return key.wanted[cell / layout_.rows]; });
         });
     }
 
@@ -134,6 +163,7 @@ private:
     ArrayLayout layout_;
     mutable PlanCache<XorPlan> encoders_{cached_encoders};
     mutable PlanCache<XorPlan> decoders_{cached_decoders};
+    mutable PlanCache<XorPlan> rebuilders_{cached_rebuilders};
 };
 
 }  // namespace

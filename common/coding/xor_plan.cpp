@@ -121,23 +121,23 @@ std::vector<unsigned> XorPlan::filled_cells() const {
     return cells;
 }
 
-void XorPlan::run(std::span<std::byte* const> cells, std::size_t cell_bytes) const {
+void XorPlan::run(std::span<std::byte* const> cells, std::size_t offset, std::size_t size) const {
     if (cells.size() != cell_count_) {
         base::fail(base::Code::invalid, "the array has {} cells, but was given {}", cell_count_, cells.size());
     }
-    if (cell_bytes % piece_unit_bytes != 0) {
-        base::fail(base::Code::invalid, "a cell must be a multiple of {} bytes, not {}", piece_unit_bytes, cell_bytes);
+    if (size % piece_unit_bytes != 0) {
+        base::fail(base::Code::invalid, "a cell must be a multiple of {} bytes, not {}", piece_unit_bytes, size);
     }
     if (steps_.empty()) return;
     const XorFunction set_to_xor = supported_xors().front();
     const std::size_t slice_bytes =
         std::max<std::size_t>(cache_bytes / cell_count_ / min_slice_bytes, 1) * min_slice_bytes;
     std::vector<const std::byte*> sources;
-    for (std::size_t offset = 0; offset < cell_bytes; offset += slice_bytes) {
+    for (std::size_t at = offset; at < offset + size; at += slice_bytes) {
         for (const Step& step : steps_) {
             sources.resize(step.sources.size());
-            for (std::size_t i = 0; i < sources.size(); ++i) sources[i] = cells[step.sources[i]] + offset;
-            set_to_xor(sources, cells[step.target] + offset, std::min(slice_bytes, cell_bytes - offset));
+            for (std::size_t i = 0; i < sources.size(); ++i) sources[i] = cells[step.sources[i]] + at;
+            set_to_xor(sources, cells[step.target] + at, std::min(slice_bytes, offset + size - at));
         }
     }
 }

@@ -1,0 +1,142 @@
+#include "common/coding/batch/crew.h"
+
+#include <pthread.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <system_error>
+
+#include "common/base/clock.h"
+#include "common/base/thread.h"
+#include "common/coding/batch/task_queue.h"
+
+namespace ckpt::coding {
+namespace {
+
+// Says when to look at the machine again. Processes that took the same spare core find out, and give it back, so soon.
+class Glances {
+public:
+    bool is_due() {
+        const base::Time now = base::now();
+        if (now < next_) return false;
+        next_ = now + std::chrono::microseconds(500);
+        return true;
+    }
+
+private:
+    base::Time next_{};
+};
+
+}  // namespace
+
+class Crew::Helpers {
+public:
+    explicit Helpers(SpareCores spare_cores) : spare_cores_(std::move(spare_cores)) {}
+
+    ~Helpers() {
+        {
+            const std::lock_guard lock(mutex_);
+            is_ending_ = true;
+        }
+        called_.notify_all();
+        for (std::thread& thread : threads_) thread.join();
+    }
+
+    bool are_in_this_process() const { return process_ == ::getpid(); }
+
+    // A helper that is still awake has a core already.
+    int room() const { return std::max(0, spare_cores_() + awake_); }
+
+    // Has as many helpers join the queue as there is room for, until `most` are at it.
+    void call(const std::shared_ptr<TaskQueue>& queue, int most) {
+        if (queue == queue_ && at_queue_ >= most) return;
+        const int wanted = std::min(most, room());
+        std::unique_lock lock(mutex_);
+        if (queue != queue_) at_queue_ = 0;
+        queue_ = queue;
+        const int calls = calls_ = std::max(0, wanted - at_queue_);
+        lock.unlock();
+        for (int i = 0; i < calls; ++i) called_.notify_one();
+        try {
+            while (std::ssize(threads_) < wanted) {
+                threads_.reserve(wanted);
+                threads_.push_back(base::start_thread([this] { serve(); }));
+            }
+        } catch (const std::exception&) {
+            // At a limit on threads or memory. Those that there are do the work.
+        }
+    }
+
+private:
+    void serve() {
+        ::pthread_setname_np(::pthread_self(), "ckpt-coding");
+        std::unique_lock lock(mutex_);
+        while (true) {
+            called_.wait(lock, [&] { return calls_ > 0 || is_ending_; });
+            if (is_ending_) return;
+            const std::shared_ptr<TaskQueue> queue = queue_;
+            --calls_;
+            ++at_queue_;
+            ++awake_;
+            lock.unlock();
+            help_with(*queue);
+            lock.lock();
+            --awake_;
+            if (queue == queue_) --at_queue_;
+        }
+    }
+
+    void help_with(TaskQueue& queue) const {
+        Glances glances;
+        do {
+            if (glances.is_due() && spare_cores_() < 0) return;
+        } while (queue.run_next());
+    }
+
+    const SpareCores spare_cores_;
+    const pid_t process_ = ::getpid();
+    std::vector<std::thread> threads_;
+
+    // These change only under the mutex. The owner, who alone sets the queue, may read it and the atomic ones without.
+    std::mutex mutex_;
+    std::condition_variable called_;
+    std::shared_ptr<TaskQueue> queue_;
+    int calls_ = 0;  // not yet answered
+    std::atomic<int> at_queue_ = 0;
+    std::atomic<int> awake_ = 0;
+    bool is_ending_ = false;
+};
+
+Crew::Crew(SpareCores spare_cores) : spare_cores_(std::move(spare_cores)) {}
+
+Crew::~Crew() {
+    abandon_if_forked();
+}
+
+unsigned Crew::available(unsigned threads) {
+    return threads <= 1 ? 1 : std::min<unsigned>(threads, 1 + helpers().room());
+}
+
+void Crew::run(const std::vector<Stage>& stages, unsigned threads) {
+    const auto queue = std::make_shared<TaskQueue>(stages);
+    Glances glances;
+    do {
+        const std::size_t of_use = std::min<std::size_t>(threads, queue->untaken());
+        if (of_use > 1 && glances.is_due()) helpers().call(queue, static_cast<int>(of_use) - 1);
+    } while (queue->run_next());
+    queue->finish();
+}
+
+Crew::Helpers& Crew::helpers() {
+    abandon_if_forked();
+    if (!helpers_)
+        helpers_ = std::make_unique<Helpers>(spare_cores_ ? spare_cores_ : watch_spare_cores(usable_cores()));
+    return *helpers_;
+}
+
+// The threads did not come along, so nobody would unlock their mutex or answer a join.
+void Crew::abandon_if_forked() {
+    if (helpers_ && !helpers_->are_in_this_process()) std::ignore = helpers_.release();
+}
+
+}  // namespace ckpt::coding
