@@ -2,73 +2,58 @@
 #include <fmt/core.h>
 
 #include <csignal>
-#include <deque>
 
 #include "common/base/text.h"
-#include "tests/cluster/harness/network.h"
+#include "tests/cluster/harness/network_cluster.h"
 #include "tests/cluster/harness/outcomes.h"
 
 namespace ckpt::tests {
 namespace {
 
-// Host 0 has the manager and the user, and hosts 1 onwards a node each.
 class Hosts : public testing::Test {
 protected:
-    static constexpr int nodes = 5;
-
     void SetUp() override {
         if (const std::string why = Network::obstacle(); !why.empty()) GTEST_SKIP() << why;
-        network.emplace(nodes + 1);
-        write_configs();
-        daemons.emplace_back(network->on(0, {built("bin/ckpt"), "manager", "--config", etc / "manager.toml"}));
-        for (int host = 1; host <= nodes; ++host) {
-            const std::string script =
-                fmt::format("mount -t tmpfs none {} && echo $$ && exec {} node --config {}/node-{}.toml",
-                            home.path().native(), built("bin/ckpt"), etc.path().native(), host);
-            daemons.emplace_back(network->on(host, {"unshare", "--mount", "sh", "-c", script}));
-        }
-        for (int host = 1; host <= nodes; ++host) await_output(daemons[0], fmt::format("node-{} is idle", host));
     }
 
-    void write_configs() const {
-        const auto key = [&](const std::string& name) { return etc.json({"identity", name + ".key"})["key"].text(); };
-        const auto cluster = [&](const std::string& name) {
-            return fmt::format("[cluster]\nmanager = '192.0.2.1:7470'\nmanager_key = '{}'\nkey_file = '{}.key'\n",
-                               key("manager"), name);
-        };
-        const auto member = [&](const std::string& name, const char* role) {
-            return fmt::format("[[manager.members]]\nname = '{}'\nrole = '{}'\nkey = '{}'\n", name, role, key(name));
-        };
-        std::string members = member("user", "user");
-        for (int host = 1; host <= nodes; ++host) {
-            const std::string name = fmt::format("node-{}", host);
-            members += member(name, "node");
-            etc.write(name + ".toml", cluster(name) + fmt::format("[owner]\ndedicated = true\nsocket = '{0}.sock'\n"
-                                                                  "[node]\ndata = '{0}'\nmin_free = 0\nslots = 1\n",
-                                                                  name));
-        }
-        etc.write("manager.toml", cluster("manager") + "[manager]\ndata = 'manager'\nnode_timeout = '3s'\n" + members);
-        etc.write("user.toml", cluster("user"));
+    void start(unsigned nodes) {
+        const Words hide_home = {"unshare",  "--mount", "sh", "-c", R"(mount -t tmpfs none "$0" && exec "$@")",
+                                 home.path()};
+        cluster.emplace(Words(nodes, "slots = 1\n"), "node_timeout = '3s'\n", hide_home);
     }
 
     Command ckpt(Words arguments) const {
-        arguments.insert(arguments.begin(), {built("bin/ckpt"), "--config", etc / "user.toml"});
-        return home.spawn(network->on(0, arguments));
+        arguments.insert(arguments.begin(), built("bin/ckpt"));
+        return home.spawn(cluster->as_user(0, arguments));
     }
 
     int host_of_rank(unsigned rank) const {
         return Json::parse(ckpt({"jobs", "--json"}).finish().out).at(1)["nodes"].at(rank).text().back() - '0';
     }
 
-    pid_t last_rank_on(int host) const { return last_rank_in(daemons[host].err()); }
+    pid_t last_rank_on(int host) const { return last_rank_in(cluster->log(host)); }
 
-    Workplace etc;
     Workplace home;
-    std::optional<Network> network;
-    std::deque<Command> daemons;
+    std::optional<NetworkCluster> cluster;
 };
 
+// A loaded machine only makes it slower, so this holds there too.
+TEST_F(Hosts, GetNoMoreThroughAShapedLinkThanItsRate) {
+    start(1);
+    cluster->shape(1, 1000);
+    cluster->shape(1, 8);
+    const std::string bytes = random_bytes(300'000);
+    home.write("file", bytes);
+    for (const Words& transfer : {Words{"put", "job", "file"}, Words{"get", "job", "--to", "back"}}) {
+        const base::Time before = base::now();
+        ASSERT_TRUE(exits(ckpt(transfer).finish(), 0));
+        EXPECT_GT(base::to_seconds(base::now() - before), 0.25) << transfer[0];
+    }
+    EXPECT_EQ(home.read("back/file"), bytes);
+}
+
 TEST_F(Hosts, RunAJobThroughAPartitionAndAFrozenNode) {
+    start(5);
     constexpr int unknowns = 1200;
     std::string matrix = fmt::format("%%MatrixMarket matrix coordinate real symmetric\n{0} {0} {1}\n1 1 3\n", unknowns,
                                      2 * unknowns - 1);
@@ -86,16 +71,16 @@ TEST_F(Hosts, RunAJobThroughAPartitionAndAFrozenNode) {
     await_output(job, "iteration 200 ");
     const int cut_off = host_of_rank(1);
     const pid_t stranded = last_rank_on(cut_off);
-    network->shell(cut_off,
+    cluster->shell(cut_off,
                    "nft add table inet cut; for way in input output; do "
                    "nft add chain inet cut $way \"{ type filter hook $way priority 0; policy drop; }\"; done");
     await_output(job, "resumed at iteration");
     const int frozen = host_of_rank(0);
     const pid_t sleeper = last_rank_on(frozen);
-    const pid_t frozen_node = std::stoi(daemons[frozen].out());
+    const pid_t frozen_node = cluster->pid(frozen);
     freeze_process(frozen_node);
     freeze_process(sleeper);
-    network->shell(cut_off, "nft delete table inet cut");
+    cluster->shell(cut_off, "nft delete table inet cut");
 
     await_output(job, "resumed at iteration", 2);
     ::kill(sleeper, SIGCONT);

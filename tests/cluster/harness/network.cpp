@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <stdexcept>
 
 #include "common/base/text.h"
@@ -16,7 +17,7 @@ std::string Network::obstacle() {
 
 Network::Network(int hosts, bool ipv6) {
     for (int host = 0; host < hosts; ++host) {
-        Command& holder = holders_.emplace_back(Words{"unshare", "--net", "sh", "-c", "echo $$; exec sleep 3600"});
+        Command& holder = holders_.emplace_back(Words{"unshare", "--net", "sh", "-c", "echo $$; exec sleep infinity"});
         await_output(holder, "\n");
         holder_ids_.emplace_back(base::trim(holder.out()));
         shell(0, host == 0
@@ -38,6 +39,19 @@ Words Network::on(int host, Words command) const {
 void Network::shell(int host, const std::string& script) const {
     const Outcome outcome = run(on(host, {"sh", "-ec", script}));
     if (outcome.status != 0) throw std::runtime_error(script + ": " + outcome.err);
+}
+
+// The bucket holds 2 ms, so that a late timer costs the link nothing and a pause earns it little. TCP's large packets
+// must fit in it, or tbf cuts them up at a great cost in CPU time. The queues are a network card's and a switch port's.
+void Network::shape(int host, double mbit_per_second) const {
+    const long burst_bytes = std::max(static_cast<long>(mbit_per_second * 1e6 / 8 * 0.002), 32L << 10);
+    const auto bucket = [&](const std::string& device, const char* queue) {
+        return fmt::format("tc qdisc replace dev {} root tbf rate {}mbit burst {} limit {}", device, mbit_per_second,
+                           burst_bytes, queue);
+    };
+    shell(host, fmt::format("{}; ip link set eth0 gso_max_size {}", bucket("eth0", "1500kb"),
+                            std::min(burst_bytes / 2, 64L << 10)));
+    shell(0, bucket(fmt::format("host{}", host), "512kb"));
 }
 
 }  // namespace ckpt::tests

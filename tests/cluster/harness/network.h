@@ -22,6 +22,10 @@ public:
     // Throws if the script fails.
     void shell(int host, const std::string& script) const;
 
+    // Limits the link between the bridge and a host other than 0, in each direction, counting Ethernet's headers.
+    // It may be called again while the link is in use.
+    void shape(int host, double mbit_per_second) const;
+
 private:
     std::deque<Command> holders_;
     Words holder_ids_;
