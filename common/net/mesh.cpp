@@ -1,12 +1,14 @@
 #include "common/net/mesh.h"
 
-#include <array>
-#include <deque>
+#include <algorithm>
+#include <optional>
 
 #include "common/base/result.h"
-#include "common/net/gatekeeper.h"
-#include "common/net/mesh_frames.h"
-#include "common/net/message.h"
+#include "common/net/mesh_card.h"
+#include "common/net/mesh_channel.h"
+#include "common/net/mesh_curve.h"
+#include "common/net/mesh_handshake.h"
+#include "common/net/mesh_sockets.h"
 #include "common/net/own_address.h"
 
 namespace ckpt::net {
@@ -14,154 +16,165 @@ namespace {
 
 using base::Code;
 
-constexpr int breaking_events = ZMQ_EVENT_CLOSED | ZMQ_EVENT_DISCONNECTED | ZMQ_EVENT_HANDSHAKE_FAILED_AUTH |
-                                ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL | ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL;
-
-struct Peer {
-    std::string address;
-    MessageAssembler assembler;
-    std::deque<Parts> arrived;
-    bool is_dismissed = false;
-    bool has_dismissed_us = false;
-    bool is_broken = false;
-};
-
 // Fixed, so that a firewall can let them through. On loopback there is none, and so no reason to compete for them.
-Address listen_as_rank(zmq::socket_t& socket, const std::string& host) {
+Address listen_as_rank(const std::string& host, const std::function<Address(const Address&)>& listen) {
     constexpr std::uint16_t first_port = 7480;
     constexpr std::uint16_t last_port = 7999;
     for (std::uint16_t port = first_port; port <= last_port && !is_loopback(host); ++port) {
-        const auto address = base::capture([&] { return listen(socket, {host, port}); });
+        const auto address = base::capture([&] { return listen({host, port}); });
         if (address.ok()) return address.value();
     }
-    return listen(socket, {host, 0});
+    return listen({host, 0});
 }
 
 }  // namespace
 
-// Bytes flow only from the connecting end to the listening one, because ZeroMQ drops a connecting socket's unread
-// messages when its connection closes. Three sockets serve any number of ranks.
 struct Mesh::State {
     Identity identity;
-    PieceHeader own_header;
-    zmq::socket_t inbox = make_socket(zmq::socket_type::dealer);
-    zmq::socket_t outbox = make_socket(zmq::socket_type::router);
-    zmq::socket_t outbox_events = make_socket(zmq::socket_type::pair);
-    EventFeed feed{outbox, breaking_events, outbox_events};
-    std::optional<Gatekeeper> gatekeeper;
-    Address address;
-    std::vector<Peer> peers;
+    unsigned rank = 0;
+    Card card;
+    std::vector<base::File> listeners;  // until connect()
+    std::optional<CurveLinks> curve;
 
-    // It is dropped only when the connection has closed, which `outbox_events` reports.
-    void send_piece(unsigned to, zmq::message_t piece) { try_send(outbox, std::move(piece), std::to_string(to)); }
+    std::vector<Card> cards;
+    std::vector<std::unique_ptr<Channel>> channels;  // by rank, with none to this one
+    std::vector<unsigned> busy;                      // the ranks whose channels have work
+    std::vector<pollfd> watched;
+    std::optional<base::Error> failure;
 
-    void take_piece(zmq::message_t piece) {
-        const std::optional<PieceHeader> header = read_piece_header(piece);
-        if (!header || header->mesh != own_header.mesh || header->sender >= peers.size()) return;
-        if (header->protocol != protocol_version) {
-            base::fail(Code::failed, "rank {} speaks protocol {} and rank {} speaks {}; upgrade the older of the two",
-                       header->sender.value(), header->protocol.value(), own_header.sender.value(), protocol_version);
-        }
-        Peer& peer = peers[header->sender];
-        if (header->message_bytes == 0) {
-            peer.has_dismissed_us = true;
-        } else if (std::optional<Parts> message = peer.assembler.add(*header, std::move(piece))) {
-            peer.arrived.push_back(*std::move(message));
-        }
+    Channel& engage(unsigned other) {
+        if (other == rank) base::fail(Code::invalid, "rank {} has no link to itself", rank);
+        Channel& channel = *channels.at(other);
+        if (!channel.is_busy()) busy.push_back(other);
+        return channel;
     }
 
-    void take_event(const Frames& event) {
-        for (Peer& peer : peers) {
-            if (event.at(1).to_string_view() == "tcp://" + peer.address) peer.is_broken = true;
-        }
-    }
-
-    // Handles one piece or, only when there is none, one broken link.
-    void await_news() {
-        std::array<zmq::pollitem_t, 2> items = {
-            {{inbox.handle(), 0, ZMQ_POLLIN, 0}, {outbox_events.handle(), 0, ZMQ_POLLIN, 0}}};
+    // Returns the lowest rank that has dismissed this one instead of sending what was expected.
+    std::optional<unsigned> drive() {
+        std::optional<unsigned> deserter;
+        // All that can go goes first, so that the others work on it while this rank reads.
+        for (const unsigned other : busy) channels[other]->write();
+        for (const unsigned other : busy) channels[other]->read();
         while (true) {
-            if (Frames piece = try_receive(inbox); !piece.empty()) return take_piece(std::move(piece[0]));
-            if (items[1].revents != 0) {
-                if (const Frames event = try_receive(outbox_events); !event.empty()) return take_event(event);
-            }
-            uninterrupted([&] { return zmq::poll(items.data(), items.size(), std::chrono::milliseconds(-1)); });
+            std::erase_if(busy, [&](unsigned other) {
+                Channel& channel = *channels[other];
+                if (channel.is_cut_short()) throw lost_link(rank, other, cards[other]);
+                if (channel.take_disappointment()) deserter = std::min(other, deserter.value_or(other));
+                return !channel.is_busy();
+            });
+            if (busy.empty()) return deserter;
+            await_progress();
+        }
+    }
+
+    // It sleeps at once. Spinning first saves too little to be worth an owner's core.
+    void await_progress() {
+        watched.clear();
+        bool awaits_curve = false;
+        for (const unsigned other : busy) {
+            const Channel& channel = *channels[other];
+            const int events = (channel.wants_to_read() ? POLLIN : 0) | (channel.wants_to_write() ? POLLOUT : 0);
+            watched.push_back({channel.link().descriptor(), static_cast<short>(events), 0});
+            awaits_curve = awaits_curve || watched.back().fd < 0;
+        }
+        const bool has_news = awaits_curve && curve->collect();
+        if (awaits_curve) {
+            for (const int descriptor : curve->descriptors()) watched.push_back({descriptor, POLLIN, 0});
+        }
+        await_sockets(watched, has_news ? std::optional(base::Duration::zero()) : std::nullopt);
+        for (std::size_t index = 0; index < busy.size(); ++index) {
+            Channel& channel = *channels[busy[index]];
+            const pollfd& item = watched[index];
+            if ((item.revents & ~POLLIN) != 0) channel.write();
+            if ((item.revents & ~POLLOUT) != 0 || (item.fd < 0 && has_news)) channel.read();
         }
     }
 };
 
-Mesh::Mesh(const Identity& identity, unsigned rank, const std::string& host) : state_(std::make_unique<State>()) {
+Mesh::Mesh(const Identity& identity, unsigned rank, const std::string& host, Links links)
+    : state_(std::make_unique<State>()) {
     State& state = *state_;
-    const base::PublicKey shared_key = identity.keys.public_key;
     state.identity = identity;
-    std::memcpy(state.own_header.mesh.data(), shared_key.bytes.data(), sizeof state.own_header.mesh);
-    state.own_header.protocol = protocol_version;
-    state.own_header.sender = rank;
-
-    state.inbox.set(zmq::sockopt::rcvhwm, 0);
-    state.gatekeeper.emplace(state.inbox, identity, [shared_key](const base::PublicKey& key, const auto& answer) {
-        answer(key == shared_key ? Verdict::admit : Verdict::refuse);
+    state.rank = rank;
+    if (!identity.insecure) state.curve.emplace(identity, rank);
+    state.card.address = listen_as_rank(host, [&](const Address& address) {
+        if (state.curve) return state.curve->listen(address);
+        return Address{host, port_of(state.listeners.emplace_back(listen_on(address)))};
     });
-    state.address = listen_as_rank(state.inbox, host);
-
-    state.outbox.set(zmq::sockopt::sndhwm, 0);
-    // A new connection would hide that the old one lost messages.
-    state.outbox.set(zmq::sockopt::reconnect_ivl, -1);
+    if (links == Links::tcp_only) return;
+    // Where a sandbox forbids Unix sockets, TCP serves.
+    const LocalName name = LocalName::random();
+    if (auto listener = base::capture([&] { return listen_on(name); }); listener.ok()) {
+        state.listeners.push_back(std::move(listener.value()));
+        state.card.local_name = name;
+    }
 }
 
 Mesh::~Mesh() = default;
 
-const Address& Mesh::address() const {
-    return state_->address;
+std::string Mesh::card() const {
+    return state_->card.text();
 }
 
-void Mesh::connect(const std::vector<std::string>& addresses) {
+void Mesh::connect(const std::vector<std::string>& cards, base::Duration patience) {
     State& state = *state_;
-    state.peers.resize(addresses.size());
-    for (unsigned rank = 0; rank < addresses.size(); ++rank) {
-        Peer& peer = state.peers[rank];
-        if (rank == state.own_header.sender) {
-            peer.is_dismissed = peer.has_dismissed_us = true;
-            continue;
+    state.cards = read_cards(cards, state.rank);
+    state.channels.resize(cards.size());
+    std::vector<unsigned> direct;
+    for (unsigned other = 0; other < cards.size(); ++other) {
+        if (other == state.rank) continue;
+        if (state.curve && !are_neighbours(state.card, state.cards[other])) {
+            state.channels[other] = std::make_unique<Channel>(state.curve->link_to(other, state.cards[other].address));
+        } else {
+            direct.push_back(other);
         }
-        // In the form that ZeroMQ's events will name it.
-        peer.address = resolve(Address::parse(addresses[rank])).text();
-        state.outbox.set(zmq::sockopt::connect_routing_id, std::to_string(rank));
-        net::connect(state.outbox, state.identity, {peer.address, state.identity.keys.public_key});
     }
+    // A port that nobody needs is closed, as the other listeners are once all have called.
+    if (direct.size() + 1 == cards.size()) state.curve.reset();
+    std::vector<base::File> sockets =
+        shake_hands({state.identity.keys.secret_key, state.rank, state.cards, direct, patience},
+                    std::exchange(state.listeners, {}));
+    for (const unsigned other : direct)
+        state.channels[other] = std::make_unique<Channel>(make_socket_link(std::move(sockets[other])));
 }
 
-void Mesh::send(unsigned to, const Parts& parts) {
-    for (zmq::message_t& piece : cut_into_pieces(state_->own_header, parts)) state_->send_piece(to, std::move(piece));
+void Mesh::send(unsigned to, std::span<const base::ByteView> parts) {
+    state_->engage(to).send(parts);
 }
 
-Parts Mesh::receive(unsigned from) {
-    Peer& peer = state_->peers.at(from);
-    while (peer.arrived.empty()) {
-        if (peer.has_dismissed_us) base::fail(Code::invalid, "rank {} has ended without making this call", from);
-        if (peer.is_broken) {
-            base::fail(Code::unreachable, "rank {} lost its link to rank {} at {}", state_->own_header.sender.value(),
-                       from, peer.address);
-        }
-        state_->await_news();
+void Mesh::expect(unsigned from, Placer placer) {
+    state_->engage(from).expect(std::move(placer));
+}
+
+void Mesh::complete() {
+    State& state = *state_;
+    // The channels may hold views of memory that has gone since.
+    if (state.failure) throw base::Error(*state.failure);
+    std::optional<unsigned> deserter;
+    try {
+        deserter = state.drive();
+    } catch (...) {
+        state.failure = base::current_error();
+        throw;
     }
-    Parts message = std::move(peer.arrived.front());
-    peer.arrived.pop_front();
-    return message;
+    if (deserter) base::fail(Code::invalid, "rank {} has ended without making this call", *deserter);
 }
 
 void Mesh::dismiss(unsigned rank) {
-    if (std::exchange(state_->peers.at(rank).is_dismissed, true)) return;
-    state_->send_piece(rank, join_into_frame({base::view_of_value(state_->own_header)}));
+    state_->engage(rank).dismiss();
+    complete();
 }
 
-// A dismissal proves that its sender needs nothing more. Our own may be lost at exit, but then the link breaks,
-// which tells the other side as much.
+// A dismissal proves that its sender needs nothing more. Under CURVE our own may be lost at exit, but then the link
+// breaks, which tells the other side as much.
 void Mesh::close() {
-    for (unsigned rank = 0; rank < state_->peers.size(); ++rank) dismiss(rank);
-    for (const Peer& peer : state_->peers) {
-        while (!peer.has_dismissed_us && !peer.is_broken) state_->await_news();
+    for (unsigned other = 0; other < state_->channels.size(); ++other) {
+        if (!state_->channels[other]) continue;
+        Channel& channel = state_->engage(other);
+        channel.dismiss();
+        channel.await_dismissal();
     }
+    complete();
 }
 
 }  // namespace ckpt::net

@@ -49,9 +49,9 @@ bool try_to_stop(const launch::RankEnvironment& rank, const std::string& reason,
 
 }  // namespace
 
-std::vector<std::string> join_ranks(const launch::RankEnvironment& rank, const std::string& own_address) {
+std::vector<std::string> join_ranks(const launch::RankEnvironment& rank, const std::string& own_card) {
     while (true) {
-        auto addresses = ask(rank, schemas::JoinRanks{.key = rank.key, .address = own_address}).addresses;
+        auto addresses = ask(rank, schemas::JoinRanks{.key = rank.key, .address = own_card}).addresses;
         if (addresses.size() == rank.size) return addresses;
         if (!addresses.empty()) {
             base::fail(base::Code::failed, "the launcher names {} ranks in a job of {}", addresses.size(), rank.size);

@@ -9,8 +9,8 @@
 
 namespace ckpt::bsp {
 
-// Every rank's address, by rank, once all have joined.
-std::vector<std::string> join_ranks(const launch::RankEnvironment& rank, const std::string& own_address);
+// Every rank's net::Mesh card, by rank, once all have joined.
+std::vector<std::string> join_ranks(const launch::RankEnvironment& rank, const std::string& own_card);
 
 void leave_ranks(const launch::RankEnvironment& rank);
 

@@ -1,6 +1,7 @@
 // Numbers and bytes laid end to end, for what is too frequent or too large for a Cap'n Proto record.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <boost/endian/arithmetic.hpp>
 #include <boost/endian/conversion.hpp>
@@ -13,9 +14,18 @@ namespace ckpt::bsp {
 
 // Each as 64 bits, little-endian.
 template <typename... Numbers>
+std::array<boost::endian::little_uint64_t, sizeof...(Numbers)> packed(Numbers... numbers) {
+    return {numbers...};
+}
+
+template <typename... Numbers>
 void pack_numbers(std::string& out, Numbers... numbers) {
-    const std::array<boost::endian::little_uint64_t, sizeof...(numbers)> packed = {numbers...};
-    out += base::text_of(std::as_bytes(std::span(packed)));
+    out += base::text_of(base::view_of_value(packed(numbers...)));
+}
+
+// To the front of `room`. Not std::ranges::copy, which g++ 12 turns into a loop over single bytes.
+inline void copy_bytes(base::ByteView bytes, base::ByteSpan room) {
+    std::copy_n(bytes.data(), bytes.size(), room.data());
 }
 
 // Reading past the end throws Code::damaged.
@@ -33,8 +43,8 @@ public:
     }
 
     std::uint64_t number() {
-        const base::ByteView packed = bytes(sizeof(std::uint64_t));
-        return boost::endian::load_little_u64(reinterpret_cast<const unsigned char*>(packed.data()));
+        const base::ByteView front = bytes(sizeof(std::uint64_t));
+        return boost::endian::load_little_u64(reinterpret_cast<const unsigned char*>(front.data()));
     }
 
 private:

@@ -1,11 +1,23 @@
 #include "libckpt/bsp/peers.h"
 
 #include "common/base/error.h"
+#include "common/base/text.h"
+#include "common/net/address.h"
 #include "libckpt/bsp/launcher.h"
 
 namespace ckpt::bsp {
+namespace {
 
 using base::Code;
+
+net::Mesh::Links chosen_links() {
+    const std::string choice = base::environment_value("CKPT_RANK_LINKS");
+    if (choice.empty() || choice == "auto") return net::Mesh::Links::fastest;
+    if (choice == "tcp") return net::Mesh::Links::tcp_only;
+    base::fail(Code::invalid, "CKPT_RANK_LINKS is {}; it must be auto or tcp", base::quote(choice));
+}
+
+}  // namespace
 
 Peers::Peers(std::optional<launch::RankEnvironment> launch)
     : launch_(std::move(launch)), rank_(launch_ ? launch_->key.rank : 0), size_(launch_ ? launch_->size : 1) {}
@@ -22,12 +34,12 @@ auto Peers::restart_if_unreachable(Work work) {
 
 void Peers::connect() {
     const std::string host = net::local_host_towards(net::Address::parse(launch_->launcher.address));
-    auto mesh = std::make_unique<net::Mesh>(launch_->identity, rank_, host);
-    mesh->connect(join_ranks(*launch_, mesh->address().text()));
+    auto mesh = std::make_unique<net::Mesh>(launch_->identity, rank_, host, chosen_links());
+    mesh->connect(join_ranks(*launch_, mesh->card()));
     mesh_ = std::move(mesh);
 }
 
-std::vector<Peers::Arrival> Peers::exchange(const schemas::BspCall& call, std::vector<net::Parts> parts) {
+std::vector<Peers::Arrival> Peers::exchange(const schemas::BspCall& call, std::vector<Parts> parts) {
     std::vector<Arrival> arrivals(size_);
     parts.resize(size_);
     arrivals[rank_] = {call, std::move(parts[rank_])};
@@ -35,17 +47,29 @@ std::vector<Peers::Arrival> Peers::exchange(const schemas::BspCall& call, std::v
     if (!mesh_) restart_if_unreachable([&] { connect(); });
 
     const base::SharedBytes record = base::share(encode(call));
+    std::vector<std::string> tables(size_);
+    std::vector<base::Buffer> messages(size_);
+    std::vector<base::ByteView> views;
     // Each starts with its neighbour, so that not all send to the same rank at once.
     for (unsigned distance = 1; distance < size_; ++distance) {
-        const unsigned to = (rank_ + distance) % size_;
-        parts[to].insert(parts[to].begin(), record);
-        send(to, std::exchange(parts[to], {}));
+        const unsigned other = (rank_ + distance) % size_;
+        parts[other].insert(parts[other].begin(), record);
+        tables[other] = table_of(parts[other]);
+        views = {base::bytes_of(tables[other])};
+        for (const base::SharedBytes& part : parts[other]) views.push_back(part.view);
+        mesh_->send(other, views);
+        mesh_->expect(other, [this, message = &messages[other]](std::uint64_t size_bytes) {
+            *message = arrived_.take(size_bytes);
+            return message->span();
+        });
     }
+    restart_if_unreachable([&] { mesh_->complete(); });
     for (unsigned from = 0; from < size_; ++from) {
         if (from == rank_) continue;
-        net::Parts message = receive(from);
+        Parts message = split_into_parts(messages[from].share());
         arrivals[from].call = schemas::decode<schemas::BspCall>(message.at(0).view);
-        arrivals[from].parts.assign(message.begin() + 1, message.end());
+        message.erase(message.begin());
+        arrivals[from].parts = std::move(message);
     }
     // Only now, so that ranks which survive the error are still in step.
     for (unsigned from = 1; from < size_; ++from) {
@@ -56,8 +80,17 @@ std::vector<Peers::Arrival> Peers::exchange(const schemas::BspCall& call, std::v
     return arrivals;
 }
 
-net::Parts Peers::receive(unsigned from) {
-    return restart_if_unreachable([&] { return mesh_->receive(from); });
+void Peers::transfer(std::span<const Send> sends, std::span<const Receive> receives) {
+    if (sends.empty() && receives.empty()) return;
+    for (const Send& send : sends) mesh_->send(send.to, {&send.bytes, 1});
+    for (const Receive& receive : receives) {
+        mesh_->expect(receive.from, [&receive](std::uint64_t size_bytes) {
+            if (size_bytes != receive.room.size())
+                base::fail(Code::failed, "rank {} has sent something unexpected", receive.from);
+            return receive.room;
+        });
+    }
+    restart_if_unreachable([&] { mesh_->complete(); });
 }
 
 void Peers::keep_first(unsigned size) {

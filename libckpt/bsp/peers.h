@@ -7,6 +7,9 @@
 
 #include "common/launch/rank_environment.h"
 #include "common/net/mesh.h"
+#include "libckpt/bsp/arena.h"
+#include "libckpt/bsp/parts.h"
+#include "libckpt/bsp/team.h"
 #include "schemas/bsp.h"
 
 namespace ckpt::bsp {
@@ -17,7 +20,7 @@ class Peers {
 public:
     struct Arrival {
         schemas::BspCall call;
-        net::Parts parts;
+        Parts parts;
     };
 
     explicit Peers(std::optional<launch::RankEnvironment> launch);
@@ -27,11 +30,10 @@ public:
 
     // Collective. Every rank, this one included, gets `call` and its own element of `parts`. Returns what came, by
     // rank. Throws Code::invalid on every rank when their calls' names differ.
-    std::vector<Arrival> exchange(const schemas::BspCall& call, std::vector<net::Parts> parts);
+    std::vector<Arrival> exchange(const schemas::BspCall& call, std::vector<Parts> parts);
 
-    // Between two different ranks that both expect it, after an exchange.
-    void send(unsigned to, const net::Parts& parts) { mesh_->send(to, parts); }
-    net::Parts receive(unsigned from);
+    // Between different ranks that expect each other's messages, in this order and of these sizes, after an exchange.
+    void transfer(std::span<const Send> sends, std::span<const Receive> receives);
 
     // Goes on with the first `size` ranks, while the others leave().
     void keep_first(unsigned size);
@@ -48,6 +50,7 @@ private:
     unsigned rank_;
     unsigned size_;
     std::unique_ptr<net::Mesh> mesh_;
+    Arena arrived_;
 };
 
 }  // namespace ckpt::bsp

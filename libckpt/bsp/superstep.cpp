@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "common/base/error.h"
+#include "libckpt/bsp/packing.h"
 
 namespace ckpt::bsp {
 namespace {
@@ -61,7 +62,7 @@ void Superstep::send(std::int64_t pid, const void* tag, const void* payload, std
 std::optional<std::uint64_t> Superstep::get_tag(void* tag) const {
     if (mail_.queue.size() == 0) return std::nullopt;
     const MessageQueue::Message message = mail_.queue.at(0);
-    std::ranges::copy(message.tag, local_memory("tag", tag, message.tag.size()).begin());
+    copy_bytes(message.tag, local_memory("tag", tag, message.tag.size()));
     return message.payload.size();
 }
 
@@ -70,12 +71,12 @@ void Superstep::move(void* payload, std::int64_t size) {
     if (mail_.queue.size() == 0) base::fail(Code::invalid, "the queue is empty");
     const base::ByteView whole = mail_.queue.pop().payload;
     const base::ByteView kept = whole.first(std::min<std::uint64_t>(whole.size(), room_bytes));
-    std::ranges::copy(kept, local_memory("payload", payload, kept.size()).begin());
+    copy_bytes(kept, local_memory("payload", payload, kept.size()));
 }
 
 // One exchange is both the barrier and the data. Only processes with gets between them need a second message.
 std::uint64_t Superstep::sync(std::uint64_t vote) {
-    std::vector<net::Parts> parts(peers_.size());
+    std::vector<Parts> parts(peers_.size());
     for (unsigned pid = 0; pid < parts.size(); ++pid) parts[pid] = outgoing_.take_delivery(pid).parts();
     std::vector<Peers::Arrival> arrivals = peers_.exchange({.name = "bsp_sync",
                                                             .votes = vote,
@@ -85,6 +86,8 @@ std::uint64_t Superstep::sync(std::uint64_t vote) {
     std::uint64_t votes = 0;
     std::vector<Delivery> deliveries;
     std::vector<Registrations::Changes> changes;
+    deliveries.reserve(arrivals.size());
+    changes.reserve(arrivals.size());
     for (auto& [call, delivery] : arrivals) {
         if (call.next_tag_bytes != arrivals[0].call.next_tag_bytes) {
             base::fail(Code::invalid, "bsp_set_tagsize has set {} on process 0 but {} on process {}",
@@ -106,19 +109,24 @@ std::uint64_t Superstep::sync(std::uint64_t vote) {
 }
 
 void Superstep::carry_out_gets(const std::vector<Delivery>& deliveries) {
+    std::vector<base::SharedBytes> given;
     std::vector<base::SharedBytes> answers(deliveries.size());
+    std::vector<Send> sends;
+    std::vector<Receive> receives;
     for (unsigned pid = 0; pid < deliveries.size(); ++pid) {
-        if (deliveries[pid].gets.view.empty()) continue;
-        base::SharedBytes answer = answer_gets(deliveries[pid], registrations_);
+        base::SharedBytes answer = answer_gets(deliveries[pid], registrations_, arena_);
         if (pid == peers_.rank()) {
             answers[pid] = std::move(answer);
-        } else {
-            peers_.send(pid, {answer});
+            continue;
+        }
+        if (!answer.view.empty()) sends.push_back({pid, given.emplace_back(std::move(answer)).view});
+        if (const std::uint64_t size_bytes = outgoing_.answer_bytes_from(pid); size_bytes > 0) {
+            const base::Buffer room = arena_.take(size_bytes);
+            answers[pid] = room.share();
+            receives.push_back({pid, room.span()});
         }
     }
-    for (unsigned pid = 0; pid < deliveries.size(); ++pid) {
-        if (pid != peers_.rank() && outgoing_.awaits_answer_from(pid)) answers[pid] = peers_.receive(pid).at(0);
-    }
+    peers_.transfer(sends, receives);
     outgoing_.finish(answers);
 }
 

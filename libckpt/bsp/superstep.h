@@ -14,7 +14,7 @@ namespace ckpt::bsp {
 // Arguments come as the program gave them, widened so that a negative one shows. Misuse throws Code::invalid.
 class Superstep {
 public:
-    explicit Superstep(Peers& peers) : peers_(peers), registrations_(peers.rank()), outgoing_(peers.size()) {}
+    explicit Superstep(Peers& peers) : peers_(peers), registrations_(peers.rank()), outgoing_(peers.size(), arena_) {}
 
     void push_reg(const void* address, std::int64_t size);
     void pop_reg(const void* address) { registrations_.pop(address); }
@@ -40,6 +40,7 @@ private:
 
     Peers& peers_;
     Registrations registrations_;
+    Arena arena_;
     Outgoing outgoing_;
     Mail mail_;
 };

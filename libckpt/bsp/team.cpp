@@ -1,7 +1,5 @@
 #include "libckpt/bsp/team.h"
 
-#include <cstring>
-
 #include "common/base/error.h"
 #include "libckpt/bsp/process.h"
 
@@ -18,7 +16,7 @@ unsigned team_size() {
 std::vector<std::string> all_gather(std::string_view call, const std::string& mine) {
     Process& process = Process::instance();
     try {
-        const std::vector<net::Parts> parts(team_size(), {base::share(mine)});
+        const std::vector<Parts> parts(team_size(), {base::share(mine)});
         std::vector<std::string> all;
         for (const Peers::Arrival& arrival : process.peers().exchange({.name = std::string(call)}, parts)) {
             all.emplace_back(base::text_of(arrival.parts.at(0).view));
@@ -31,14 +29,7 @@ std::vector<std::string> all_gather(std::string_view call, const std::string& mi
 }
 
 void transfer(std::span<const Send> sends, std::span<const Receive> receives) {
-    Peers& peers = Process::instance().peers();
-    for (const Send& send : sends) peers.send(send.to, {{nullptr, send.bytes}});  // copied before it returns
-    for (const Receive& receive : receives) {
-        const net::Parts parts = peers.receive(receive.from);
-        if (parts.size() != 1 || parts[0].view.size() != receive.room.size())
-            base::fail(base::Code::failed, "rank {} has sent something unexpected", receive.from);
-        std::memcpy(receive.room.data(), parts[0].view.data(), receive.room.size());
-    }
+    Process::instance().peers().transfer(sends, receives);
 }
 
 bool is_at_boundary() {

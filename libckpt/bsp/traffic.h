@@ -7,11 +7,11 @@
 // The answer to a part of gets is the bytes they ask for, end to end.
 #pragma once
 
-#include <string>
 #include <vector>
 
-#include "common/net/mesh.h"
+#include "libckpt/bsp/arena.h"
 #include "libckpt/bsp/message_queue.h"
+#include "libckpt/bsp/parts.h"
 #include "libckpt/bsp/registrations.h"
 
 namespace ckpt::bsp {
@@ -23,21 +23,21 @@ struct Delivery {
     base::SharedBytes sends;
 
     // Throws Code::damaged.
-    static Delivery from(const net::Parts& parts);
-    net::Parts parts() const { return {gets, puts, sends}; }
+    static Delivery from(const Parts& parts);
+    Parts parts() const { return {gets, puts, sends}; }
 };
 
 // What this process has issued since the last sync.
 class Outgoing {
 public:
-    explicit Outgoing(unsigned processes) : lanes_(processes) {}
+    Outgoing(unsigned processes, Arena& arena) : arena_(arena), lanes_(processes) {}
 
     void get(unsigned pid, Slot slot, std::uint64_t offset, base::ByteSpan destination);
     void put(unsigned pid, Slot slot, std::uint64_t offset, base::ByteView source);
     void send(unsigned pid, const MessageQueue::Message& message);
 
     bool is_empty() const { return is_empty_; }
-    bool awaits_answer_from(unsigned pid) const { return lanes_[pid].has_gets; }
+    std::uint64_t answer_bytes_from(unsigned pid) const { return lanes_[pid].answer_bytes; }
 
     // Once for each process.
     Delivery take_delivery(unsigned pid);
@@ -46,23 +46,24 @@ public:
 
 private:
     struct Lane {
-        std::string gets;
-        std::string puts;
-        std::string sends;
-        bool has_gets = false;
+        ArenaBytes gets;
+        ArenaBytes puts;
+        ArenaBytes sends;
+        std::uint64_t answer_bytes = 0;
     };
     struct Get {
         unsigned pid;
         base::ByteSpan destination;
     };
 
+    Arena& arena_;
     std::vector<Lane> lanes_;
     std::vector<Get> gets_;
     bool is_empty_ = true;
 };
 
 // The receiving side. Each throws Code::damaged for bytes that Outgoing did not make.
-base::SharedBytes answer_gets(const Delivery& delivery, const Registrations& registrations);
+base::SharedBytes answer_gets(const Delivery& delivery, const Registrations& registrations, Arena& arena);
 void write_puts(const Delivery& delivery, const Registrations& registrations);
 void enqueue_sends(const Delivery& delivery, MessageQueue& queue);
 

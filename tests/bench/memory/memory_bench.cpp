@@ -25,7 +25,9 @@ const std::vector<Transport> transports = {
     {"MPI, TCP",
      "mpi",
      {"--launcher", "mpirun", "--env", "OMPI_MCA_btl=self,tcp", "--env", "OMPI_MCA_btl_tcp_if_include=lo"}},
-    {"BSP, CURVE", "bsp", {}}};
+    // The first is what ranks of one machine get, and the second what those on different ones do.
+    {"BSP, Unix sockets", "bsp", {}},
+    {"BSP, TCP with CURVE", "bsp", {"--env", "CKPT_RANK_LINKS=tcp"}}};
 
 Columns measure(const tests::Workplace& cluster, const Transport& transport, unsigned ranks, const std::string& program,
                 const Words& arguments) {

@@ -6,7 +6,7 @@ function(bsp_program name source)
         COMMAND ${CMAKE_COMMAND} -E make_directory ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}
         COMMAND ${CMAKE_COMMAND} -E env BSP_CC=${CMAKE_C_COMPILER} ${PROJECT_BINARY_DIR}/bin/bspcc ${ARGN}
                 -Wall -Wextra -o ${program} ${CMAKE_CURRENT_SOURCE_DIR}/programs/${source}
-        DEPENDS programs/${source} programs/scenario.h ckpt ${PROJECT_BINARY_DIR}/bin/bspcc)
+        DEPENDS programs/${source} programs/own_links.h programs/scenario.h ckpt ${PROJECT_BINARY_DIR}/bin/bspcc)
     set(programs ${programs} ${program} PARENT_SCOPE)
 endfunction()
 foreach(name lifecycle memory messages misuse)

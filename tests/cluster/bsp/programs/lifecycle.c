@@ -4,6 +4,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "own_links.h"
 #include "scenario.h"
 
 static int wanted; /* only process 0 learns it */
@@ -32,6 +33,10 @@ static void fork_and_exit(void) {
     if (fork() == 0) exit(0);
     wait(NULL);
     bsp_sync();
+}
+
+static void print_links(void) {
+    puts(own_links());
 }
 
 static void hang(void) {
@@ -69,6 +74,7 @@ int main(int argc, char** argv) {
     SCENARIO(init);
     PARALLEL_SCENARIO(end);
     PARALLEL_SCENARIO(fork_and_exit);
+    PARALLEL_SCENARIO(print_links);
     PARALLEL_SCENARIO(abort_alone);
     PARALLEL_SCENARIO(exit_with_7);
     PARALLEL_SCENARIO(exit_without_end);

@@ -1,0 +1,35 @@
+// How a rank of a Mesh tells the others where it listens. No I/O. Private to this folder.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "common/base/fixed_bytes.h"
+#include "common/net/address.h"
+
+namespace ckpt::net {
+
+// Goes up with any change to what ranks say to each other. In protocol 1 a card was a bare address.
+constexpr unsigned mesh_protocol = 2;
+
+// Of a Unix socket in the abstract namespace, which needs no folder that the ranks' users share and leaves no file.
+using LocalName = base::FixedBytes<struct LocalNameTag, 16>;
+
+struct Card {
+    Address address{};
+    LocalName local_name{};  // empty for a rank that takes TCP alone
+
+    // "protocol:2 192.0.2.7:7480", and then the name if there is one.
+    std::string text() const;
+};
+
+// Throws Code::failed for a card of another protocol, and Code::damaged for one that cannot be read.
+std::vector<Card> read_cards(const std::vector<std::string>& texts, unsigned own_rank);
+
+// Whether a Unix socket links them. An address belongs to one network namespace, as an abstract name does: if two
+// namespaces had the same, TCP could not link them either.
+bool are_neighbours(const Card& one, const Card& other);
+
+base::Error lost_link(unsigned own_rank, unsigned other_rank, const Card& other);
+
+}  // namespace ckpt::net

@@ -1,0 +1,34 @@
+// A stream of bytes each way between two ranks of a Mesh. Private to this folder.
+#pragma once
+
+#include <span>
+
+#include "common/base/bytes.h"
+
+namespace ckpt::net {
+
+// No call waits.
+class MeshLink {
+public:
+    virtual ~MeshLink() = default;
+
+    // Takes what it can from the front of the parts, and returns the number of bytes. A broken link drops them all.
+    virtual std::size_t write(std::span<const base::ByteView> parts) = 0;
+
+    // Fills what it can of `room`, which is not empty, and returns the number of bytes.
+    virtual std::size_t read(base::ByteSpan room) = 0;
+
+    // After a read() of nothing: whether nothing more will ever come.
+    virtual bool has_ended() const = 0;
+
+    // What to poll once it has taken or given nothing. It is -1 for one of CurveLinks, which share theirs.
+    virtual int descriptor() const = 0;
+};
+
+inline std::uint64_t total_bytes(std::span<const base::ByteView> parts) {
+    std::uint64_t total = 0;
+    for (const base::ByteView part : parts) total += part.size();
+    return total;
+}
+
+}  // namespace ckpt::net
