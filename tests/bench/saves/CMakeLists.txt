@@ -1,3 +1,3 @@
-foreach(name incremental save)
+foreach(name durable incremental save)
     ckpt_bench(${name} LIBRARIES ckpt ckpt_cluster_harness)
 endforeach()
