@@ -1,12 +1,12 @@
 #include "adr/fragment_store.h"
 
+#include <algorithm>
 #include <charconv>
 
 #include "adr/sealed_file.h"
 #include "common/base/digest.h"
 #include "common/base/log.h"
 #include "common/base/result.h"
-#include "common/segment/layout.h"
 
 namespace ckpt::adr {
 namespace {
@@ -47,6 +47,15 @@ FragmentHeader read_header(base::DiskFile& file, const FragmentKey& key) {
         base::fail(Code::damaged, "the file has the wrong size");
     }
     return header;
+}
+
+// `digests` are those of the block's pieces.
+std::optional<std::uint32_t> first_wrong_piece(const segment::Layout& layout, segment::Run pieces, base::ByteView block,
+                                               std::span<const base::Digest> digests) {
+    for (std::uint32_t i = pieces.first; i < pieces.end(); ++i) {
+        if (base::digest_of(layout.piece_in(block, pieces, i)) != digests[i - pieces.first]) return i;
+    }
+    return std::nullopt;
 }
 
 }  // namespace
@@ -91,22 +100,23 @@ std::shared_ptr<FragmentStore::Upload> FragmentStore::upload_for(const std::stri
     return upload;
 }
 
-std::optional<base::Digest> FragmentStore::write_piece(const schemas::WritePiece& request, base::ByteView bytes,
+std::optional<base::Digest> FragmentStore::write_block(const schemas::WritePiece& request, base::ByteView bytes,
                                                        base::Time now) {
     check_store(request.store);
     const segment::Layout layout(request.shape);
-    if (request.fragment.index >= layout.scheme().fragments() || request.piece >= layout.stripes() ||
-        bytes.size() != layout.piece_bytes(request.piece)) {
+    const segment::Run pieces{request.piece, static_cast<std::uint32_t>(request.digests.size())};
+    if (request.fragment.index >= layout.scheme().fragments() || bytes.size() != layout.block_bytes(pieces)) {
         base::fail(Code::invalid, "the piece does not fit its segment");
     }
-    if (base::digest_of(bytes) != request.digest) base::fail(Code::damaged, "a piece was damaged on its way");
+    if (first_wrong_piece(layout, pieces, bytes, request.digests))
+        base::fail(Code::damaged, "a piece was damaged on its way");
 
     const std::string name = file_name(request.fragment);
     const std::shared_ptr<Upload> upload = upload_for(name, now);
     const std::lock_guard upload_lock(upload->mutex);
     if (upload->failure) throw base::Error(*upload->failure);
     try {
-        const auto digest = add_piece(*upload, request, bytes);
+        const auto digest = add_block(*upload, request, bytes);
         if (digest) {
             upload->draft.reset();
             const std::lock_guard lock(mutex_);
@@ -120,7 +130,7 @@ std::optional<base::Digest> FragmentStore::write_piece(const schemas::WritePiece
     }
 }
 
-std::optional<base::Digest> FragmentStore::add_piece(Upload& upload, const schemas::WritePiece& request,
+std::optional<base::Digest> FragmentStore::add_block(Upload& upload, const schemas::WritePiece& request,
                                                      base::ByteView bytes) {
     const FragmentKey& key = request.fragment;
     const segment::Layout layout(request.shape);
@@ -137,32 +147,34 @@ std::optional<base::Digest> FragmentStore::add_piece(Upload& upload, const schem
         upload.missing_pieces = layout.stripes();
     }
     if (header.shape != request.shape) base::fail(Code::invalid, "the piece does not fit its segment");
-    if (!header.piece_digests[request.piece].empty()) return std::nullopt;
+    const auto known = std::span(header.piece_digests).subspan(request.piece, request.digests.size());
+    const auto new_pieces = static_cast<std::size_t>(std::ranges::count_if(known, &base::Digest::empty));
+    if (new_pieces == 0) return std::nullopt;
 
     upload.draft->file().write_at(layout.piece_offset(request.piece), bytes);
-    header.piece_digests[request.piece] = request.digest;
-    if (--upload.missing_pieces > 0) return std::nullopt;
+    std::ranges::copy(request.digests, known.begin());
+    if ((upload.missing_pieces -= new_pieces) > 0) return std::nullopt;
     seal(upload.draft->file(), layout.fragment_bytes(), encode(header));
     upload.draft->publish(Shelf::fragments, file_name(key));
     return base::digest_of_list(header.piece_digests);
 }
 
-FragmentStore::Piece FragmentStore::read_piece(const FragmentKey& key, std::uint32_t piece) {
-    return read_checked(key, [piece](base::DiskFile& file, FragmentHeader header) {
+FragmentStore::Block FragmentStore::read_block(const FragmentKey& key, segment::Run pieces) {
+    return read_checked(key, [pieces](base::DiskFile& file, FragmentHeader header) {
         const segment::Layout layout(header.shape);
-        if (piece >= layout.stripes()) base::fail(Code::invalid, "the fragment has no piece {}", piece);
-        const base::Buffer bytes(layout.piece_bytes(piece));
-        if (file.read_at(layout.piece_offset(piece), bytes.span()) != bytes.size() ||
-            base::digest_of(bytes.span()) != header.piece_digests[piece]) {
-            base::fail(Code::damaged, "piece {} fails its hash", piece);
-        }
-        return Piece{bytes, std::move(header.piece_digests)};
+        const base::Buffer bytes = base::buffer_for_disk(layout.block_bytes(pieces));
+        if (file.read_at(layout.piece_offset(pieces.first), bytes.span()) != bytes.size())
+            base::fail(Code::damaged, "the file is cut short");
+        const auto digests = std::span(header.piece_digests).subspan(pieces.first);
+        if (const auto wrong = first_wrong_piece(layout, pieces, bytes.span(), digests))
+            base::fail(Code::damaged, "piece {} fails its hash", *wrong);
+        return Block{bytes, std::move(header.piece_digests)};
     });
 }
 
 base::Digest FragmentStore::check(const FragmentKey& key) {
-    const std::vector<base::Digest> digests = read_piece(key, 0).digests;
-    for (std::uint32_t piece = 1; piece < digests.size(); ++piece) read_piece(key, piece);
+    const std::vector<base::Digest> digests = read_block(key, {0}).digests;
+    for (std::uint32_t piece = 1; piece < digests.size(); ++piece) read_block(key, {piece});
     return base::digest_of_list(digests);
 }
 

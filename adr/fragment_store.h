@@ -9,6 +9,7 @@
 
 #include "adr/data_folder.h"
 #include "common/base/clock.h"
+#include "common/segment/layout.h"
 #include "schemas/membership.h"
 #include "schemas/storage.h"
 
@@ -17,7 +18,7 @@ namespace ckpt::adr {
 // Safe to use from several threads. The calls wait for the disk, so they belong on a pool.
 class FragmentStore {
 public:
-    struct Piece {
+    struct Block {
         base::Buffer bytes;
         std::vector<base::Digest> digests;  // of all the fragment's pieces
     };
@@ -30,12 +31,12 @@ public:
     explicit FragmentStore(DataFolder& folder) : folder_(folder) {}
 
     // Returns the fragment's digest once all of it is durable. A stored fragment is never overwritten.
-    std::optional<base::Digest> write_piece(const schemas::WritePiece& request, base::ByteView bytes, base::Time now);
+    std::optional<base::Digest> write_block(const schemas::WritePiece& request, base::ByteView bytes, base::Time now);
 
     // Throws Code::not_found, or Code::damaged after setting the file aside.
-    Piece read_piece(const schemas::FragmentKey& key, std::uint32_t piece);
+    Block read_block(const schemas::FragmentKey& key, segment::Run pieces);
 
-    // Reads the whole fragment, and returns its digest. Throws as read_piece() does.
+    // Reads the whole fragment, and returns its digest. Throws as read_block() does.
     base::Digest check(const schemas::FragmentKey& key);
     void set_aside(const schemas::FragmentKey& key, const std::string& why);
     // Neither waits. The size is that of the file, or 0.
@@ -67,7 +68,7 @@ private:
     std::string job_of(const base::CheckpointId& checkpoint);
     void check_store(const base::StoreId& expected) const;
     std::shared_ptr<Upload> upload_for(const std::string& name, base::Time now);
-    std::optional<base::Digest> add_piece(Upload& upload, const schemas::WritePiece& request, base::ByteView bytes);
+    std::optional<base::Digest> add_block(Upload& upload, const schemas::WritePiece& request, base::ByteView bytes);
     template <typename Read>
     auto read_checked(const schemas::FragmentKey& key, Read read);
 

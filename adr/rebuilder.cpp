@@ -42,7 +42,7 @@ void Rebuilder::rebuild(const schemas::RebuildFragment& request, std::uint64_t g
             base::now() + std::max(*pace.book(0, request.bytes_per_second, base::now()),
                                    *node_throttle_.book(piece.fetched_bytes, node_bytes_per_second, base::now()));
         loop.run_for(turn - base::now());
-        store_.write_piece({request.store, key, request.segment.shape, piece.index, piece.digest}, piece.bytes,
+        store_.write_block({request.store, key, request.segment.shape, piece.index, {piece.digest}}, piece.bytes,
                            base::now());
     };
     const base::Subscription interruption = loop.every(50ms, [&] {

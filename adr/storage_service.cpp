@@ -11,7 +11,7 @@ namespace {
 using base::MiB;
 using schemas::Role;
 
-// The writers share the first as credit. Each may always send one piece, so a crowd of them can exceed it, and at
+// The writers share the first as credit. Each may always send one block, so a crowd of them can exceed it, and at
 // the second they are told to try again.
 constexpr std::uint64_t credit_pool_bytes = 12 * MiB;
 constexpr std::uint64_t most_queued_bytes = 24 * MiB;
@@ -67,7 +67,7 @@ void StorageService::write_piece(const net::Incoming<schemas::WritePiece>& in) {
     hospitality_.require_idle();
     const std::uint64_t size_bytes = in.bulk.view.size();
     const auto write = [this, request = in.request, bulk = in.bulk] {
-        return store_.write_piece(request, bulk.view, base::now());
+        return store_.write_block(request, bulk.view, base::now());
     };
     const auto answer = [this, size_bytes, responder = in.responder](const auto& digest) {
         queued_bytes_ -= size_bytes;
@@ -80,9 +80,11 @@ void StorageService::write_piece(const net::Incoming<schemas::WritePiece>& in) {
 
 void StorageService::read_piece(const net::Incoming<schemas::ReadPiece>& in) {
     if (hospitality_.refuses_reads()) hospitality_.require_idle();
-    const auto read = [this, request = in.request] { return store_.read_piece(request.fragment, request.piece); };
+    const segment::Run pieces{in.request.piece, in.request.more + 1};
+    const auto read = [this, key = in.request.fragment, pieces] { return store_.read_block(key, pieces); };
     // Booked before the read, so that what waits for its turn takes no memory.
-    const std::uint64_t size_bytes = std::min(store_.size_of(in.request.fragment), segment::usual_piece_bytes);
+    const std::uint64_t size_bytes =
+        std::min(store_.size_of(in.request.fragment), segment::usual_piece_bytes * pieces.count);
     const auto answer = [this, size_bytes, responder = in.responder](const auto& piece) {
         queued_bytes_ -= size_bytes;
         if (!piece.ok()) return responder.fail(piece.error());

@@ -81,6 +81,16 @@ SegmentId Catalog::add_segment(const schemas::SaveKey& save, schemas::SegmentRec
     return segment.id;
 }
 
+void Catalog::drop_segment(const schemas::SaveKey& save, const SegmentId& segment, GarbageByStore& garbage) {
+    database_.transaction([&] {
+        const CheckpointId user = start_save(save);
+        std::set<SegmentId> kept;
+        for (const StoredSegment& each : segments(user)) kept.insert(each.record.id);
+        kept.erase(segment);
+        release_segments(user, kept, garbage);
+    });
+}
+
 std::optional<CheckpointId> Catalog::open_save(const schemas::SaveKey& save) {
     std::optional<CheckpointId> id;
     database_.each("SELECT id FROM saves WHERE job = ? AND attempt = ? AND sequence = ?",

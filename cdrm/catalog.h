@@ -73,6 +73,7 @@ public:
 
     // Starts the save if this is its first segment. Returns the segment's new id.
     base::SegmentId add_segment(const schemas::SaveKey& save, schemas::SegmentRecord segment);
+    void drop_segment(const schemas::SaveKey& save, const base::SegmentId& segment, GarbageByStore& garbage);
     // The same for committed segments that the save reuses.
     void use_segments(const schemas::SaveKey& save, const std::vector<base::SegmentId>& segments);
     std::optional<base::CheckpointId> open_save(const schemas::SaveKey& save);

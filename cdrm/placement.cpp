@@ -101,6 +101,37 @@ std::vector<const Node*> choose_targets(const PlacementRequest& request, std::ve
     return targets;
 }
 
+bool is_as_safe(const PlacementRequest& request, const coding::Scheme& scheme, std::span<const Node* const> targets,
+                std::span<const Node* const> before) {
+    const auto runs_job = [&](const Node* node) { return request.job_nodes.contains(node->name); };
+    return std::ranges::count_if(targets, runs_job) <= std::ranges::count_if(before, runs_job) &&
+           std::ranges::all_of(segment::spread_kinds, [&](const segment::DomainKind& kind) {
+               return domain_margin(kind, scheme.data, targets) >= domain_margin(kind, scheme.data, before);
+           });
+}
+
+std::vector<const Node*> choose_fast_targets(const PlacementRequest& request, std::vector<const Node*> candidates,
+                                             const coding::Scheme& scheme) {
+    std::vector<const Node*> targets = choose_targets(request, candidates, scheme);
+    // A spare may turn out to be one of the slow nodes itself.
+    std::set<const Node*> tried;
+    const auto is_slow = [&](const Node* node) {
+        return std::ranges::count(request.slow, node->report.store) > 0 && !tried.contains(node);
+    };
+    for (auto slow = std::ranges::find_if(targets, is_slow); slow != targets.end();
+         slow = std::ranges::find_if(targets, is_slow)) {
+        tried.insert(*slow);
+        std::vector<const Node*> others = candidates;
+        std::erase(others, *slow);
+        if (first_of_each_domain(others).size() < scheme.shares()) continue;
+        std::vector<const Node*> faster = choose_targets(request, others, scheme);
+        if (!is_as_safe(request, scheme, faster, targets)) continue;
+        candidates = std::move(others);
+        targets = std::move(faster);
+    }
+    return targets;
+}
+
 std::string describe_obstacles(const PlacementRequest& request, std::span<const Node* const> nodes,
                                const coding::Scheme& scheme) {
     constexpr std::size_t most_named = 12;
@@ -137,7 +168,7 @@ Placement place_segment(const PlacementRequest& request, std::span<const Node* c
         scheme = coding::narrow(scheme, usable);
     }
 
-    Placement placement{scheme, choose_targets(request, std::move(ranked), scheme)};
+    Placement placement{scheme, choose_fast_targets(request, std::move(ranked), scheme)};
     if (scheme != wanted) {
         placement.warning =
             fmt::format("{} narrowed to {}: only {} can take fragments{}", to_string(wanted), to_string(scheme),

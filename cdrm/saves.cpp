@@ -132,7 +132,8 @@ schemas::PlaceSegment::Reply Saves::place(const schemas::PlaceSegment& request) 
                                   .size_bytes = request.size_bytes,
                                   .job_nodes = managed != nullptr ? managed->nodes : std::set<std::string>(),
                                   .own_node = request.own_node,
-                                  .avoid = request.avoid};
+                                  .avoid = request.avoid,
+                                  .slow = request.slow};
     const Placement placement = coding::is_automatic(request.scheme)
                                     ? advisor_.place(request.save, wanted)
                                     : place_segment(wanted, nodes_.membership().list());
@@ -143,8 +144,26 @@ schemas::PlaceSegment::Reply Saves::place(const schemas::PlaceSegment& request) 
         segment.stores.push_back(target->report.store);
         reply.targets.push_back(nodes_.locate(target->report.store));
     }
+    if (!request.replaces.empty() && !is_improvement(request, segment)) return {};
     reply.segment = catalog_.add_segment(request.save, std::move(segment));
+    if (!request.replaces.empty()) {
+        GarbageByStore garbage;
+        catalog_.drop_segment(request.save, request.replaces, garbage);
+        nodes_.stocks().collect(std::move(garbage));
+    }
     return reply;
+}
+
+// A repeated request finds the segment that it replaces gone already, and then anything is better.
+bool Saves::is_improvement(const schemas::PlaceSegment& request, const schemas::SegmentRecord& placed) {
+    const auto is_slow = [&](const base::StoreId& store) { return std::ranges::count(request.slow, store) > 0; };
+    for (const StoredSegment& old :
+         catalog_.segments(catalog_.open_save(request.save).value_or(base::CheckpointId{}))) {
+        if (old.record.id != request.replaces) continue;
+        return old.record.shape.code == placed.shape.code &&
+               std::ranges::count_if(placed.stores, is_slow) < std::ranges::count_if(old.record.stores, is_slow);
+    }
+    return true;
 }
 
 void Saves::finish_part(const schemas::FinishPart& request, Committed committed) {

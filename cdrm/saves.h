@@ -76,6 +76,7 @@ private:
     void require_current(const std::string& job, std::uint64_t attempt);
     void require_open(const schemas::SaveKey& save);
     bool may_reuse(const schemas::ReuseSegments& request, const StoredSegment& segment);
+    bool is_improvement(const schemas::PlaceSegment& request, const schemas::SegmentRecord& placed);
     schemas::CheckpointRecord assemble(const schemas::SaveKey& save, const Gathering& gathering);
     void spread_record(const schemas::CheckpointRecord& record);
     void commit(const schemas::CheckpointRecord& record);

@@ -52,6 +52,7 @@ void serve_saves(net::Server& server, Saves& saves, const Guards& guards) {
     server.answer<PlaceSegment>(writers, [&saves, guards](const Caller& caller, const PlaceSegment& request) {
         guards.jobs.require(caller.member, request.save.job, Use::write);
         PlaceSegment::Reply reply = saves.place(request);
+        if (reply.targets.empty()) return reply;
         try {
             guards.quotas.charge(request.save.job, {reply.code, request.size_bytes});
         } catch (const base::Error& over_quota) {

@@ -26,7 +26,7 @@ Connection::Connection(const Common& common, const std::optional<SettingFlags>& 
                        const std::optional<launch::RankEnvironment>& rank)
     : config_(configure(common, flags, rank)),
       session_(config_.access, config_.settings.patience.value_or(2s),
-               flags ? config_.settings.load_key() : std::nullopt) {}
+               flags ? config_.settings.load_key() : std::nullopt, config_.settings.transfer) {}
 
 std::vector<base::Path> Connection::own_folders() const {
     if (!is_embedded()) return {};

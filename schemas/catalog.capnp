@@ -50,6 +50,10 @@ struct PlaceSegment {
   sizeBytes @3 :UInt64;
   avoid @4 :Data $cpp("StoreId[]");  # Targets that have failed this writer.
   ownNode @5 :Text;
+  slow @6 :Data $cpp("StoreId[]");  # Targets that hold this writer up. Left out where that costs no safety.
+  replaces @7 :Data $cpp("SegmentId");
+  # A segment of this save that waits for a slow target. It is freed if the new one can do without that target.
+  # Otherwise it stands, and the reply has no targets.
 
   struct Reply {
     segment @0 :Data $cpp("SegmentId");

@@ -12,17 +12,18 @@ struct FragmentKey {
 }
 
 struct WritePiece {
-  # The piece is the bulk bytes. Pieces may come in any order; the one that completes the fragment makes it durable.
+  # One piece, or several that follow each other, as the bulk bytes. Requests may come in any order; the one that
+  # completes the fragment makes it durable.
 
   store @0 :Data $cpp("StoreId");  # Refused if the node's data folder is another one by now.
   fragment @1 :FragmentKey;
   shape @2 :Stored.SegmentShape;
-  piece @3 :UInt32;
-  digest @4 :Data $cpp("Digest");
+  piece @3 :UInt32;  # The first.
+  digests @4 :Data $cpp("Digest[]");  # One for each.
   ticket @5 :Data;  # See tickets.capnp.
 
   struct Reply {
-    creditBytes @0 :UInt64;                 # How much the writer may have unanswered. One piece is always allowed.
+    creditBytes @0 :UInt64;                 # How much the writer may have unanswered. One request is always allowed.
     fragmentDigest @1 :Data $cpp("Digest");  # Set once the whole fragment is durable.
   }
 }
@@ -31,10 +32,11 @@ struct ReadPiece {
   fragment @0 :FragmentKey;
   piece @1 :UInt32;
   ticket @2 :Data;
+  more @3 :UInt32;  # How many of the pieces after it to add. Together they are at most 4 MiB.
 
   struct Reply {
-    # The piece is the bulk bytes.
-    pieceDigests @0 :Data $cpp("Digest[]");
+    # The pieces are the bulk bytes.
+    pieceDigests @0 :Data $cpp("Digest[]");  # Of the whole fragment.
   }
 }
 

@@ -36,7 +36,7 @@ void keep_trying(const launch::RankEnvironment& rank, const schemas::JobSpec& sp
                  const std::function<void(store::Session&)>& work) {
     const std::optional<store::DataKey> key = spec.files.encrypted ? job_settings().load_key() : std::nullopt;
     for (bool said = false;; said = true) {
-        store::Session session({rank.identity, rank.launcher}, 10s, key);
+        store::Session session({rank.identity, rank.launcher}, 10s, key, job_settings().transfer);
         try {
             return work(session);
         } catch (const base::Error& error) {

@@ -10,6 +10,7 @@
 
 namespace ckpt::base {
 
+// For one thread at a time.
 class DiskFile {
 public:
     virtual ~DiskFile() = default;
@@ -41,6 +42,11 @@ public:
     virtual std::uint64_t free_bytes(const Path& folder) = 0;
 };
 
+// It moves large, aligned runs past the page cache where the file system can. That saves a copy into fresh pages, and
+// leaves the cache to the machine's owner.
 Disk& local_disk();
+
+// Memory that local_disk() can read into directly.
+Buffer buffer_for_disk(std::size_t size_bytes);
 
 }  // namespace ckpt::base

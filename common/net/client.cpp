@@ -114,7 +114,7 @@ base::EventLoop& Client::loop() const {
     return state_->loop;
 }
 
-base::Subscription Client::send(const Endpoint& peer, std::uint64_t kind, std::string body, base::SharedBytes bulk,
+base::Subscription Client::send(const Endpoint& peer, std::uint64_t kind, std::string body, const Bulk& bulk,
                                 base::Duration deadline, RawDone done) {
     const std::uint64_t id = ++state_->calls_made;
     const State::PeerKey key{peer.address, peer.key};
@@ -123,7 +123,7 @@ base::Subscription Client::send(const Endpoint& peer, std::uint64_t kind, std::s
         State::Connection& connection = state_->connection_to(key);
         schemas::Envelope envelope{.id = id, .kind = kind};
         if (state_->identity.insecure) envelope.caller = state_->identity.keys.public_key;
-        connection.link->send({std::move(envelope), std::move(body), std::move(bulk)});
+        connection.link->send({std::move(envelope), std::move(body)}, bulk.parts);
         connection.awaited.insert(id);
         connection.idle_checks = 0;
         state_->set_deadline(id, deadline);

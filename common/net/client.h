@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "common/base/event_loop.h"
 #include "common/base/result.h"
@@ -23,6 +24,13 @@ struct Answer {
     base::SharedBytes bulk{};
 };
 
+// Bytes that travel behind a request, and arrive as one run. They are copied before the call returns.
+struct Bulk {
+    Bulk() = default;
+    Bulk(base::SharedBytes only) : parts{std::move(only)} {}
+    std::vector<base::SharedBytes> parts;
+};
+
 // Belongs to its loop's thread. A failure to get any answer is Code::unreachable; other errors are the server's.
 class Client {
 public:
@@ -34,8 +42,8 @@ public:
     // Calls `done(base::Result<Answer<Request>>)` once, later, on the loop, unless the subscription is dropped first.
     template <typename Request, typename Done>
     [[nodiscard]] base::Subscription call(const Endpoint& peer, const Request& request, Done done,
-                                          base::SharedBytes bulk = {}, base::Duration deadline = default_deadline) {
-        return send(peer, Request::type_id, encode(request), std::move(bulk), deadline,
+                                          const Bulk& bulk = {}, base::Duration deadline = default_deadline) {
+        return send(peer, Request::type_id, encode(request), bulk, deadline,
                     [done = std::move(done)](const base::Result<RawAnswer>& raw) mutable {
                         done(base::capture([&] {
                             const RawAnswer& answer = raw.value();
@@ -63,7 +71,7 @@ private:
     };
     using RawDone = std::function<void(const base::Result<RawAnswer>&)>;
 
-    base::Subscription send(const Endpoint& peer, std::uint64_t kind, std::string body, base::SharedBytes bulk,
+    base::Subscription send(const Endpoint& peer, std::uint64_t kind, std::string body, const Bulk& bulk,
                             base::Duration deadline, RawDone done);
     std::string send_and_wait(const Endpoint& peer, std::uint64_t kind, const std::string& body,
                               base::Duration patience);

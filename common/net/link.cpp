@@ -39,8 +39,9 @@ Link::Link(base::EventLoop& loop, const Identity& identity, const Endpoint& peer
     monitor_.wake();
 }
 
-void Link::send(const Message& message) {
-    socket_.send(to_frame(message));  // fails only when the connection has closed, which the monitor reports
+void Link::send(const Message& message, std::span<const base::SharedBytes> more_bulk) {
+    // It fails only when the connection has closed, which the monitor reports.
+    socket_.send(to_frame(message, more_bulk));
 }
 
 void Link::receive(Frames frames) {

@@ -16,7 +16,7 @@ public:
     Link(base::EventLoop& loop, const Identity& identity, const Endpoint& peer, std::function<void(Message)> on_message,
          std::function<void(const base::Error&)> on_broken);
 
-    void send(const Message& message);
+    void send(const Message& message, std::span<const base::SharedBytes> more_bulk = {});
 
     // Call once a second while replies are awaited. Asks for signs of life, and breaks the link when none come.
     // It counts calls, not time, so a pause of this process is never blamed on the peer.

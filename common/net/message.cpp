@@ -16,18 +16,21 @@ struct Sizes {
 
 }  // namespace
 
-zmq::message_t to_frame(const Message& message, std::uint16_t protocol) {
+zmq::message_t to_frame(const Message& message, std::span<const base::SharedBytes> more_bulk, std::uint16_t protocol) {
     schemas::Envelope stamped = message.envelope;
     stamped.protocol = protocol;
     const std::string envelope = encode(stamped);
-    const std::size_t size = envelope.size() + message.body.size() + message.bulk.view.size();
+    const Sizes sizes{static_cast<std::uint32_t>(envelope.size()), static_cast<std::uint32_t>(message.body.size())};
+    std::vector parts{base::view_of_value(sizes), base::bytes_of(envelope), base::bytes_of(message.body),
+                      message.bulk.view};
+    for (const base::SharedBytes& part : more_bulk) parts.push_back(part.view);
+    std::size_t size = 0;
+    for (const base::ByteView part : parts) size += part.size();
     if (size >= max_frame_bytes - base::KiB) {
         base::fail(base::Code::invalid, "a message of {} is over the limit of {}", base::format_size(size),
                    base::format_size(max_frame_bytes));
     }
-    const Sizes sizes{static_cast<std::uint32_t>(envelope.size()), static_cast<std::uint32_t>(message.body.size())};
-    return join_into_frame(
-        {base::view_of_value(sizes), base::bytes_of(envelope), base::bytes_of(message.body), message.bulk.view});
+    return join_into_frame(parts);
 }
 
 Message parse_frame(zmq::message_t frame) {

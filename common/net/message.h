@@ -18,7 +18,8 @@ struct Message {
 };
 
 // Stamps the protocol version. Throws Code::invalid for a message over the size limit.
-zmq::message_t to_frame(const Message& message, std::uint16_t protocol = protocol_version);
+zmq::message_t to_frame(const Message& message, std::span<const base::SharedBytes> more_bulk = {},
+                        std::uint16_t protocol = protocol_version);
 
 // Throws Code::damaged.
 Message parse_frame(zmq::message_t frame);

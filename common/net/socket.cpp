@@ -4,16 +4,30 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cstdlib>
 
 #include "common/base/error.h"
 
 namespace ckpt::net {
 namespace {
 
+// ZeroMQ allocates each frame, and CURVE several copies of it. By default glibc hands such memory back to the kernel
+// at once, and faulting it in again costs more than the copies. Having seen a block of this size freed, it keeps up to
+// twice as much for reuse. Unlike mallopt(), that overrides nothing that the host program has set.
+void let_malloc_reuse_frames() {
+    void* volatile block = std::malloc(24 * base::MiB);
+    std::free(block);
+}
+
+zmq::context_t* make_context() {
+    let_malloc_reuse_frames();
+    return new zmq::context_t(1, 65535);
+}
+
 // Never closed: closing a context that used CURVE can break the host program's own.
 zmq::context_t& context() {
     static const pid_t owner = ::getpid();
-    static auto* const instance = new zmq::context_t(1, 65535);
+    static auto* const instance = make_context();
     if (::getpid() != owner) {
         base::fail(base::Code::invalid, "gridckpt cannot be used in a forked child of a process that has used it");
     }
@@ -78,7 +92,7 @@ Address listen(zmq::socket_t& socket, const Address& address) {
     return {address.host, Address::parse(bound.substr(std::string_view("tcp://").size())).port};
 }
 
-zmq::message_t join_into_frame(std::initializer_list<base::ByteView> parts) {
+zmq::message_t join_into_frame(std::span<const base::ByteView> parts) {
     std::size_t size = 0;
     for (const base::ByteView part : parts) size += part.size();
     zmq::message_t frame(size);

@@ -13,7 +13,7 @@ std::map<unsigned, base::Error> FragmentChecker::check(const schemas::SegmentRec
 
     // Every fragment is read at once, each a piece at a time.
     std::function<void(unsigned, std::uint32_t)> read = [&](unsigned fragment, std::uint32_t piece) {
-        calls[fragment] = fetcher_.fetch(segment, fragment, piece, [&, fragment, piece](const auto& result) {
+        calls[fragment] = fetcher_.fetch(segment, fragment, {piece}, [&, fragment, piece](const auto& result) {
             if (result.ok() && piece + 1 < layout.stripes()) return read(fragment, piece + 1);
             --reading;
             if (result.ok()) return;

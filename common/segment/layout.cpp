@@ -28,13 +28,14 @@ coding::Scheme to_scheme(const schemas::Code& code) {
     return scheme;
 }
 
-schemas::SegmentShape shape_for(const coding::Scheme& scheme, std::uint64_t size_bytes) {
-    // A piece is one message: large enough to hide the cost of sending it, and smaller for wide codes so that a
-    // stripe with its parity stays within a few MiB.
+schemas::SegmentShape shape_for(const coding::Scheme& scheme, std::uint64_t size_bytes,
+                                std::uint64_t most_piece_bytes) {
+    // Pieces are smaller for wide codes, so that a stripe with its parity stays within a few MiB.
     const std::uint64_t fitting = 4 * MiB / scheme.fragments() / (4 * KiB) * (4 * KiB);
     // The widest RDP has the largest unit and the least room, and there one unit just fits.
     const std::uint64_t unit_bytes = coding::piece_unit_of(scheme);
-    const std::uint64_t piece_bytes = std::min(fitting, usual_piece_bytes) / unit_bytes * unit_bytes;
+    const std::uint64_t wanted = std::clamp(most_piece_bytes / (4 * KiB) * (4 * KiB), 16 * KiB, usual_piece_bytes);
+    const std::uint64_t piece_bytes = std::min(fitting, wanted) / unit_bytes * unit_bytes;
     return {to_record(scheme), size_bytes, static_cast<std::uint32_t>(piece_bytes)};
 }
 
@@ -47,8 +48,8 @@ Layout::Layout(const schemas::SegmentShape& shape)
       unit_bytes_(coding::piece_unit_of(scheme_)),
       size_bytes_(shape.size_bytes),
       piece_bytes_(shape.piece_bytes) {
-    if (size_bytes_ == 0 || size_bytes_ > max_segment_bytes || piece_bytes_ < 4 * KiB || piece_bytes_ > 4 * MiB ||
-        piece_bytes_ % unit_bytes_ != 0) {
+    if (size_bytes_ == 0 || size_bytes_ > max_segment_bytes || piece_bytes_ < 4 * KiB ||
+        piece_bytes_ > max_block_bytes || piece_bytes_ % unit_bytes_ != 0) {
         base::fail(base::Code::invalid, "a segment cannot have {} bytes in pieces of {}", size_bytes_, piece_bytes_);
     }
 }
@@ -59,6 +60,14 @@ std::uint64_t Layout::payload_bytes(std::uint32_t stripe) const {
 
 std::uint64_t Layout::piece_bytes(std::uint32_t stripe) const {
     return padded_piece_bytes(scheme_, unit_bytes_, payload_bytes(stripe));
+}
+
+std::uint64_t Layout::block_bytes(Run pieces) const {
+    if (pieces.count == 0 || pieces.first >= stripes() || pieces.count > stripes() - pieces.first ||
+        pieces.count * piece_bytes_ > max_block_bytes) {
+        base::fail(base::Code::invalid, "the fragment has no block of {} from piece {}", pieces.count, pieces.first);
+    }
+    return piece_offset(pieces.count - 1) + piece_bytes(pieces.end() - 1);
 }
 
 Layout checked_layout(const schemas::SegmentRecord& record) {

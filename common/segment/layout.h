@@ -10,13 +10,24 @@ namespace ckpt::segment {
 
 constexpr std::uint64_t max_segment_bytes = 64 * base::MiB;
 constexpr std::uint64_t usual_piece_bytes = 256 * base::KiB;
+// A block is the pieces of one fragment that travel in one message.
+constexpr std::uint64_t max_block_bytes = 4 * base::MiB;
+
+// Stripes that follow each other, or their pieces in one fragment.
+struct Run {
+    std::uint32_t first = 0;
+    std::uint32_t count = 1;
+
+    std::uint32_t end() const { return first + count; }
+};
 
 schemas::Code to_record(const coding::Scheme& scheme);
 // Throws Code::invalid for a code that this release does not have.
 coding::Scheme to_scheme(const schemas::Code& code);
 
-// The shape that a new segment gets.
-schemas::SegmentShape shape_for(const coding::Scheme& scheme, std::uint64_t size_bytes);
+// The shape that a new segment gets. Its pieces are no larger than asked for, if the code allows it.
+schemas::SegmentShape shape_for(const coding::Scheme& scheme, std::uint64_t size_bytes,
+                                std::uint64_t most_piece_bytes = usual_piece_bytes);
 
 // About how much of such a segment one node holds.
 std::uint64_t share_bytes(const coding::Scheme& scheme, std::uint64_t size_bytes);
@@ -38,6 +49,14 @@ public:
     // Where a stripe's piece is in each fragment.
     std::uint64_t piece_offset(std::uint32_t stripe) const { return stripe * piece_bytes_; }
     std::uint64_t piece_bytes(std::uint32_t stripe) const;
+
+    // Throws Code::invalid unless the fragment has those pieces, and one message can hold them.
+    std::uint64_t block_bytes(Run pieces) const;
+    // Where one of them is in such a block.
+    template <typename Bytes>
+    Bytes piece_in(Bytes block, Run pieces, std::uint32_t stripe) const {
+        return block.subspan(piece_offset(stripe - pieces.first), piece_bytes(stripe));
+    }
 
     std::uint64_t fragment_bytes() const { return piece_offset(stripes() - 1) + piece_bytes(stripes() - 1); }
 

@@ -4,6 +4,23 @@
 #include "schemas/storage.h"
 
 namespace ckpt::segment {
+namespace {
+
+bool is_what_was_stored(const schemas::SegmentRecord& segment, unsigned fragment, Run pieces,
+                        const net::Answer<schemas::ReadPiece>& answer) {
+    const Layout layout(segment.shape);
+    const std::vector<base::Digest>& digests = answer.reply.piece_digests;
+    if (base::digest_of_list(digests) != segment.fragment_digests[fragment] || digests.size() < pieces.end() ||
+        answer.bulk.view.size() != layout.block_bytes(pieces)) {
+        return false;
+    }
+    for (std::uint32_t i = pieces.first; i < pieces.end(); ++i) {
+        if (base::digest_of(layout.piece_in(answer.bulk.view, pieces, i)) != digests[i]) return false;
+    }
+    return true;
+}
+
+}  // namespace
 
 PieceFetcher::PieceFetcher(net::Client& client, std::span<const schemas::Location> locations,
                            std::span<const std::string> tickets, const net::Endpoint& manager)
@@ -17,31 +34,30 @@ const schemas::Location& PieceFetcher::location(const base::StoreId& store) cons
     return found != locations_.end() ? found->second : unknown;
 }
 
-base::Subscription PieceFetcher::fetch(const schemas::SegmentRecord& segment, unsigned fragment, std::uint32_t piece,
+base::Subscription PieceFetcher::fetch(const schemas::SegmentRecord& segment, unsigned fragment, Run pieces,
                                        const Done& done) const {
     const auto step = std::make_shared<base::Subscription>();
-    send(*step, segment, fragment, piece, done);
+    send(*step, segment, fragment, pieces, done);
     return step;
 }
 
-void PieceFetcher::send(base::Subscription& step, const schemas::SegmentRecord& segment, unsigned fragment,
-                        std::uint32_t piece, const Done& done) const {
+void PieceFetcher::send(base::Subscription& step, const schemas::SegmentRecord& segment, unsigned fragment, Run pieces,
+                        const Done& done) const {
     const schemas::Location& source = location(segment.stores[fragment]);
     if (source.address.empty()) {
         const char* why = source.busy ? "busy, and serves no reads then" : "offline, or its data is gone";
         step = loop().after({}, [done, why] { done(base::Error(base::Code::unavailable, why)); });
         return;
     }
-    const auto check = [&segment, fragment, piece](const net::Answer<schemas::ReadPiece>& answer) {
-        const std::vector<base::Digest>& digests = answer.reply.piece_digests;
-        if (base::digest_of_list(digests) != segment.fragment_digests[fragment] || piece >= digests.size() ||
-            base::digest_of(answer.bulk.view) != digests[piece]) {
+    const auto check = [&segment, fragment, pieces](const net::Answer<schemas::ReadPiece>& answer) {
+        if (!is_what_was_stored(segment, fragment, pieces, answer))
             base::fail(base::Code::damaged, "it returned other bytes than were stored");
-        }
         return answer.bulk;
     };
-    const auto again = [this, &step, &segment, fragment, piece, done] { send(step, segment, fragment, piece, done); };
-    const schemas::ReadPiece request{{segment.id, static_cast<std::uint16_t>(fragment)}, piece};
+    const auto again = [this, &step, &segment, fragment, pieces, done] { send(step, segment, fragment, pieces, done); };
+    const schemas::ReadPiece request{.fragment = {segment.id, static_cast<std::uint16_t>(fragment)},
+                                     .piece = pieces.first,
+                                     .more = pieces.count - 1};
     step = tickets_.call({source.address, source.key}, request, [this, &step, check, again, done](const auto& answer) {
         if (answer.ok() || answer.error().code() != base::Code::try_again) {
             return done(base::capture([&] { return check(answer.value()); }));

@@ -1,10 +1,11 @@
-// Fetches single pieces, and checks each against the digest that its writer put in the catalog.
+// Fetches pieces, and checks each against the digest that its writer put in the catalog.
 #pragma once
 
 #include <functional>
 #include <map>
 #include <span>
 
+#include "common/segment/layout.h"
 #include "common/segment/tickets.h"
 #include "schemas/catalog.h"
 
@@ -23,12 +24,12 @@ public:
     // A store that the manager did not list has no address.
     const schemas::Location& location(const base::StoreId& store) const;
 
-    // `done` is called later, on the loop. The record must outlive the subscription.
-    [[nodiscard]] base::Subscription fetch(const schemas::SegmentRecord& segment, unsigned fragment,
-                                           std::uint32_t piece, const Done& done) const;
+    // `done` is called later, on the loop, with the pieces end to end. The record must outlive the subscription.
+    [[nodiscard]] base::Subscription fetch(const schemas::SegmentRecord& segment, unsigned fragment, Run pieces,
+                                           const Done& done) const;
 
 private:
-    void send(base::Subscription& step, const schemas::SegmentRecord& segment, unsigned fragment, std::uint32_t piece,
+    void send(base::Subscription& step, const schemas::SegmentRecord& segment, unsigned fragment, Run pieces,
               const Done& done) const;
 
     mutable Tickets tickets_;

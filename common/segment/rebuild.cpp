@@ -9,7 +9,7 @@ namespace {
 base::Result<base::SharedBytes> fetch_now(const PieceFetcher& fetcher, const schemas::SegmentRecord& segment,
                                           unsigned fragment, std::uint32_t piece) {
     std::optional<base::Result<base::SharedBytes>> result;
-    const auto call = fetcher.fetch(segment, fragment, piece, [&](const auto& fetched) { result = fetched; });
+    const auto call = fetcher.fetch(segment, fragment, {piece}, [&](const auto& fetched) { result = fetched; });
     fetcher.loop().run_until([&] { return result.has_value(); });
     return *std::move(result);
 }

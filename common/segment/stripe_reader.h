@@ -4,13 +4,15 @@
 #include <deque>
 #include <map>
 #include <memory>
+#include <optional>
 #include <set>
 #include <span>
 #include <vector>
 
 #include "common/coding/code.h"
-#include "common/segment/layout.h"
+#include "common/segment/pace.h"
 #include "common/segment/piece_fetcher.h"
+#include "common/segment/schedule.h"
 
 namespace ckpt::segment {
 
@@ -29,7 +31,7 @@ struct StripeRef {
 class StripeReader {
 public:
     // The fetcher and the records must outlive the reader.
-    StripeReader(const PieceFetcher& fetcher, std::vector<StripeRef> plan);
+    StripeReader(const PieceFetcher& fetcher, std::vector<StripeRef> plan, const Schedule& schedule = Schedule());
 
     // The next stripe of the plan, without its padding, of which only the wanted bytes are filled in; valid until the
     // next call. Runs the loop while it waits. Throws Code::unavailable, naming the nodes, when too few of its pieces
@@ -40,34 +42,51 @@ public:
     const std::map<std::string, base::Error>& troubles() const { return troubles_; }
 
 private:
-    struct Piece {
-        enum class State { unasked, asked, received, failed } state = State::unasked;
+    // One fragment's pieces of a Fetch.
+    struct Block {
+        // One that is chosen waits for room in the window before it is asked for.
+        enum class State { unasked, chosen, asked, received, failed } state = State::unasked;
         base::Subscription call;
         base::SharedBytes bytes;
     };
 
+    // Stripes that follow each other, and are fetched together.
     struct Fetch {
-        StripeRef ref;
+        const schemas::SegmentRecord* segment;
         Layout layout;
-        std::vector<Piece> pieces;
+        Run stripes;
+        std::vector<Block> blocks;
+        std::vector<unsigned> round;       // the order in which to ask
         std::vector<unsigned> shortcut{};  // the few plain pieces that hold all the wanted bytes, if they are at hand
+        std::uint32_t delivered = 0;
 
         bool is_complete() const;
-        unsigned count(Piece::State state) const;
+        unsigned count(Block::State state) const;
+        unsigned awaited() const { return count(Block::State::chosen) + count(Block::State::asked); }
+        std::uint64_t block_bytes() const { return layout.block_bytes(stripes); }
     };
 
     void read_ahead();
-    void find_shortcut(Fetch& fetch);
+    void start_fetch();
+    std::vector<unsigned> find_shortcut(const StripeRef& ref, const Layout& layout);
+    void choose_enough(Fetch& fetch);
+    std::optional<unsigned> best_unasked(const Fetch& fetch, bool is_hedge);
+    void ask_in_turn();
     void ask(Fetch& fetch, unsigned fragment);
-    void ask_for_enough(Fetch& fetch, bool is_hedge = false);
-    bool ask_for_another(Fetch& fetch, bool is_hedge = false);
+    void settle(Fetch& fetch, unsigned fragment, Block::State outcome);
     void wait_for(Fetch& fetch);
+    void turn_from(const base::StoreId& slow_store);
+    void deliver(const Fetch& fetch, std::uint32_t stripe);
+    void finish_fetch();
     [[noreturn]] void give_up(const Fetch& fetch) const;
     const coding::Code& code_for(const coding::Scheme& scheme);
 
     const PieceFetcher& fetcher_;
     std::vector<StripeRef> plan_;
+    Schedule schedule_;
+    Pace pace_;
     std::size_t started_ = 0;
+    std::uint64_t asked_bytes_ = 0;
     std::deque<Fetch> fetches_;
     std::set<base::StoreId> slow_;
     std::set<base::StoreId> failing_;

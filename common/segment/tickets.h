@@ -21,7 +21,7 @@ public:
     // it renewed and asks once more. It must outlive the subscription.
     template <typename Request, typename Done>
     [[nodiscard]] base::Subscription call(const net::Endpoint& node, Request request, Done done,
-                                          const base::SharedBytes& bulk = {}) {
+                                          const net::Bulk& bulk = {}) {
         const auto step = std::make_shared<base::Subscription>();
         request.ticket = *ticket_for(request.fragment.segment);
         const auto on_answer = [this, &step = *step, node, request, done, bulk](const auto& answer) mutable {

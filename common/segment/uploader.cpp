@@ -2,139 +2,119 @@
 
 #include <algorithm>
 
-#include "common/base/digest.h"
-
 namespace ckpt::segment {
 
 using namespace std::chrono_literals;
 
-Upload::Upload(const base::SegmentId& id, const schemas::SegmentShape& shape, std::vector<schemas::Location> targets,
-               base::SharedBytes content)
-    : record_{.id = id, .shape = shape},
-      layout_(shape),
-      code_(coding::make_code(layout_.scheme())),
-      targets_(std::move(targets)),
-      content_(std::move(content)),
-      fragments_(layout_.scheme().fragments()) {
-    if (targets_.size() != fragments_.size() || content_.view.size() != shape.size_bytes) {
-        base::fail(base::Code::invalid, "a segment's targets or content do not fit its shape");
-    }
-}
-
-std::vector<base::SharedBytes> Upload::encode_stripe(std::uint32_t stripe) const {
-    const std::size_t piece_bytes = layout_.piece_bytes(stripe);
-    base::SharedBytes bytes = content_.slice(layout_.stripe_offset(stripe), layout_.payload_bytes(stripe));
-    if (const std::size_t padded_bytes = piece_bytes * layout_.scheme().data; bytes.view.size() < padded_bytes) {
-        const base::Buffer padded(padded_bytes);
-        std::fill(std::ranges::copy(bytes.view, padded.span().begin()).out, padded.span().end(), std::byte{0});
-        bytes = padded.share();
-    }
-
-    std::vector<base::SharedBytes> pieces(fragments_.size());
-    std::vector<base::ByteSpan> to_encode(fragments_.size());
-    for (unsigned i = 0; i < pieces.size(); ++i) {
-        if (const auto offset = code_->plain_offset(i, piece_bytes)) {
-            pieces[i] = bytes.slice(*offset, piece_bytes);
-        } else {
-            const base::Buffer coded(piece_bytes);
-            to_encode[i] = coded.span();
-            pieces[i] = coded.share();
-        }
-    }
-    code_->encode(bytes.view, to_encode);
-    return pieces;
-}
-
-void Upload::note_failure(unsigned fragment, const base::Error& error) {
-    const auto same_target = [&](const TargetFailure& known) { return known.target == targets_[fragment]; };
-    if (std::ranges::none_of(failures_, same_target)) failures_.push_back({targets_[fragment], error});
-}
-
-// A fragment counts only if its node has named the very bytes that were sent as durable.
-void Upload::check_confirmations() {
-    for (unsigned i = 0; i < fragments_.size(); ++i) {
-        record_.fragment_digests.push_back(base::digest_of_list(fragments_[i].sent));
-        record_.stores.push_back(targets_[i].store);
-        if (fragments_[i].confirmed != record_.fragment_digests.back()) {
-            note_failure(i, base::Error(base::Code::failed, "it did not confirm the fragment"));
-        }
-    }
-}
-
 void Uploader::start(const std::shared_ptr<Upload>& upload, const std::string& ticket) {
-    upload->tickets_.emplace(client_, manager_, std::span(&ticket, 1));
-    queue_.push_back(upload);
+    auto tickets = std::make_unique<Tickets>(client_, options_.manager, std::span(&ticket, 1));
+    active_.push_back({upload, std::move(tickets)});
+    if (!ticker_) ticker_ = client_.loop().every(Pace::tick_period, [this] { look_for_slow_nodes(); });
+    pump();
+}
+
+void Uploader::abandon(const Upload& upload) {
+    const auto active = std::ranges::find(active_, &upload, [](const Active& each) { return each.upload.get(); });
+    if (active == active_.end()) return;
+    for (const Transfer& transfer : active->transfers) settle_account(*active, transfer.block, false);
+    active_.erase(active);
     pump();
 }
 
 void Uploader::pump() {
-    while (!queue_.empty()) {
-        const auto upload = queue_.front().lock();
-        if (!upload || !upload->wants_to_send()) {
-            queue_.pop_front();
-        } else if (has_credit(*upload)) {
-            send_stripe(*upload);
-        } else {
-            return;
+    active_.remove_if([](const Active& active) { return active.upload->has_ended(); });
+    if (active_.empty()) ticker_.reset();
+    for (Active& active : active_) {
+        while (active.upload->wants_to_send() && send_round(active)) {
         }
     }
 }
 
-bool Uploader::has_credit(const Upload& upload) {
-    constexpr std::uint64_t most_unanswered_bytes = 8 * base::MiB;  // each is also copied into a frame
-    const std::uint64_t next_bytes =
-        upload.layout_.piece_bytes(upload.next_stripe_) * upload.layout_.scheme().fragments_per_share();
-    return unanswered_bytes_ < most_unanswered_bytes &&
-           std::ranges::all_of(upload.targets_, [&](const schemas::Location& target) {
-               const Account& account = accounts_[target.store];
-               return account.unanswered_bytes == 0 || account.unanswered_bytes + next_bytes <= account.credit_bytes;
-           });
-}
+// Gives a block to each of the nodes that are furthest behind, of those that can take one. False if none could.
+bool Uploader::send_round(Active& active) {
+    Upload& upload = *active.upload;
+    const Layout& layout = upload.layout();
+    const std::uint32_t pieces = options_.schedule.pieces_per_block(layout, pace_.typical_rate());
+    const auto next_run = [&](unsigned i) {
+        return Run{upload.pieces_sent(i), std::min(pieces, layout.stripes() - upload.pieces_sent(i))};
+    };
+    const auto can_take = [&](unsigned i) {
+        return next_run(i).count > 0 && unanswered_bytes_ < Schedule::window_bytes(layout.piece_offset(pieces)) &&
+               has_credit(upload.targets()[i].store, layout.block_bytes(next_run(i)));
+    };
 
-void Uploader::send_stripe(Upload& upload) {
-    const std::uint32_t stripe = upload.next_stripe_++;
-    const std::vector<base::SharedBytes> pieces = upload.encode_stripe(stripe);
-    for (std::size_t i = 0; i < pieces.size(); ++i) {
-        const schemas::WritePiece request{.store = upload.targets_[i].store,
-                                          .fragment = {upload.record_.id, static_cast<std::uint16_t>(i)},
-                                          .shape = upload.record_.shape,
-                                          .piece = stripe,
-                                          .digest = base::digest_of(pieces[i].view)};
-        upload.fragments_[i].sent.push_back(request.digest);
-        ++upload.unanswered_;
-        accounts_[request.store].unanswered_bytes += pieces[i].view.size();
-        unanswered_bytes_ += pieces[i].view.size();
-        send_piece(upload, request, pieces[i], base::now() + patience_);
+    std::vector<unsigned> round = options_.schedule.next_round(layout.scheme().fragments());
+    std::erase_if(round, [&](unsigned i) { return !can_take(i); });
+    if (round.empty()) return false;
+    const auto sent = [&](unsigned i) { return upload.pieces_sent(i); };
+    const std::uint32_t behind = sent(std::ranges::min(round, {}, sent));
+    for (const unsigned i : round) {
+        if (sent(i) >= behind + pieces || !can_take(i)) continue;
+        const auto transfer = active.transfers.insert(
+            active.transfers.end(), {upload.take_block(i, next_run(i).count), base::now() + options_.patience});
+        const Upload::Block& block = transfer->block;
+        accounts_[block.request.store].unanswered_bytes += block.size_bytes;
+        unanswered_bytes_ += block.size_bytes;
+        if (upload.targets()[i].node != options_.own_node)
+            pace_.begin(block.request.store, block.size_bytes, base::now());
+        send(active, transfer);
     }
+    return true;
 }
 
-void Uploader::send_piece(Upload& upload, const schemas::WritePiece& request, const base::SharedBytes& piece,
-                          base::Time give_up_at) {
-    const schemas::Location& target = upload.targets_[request.fragment.index];
-    Upload::Fragment& fragment = upload.fragments_[request.fragment.index];
-    const auto on_answer = [this, &upload, &fragment, request, piece, give_up_at](const auto& answer) {
-        if (!answer.ok() && answer.error().code() == base::Code::try_again && base::now() < give_up_at) {
-            fragment.calls[request.piece] = client_.loop().after(
-                50ms, [this, &upload, request, piece, give_up_at] { send_piece(upload, request, piece, give_up_at); });
+bool Uploader::has_credit(const base::StoreId& store, std::uint64_t block_bytes) {
+    const Account& account = accounts_[store];
+    return account.unanswered_bytes == 0 || account.unanswered_bytes + block_bytes <= account.credit_bytes;
+}
+
+void Uploader::send(Active& active, std::list<Transfer>::iterator transfer) {
+    const Upload::Block& block = transfer->block;
+    const auto on_answer = [this, &active, transfer](const auto& answer) {
+        if (!answer.ok() && answer.error().code() == base::Code::try_again && base::now() < transfer->give_up_at) {
+            transfer->call = client_.loop().after(50ms, [this, &active, transfer] { send(active, transfer); });
             return;
         }
-        Account& account = accounts_[request.store];
-        account.unanswered_bytes -= piece.view.size();
-        unanswered_bytes_ -= piece.view.size();
-        --upload.unanswered_;
-        fragment.calls.erase(request.piece);
-        if (answer.ok()) {
-            const schemas::WritePiece::Reply& reply = answer.value().reply;
-            account.credit_bytes = reply.credit_bytes;
-            if (!reply.fragment_digest.empty()) fragment.confirmed = reply.fragment_digest;
-        } else {
-            upload.note_failure(request.fragment.index, answer.error());
-        }
-        if (upload.has_ended() && upload.failures_.empty()) upload.check_confirmations();
+        if (answer.ok()) accounts_[transfer->block.request.store].credit_bytes = answer.value().reply.credit_bytes;
+        settle_account(active, transfer->block, answer.ok());
+        active.upload->note_answer(transfer->block, answer);
+        active.transfers.erase(transfer);
         pump();
     };
-    sent_bytes_ += piece.view.size();
-    fragment.calls[request.piece] = upload.tickets_->call({target.address, target.key}, request, on_answer, piece);
+    const schemas::Location& target = active.upload->targets()[block.request.fragment.index];
+    sent_bytes_ += block.size_bytes;
+    transfer->call = active.tickets->call({target.address, target.key}, block.request, on_answer, block.bytes);
+}
+
+void Uploader::settle_account(const Active& active, const Upload::Block& block, bool has_arrived) {
+    const schemas::Location& target = active.upload->targets()[block.request.fragment.index];
+    accounts_[target.store].unanswered_bytes -= block.size_bytes;
+    unanswered_bytes_ -= block.size_bytes;
+    if (target.node != options_.own_node) pace_.end(target.store, has_arrived ? block.size_bytes : 0, base::now());
+}
+
+// Only a few, since each adds a node to those that the checkpoint depends on.
+void Uploader::look_for_slow_nodes() {
+    constexpr std::size_t most_slow = 3;
+    pace_.tick(base::now());
+    for (const auto& [store, account] : accounts_) {
+        if (slow_stores_.size() < most_slow && std::ranges::count(slow_stores_, store) == 0 && pace_.lags(store))
+            slow_stores_.push_back(store);
+    }
+}
+
+const schemas::Location* Uploader::worth_replacing(const Upload& upload) const {
+    constexpr double least_gain_seconds = 0.2;
+    if (slow_stores_.empty() || upload.has_ended() || !upload.failures().empty()) return nullptr;
+    const Layout& layout = upload.layout();
+    const double resend_seconds =
+        static_cast<double>(layout.fragment_bytes() * layout.scheme().fragments_per_share()) / pace_.typical_rate();
+    for (const schemas::Location& target : upload.targets()) {
+        if (std::ranges::count(slow_stores_, target.store) == 0) continue;
+        const double wait_seconds =
+            static_cast<double>(upload.unconfirmed_bytes(target.store)) / pace_.best_rate(target.store);
+        if (wait_seconds > 1.5 * resend_seconds + least_gain_seconds) return &target;
+    }
+    return nullptr;
 }
 
 }  // namespace ckpt::segment

@@ -1,73 +1,40 @@
-// Streams segments through hash, encode and send, with a bounded number of bytes in flight.
+// Sends segments to their nodes, with a bounded number of bytes in flight.
 #pragma once
 
-#include <deque>
+#include <list>
 #include <map>
 #include <memory>
 #include <optional>
-#include <vector>
 
-#include "common/coding/code.h"
-#include "common/segment/layout.h"
+#include "common/segment/pace.h"
+#include "common/segment/schedule.h"
 #include "common/segment/tickets.h"
-#include "schemas/catalog.h"
-#include "schemas/storage.h"
+#include "common/segment/upload.h"
 
 namespace ckpt::segment {
 
-struct TargetFailure {
-    schemas::Location target;
-    base::Error error;
-};
-
-// One try at storing one segment. Keep it until it has ended, or drop it together with its Uploader.
-class Upload {
-public:
-    Upload(const base::SegmentId& id, const schemas::SegmentShape& shape, std::vector<schemas::Location> targets,
-           base::SharedBytes content);
-
-    // Every fragment is durable, or some target has failed.
-    bool has_ended() const { return unanswered_ == 0 && (!failures_.empty() || next_stripe_ == layout_.stripes()); }
-    const std::vector<TargetFailure>& failures() const { return failures_; }
-    // Complete once the upload has ended with no failure.
-    const schemas::SegmentRecord& record() const { return record_; }
-
-private:
-    friend class Uploader;
-
-    struct Fragment {
-        std::vector<base::Digest> sent;
-        base::Digest confirmed;
-        std::map<std::uint32_t, base::Subscription> calls;  // by piece
-    };
-
-    bool wants_to_send() const { return failures_.empty() && next_stripe_ < layout_.stripes(); }
-    std::vector<base::SharedBytes> encode_stripe(std::uint32_t stripe) const;
-    void note_failure(unsigned fragment, const base::Error& error);
-    void check_confirmations();
-
-    schemas::SegmentRecord record_;
-    Layout layout_;
-    std::unique_ptr<coding::Code> code_;
-    std::vector<schemas::Location> targets_;
-    base::SharedBytes content_;
-    std::optional<Tickets> tickets_;
-    std::vector<Fragment> fragments_;
-    std::vector<TargetFailure> failures_;
-    std::uint32_t next_stripe_ = 0;
-    std::size_t unanswered_ = 0;
-};
-
-// Sends uploads in the order they were started, while the client's loop runs. Each node says in its replies how
-// many bytes it may be sent ahead; one segment's last sync overlaps with the next one's sending.
+// Works while the client's loop runs. Each node says in its replies how many bytes it may be sent ahead, and goes
+// through the uploads in the order they were started, without waiting for the other nodes.
 class Uploader {
 public:
-    // The manager is for renewing tickets. A node has failed once it has told one piece to try again for longer than
-    // `patience`.
-    explicit Uploader(net::Client& client, net::Endpoint manager = {}, base::Duration patience = net::default_deadline)
-        : client_(client), manager_(std::move(manager)), patience_(patience) {}
+    struct Options {
+        net::Endpoint manager{};  // for renewing tickets
+        Schedule schedule{};
+        std::string own_node{};  // needs no link, so it is no measure for the others
+        // A node has failed once it has told one block to try again for longer than this.
+        base::Duration patience = net::default_deadline;
+    };
+
+    Uploader(net::Client& client, Options options) : client_(client), options_(std::move(options)) {}
 
     void start(const std::shared_ptr<Upload>& upload, const std::string& ticket);
+    // The upload never ends after this.
+    void abandon(const Upload& upload);
+
+    // The few nodes that have been far behind the others, in the order in which that showed.
+    const std::vector<base::StoreId>& slow_stores() const { return slow_stores_; }
+    // One of those, if waiting for it would take much longer than sending the whole segment again without it.
+    const schemas::Location* worth_replacing(const Upload& upload) const;
 
     std::uint64_t sent_bytes() const { return sent_bytes_; }
 
@@ -77,19 +44,34 @@ private:
         std::uint64_t unanswered_bytes = 0;
     };
 
+    struct Transfer {
+        Upload::Block block;
+        base::Time give_up_at;
+        base::Subscription call{};
+    };
+
+    struct Active {
+        std::shared_ptr<Upload> upload;
+        std::unique_ptr<Tickets> tickets;
+        std::list<Transfer> transfers{};
+    };
+
     void pump();
-    bool has_credit(const Upload& upload);
-    void send_stripe(Upload& upload);
-    void send_piece(Upload& upload, const schemas::WritePiece& request, const base::SharedBytes& piece,
-                    base::Time give_up_at);
+    bool send_round(Active& active);
+    bool has_credit(const base::StoreId& store, std::uint64_t block_bytes);
+    void send(Active& active, std::list<Transfer>::iterator transfer);
+    void settle_account(const Active& active, const Upload::Block& block, bool has_arrived);
+    void look_for_slow_nodes();
 
     net::Client& client_;
-    net::Endpoint manager_;
-    base::Duration patience_;
-    std::deque<std::weak_ptr<Upload>> queue_;
+    Options options_;
+    Pace pace_;
+    std::vector<base::StoreId> slow_stores_;
     std::map<base::StoreId, Account> accounts_;
     std::uint64_t unanswered_bytes_ = 0;
     std::uint64_t sent_bytes_ = 0;
+    std::list<Active> active_;
+    base::Subscription ticker_;
 };
 
 }  // namespace ckpt::segment

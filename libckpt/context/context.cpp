@@ -80,7 +80,8 @@ void Context::configure(std::string_view options) {
     store::Settings& settings = config_.settings;
     settings.apply_options(options);
     if (settings.job.empty()) settings.set("job", program_invocation_short_name);
-    session_.emplace(config_.access, settings.patience.value_or(under_em ? 10min : 10s), settings.load_key());
+    session_.emplace(config_.access, settings.patience.value_or(under_em ? 10min : 10s), settings.load_key(),
+                     settings.transfer);
     signal_.emplace(settings.signal);
 }
 

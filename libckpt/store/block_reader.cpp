@@ -24,8 +24,8 @@ void BlockReader::for_each_stretch(const schemas::Block& block, Visit visit) con
 }
 
 BlockReader::BlockReader(const segment::PieceFetcher& fetcher, std::vector<const schemas::SegmentRecord*> segments,
-                         std::vector<const schemas::Block*> blocks)
-    : segments_(std::move(segments)), blocks_(std::move(blocks)), stripes_(fetcher, plan()) {}
+                         std::vector<const schemas::Block*> blocks, const segment::Schedule& schedule)
+    : segments_(std::move(segments)), blocks_(std::move(blocks)), stripes_(fetcher, plan(), schedule) {}
 
 std::vector<segment::StripeRef> BlockReader::plan() const {
     std::vector<segment::StripeRef> stripes;

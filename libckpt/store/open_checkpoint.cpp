@@ -112,7 +112,8 @@ void OpenCheckpoint::read_extents(const schemas::PartRecord& part, std::vector<E
             blocks.push_back(extent.block);
     }
 
-    BlockReader reader(fetcher_, std::move(segments), std::move(blocks));
+    BlockReader reader(fetcher_, std::move(segments), std::move(blocks),
+                       segment::Schedule(session_.transfer(), part.rank));
     BlockDecoder decoder(key);
     const schemas::Block* last = nullptr;
     base::ByteView bytes;

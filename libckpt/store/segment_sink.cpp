@@ -22,34 +22,61 @@ void SegmentSink::append(schemas::Block& block) {
 }
 
 void SegmentSink::seal() {
-    outgoing_.push_back({records_.size(), std::exchange(filling_, {}).share().slice(0, filled_bytes_), nullptr});
+    outgoing_.push_back({records_.size(), std::exchange(filling_, {}).share().slice(0, filled_bytes_)});
     records_.emplace_back();
     filled_bytes_ = 0;
     place_and_send(outgoing_.back());
 }
 
-void SegmentSink::place_and_send(Outgoing& segment) {
+// False when the segment that it was to replace stands.
+bool SegmentSink::place_and_send(Outgoing& segment, const base::SegmentId& replaces) {
     const std::uint64_t size_bytes = segment.content.view.size();
+    segment.slow_nodes_told = uploader_.slow_stores().size();
     schemas::PlaceSegment::Reply placed;
     try {
-        placed = session_.ask(schemas::PlaceSegment{request_.key, request_.rank, request_.scheme, size_bytes,
-                                                    failed_stores_, request_.own_node});
+        placed =
+            session_.ask(schemas::PlaceSegment{request_.key, request_.rank, request_.scheme, size_bytes, failed_stores_,
+                                               request_.own_node, uploader_.slow_stores(), replaces});
     } catch (const base::Error& error) {
         if (failures_.empty()) throw;
         base::fail(error.code(), "{}; {}", error.what(), base::join(failures_, "; "));
     }
+    if (placed.targets.empty() && !replaces.empty()) return false;
     if (!placed.warning.empty()) request_.warn(placed.warning);
-    segment.upload = std::make_shared<segment::Upload>(placed.segment,
-                                                       segment::shape_for(segment::to_scheme(placed.code), size_bytes),
-                                                       placed.targets, segment.content);
+    if (segment.upload) uploader_.abandon(*segment.upload);
+    const std::uint64_t block_bytes = session_.transfer().block_bytes;
+    const schemas::SegmentShape shape = segment::shape_for(segment::to_scheme(placed.code), size_bytes,
+                                                           block_bytes != 0 ? block_bytes : segment::usual_piece_bytes);
+    segment.upload = std::make_shared<segment::Upload>(placed.segment, shape, placed.targets, segment.content);
     uploader_.start(segment.upload, placed.ticket);
+    return true;
+}
+
+const schemas::Location* SegmentSink::slow_target(const Outgoing& segment) const {
+    const bool has_news = segment.slow_nodes_told < uploader_.slow_stores().size();
+    return has_news ? uploader_.worth_replacing(*segment.upload) : nullptr;
+}
+
+// Meanwhile, whatever waits for a slow node starts again with a spare, if the manager has one.
+void SegmentSink::wait_for(const Outgoing& segment) {
+    const auto is_held_up = [&](const Outgoing& each) { return slow_target(each) != nullptr; };
+    while (!segment.upload->has_ended()) {
+        session_.loop().run_until(
+            [&] { return segment.upload->has_ended() || std::ranges::any_of(outgoing_, is_held_up); });
+        for (Outgoing& each : outgoing_) {
+            if (!is_held_up(each)) continue;
+            const std::string node = slow_target(each)->node;
+            if (place_and_send(each, each.upload->record().id) && passed_over_.insert(node).second)
+                request_.warn(fmt::format("{} is much slower than the other nodes, so a spare takes its place", node));
+        }
+    }
 }
 
 // Each round rules out at least one more node, so it ends: in success, or when the manager has too few left.
 void SegmentSink::settle_oldest() {
     Outgoing& segment = outgoing_.front();
     while (true) {
-        session_.loop().run_until([&] { return segment.upload->has_ended(); });
+        wait_for(segment);
         if (segment.upload->failures().empty()) break;
         for (const segment::TargetFailure& failure : segment.upload->failures()) {
             if (std::ranges::count(failed_stores_, failure.target.store) > 0) continue;

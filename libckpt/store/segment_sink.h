@@ -1,8 +1,9 @@
-// Packs blocks into segments, and sees each segment stored, on other nodes if its first ones fail.
+// Packs blocks into segments, and sees each segment stored, on other nodes if its first ones fail or are slow.
 #pragma once
 
 #include <deque>
 #include <functional>
+#include <set>
 
 #include "common/base/buffer_pool.h"
 #include "common/segment/uploader.h"
@@ -35,7 +36,9 @@ public:
         : session_(session),
           request_(request),
           buffers_(buffers),
-          uploader_(session.client(), session.access().manager) {}
+          uploader_(session.client(), {.manager = session.access().manager,
+                                       .schedule = segment::Schedule(session.transfer(), request.rank),
+                                       .own_node = request.own_node}) {}
 
     // Room for the next block, to be filled and then passed to append(). May wait for earlier segments.
     base::ByteSpan reserve(std::size_t size_bytes);
@@ -51,11 +54,14 @@ private:
     struct Outgoing {
         std::size_t index = 0;
         base::SharedBytes content;
-        std::shared_ptr<segment::Upload> upload;
+        std::shared_ptr<segment::Upload> upload{};
+        std::size_t slow_nodes_told = 0;  // how many the manager knew of when it was last asked about this one
     };
 
     void seal();
-    void place_and_send(Outgoing& segment);
+    bool place_and_send(Outgoing& segment, const base::SegmentId& replaces = {});
+    const schemas::Location* slow_target(const Outgoing& segment) const;
+    void wait_for(const Outgoing& segment);
     void settle_oldest();
 
     Session& session_;
@@ -69,6 +75,7 @@ private:
     std::vector<schemas::SegmentRecord> records_;
     std::vector<base::StoreId> failed_stores_;
     std::vector<std::string> failures_;
+    std::set<std::string> passed_over_;
 };
 
 }  // namespace ckpt::store

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "common/segment/schedule.h"
 #include "libckpt/store/data_key.h"
 #include "libckpt/store/lease.h"
 
@@ -12,14 +13,16 @@ namespace ckpt::store {
 class Session {
 public:
     // `patience` is how long a request waits for a manager that cannot be reached.
-    Session(const net::ClusterAccess& access, base::Duration patience, const std::optional<DataKey>& key = {})
-        : access_(access), key_(key), patience_(patience), client_(loop_, access.identity) {}
+    Session(const net::ClusterAccess& access, base::Duration patience, const std::optional<DataKey>& key = {},
+            segment::TransferPolicy transfer = {})
+        : access_(access), key_(key), transfer_(transfer), patience_(patience), client_(loop_, access.identity) {}
 
     base::EventLoop& loop() { return loop_; }
     net::Client& client() { return client_; }
     const net::ClusterAccess& access() const { return access_; }
     // What is written is encrypted with it, and what is read must have been.
     const std::optional<DataKey>& key() const { return key_; }
+    const segment::TransferPolicy& transfer() const { return transfer_; }
     void set_patience(base::Duration patience) { patience_ = patience; }
 
     Lease& lease();
@@ -41,6 +44,7 @@ private:
 
     net::ClusterAccess access_;
     std::optional<DataKey> key_;
+    segment::TransferPolicy transfer_;
     base::Duration patience_;
     base::EventLoop loop_;
     net::Client client_;

@@ -87,6 +87,10 @@ constexpr auto all_settings = std::to_array<Setting>({
      [](Settings& settings, const std::string& value) {
          settings.signal = is_keyword(value, "none") ? 0 : base::parse_signal(std::string(base::trim_blanks(value)));
      }},
+    {"transfer_order", "CKPT_TRANSFER_ORDER",
+     [](Settings& settings, const std::string& value) { settings.transfer.order = segment::parse_order(value); }},
+    {"transfer_block", "CKPT_TRANSFER_BLOCK",
+     [](Settings& settings, const std::string& value) { settings.transfer.block_bytes = segment::parse_block_size(value); }},
     {"remote_every", "CKPT_REMOTE_EVERY",
      [](Settings& settings, const std::string& value) {
          settings.remote.every = is_keyword(value, "never") ? 0 : base::parse_count(value, 0, 1'000'000);

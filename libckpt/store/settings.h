@@ -8,6 +8,7 @@
 
 #include "common/base/clock.h"
 #include "common/base/config_file.h"
+#include "common/segment/schedule.h"
 #include "libckpt/store/data_key.h"
 #include "schemas/catalog.h"
 #include "schemas/memory.h"
@@ -31,6 +32,7 @@ struct Settings {
     bool compress = false;
     bool sync = false;  // no snapshot: a save blocks until it is committed
     int signal = 0;     // on which the next step saves and returns CKPT_STOP
+    segment::TransferPolicy transfer{};
     schemas::RemotePolicy remote{};
     base::Path key_file{};
     std::optional<DataKey> key{};  // given as such, and then used in place of the file

@@ -6,6 +6,7 @@
 #include <ckpt/ckpt.hpp>
 
 #include "tests/bench/support/figures.h"
+#include "tests/bench/support/turns.h"
 #include "tests/cluster/harness/local_cluster.h"
 
 namespace ckpt::bench {
@@ -37,10 +38,12 @@ public:
     // Its input is in the page cache, as the program's is in memory.
     double dd() {
         settle();
+        const base::ProcessSpec dd{
+            .program = base::find_program("dd"),
+            .arguments = {"dd", "if=input", "of=output", "bs=1M", "conv=fdatasync", "status=none"},
+            .folder = cluster_.path()};
         const double seconds = seconds_of([&] {
-            const tests::Outcome outcome =
-                cluster_.spawn({"dd", "if=input", "of=output", "bs=1M", "conv=fdatasync"}).finish();
-            if (outcome.status != 0) throw std::runtime_error(outcome.err);
+            if (base::ChildProcess(dd).wait().shell_code() != 0) throw std::runtime_error("dd failed");
         });
         cluster_.remove("output");
         return seconds;
@@ -99,26 +102,20 @@ private:
 
 void measure(bool insecure, int turns, Targets& targets) {
     Trial trial(insecure);
-    std::vector<double> dd;
-    std::vector<double> save;
-    std::vector<double> healthy;
-    std::vector<double> degraded;
-    for (int turn = 0; turn < turns; ++turn) {
-        dd.push_back(trial.dd());
-        save.push_back(trial.save());
-        healthy.push_back(trial.restore());
-        degraded.push_back(trial.restore_without_two());
-        fmt::print(stderr, "{:.3f} {:.3f} {:.3f} {:.3f}\n", dd.back(), save.back(), healthy.back(), degraded.back());
-    }
-    const auto over = [](std::vector<double> values, const std::vector<double>& baseline) {
-        for (std::size_t i = 0; i < values.size(); ++i) values[i] /= baseline[i];
-        return values;
-    };
-    fmt::print("{}: dd {:.2f} s, save {:.2f} s, restore {:.2f} s, without two nodes {:.2f} s\n",
-               insecure ? "Insecure" : "CURVE", median(dd), median(save), median(healthy), median(degraded));
-    targets.at_most("The save, against dd", over(save, dd), insecure ? 1.0 : 1.75);
-    targets.at_most("A restore, against the save", over(healthy, save), 1.0);
-    targets.at_most("Without two nodes, against a healthy restore", over(degraded, healthy), 1.2);
+    const std::vector<Samples> seconds =
+        run_in_turns({[&] { return trial.dd(); }, [&] { return trial.save(); }, [&] { return trial.restore(); },
+                      [&] { return trial.restore_without_two(); }},
+                     turns, 1);
+    const Samples& dd = seconds[0];
+    const Samples& save = seconds[1];
+    const Samples& healthy = seconds[2];
+    const Samples& degraded = seconds[3];
+    fmt::print("{}, in seconds\n  dd {}\n  save {}\n  restore {}\n  without two nodes {}\n",
+               insecure ? "Insecure" : "CURVE", median_and_range(dd), median_and_range(save), median_and_range(healthy),
+               median_and_range(degraded));
+    targets.at_most("The save, against dd", ratios(save, dd), insecure ? 1.0 : 1.75);
+    targets.at_most("A restore, against the save", ratios(healthy, save), 1.0);
+    targets.at_most("Without two nodes, against a healthy restore", ratios(degraded, healthy), 1.2);
 }
 
 }  // namespace

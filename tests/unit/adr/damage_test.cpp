@@ -68,7 +68,7 @@ TEST_F(Damage, ByWipingTheDataFolderMakesItAnotherStore) {
     fs::remove_all(scratch / "data");
     folder->refresh();
     EXPECT_NE(folder->usage().store, placed_before.store);
-    EXPECT_THAT([&] { store->write_piece(placed_before, base::bytes_of(content(0)), now); },
+    EXPECT_THAT([&] { store->write_block(placed_before, base::bytes_of(content(0)), now); },
                 fails_with(Code::unavailable, "replaced"));
 }
 

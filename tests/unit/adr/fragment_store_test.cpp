@@ -51,7 +51,7 @@ TEST_F(Fragments, AreNeverOverwritten) {
 
 TEST_F(Fragments, RefuseAPieceThatIsDamagedOrDoesNotFit) {
     const std::string bytes = content(0);
-    EXPECT_THAT([&] { store->write_piece(request(key, 1), base::bytes_of(bytes), now); },
+    EXPECT_THAT([&] { store->write_block(request(key, 1), base::bytes_of(bytes), now); },
                 fails_with(Code::damaged, "on its way"));
     EXPECT_THAT([&] { write(key, 3); }, fails_with(Code::invalid, "does not fit"));
     EXPECT_THAT([&] { write({key.segment, 2}, 0); }, fails_with(Code::invalid, "does not fit"));

@@ -31,10 +31,10 @@ protected:
                 fragment,
                 {segment::to_record({coding::CodeId::replica, 1, 1}), 3 * piece_bytes, piece_bytes},
                 piece,
-                base::digest_of(base::bytes_of(content(piece, seed)))};
+                {base::digest_of(base::bytes_of(content(piece, seed)))}};
     }
     std::optional<base::Digest> write(const schemas::FragmentKey& fragment, std::uint32_t piece, unsigned seed = 0) {
-        return store->write_piece(request(fragment, piece, seed), base::bytes_of(content(piece, seed)), now);
+        return store->write_block(request(fragment, piece, seed), base::bytes_of(content(piece, seed)), now);
     }
     std::optional<base::Digest> write_all(const schemas::FragmentKey& fragment, unsigned seed = 0) {
         write(fragment, 0, seed);
@@ -42,7 +42,7 @@ protected:
         return write(fragment, 2, seed);
     }
     std::string read(const schemas::FragmentKey& fragment, std::uint32_t piece) {
-        return std::string(base::text_of(store->read_piece(fragment, piece).bytes.span()));
+        return std::string(base::text_of(store->read_block(fragment, {piece}).bytes.span()));
     }
 
     base::Path path_of(const schemas::FragmentKey& fragment) {

@@ -90,7 +90,7 @@ TEST_P(Requests, OfAnUnknownKindOrProtocolGetAClearError) {
     Socket raw(loop, zmq::socket_type::dealer, [&](Frames frames) { reply = parse_frame(std::move(frames[0])); });
     connect(raw.raw(), user, peer);
     for (const std::string garbage : {"", "garbage", "longer garbage"}) send_one(raw, zmq::message_t(garbage));
-    send_one(raw, to_frame({{.id = 1}}, 99));
+    send_one(raw, to_frame({{.id = 1}}, {}, 99));
     loop.run_until([&] { return reply.has_value(); });
     EXPECT_THAT(reply->envelope.error_text, testing::HasSubstr("protocol 1 and the caller 99"));
 }

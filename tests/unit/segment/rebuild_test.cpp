@@ -9,7 +9,7 @@ namespace {
 class Rebuild : public StorageNodes {
 protected:
     schemas::SegmentRecord store(const std::string& scheme, std::size_t size_bytes) {
-        Uploader uploader(client);
+        Uploader uploader(client, {});
         const auto upload = upload_of(scheme, tests::random_bytes(size_bytes));
         send(uploader, upload);
         return upload->record();
@@ -33,7 +33,7 @@ TEST_F(Rebuild, GivesEveryFragmentBackExactlyAtOddSizes) {
                 rebuild(record, fragment);
                 EXPECT_EQ(
                     pieces,
-                    nodes[fragment].store.read_piece({record.id, static_cast<std::uint16_t>(fragment)}, 0).digests);
+                    nodes[fragment].store.read_block({record.id, static_cast<std::uint16_t>(fragment)}, {0}).digests);
             }
         }
     }

@@ -20,7 +20,7 @@ protected:
     void store(const std::string& scheme, std::size_t size_bytes) {
         content = tests::random_bytes(size_bytes, size_bytes);
         const auto upload = upload_of(scheme, content);
-        Uploader uploader(client);
+        Uploader uploader(client, {});
         send(uploader, upload);
         record = upload->record();
     }
@@ -69,7 +69,7 @@ TEST_F(Reads, GoAroundAMissingFragmentAndOneThatOnlyTheCatalogKnowsIsWrong) {
     store("ida:3+2", 100'000);
     nodes[0].store.drop_segment(record.id);
     nodes[1].server.accept<ReadPiece>({Role::user}, [&](const auto& in) {
-        const auto piece = nodes[2].store.read_piece({record.id, 2}, in.request.piece);
+        const auto piece = nodes[2].store.read_block({record.id, 2}, {in.request.piece, in.request.more + 1});
         in.responder.reply({piece.digests}, piece.bytes.share());
     });
     EXPECT_TRUE(read() == content);
@@ -80,7 +80,7 @@ TEST_F(Reads, GoAroundAMissingFragmentAndOneThatOnlyTheCatalogKnowsIsWrong) {
 TEST_F(Reads, GoAroundAPieceThatWasDamagedOnItsWay) {
     store("ida:3+2", 100'000);
     nodes[0].server.accept<ReadPiece>({Role::user}, [&](const auto& in) {
-        const auto piece = nodes[0].store.read_piece(in.request.fragment, in.request.piece);
+        const auto piece = nodes[0].store.read_block(in.request.fragment, {in.request.piece, in.request.more + 1});
         piece.bytes.span()[5] ^= std::byte{1};
         in.responder.reply({piece.digests}, piece.bytes.share());
     });
@@ -105,7 +105,7 @@ TEST_F(Reads, OfPartOfAStripeAskOnlyItsOwnNodeUnlessThatFails) {
         nodes[i].server.accept<ReadPiece>({Role::user}, [&, i](const auto& in) {
             ++asked[i];
             if (i == 1 && second_fails) base::fail(Code::damaged, "rot");
-            const auto piece = nodes[i].store.read_piece(in.request.fragment, in.request.piece);
+            const auto piece = nodes[i].store.read_block(in.request.fragment, {in.request.piece, in.request.more + 1});
             in.responder.reply({piece.digests}, piece.bytes.share());
         });
     }

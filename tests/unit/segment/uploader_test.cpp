@@ -17,7 +17,7 @@ protected:
         nodes[1].server.accept<WritePiece>({Role::user}, handler);
     }
     void store_on_node1(const Piece& in, std::uint64_t credit_bytes) {
-        const auto digest = nodes[1].store.write_piece(in.request, in.bulk.view, base::now());
+        const auto digest = nodes[1].store.write_block(in.request, in.bulk.view, base::now());
         in.responder.reply({credit_bytes, digest.value_or(base::Digest{})});
     }
     void expect_only_node1_failed(const std::string& reason) {
@@ -27,13 +27,13 @@ protected:
     }
 
     static constexpr unsigned stripes = 20;
-    Uploader uploader{client};
+    Uploader uploader{client, {.schedule = Schedule({.block_bytes = piece_bytes})}};
     std::shared_ptr<Upload> upload = upload_of("ida:2+1", tests::random_bytes(stripes * 2 * piece_bytes));
 };
 
 TEST_F(Uploads, GiveUpOnANodeWhoseDiskNeverCatchesUp) {
     play_node1([](const Piece&) { base::fail(Code::try_again, "the disk is behind"); });
-    Uploader impatient(client, {}, 100ms);
+    Uploader impatient(client, {.patience = 100ms});
     send(impatient, upload);
     expect_only_node1_failed("the disk is behind");
 }

@@ -1,0 +1,49 @@
+#include "common/segment/schedule.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "common/base/choices.h"
+#include "common/base/error.h"
+#include "common/base/text.h"
+#include "common/base/units.h"
+
+namespace ckpt::segment {
+
+using base::KiB;
+using base::MiB;
+
+Order parse_order(std::string_view text) {
+    return static_cast<Order>(base::pick_choice(text, "an order", {"first", "random", "hash"}));
+}
+
+std::uint64_t parse_block_size(std::string_view text) {
+    if (base::is_keyword(text, "auto")) return 0;
+    const std::uint64_t size_bytes = base::parse_size(text);
+    if (size_bytes < 16 * KiB || size_bytes > max_block_bytes)
+        base::fail(base::Code::invalid, "{} is not from 16KiB to 4MiB, nor auto", base::quote(text));
+    return size_bytes;
+}
+
+std::vector<unsigned> Schedule::next_round(unsigned fragments) {
+    std::vector<unsigned> round(fragments);
+    std::iota(round.begin(), round.end(), 0);
+    if (policy_.order == Order::random) std::ranges::shuffle(round, chance_);
+    if (policy_.order == Order::hash) std::ranges::rotate(round, round.begin() + rank_ % fragments);
+    return round;
+}
+
+// Large blocks save CPU time, which counts only on fast paths. On slow ones they would hold up pings, and hide for
+// long which node is behind.
+std::uint32_t Schedule::pieces_per_block(const Layout& layout, double node_bytes_per_second) const {
+    constexpr double seconds_per_block = 0.025;
+    const std::uint64_t automatic = std::min<double>(node_bytes_per_second * seconds_per_block, MiB);
+    const std::uint64_t block_bytes = policy_.block_bytes != 0 ? policy_.block_bytes : automatic;
+    return std::max<std::uint64_t>(block_bytes / layout.piece_offset(1), 1);
+}
+
+std::uint64_t Schedule::window_bytes(std::uint64_t block_bytes) {
+    return std::clamp(16 * block_bytes, 8 * MiB, 16 * MiB);
+}
+
+}  // namespace ckpt::segment
