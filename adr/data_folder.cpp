@@ -57,7 +57,8 @@ void DataFolder::Draft::publish(Shelf shelf, const std::string& name) {
     folder_.disk_.sync_folder(folder_.path_of(shelf));
     path_.clear();
 
-    const std::scoped_lock lock(folder_.naming_mutex_, folder_.mutex_);
+    const std::shared_lock naming(folder_.naming_mutex_);
+    const std::lock_guard lock(folder_.mutex_);
     folder_.forget({shelf, name});
     folder_.sizes_[{shelf, name}] = size_bytes;
     folder_.used_bytes_ += size_bytes;
@@ -182,14 +183,15 @@ std::vector<std::string> DataFolder::list(Shelf shelf) {
 }
 
 void DataFolder::remove(Shelf shelf, const std::string& name) {
-    const std::lock_guard naming(naming_mutex_);
-    disk_.remove(path_of(shelf) / name);
-    const std::lock_guard lock(mutex_);
+    const std::shared_lock naming(naming_mutex_);
+    std::unique_lock lock(mutex_);
     forget({shelf, name});
+    lock.unlock();
+    disk_.remove(path_of(shelf) / name);
 }
 
 void DataFolder::remove_with_prefix(Shelf shelf, const std::string& prefix) {
-    const std::lock_guard naming(naming_mutex_);
+    const std::shared_lock naming(naming_mutex_);
     while (true) {
         std::unique_lock lock(mutex_);
         const auto found = sizes_.lower_bound({shelf, prefix});

@@ -4,6 +4,7 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <shared_mutex>
 #include <string>
 #include <vector>
 
@@ -73,7 +74,9 @@ private:
     base::Disk& disk_;
     const base::Path root_;
 
-    std::mutex naming_mutex_;   // orders changes to names on the disk with their entries in `sizes_`
+    // Keeps a listing of the disk apart from changes to the names in `sizes_`. Those share it, so that a write never
+    // waits for a deletion.
+    std::shared_mutex naming_mutex_;
     mutable std::mutex mutex_;  // guards the rest, and is never held across a call to the disk
     SpaceLimits limits_;
     base::StoreId id_;

@@ -4,7 +4,8 @@ ckpt_library(ckpt_cdrm
             catalog.cpp catalog_fragments.cpp catalog_recovery.cpp catalog_schema.cpp checkpoints.cpp config.cpp
             failure_domains.cpp failure_rate.cpp fragment_search.cpp
             health.cpp id_issuer.cpp leases.cpp membership.cpp node_watcher.cpp nodes.cpp placement.cpp
-            repair_plan.cpp repair_survey.cpp repairs.cpp retention.cpp saves.cpp service.cpp stocks.cpp
-            catalog_owners.cpp member_service.cpp member_store.cpp ownership.cpp quotas.cpp roster.cpp
+            record_spread.cpp repair_plan.cpp repair_survey.cpp repairs.cpp retention.cpp saves.cpp service.cpp
+            stocks.cpp catalog_checkpoints.cpp catalog_owners.cpp member_service.cpp member_store.cpp ownership.cpp
+            quotas.cpp roster.cpp
     PUBLIC ckpt_database ckpt_segment
     PRIVATE Boost::headers)

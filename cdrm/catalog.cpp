@@ -3,7 +3,6 @@
 #include <utility>
 
 #include "cdrm/catalog_schema.h"
-#include "common/base/job_names.h"
 
 namespace ckpt::cdrm {
 
@@ -168,8 +167,9 @@ void Catalog::add_copy(schemas::CheckpointRecord& record, GarbageByStore& garbag
         reserve_versions(record.save.job, record.owner, record.version);
         for (const schemas::SegmentRecord& segment : record.segments)
             database_.run("INSERT INTO segment_uses VALUES (?, ?)", {record.id, segment.id});
-        for (const CheckpointRow& row : checkpoints(record.save.job)) {
-            if (row.head.version == record.version) erase({row.head.id}, garbage);
+        for (const CheckpointRow& row :
+             read_checkpoints("WHERE job = ? AND version = ?", {record.save.job, record.version})) {
+            erase({row.head.id}, garbage);
         }
         insert_checkpoint(record);
     });
@@ -196,7 +196,10 @@ void Catalog::commit(const schemas::CheckpointRecord& record, GarbageByStore& ga
         std::set<SegmentId> kept;
         for (schemas::SegmentRecord segment : record.segments) {
             kept.insert(segment.id);
-            insert_segment(record.id, segment);  // new only to a catalog that is an older copy
+            // Only a catalog that is an older copy does not have it as the save's yet.
+            if (!database_.integer("SELECT 1 FROM segment_uses WHERE user = ? AND segment = ?",
+                                   {record.id, segment.id}))
+                insert_segment(record.id, segment);
             segment.stores.clear();
             database_.run("UPDATE segments SET record = ? WHERE id = ?", {base::bytes_of(encode(segment)), segment.id});
             database_.run("UPDATE fragments SET durable_since = ? WHERE segment = ? AND durable_since IS NULL",
@@ -223,51 +226,6 @@ void Catalog::release_segments(const CheckpointId& user, const std::set<SegmentI
     }
 }
 
-std::vector<CheckpointRow> Catalog::select_checkpoints(const std::string& condition, base::SqlValues values) {
-    std::vector<CheckpointRow> rows;
-    database_.each(
-        "SELECT id, job, version, attempt, sequence, owner, created_unix_ms, ranks, size_bytes, removed "
-        "FROM checkpoints WHERE " +
-            condition + " ORDER BY max(created_unix_ms) OVER (PARTITION BY job ORDER BY version), version",
-        values, [&](const SqlRow& row) {
-            rows.push_back({{.format = schemas::format_version,
-                             .id = row.id<CheckpointId>(0),
-                             .save = {row.text(1), row.count(3), row.count(4)},
-                             .version = row.count(2),
-                             .owner = row.text(5),
-                             .created_unix_ms = row.integer(6),
-                             .ranks = static_cast<std::uint32_t>(row.count(7))},
-                            row.count(8),
-                            row.integer(9) != 0});
-        });
-    return rows;
-}
-
-std::vector<CheckpointRow> Catalog::checkpoints(const std::string& job) {
-    return job.empty() ? select_checkpoints("true", {}) : select_checkpoints("job = ?", {job});
-}
-
-std::vector<CheckpointRow> Catalog::checkpoints_under(const std::string& prefix) {
-    return select_checkpoints("job BETWEEN ? AND ? AND NOT removed", {prefix, prefix + '\x7f'});
-}
-
-std::vector<std::string> Catalog::internal_jobs() {
-    std::vector<std::string> jobs;
-    const std::string first(base::internal_prefix);
-    const std::string parcels(base::parcel_prefix);
-    database_.each(
-        "SELECT DISTINCT job FROM checkpoints WHERE (job BETWEEN ? AND ? OR job BETWEEN ? AND ?) AND NOT removed",
-        {first, parcels, parcels + '\x7f', first + '\x7f'}, [&](const SqlRow& row) { jobs.push_back(row.text(0)); });
-    return jobs;
-}
-
-std::vector<std::string> Catalog::jobs_with_surplus(unsigned keep) {
-    std::vector<std::string> jobs;
-    database_.each("SELECT job FROM checkpoints GROUP BY job HAVING count(*) > ? OR max(removed)", {keep},
-                   [&](const SqlRow& row) { jobs.push_back(row.text(0)); });
-    return jobs;
-}
-
 schemas::CheckpointRecord Catalog::record(const CheckpointRow& checkpoint, std::optional<unsigned> rank) {
     schemas::CheckpointRecord record = checkpoint.head;
     std::set<SegmentId> wanted;
@@ -288,11 +246,6 @@ bool Catalog::is_resizable(const CheckpointId& checkpoint) {
         resizable = resizable && schemas::decode<schemas::PartRecord>(row.blob(0)).resizable;
     });
     return resizable;
-}
-
-unsigned Catalog::mark_removed(const std::string& job, std::uint64_t version) {
-    return database_.run("UPDATE checkpoints SET removed = 1 WHERE job = ? AND ? IN (0, version) AND NOT removed",
-                         {job, version});
 }
 
 void Catalog::mark_removed_under(const std::vector<std::string>& prefixes) {

@@ -54,11 +54,17 @@ struct Garbage {
 };
 using GarbageByStore = std::map<base::StoreId, Garbage>;
 
+// The upper end of a range of versions or saves that has none.
+constexpr std::uint64_t no_limit = UINT64_MAX;
+
 class Catalog {
 public:
     explicit Catalog(const base::Path& file);
 
     const IdIssuer& ids() const { return ids_; }
+
+    // Makes one transaction, with one sync, of all the changes in `work`. None is durable before this returns.
+    void together(const std::function<void()>& work) { database_.transaction(work); }
 
     void store_node(const std::string& name, schemas::NodeState state, const NodeRow& node);
     std::map<std::string, NodeRow> nodes();
@@ -92,13 +98,25 @@ public:
     // See IdIssuer::adopt_up_to.
     void adopt_epochs(const std::vector<base::SegmentId>& ids);
 
+    // Finding checkpoints; in catalog_checkpoints.cpp. A job may keep thousands, so what a save or a restore asks
+    // does not read them all.
     // Of one job, or of all for an empty name; oldest first.
     std::vector<CheckpointRow> checkpoints(const std::string& job);
+    // The newest among the versions from `least` to `most` that was not removed.
+    std::optional<CheckpointRow> newest(const std::string& job, std::uint64_t least, std::uint64_t most);
+    // Those that were removed, and those older than the newest `keep` of the others.
+    std::vector<CheckpointRow> surplus(const std::string& job, unsigned keep);
+    // The newest that the attempt has committed among its saves from `least` to `most`, or 0.
+    std::uint64_t version_of_saves(const std::string& job, std::uint64_t attempt, std::uint64_t least,
+                                   std::uint64_t most);
+    // Whether the job has that version, or a lower one that was made later.
+    bool has_rival_of(const std::string& job, std::uint64_t version, std::int64_t created_unix_ms);
     // Of the jobs whose names start with the prefix, leaving out those that were removed.
     std::vector<CheckpointRow> checkpoints_under(const std::string& prefix);
     // But for those that belong to other clusters.
     std::vector<std::string> internal_jobs();
     std::vector<std::string> jobs_with_surplus(unsigned keep);
+
     // Of a save or a checkpoint.
     std::vector<StoredSegment> segments(const base::CheckpointId& user);
     // With every part, or with that of one rank.
@@ -138,7 +156,9 @@ public:
                         const base::StoreId& store);
 
 private:
+    // Oldest first.
     std::vector<CheckpointRow> select_checkpoints(const std::string& condition, base::SqlValues values);
+    std::vector<CheckpointRow> read_checkpoints(const std::string& clauses, base::SqlValues values);
     std::vector<StoredSegment> select_segments(const std::string& condition, base::SqlValues values);
     base::CheckpointId start_save(const schemas::SaveKey& save);
     void insert_checkpoint(const schemas::CheckpointRecord& record);

@@ -6,7 +6,7 @@ namespace ckpt::cdrm {
 bool Catalog::holds(const std::string& job) {
     return database_
         .integer(
-            "SELECT 1 FROM checkpoints WHERE job = ?1 AND NOT removed UNION ALL SELECT 1 FROM saves WHERE job = ?1 "
+            "SELECT 1 FROM checkpoints WHERE job = ?1 AND removed = 0 UNION ALL SELECT 1 FROM saves WHERE job = ?1 "
             "LIMIT 1",
             {job})
         .has_value();

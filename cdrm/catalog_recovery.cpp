@@ -78,13 +78,10 @@ void CatalogRecovery::fetch_next() {
 // Its own name, unless that is another member's now, or has other work that it would be mixed up with or would
 // displace.
 std::string CatalogRecovery::name_for(const schemas::CheckpointRecord& record) {
-    const auto clashes = [&](const CheckpointRow& row) {
-        return row.head.version == record.version ||
-               (row.head.version < record.version && row.head.created_unix_ms > record.created_unix_ms);
-    };
     const auto is_taken = [&](const std::string& name) {
         const std::string owner = catalog_.job(name).owner;
-        return (!owner.empty() && owner != record.owner) || std::ranges::any_of(catalog_.checkpoints(name), clashes);
+        return (!owner.empty() && owner != record.owner) ||
+               catalog_.has_rival_of(name, record.version, record.created_unix_ms);
     };
     std::string name = record.save.job;
     for (int copy = 1; is_taken(name); ++copy) {

@@ -98,6 +98,9 @@ CREATE TABLE availability (
     hours BLOB NOT NULL,  -- DayRecord, in availability.h
     PRIMARY KEY (day, node)
 ) WITHOUT ROWID;
+)sql",
+                                   R"sql(
+CREATE INDEX kept_versions ON checkpoints (job, removed, version);
 )sql"};
 
 }  // namespace

@@ -18,6 +18,12 @@ struct Cdrm {
           repairs(config, catalog, nodes, links, leases, clock),
           recovery(catalog, nodes, links) {}
 
+    // Notices nodes that are silent or slow. Call it several times a second.
+    void tick() {
+        nodes.on_tick();
+        saves.hurry_commits();
+    }
+
     // Frees what is no longer held, and starts repairs. Call it every second or so.
     void sweep() {
         leases.expire(clock());

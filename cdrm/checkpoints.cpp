@@ -1,7 +1,6 @@
 #include "cdrm/checkpoints.h"
 
 #include <algorithm>
-#include <limits>
 
 #include "cdrm/retention.h"
 #include "common/base/job_names.h"
@@ -36,11 +35,10 @@ std::vector<std::string> Checkpoints::node_names(const std::set<base::StoreId>& 
 
 std::optional<Choice> Checkpoints::choose(const std::string& job, std::uint64_t least, std::uint64_t most) {
     nodes_.require_all_known(job);
-    const std::vector<CheckpointRow> rows = visible(job);
     std::string passed_over;
-    for (auto row = rows.rbegin(); row != rows.rend(); ++row) {
+    least = std::max<std::uint64_t>(least, 1);
+    for (auto row = catalog_.newest(job, least, most); row; row = catalog_.newest(job, least, row->head.version - 1)) {
         const std::uint64_t version = row->head.version;
-        if (version < least || version > most) continue;
         const Health health = nodes_.health_of(catalog_.segments(row->head.id));
         if (health.is_restorable()) {
             return Choice{*row, passed_over.empty() ? "" : fmt::format("{}; using version {}", passed_over, version)};
@@ -74,14 +72,12 @@ Search Checkpoints::search(const std::string& job, std::uint64_t least, std::uin
 
 schemas::OpenCheckpoint::Reply Checkpoints::open(const schemas::OpenCheckpoint& request) {
     base::check_job_name(request.job);
-    const std::uint64_t newest = request.below != 0 ? request.below - 1 : std::numeric_limits<std::uint64_t>::max();
+    const std::uint64_t newest = request.below != 0 ? request.below - 1 : no_limit;
     const std::uint64_t most = request.version != 0 ? request.version : newest;
     std::optional<Choice> choice;
     if (request.even_out_of_reach) {
         nodes_.require_all_known(request.job);
-        for (const CheckpointRow& row : visible(request.job)) {
-            if (row.head.version >= request.version && row.head.version <= most) choice = Choice{row};
-        }
+        if (const auto row = catalog_.newest(request.job, request.version, most)) choice = Choice{*row};
     } else if (request.local_only) {
         choice = choose(request.job, request.version, most);
     } else {
@@ -144,7 +140,8 @@ std::uint64_t Checkpoints::remove(const schemas::RemoveCheckpoints& request) {
     leases_.require_free(request.job, catalog_.job(request.job).attempt, request.request, clock_());
     std::set<std::uint64_t> versions;
     if (remote_ != nullptr) versions = remote_->remove(request.job, request.version);
-    for (const CheckpointRow& row : visible(request.job)) versions.erase(row.head.version);
+    std::erase_if(versions,
+                  [&](std::uint64_t version) { return catalog_.newest(request.job, version, version).has_value(); });
     const std::uint64_t removed = catalog_.mark_removed(request.job, request.version) + versions.size();
     if (recent_removals_.size() >= 256) recent_removals_.pop_front();
     recent_removals_.emplace_back(request.request, removed);
@@ -158,31 +155,32 @@ void Checkpoints::discard(const std::string& job) {
     retire(job);
 }
 
-void Checkpoints::retire(const std::string& job) {
-    if (!leases_are_known()) return;
-    const ManagedJob* managed = leases_.managed(job);
-    std::vector<KeptVersion> versions;
-    std::map<std::uint64_t, base::CheckpointId> ids;
-    const std::vector<CheckpointRow> rows = catalog_.checkpoints(job);
-    bool newer_restorable = false;  // from there on, the health of older ones decides nothing
-    for (auto row = rows.rbegin(); row != rows.rend(); ++row) {
-        const schemas::CheckpointRecord& head = row->head;
-        const bool restorable =
-            !newer_restorable && !row->removed && nodes_.health_of(catalog_.segments(head.id)).is_restorable();
-        newer_restorable = newer_restorable || restorable;
-        const bool pinned = leases_.is_pinned(head.id) ||
-                            (managed != nullptr && managed->pinned_version == head.version) ||
-                            (remote_ != nullptr && remote_->pins(job, head.version));
-        versions.push_back({head.version, restorable, pinned, row->removed});
-        ids[head.version] = head.id;
+std::uint64_t Checkpoints::newest_restorable(const std::string& job) {
+    for (auto row = catalog_.newest(job, 1, no_limit); row; row = catalog_.newest(job, 1, row->head.version - 1)) {
+        if (nodes_.health_of(catalog_.segments(row->head.id)).is_restorable()) return row->head.version;
     }
-    std::ranges::reverse(versions);
+    return 0;
+}
 
+void Checkpoints::erase_surplus(const std::string& job, std::uint64_t pinned_version, GarbageByStore& garbage) {
+    if (!leases_are_known()) return;
+    const std::vector<CheckpointRow> surplus = catalog_.surplus(job, keep_);
+    if (surplus.empty()) return;
+    const std::uint64_t restorable = newest_restorable(job);
     std::vector<base::CheckpointId> retired;
-    for (const std::uint64_t version : versions_to_retire(versions, keep_)) retired.push_back(ids[version]);
-    if (retired.empty()) return;
+    for (const CheckpointRow& row : surplus) {
+        const schemas::CheckpointRecord& head = row.head;
+        const bool pinned = leases_.is_pinned(head.id) || head.version == pinned_version ||
+                            (remote_ != nullptr && remote_->pins(job, head.version));
+        if (may_retire({head.version, pinned, row.removed}, restorable)) retired.push_back(head.id);
+    }
+    if (!retired.empty()) catalog_.erase(retired, garbage);
+}
+
+void Checkpoints::retire(const std::string& job) {
+    const ManagedJob* managed = leases_.managed(job);
     GarbageByStore garbage;
-    catalog_.erase(retired, garbage);
+    erase_surplus(job, managed != nullptr ? managed->pinned_version : 0, garbage);
     nodes_.stocks().collect(std::move(garbage));
 }
 

@@ -44,6 +44,9 @@ public:
     void discard(const std::string& job);
 
     void retire(const std::string& job);
+    // The same inside a transaction of the caller's, who hands the garbage to the stocks once that is durable.
+    // The version that the job's ranks were to restore counts as released.
+    void retire_after_commit(const std::string& job, GarbageByStore& garbage) { erase_surplus(job, 0, garbage); }
     void retire_all();
 
     // False while clients may not yet have told a restarted manager what they hold.
@@ -53,6 +56,8 @@ public:
 
 private:
     std::vector<CheckpointRow> visible(const std::string& job);
+    std::uint64_t newest_restorable(const std::string& job);
+    void erase_surplus(const std::string& job, std::uint64_t pinned_version, GarbageByStore& garbage);
     std::vector<std::string> node_names(const std::set<base::StoreId>& stores) const;
 
     unsigned keep_;

@@ -2,17 +2,8 @@
 
 namespace ckpt::cdrm {
 
-std::vector<std::uint64_t> versions_to_retire(std::span<const KeptVersion> versions, unsigned keep) {
-    std::vector<std::uint64_t> retired;
-    unsigned newer = 0;
-    bool newer_restorable = false;
-    for (auto kept = versions.rbegin(); kept != versions.rend(); ++kept) {
-        if (!kept->pinned && (kept->removed || (newer >= keep && newer_restorable))) retired.push_back(kept->version);
-        if (kept->removed) continue;
-        ++newer;
-        newer_restorable = newer_restorable || kept->restorable;
-    }
-    return retired;
+bool may_retire(const SurplusVersion& surplus, std::uint64_t newest_restorable) {
+    return !surplus.pinned && (surplus.removed || surplus.version < newest_restorable);
 }
 
 }  // namespace ckpt::cdrm

@@ -2,20 +2,18 @@
 #pragma once
 
 #include <cstdint>
-#include <span>
-#include <vector>
 
 namespace ckpt::cdrm {
 
-struct KeptVersion {
+// One that is older than those which the job keeps, or that its user has removed.
+struct SurplusVersion {
     std::uint64_t version = 0;
-    bool restorable = false;  // now
-    bool pinned = false;      // someone is reading it
-    bool removed = false;     // by its user
+    bool pinned = false;  // someone is reading it
+    bool removed = false;
 };
 
-// `versions` is oldest first. The newest `keep` stay. An older one goes only while a newer one can be restored, so
-// that an outage never costs the last usable checkpoint. Nothing goes while it is pinned.
-std::vector<std::uint64_t> versions_to_retire(std::span<const KeptVersion> versions, unsigned keep);
+// An old version goes only while a newer one can be restored, so that an outage never costs the last usable
+// checkpoint. Nothing goes while it is pinned. `newest_restorable` is 0 if there is none.
+bool may_retire(const SurplusVersion& surplus, std::uint64_t newest_restorable);
 
 }  // namespace ckpt::cdrm

@@ -45,7 +45,8 @@ void Saves::adopt_recorded_saves() {
         adopting_.insert(save.job);
         links_.read_record(*holder, *id, [this, save](const base::Result<schemas::CheckpointRecord>& record) {
             adopting_.erase(save.job);
-            record.ok() ? commit(record.value()) : inherited_.push_back(save);
+            if (!record.ok()) return inherited_.push_back(save);
+            commit(record.value());
         });
     }
 }
@@ -78,9 +79,7 @@ schemas::ClaimJob::Reply Saves::claim(const schemas::ClaimJob& request, const st
     for (const SaveKey& save : catalog_.open_saves()) {
         if (save.job == request.job) reply.sequence = std::max(reply.sequence, save.sequence);
     }
-    for (const CheckpointRow& row : catalog_.checkpoints(request.job)) {
-        if (row.head.save.attempt == reply.attempt) reply.version = row.head.version;
-    }
+    if (request.attempt != 0) reply.version = catalog_.version_of_saves(request.job, reply.attempt, 0, no_limit);
     return reply;
 }
 
@@ -169,8 +168,9 @@ bool Saves::is_improvement(const schemas::PlaceSegment& request, const schemas::
 void Saves::finish_part(const schemas::FinishPart& request, Committed committed) {
     const SaveKey& save = request.save;
     base::check_job_name(save.job);
-    for (const CheckpointRow& row : catalog_.checkpoints(save.job)) {
-        if (row.head.save == save) return committed(row.head.version);
+    if (!catalog_.open_save(save)) {
+        const std::uint64_t version = catalog_.version_of_saves(save.job, save.attempt, save.sequence, save.sequence);
+        if (version != 0) return committed(version);
     }
     require_open(save);
     nodes_.require_settled();
@@ -183,7 +183,7 @@ void Saves::finish_part(const schemas::FinishPart& request, Committed committed)
                       : static_cast<void>(gathering.waiting[request.part.rank] = std::move(committed));
     if (gathering.parts.size() < gathering.ranks || std::exchange(gathering.committing, true)) return;
     try {
-        spread_record(assemble(save, gathering));
+        spread_record(save, gathering);
     } catch (const Error& error) {
         give_up(save, error);
     }
@@ -231,38 +231,29 @@ schemas::CheckpointRecord Saves::assemble(const SaveKey& save, const Gathering& 
     return record;
 }
 
-// The record goes to every holder. The commit waits only for as many copies as outlast the fragments, so one
-// frozen node does not hold it up.
-void Saves::spread_record(const schemas::CheckpointRecord& record) {
-    struct Tally {
-        schemas::CheckpointRecord record;
-        std::size_t wanted = coding::max_fragments;
-        std::size_t unanswered = 0;
-        std::size_t durable = 0;
-        bool decided = false;
+void Saves::spread_record(const SaveKey& save, Gathering& gathering) {
+    const auto decide = [this](const schemas::CheckpointRecord& record, bool any_is_durable) {
+        if (any_is_durable) return commit(record);
+        give_up(record.save, Error(Code::unavailable, "no node could store the commit record"));
+        return false;
     };
-    const auto tally = std::make_shared<Tally>(Tally{record});
-    std::set<const Node*> holders;
-    for (const schemas::SegmentRecord& segment : record.segments) {
-        tally->wanted = std::min<std::size_t>(tally->wanted, segment::to_scheme(segment.shape.code).tolerance() + 1);
-        for (const base::StoreId& store : segment.stores) holders.insert(nodes_.membership().holder_of(store));
-    }
-    holders.erase(nullptr);
-    tally->unanswered = holders.size();
-    for (const Node* holder : holders) {
-        links_.write_record(*holder, record, [this, tally](bool durable) {
-            tally->durable += durable ? 1 : 0;
-            const bool enough = --tally->unanswered == 0 || tally->durable >= tally->wanted;
-            if (!enough || std::exchange(tally->decided, true)) return;
-            if (tally->durable > 0) return commit(tally->record);
-            give_up(tally->record.save, Error(Code::unavailable, "no node could store the commit record"));
-        });
+    const auto spread = std::make_shared<RecordSpread>(nodes_.membership(), links_, assemble(save, gathering), decide);
+    gathering.spread = spread;
+    spread->start();
+}
+
+void Saves::hurry_commits() {
+    for (const auto& [key, gathering] : gatherings_) {
+        if (const std::shared_ptr<RecordSpread> spread = gathering.spread.lock()) spread->widen();
     }
 }
 
-void Saves::commit(const schemas::CheckpointRecord& record) {
+bool Saves::commit(const schemas::CheckpointRecord& record) {
     const SaveKey& save = record.save;
-    if (catalog_.is_committed(record.id)) return answer_up_to(save, record.version);
+    if (catalog_.is_committed(record.id)) {
+        answer_up_to(save, record.version);
+        return true;
+    }
     try {
         require_open(save);
         if (catalog_.job(save.job).last_version + 1 != record.version) {
@@ -274,12 +265,16 @@ void Saves::commit(const schemas::CheckpointRecord& record) {
             checkpoints_.remote()->on_commit(save.job, record.version, gathering->second.parts.at(0).remote);
         }
         GarbageByStore garbage;
-        catalog_.commit(record, garbage);
+        catalog_.together([&] {
+            catalog_.commit(record, garbage);
+            checkpoints_.retire_after_commit(save.job, garbage);
+        });
         nodes_.stocks().collect(std::move(garbage));
     } catch (...) {
         const Error error = base::current_error();
         answer_up_to(save, error);
-        return give_up(save, error);
+        give_up(save, error);
+        return false;
     }
     if (!save.job.starts_with(base::parcel_prefix))
         base::log_info("committed version {} of job {}", record.version, base::quote(save.job));
@@ -289,7 +284,7 @@ void Saves::commit(const schemas::CheckpointRecord& record) {
     if (on_end) on_end(save, record.version);
     // Every rank has saved, so every rank is done restoring.
     if (ManagedJob* managed = leases_.managed(save.job)) managed->pinned_version = 0;
-    checkpoints_.retire(save.job);
+    return true;
 }
 
 void Saves::publish(const std::string& staged_job, const schemas::CheckpointRecord& head) {

@@ -7,6 +7,7 @@
 
 #include "cdrm/advisor.h"
 #include "cdrm/checkpoints.h"
+#include "cdrm/record_spread.h"
 #include "common/base/result.h"
 
 namespace ckpt::cdrm {
@@ -55,6 +56,8 @@ public:
 
     // Tells waiting ranks to ask again, before their requests reach their deadline.
     void release_waiting();
+    // Stops the commits from waiting for the first nodes that were sent their records. Call it often.
+    void hurry_commits();
     // Frees the saves whose writers are gone.
     void close_orphans();
 
@@ -69,6 +72,7 @@ private:
         std::map<unsigned, schemas::FinishPart> parts;
         std::map<unsigned, Committed> waiting;
         bool committing = false;
+        std::weak_ptr<RecordSpread> spread{};
     };
 
     static Key key_of(const schemas::SaveKey& save) { return {save.job, save.attempt, save.sequence}; }
@@ -78,8 +82,9 @@ private:
     bool may_reuse(const schemas::ReuseSegments& request, const StoredSegment& segment);
     bool is_improvement(const schemas::PlaceSegment& request, const schemas::SegmentRecord& placed);
     schemas::CheckpointRecord assemble(const schemas::SaveKey& save, const Gathering& gathering);
-    void spread_record(const schemas::CheckpointRecord& record);
-    void commit(const schemas::CheckpointRecord& record);
+    void spread_record(const schemas::SaveKey& save, Gathering& gathering);
+    // Returns whether the checkpoint stands.
+    bool commit(const schemas::CheckpointRecord& record);
     void answer_up_to(const schemas::SaveKey& last, const base::Result<std::uint64_t>& result);
 
     Catalog& catalog_;

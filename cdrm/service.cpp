@@ -115,7 +115,7 @@ Service::Service(base::EventLoop& loop, net::Server& server, Cdrm& cdrm, const G
     serve_saves(server, cdrm.saves, guards);
     serve_checkpoints(server, cdrm, guards);
     serve_advice(server, cdrm);
-    timers_ = {loop.every(250ms, [&cdrm] { cdrm.nodes.on_tick(); }), loop.every(1s, [&cdrm] { cdrm.sweep(); }),
+    timers_ = {loop.every(250ms, [&cdrm] { cdrm.tick(); }), loop.every(1s, [&cdrm] { cdrm.sweep(); }),
                loop.every(net::hold_time, [&cdrm] { cdrm.saves.release_waiting(); })};
 }
 

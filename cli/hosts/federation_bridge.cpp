@@ -22,13 +22,11 @@ void SiteBridge::reserve_versions(const schemas::CheckpointRecord& newest) {
 }
 
 std::optional<schemas::CheckpointRecord> SiteBridge::checkpoint(const std::string& job, std::uint64_t version) {
-    for (const cdrm::CheckpointRow& row : cdrm_.catalog.checkpoints(job)) {
-        if (row.head.version != version || row.removed) continue;
-        schemas::CheckpointRecord record = cdrm_.catalog.record(row);
-        record.segments.clear();
-        return record;
-    }
-    return std::nullopt;
+    const std::optional<cdrm::CheckpointRow> row = cdrm_.catalog.newest(job, version, version);
+    if (!row) return std::nullopt;
+    schemas::CheckpointRecord record = cdrm_.catalog.record(*row);
+    record.segments.clear();
+    return record;
 }
 
 std::optional<federation::LocalSegment> SiteBridge::segment(const base::SegmentId& id) {

@@ -66,10 +66,8 @@ void MonitorBridge::listen_to_jobs() {
         [&](auto before, const auto& job, const auto& lines) { chronicle.on_job_step(before, job, lines); });
     cdrm_.saves.on_end = [&](const schemas::SaveKey& save, const base::Result<std::uint64_t>& version) {
         if (!version.ok()) return chronicle.on_failed_save(owned(save.job), version.error().what());
-        for (const cdrm::CheckpointRow& row : cdrm_.catalog.checkpoints(save.job)) {
-            if (row.head.version == version.value())
-                chronicle.on_commit({save.job, row.head.owner}, row.head.version, row.size_bytes);
-        }
+        if (const auto row = cdrm_.catalog.newest(save.job, version.value(), version.value()))
+            chronicle.on_commit({save.job, row->head.owner}, row->head.version, row->size_bytes);
     };
 }
 
@@ -125,9 +123,7 @@ monitor::Week MonitorBridge::idle_hours(const std::string& node) {
 
 std::vector<monitor::SegmentGroup> MonitorBridge::fragments(const std::string& job, std::uint64_t version) {
     std::vector<cdrm::StoredSegment> segments;
-    for (const cdrm::CheckpointRow& row : cdrm_.catalog.checkpoints(job)) {
-        if (row.head.version == version) segments = cdrm_.catalog.segments(row.head.id);
-    }
+    if (const auto row = cdrm_.catalog.newest(job, version, version)) segments = cdrm_.catalog.segments(row->head.id);
     std::vector<monitor::SegmentGroup> groups;
     std::map<std::tuple<std::string, std::vector<base::StoreId>, std::vector<bool>>, std::size_t> known;
     for (const cdrm::StoredSegment& segment : segments) {

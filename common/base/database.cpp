@@ -2,7 +2,6 @@
 
 #include <SQLiteCpp/Database.h>
 #include <SQLiteCpp/Statement.h>
-#include <SQLiteCpp/Transaction.h>
 #include <linux/magic.h>
 #include <sys/vfs.h>
 
@@ -100,16 +99,17 @@ std::optional<std::int64_t> Database::integer(std::string_view sql, SqlValues va
 
 void Database::transaction(const std::function<void()>& work) {
     if (state_->in_transaction) return work();
-    SQLite::Transaction outermost(state_->connection);
+    run("BEGIN");
     state_->in_transaction = true;
     try {
         work();
+        run("COMMIT");
     } catch (...) {
         state_->in_transaction = false;
+        state_->connection.tryExec("ROLLBACK");  // after some errors SQLite has done so already
         throw;
     }
     state_->in_transaction = false;
-    outermost.commit();
 }
 
 }  // namespace ckpt::base

@@ -109,5 +109,22 @@ TEST_F(Freeing, TakesNothingOnTheWordOfAnOldCatalog) {
     EXPECT_EQ(nodes["a"].records.size(), 2);
 }
 
+TEST_F(Freeing, TakesASegmentThatWaitsForASlowNodeOnlyIfAnotherCanDoWithoutThatNode) {
+    for (const std::string scheme : {"ida:2+1", "replica:2"}) {
+        schemas::PlaceSegment request{next_save(), 0, scheme, 1000};
+        const schemas::PlaceSegment::Reply first = cdrm->saves.place(request);
+        const schemas::Location slow = first.targets[0];
+        nodes[slow.node].fragments[first.segment] = 0;
+        request.slow = {slow.store};
+        request.replaces = first.segment;
+        const schemas::PlaceSegment::Reply second = cdrm->saves.place(request);
+        pass(1s);
+        const bool has_spare = first.targets.size() < nodes.size();
+        EXPECT_EQ(second.targets.size(), has_spare ? 2 : 0);
+        EXPECT_THAT(second.targets, testing::Not(testing::Contains(slow)));
+        EXPECT_EQ(nodes[slow.node].fragments.contains(first.segment), !has_spare);
+    }
+}
+
 }  // namespace
 }  // namespace ckpt::cdrm

@@ -35,7 +35,7 @@ void ManagedCluster::pass(std::chrono::seconds time) {
             if (node.on) beat(name, node);
         }
         if (writer_is_alive && writer.attempt != 0) cdrm->saves.renew(writer, [this] { return writer_is_alive; });
-        cdrm->nodes.on_tick();
+        cdrm->tick();
         cdrm->sweep();
     }
 }

@@ -200,5 +200,23 @@ TEST_F(Placing, DoesNotLetAnOutageLowerTheAutomaticParity) {
     EXPECT_THAT([&] { place(); }, tests::fails_with(base::Code::unavailable, "3 usable nodes"));
 }
 
+TEST_F(Placing, GivesASlowNodesPlaceToASpareIfThereIsOne) {
+    have_nodes(5);
+    request.slow = {nodes["n2"].report.store};
+    EXPECT_THAT(group(), testing::AllOf(testing::SizeIs(5), testing::Contains("n2")));
+    have_nodes(6);
+    EXPECT_EQ(group(), (Names{"n0", "n1", "n3", "n4", "n5"}));
+}
+
+TEST_F(Placing, KeepsASlowNodeRatherThanLoseSafety) {
+    have_nodes(6);
+    request.slow = {nodes["n4"].report.store};
+    request.job_nodes = {"n5"};
+    EXPECT_THAT(group(), testing::Contains("n4"));
+    request.job_nodes.clear();
+    label("room", "aabbca");
+    EXPECT_THAT(group(), testing::Contains("n4"));
+}
+
 }  // namespace
 }  // namespace ckpt::cdrm
