@@ -34,6 +34,7 @@ PartDescription export_part(store::StoredParts& parts, unsigned rank, const base
     const base::Path own = fmt::format("rank-{}", rank);
     fs::create_directory(folder / own);
     PartDescription part;
+    std::vector<const schemas::Entry*> regions;
     std::map<const schemas::Entry*, base::Path> paths;
     for (const schemas::Entry& entry : parts.manifest(rank).entries) {
         if (entry.kind != EntryKind::region && entry.kind != EntryKind::runtime) {
@@ -42,10 +43,12 @@ PartDescription export_part(store::StoredParts& parts, unsigned rank, const base
         }
         part.items.push_back(
             {{.kind = entry.kind, .name = entry.name, .array = entry.array}, own / file_name_for(entry, paths.size())});
+        regions.push_back(&entry);
         paths[&entry] = folder / part.items.back().file;
     }
-    files::write_entries(parts.reader(rank), paths, progress);
-    for (const auto& [entry, path] : paths) base::File::open(path, O_RDONLY).sync();
+    files::write_entries(
+        parts.reader(rank), regions, [&](const schemas::Entry& entry) { return paths.at(&entry); }, progress,
+        [](const base::File& file, const schemas::Entry&) { file.sync(); });
     if (!part.files.empty())
         files::restore(parts.checkpoint(rank), parts.part(rank), parts.manifest(rank), folder / part.files, progress);
     base::sync_folder(folder / own);

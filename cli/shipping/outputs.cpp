@@ -35,14 +35,14 @@ base::Digest content_of(const schemas::Entry& entry) {
 }  // namespace
 
 void store_outputs(store::Session& session, const base::OutputName& name, const std::vector<std::string>& patterns) {
-    std::vector<files::Item> items;
+    files::ItemSet outputs;
     for (const std::string& pattern : patterns) {
-        for (const std::string& path : matches_of(pattern)) files::scan_as(path, path, items);
+        for (const std::string& path : matches_of(pattern)) outputs.add(path, path);
     }
-    if (items.empty()) return;
+    if (outputs.items().empty()) return;
     base::BufferPool buffers = store::make_segment_buffers();
     store::PartWriter writer(session, {.key = {name.text(), session.claim(name.text(), 0).attempt, 1}}, buffers);
-    files::save(writer, session.loop(), items, [](std::uint64_t) {});
+    files::save(writer, session.loop(), outputs.items(), [](std::uint64_t) {});
     writer.commit();
 }
 

@@ -96,7 +96,7 @@ void Shipment::add(const base::Path& source, const std::string& name) {
         base::fail(Code::invalid, "{} and {} would both be {} in the working folder",
                    base::quote(known->second.native()), base::quote(source.native()), base::quote(name));
     }
-    files::scan_as(source, name, items_);
+    files_.add(source, name);
 }
 
 schemas::JobSpec Shipment::plan(std::vector<std::string> command) {
@@ -120,9 +120,9 @@ schemas::JobSpec Shipment::plan(std::vector<std::string> command) {
 }
 
 void Shipment::send(Connection& connection, std::vector<schemas::JobSpec>& specs) const {
-    if (items_.empty() || (connection.is_embedded() && !has_inputs_)) return;
+    if (files_.items().empty() || (connection.is_embedded() && !has_inputs_)) return;
     std::uint64_t size_bytes = 0;
-    for (const files::Item& item : items_) size_bytes += item.entry.size_bytes;
+    for (const files::Item& item : files_.items()) size_bytes += item.entry.size_bytes;
 
     store::Session& session = connection.session();
     const std::string name = base::shipment_name(base::RunId::random());
@@ -132,7 +132,7 @@ void Shipment::send(Connection& connection, std::vector<schemas::JobSpec>& specs
     ProgressBar bar("shipping", size_bytes);
     store::PartWriter writer(session, {.key = {name, attempt, 1}, .scheme = sturdy_scheme(idle_nodes, size_bytes)},
                              buffers);
-    files::save(writer, session.loop(), items_, [&](std::uint64_t bytes) { bar.advance(bytes); });
+    files::save(writer, session.loop(), files_.items(), [&](std::uint64_t bytes) { bar.advance(bytes); });
     writer.commit();
     for (schemas::JobSpec& spec : specs) spec.files.shipment = name;
 }

@@ -33,7 +33,7 @@ private:
     bool private_folder_;
     bool has_inputs_;
     std::vector<std::string> outputs_;
-    std::vector<files::Item> items_;
+    files::ItemSet files_;
     std::map<std::string, base::Path> sources_;   // by name in the working folder
     std::map<std::string, std::string> renamed_;  // inputs from outside this folder, by the path the user gave
     std::map<base::Path, base::Digest> programs_;

@@ -25,12 +25,12 @@ const Entry* find_top(const schemas::Manifest& manifest, const std::string& name
 }
 
 store::Content copy_file(Spool& spool, const Item& item) {
-    if (item.is_stream) base::fail(Code::invalid, "{} is not a file or a folder", base::quote(item.source.native()));
+    if (item.is_stream) base::fail(Code::invalid, "{} is not a file or a folder", base::quote(item.source));
     const base::File file = base::File::open(item.source, O_RDONLY);
     const Entry entry = describe_file(file, item.entry.name);
     store::Content copy{entry, spool.keep(file, entry.size_bytes, no_progress)};
     if (describe_file(file, entry.name) != entry)
-        base::fail(Code::failed, "{} changed while it was being saved", base::quote(item.source.native()));
+        base::fail(Code::failed, "{} changed while it was being saved", base::quote(item.source));
     return copy;
 }
 
@@ -46,8 +46,9 @@ void ProtectedPaths::protect(const std::string& name, const std::string& path) {
 
 void ProtectedPaths::take(std::vector<store::Content>& contents) const {
     for (const auto& [name, path] : paths_) {
-        std::vector<Item> items;
-        scan_as(path, name, items);
+        ItemSet found;
+        found.add(path, name);
+        const std::vector<Item>& items = found.items();
         Spool spool(items[0].entry.kind == EntryKind::folder ? path : path.parent_path());
         for (const Item& item : items) {
             contents.push_back(item.entry.kind == EntryKind::file ? copy_file(spool, item)

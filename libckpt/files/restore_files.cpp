@@ -5,7 +5,10 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cerrno>
 #include <map>
+#include <unordered_map>
+#include <unordered_set>
 
 #include "common/base/text.h"
 
@@ -49,41 +52,71 @@ private:
     bool made_target_ = false;
 };
 
-// Staged files are named by their position, so that no stored name is used until everything has been verified.
-void stage(const store::ReadEntries& read, Entries entries, const Staging& staging, const Progress& progress) {
-    std::map<const Entry*, base::Path> paths;
-    for (const Entry* entry : entries) paths.emplace(entry, staging.path() / std::to_string(paths.size()));
-    const bool sync_singly = entries.size() <= most_synced_singly;
+std::string_view parent_of(std::string_view name) {
+    const std::size_t slash = name.rfind('/');
+    return slash == name.npos ? std::string_view() : name.substr(0, slash);
+}
 
-    write_entries(read, paths, progress);
+std::array<timespec, 2> times_of(const Entry& entry) {
+    return {{{0, UTIME_OMIT}, {entry.modified_seconds, entry.modified_nanoseconds}}};
+}
+
+// Links come last, so that nothing is written through one even where the file system takes two names for the same.
+void stage(const store::ReadEntries& read, Entries entries, const Staging& staging, const Progress& progress) {
+    const auto path_of = [&](const Entry& entry) { return staging.path() / entry.name; };
+    std::vector<const Entry*> files;
     for (const Entry* entry : entries) {
-        if (entry->kind == EntryKind::symlink) fs::create_symlink(entry->link_target, paths[entry]);
-        const base::File file =
-            entry->kind == EntryKind::file ? base::File::open(paths[entry], O_WRONLY) : base::File();
-        if (entry->kind != EntryKind::folder) apply_metadata(paths[entry], *entry);
-        if (entry->kind == EntryKind::file && sync_singly) file.sync();
+        if (entry->kind == EntryKind::file) files.push_back(entry);
+        if (entry->kind == EntryKind::folder && ::mkdir(path_of(*entry).c_str(), 0700) != 0)
+            base::fail_errno("make the folder", entry->name);
+    }
+    const bool sync_singly = entries.size() <= most_synced_singly;
+    write_entries(read, files, path_of, progress, [&](const base::File& file, const Entry& entry) {
+        if (::fchmod(file.descriptor(), entry.mode & 0777U) != 0 ||
+            ::futimens(file.descriptor(), times_of(entry).data()) != 0) {
+            base::fail_errno("set the mode and time of", entry.name);
+        }
+        if (sync_singly) file.sync();
+    });
+    for (const Entry* entry : entries) {
+        if (entry->kind != EntryKind::symlink) continue;
+        fs::create_symlink(entry->link_target, path_of(*entry));
+        apply_metadata(path_of(*entry), *entry);
     }
     if (!sync_singly) base::sync_file_system(staging.path());
 }
 
 void check_obstacles(Entries entries, const base::Path& target) {
+    std::unordered_set<std::string_view> present = {""};  // folders
     for (const Entry* entry : entries) {
+        if (!present.contains(parent_of(entry->name))) continue;
         const fs::file_status there = fs::symlink_status(target / entry->name);
         if (fs::exists(there) && fs::is_directory(there) != (entry->kind == EntryKind::folder)) {
             base::fail(Code::failed, "{} is in the way of a {}; move it, or restore to another folder",
                        base::quote((target / entry->name).native()), name_of(entry->kind));
         }
+        if (fs::is_directory(there)) present.insert(entry->name);
     }
 }
 
+// Moves a folder with all that is in it, unless there is one of that name. Another rank may be making it just now.
+bool move_whole(const base::Path& from, const base::Path& to) {
+    if (fs::is_directory(fs::symlink_status(to))) return false;
+    if (::rename(from.c_str(), to.c_str()) == 0) return true;
+    if (errno != ENOTEMPTY && errno != EEXIST) base::fail_errno("make the folder", to.native());
+    return false;
+}
+
 void move_into_place(Entries entries, const Staging& staging, const base::Path& target) {
-    for (std::size_t i = 0; i < entries.size(); ++i) {
-        const base::Path path = target / entries[i]->name;
-        if (entries[i]->kind == EntryKind::folder) {
-            fs::create_directory(path);
+    std::unordered_set<std::string_view> merged = {""};  // folders whose content has to move piece by piece
+    for (const Entry* entry : entries) {
+        if (!merged.contains(parent_of(entry->name))) continue;
+        const base::Path path = target / entry->name;
+        if (entry->kind != EntryKind::folder) {
+            fs::rename(staging.path() / entry->name, path);
+        } else if (!move_whole(staging.path() / entry->name, path)) {
             fs::permissions(path, fs::perms::owner_all, fs::perm_options::add);
-        } else {
-            fs::rename(staging.path() / std::to_string(i), path);
+            merged.insert(entry->name);
         }
     }
     // Innermost first, since a folder's mode may shut us out of it.
@@ -108,36 +141,48 @@ void restore_tree(const store::ReadEntries& read, Entries entries, const base::P
 }  // namespace
 
 void apply_metadata(const base::Path& path, const Entry& entry) {
-    const std::array<timespec, 2> times = {{{0, UTIME_OMIT}, {entry.modified_seconds, entry.modified_nanoseconds}}};
     if ((entry.kind != EntryKind::symlink && ::chmod(path.c_str(), entry.mode & 0777U) != 0) ||
-        ::utimensat(AT_FDCWD, path.c_str(), times.data(), AT_SYMLINK_NOFOLLOW) != 0) {
+        ::utimensat(AT_FDCWD, path.c_str(), times_of(entry).data(), AT_SYMLINK_NOFOLLOW) != 0) {
         base::fail_errno("set the mode and time of", path.native());
     }
 }
 
-void write_entries(const store::ReadEntries& read, const std::map<const Entry*, base::Path>& paths,
-                   const Progress& progress) {
-    std::vector<const Entry*> entries;
-    for (const auto& [entry, path] : paths) {
-        if (entry->kind == EntryKind::folder || entry->kind == EntryKind::symlink) continue;
-        base::File::open(path, O_WRONLY | O_CREAT | O_EXCL).resize(entry->size_bytes);
-        entries.push_back(entry);
+// Blocks come in the order in which they are stored, so a file may have to be opened more than once.
+void write_entries(const store::ReadEntries& read, Entries entries,
+                   const std::function<base::Path(const Entry&)>& path_of, const Progress& progress,
+                   const std::function<void(const base::File&, const Entry&)>& on_whole) {
+    constexpr int create = O_WRONLY | O_CREAT | O_EXCL;
+    std::size_t files_left = entries.size();
+    for (const Entry* entry : entries) {
+        if (entry->size_bytes > 0) continue;
+        on_whole(base::File::open(path_of(*entry), create), *entry);
+        --files_left;
     }
+    std::map<const Entry*, std::uint64_t> missing_bytes;  // of the files that have been begun
     const Entry* open_entry = nullptr;
     base::File file;
     const auto write = [&](const store::Extent& extent, base::ByteView bytes) {
-        progress(extent.block->size_bytes);
-        if (bytes.empty()) return;
-        if (std::exchange(open_entry, extent.entry) != extent.entry)
-            file = base::File::open(paths.at(extent.entry), O_WRONLY);
+        const Entry& entry = *extent.entry;
+        if (extent.block->size_bytes == 0) return;
+        const auto [missing, is_new] = missing_bytes.try_emplace(&entry, entry.size_bytes);
+        if (std::exchange(open_entry, &entry) != &entry)
+            file = base::File::open(path_of(entry), is_new ? create : O_WRONLY);
+        if (is_new && bytes.size() < entry.size_bytes) file.resize(entry.size_bytes);
         file.write_at(extent.offset, bytes);
         file.start_write_back(extent.offset, bytes.size());
+        progress(extent.block->size_bytes);
+        if ((missing->second -= extent.block->size_bytes) > 0) return;
+        missing_bytes.erase(missing);
+        on_whole(file, entry);
+        --files_left;
     };
     read(entries, write, nullptr);
+    if (files_left > 0)
+        base::fail(Code::damaged, "the checkpoint lacks the content of {}", base::counted(files_left, "file"));
 }
 
 void check_tree(Entries entries) {
-    std::map<std::string_view, EntryKind> seen;
+    std::unordered_map<std::string_view, EntryKind> seen(entries.size());
     for (const Entry* entry : entries) {
         const std::string_view name = entry->name;
         const std::size_t slash = name.rfind('/');

@@ -26,9 +26,11 @@ inline bool is_path(const schemas::Entry& entry) {
 // Gives the path the entry's mode and time.
 void apply_metadata(const base::Path& path, const schemas::Entry& entry);
 
-// Writes the content of each entry that has any to a new file, leaving holes for its zeros. Does not sync.
-void write_entries(const store::ReadEntries& read, const std::map<const schemas::Entry*, base::Path>& paths,
-                   const Progress& progress);
+// Writes each entry's content to a new file, leaving holes for its zeros. `on_whole` gets each file once it is
+// complete, and still open. Does not sync.
+void write_entries(const store::ReadEntries& read, std::span<const schemas::Entry* const> entries,
+                   const std::function<base::Path(const schemas::Entry&)>& path_of, const Progress& progress,
+                   const std::function<void(const base::File&, const schemas::Entry&)>& on_whole);
 
 // Throws Code::damaged unless the entries form a tree below the target, with each folder before its content.
 void check_tree(std::span<const schemas::Entry* const> entries);

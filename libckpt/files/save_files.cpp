@@ -18,30 +18,33 @@ namespace {
 using base::Code;
 using schemas::EntryKind;
 
-Item stream_item(const base::Path& source, const std::string& name) {
+Item stream_item(const std::string& source, const std::string& name) {
     return {source,
             {.kind = EntryKind::file, .name = name, .mode = 0600, .modified_seconds = base::unix_ms() / 1000},
             true};
 }
 
-void scan_path(const base::Path& path, const std::string& name, bool named_by_user, std::vector<Item>& items) {
+void scan_path(const std::string& path, const std::string& name, bool named_by_user, std::vector<Item>& items) {
     struct stat status {};
     if ((named_by_user ? ::stat : ::lstat)(path.c_str(), &status) != 0 ||
         (!S_ISLNK(status.st_mode) && ::access(path.c_str(), R_OK) != 0)) {
-        base::fail(Code::invalid, "cannot read {}: {}", base::quote(path.native()), std::strerror(errno));
+        base::fail(Code::invalid, "cannot read {}: {}", base::quote(path), std::strerror(errno));
     }
     if (S_ISFIFO(status.st_mode) && named_by_user) return items.push_back(stream_item(path, name));
     if (!S_ISREG(status.st_mode) && !S_ISDIR(status.st_mode) && !S_ISLNK(status.st_mode)) {
-        if (named_by_user) base::fail(Code::invalid, "{} is not a file or a folder", base::quote(path.native()));
-        return base::log_warning("leaving out {}, which is not a file, a folder or a link", base::quote(path.native()));
+        if (named_by_user) base::fail(Code::invalid, "{} is not a file or a folder", base::quote(path));
+        return base::log_warning("leaving out {}, which is not a file, a folder or a link", base::quote(path));
     }
     items.push_back({path, entry_for(name, status)});
     if (S_ISLNK(status.st_mode)) items.back().entry.link_target = std::filesystem::read_symlink(path);
     if (!S_ISDIR(status.st_mode)) return;
 
-    std::set<std::string> children;
-    for (const auto& child : std::filesystem::directory_iterator(path)) children.insert(child.path().filename());
-    for (const std::string& child : children) scan_path(path / child, base::Path(name) / child, false, items);
+    std::vector<std::string> children;
+    for (const auto& child : std::filesystem::directory_iterator(path)) children.push_back(child.path().filename());
+    std::ranges::sort(children);
+    const std::string below_path = base::Path(path) / "";
+    const std::string below_name = base::Path(name) / "";
+    for (const std::string& child : children) scan_path(below_path + child, below_name + child, false, items);
 }
 
 // The loop runs while the stream has nothing to give, so that the segments already on their way are finished.
@@ -76,7 +79,7 @@ void save_file(store::PartWriter& writer, base::EventLoop& loop, const Item& ite
     });
     if (describe() != before) {
         base::fail(Code::failed, "{} changed while it was being read; store it again once it is at rest",
-                   base::quote(item.source.native()));
+                   base::quote(item.source));
     }
 }
 
@@ -125,7 +128,7 @@ void scan_below(const base::Path& path, const std::string& name, std::vector<Ite
     scan_path(path, name, false, items);
 }
 
-void scan_as(const base::Path& path, const base::Path& name, std::vector<Item>& items) {
+void ItemSet::add(const base::Path& path, const base::Path& name) {
     std::vector<Item> found;
     for (base::Path above = name.parent_path(); !above.empty(); above = above.parent_path()) {
         found.insert(
@@ -134,10 +137,9 @@ void scan_as(const base::Path& path, const base::Path& name, std::vector<Item>& 
              {.kind = EntryKind::folder, .name = above, .mode = 0755, .modified_seconds = base::unix_ms() / 1000}});
     }
     scan_path(path, name, true, found);
-    std::set<std::string_view> known;
-    for (const Item& item : items) known.insert(item.entry.name);
-    std::erase_if(found, [&](const Item& item) { return known.contains(item.entry.name); });
-    items.insert(items.end(), found.begin(), found.end());
+    for (Item& item : found) {
+        if (names_.insert(item.entry.name).second) items_.push_back(std::move(item));
+    }
 }
 
 void save(store::PartWriter& writer, base::EventLoop& loop, const std::vector<Item>& items, const Progress& progress) {

@@ -4,6 +4,7 @@
 #include <sys/stat.h>
 
 #include <functional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -15,7 +16,7 @@ namespace ckpt::files {
 using Progress = std::function<void(std::uint64_t bytes)>;
 
 struct Item {
-    base::Path source{};  // empty for standard input
+    std::string source{};  // its path, which as a base::Path would take more room than all the rest; empty for stdin
     schemas::Entry entry{};
     bool is_stream = false;  // a pipe or a terminal, whose reads may wait for any length of time
 };
@@ -29,9 +30,19 @@ schemas::Entry describe_file(const base::File& file, const std::string& name);
 // path that is missing or cannot be stored.
 std::vector<Item> scan(const std::vector<std::string>& paths);
 
-// Adds a path under a relative name, with the folders above that name, unless the items have them already.
-void scan_as(const base::Path& path, const base::Path& name, std::vector<Item>& items);
-// The same for a name without a folder, keeping the path as a link if it is one.
+// Paths that are gathered one by one, and may overlap.
+class ItemSet {
+public:
+    // Adds a path under a relative name, with the folders above that name. A name that is there already is left out.
+    void add(const base::Path& path, const base::Path& name);
+    const std::vector<Item>& items() const { return items_; }
+
+private:
+    std::vector<Item> items_;
+    std::set<std::string> names_;
+};
+
+// Adds a path under a name without a folder, keeping it as a link if it is one.
 void scan_below(const base::Path& path, const std::string& name, std::vector<Item>& items);
 std::string base_name(const std::string& path);
 

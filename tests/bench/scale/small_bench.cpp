@@ -4,11 +4,11 @@
 
 #include <barrier>
 #include <ckpt/ckpt.hpp>
-#include <numeric>
 #include <thread>
 
 #include "common/base/database.h"
 #include "tests/bench/support/figures.h"
+#include "tests/bench/support/turns.h"
 #include "tests/cluster/harness/local_cluster.h"
 
 namespace ckpt::bench {
@@ -23,6 +23,8 @@ constexpr std::size_t state_bytes = 4 * base::KiB;
 class BareCommit {
 public:
     BareCommit() : database_(scratch_ / "bare.db", migrations) {
+        // A log that is still growing takes longer to sync than the catalog's, which is being reused.
+        database_.run("INSERT INTO commits VALUES (0, zeroblob(8000000))");
         for (unsigned i = 0; i < nodes; ++i) {
             base::make_private_folder(scratch_ / std::to_string(i));
             threads_.emplace_back([this, i] { create_files_in(scratch_ / std::to_string(i)); });
@@ -37,11 +39,11 @@ public:
         ++version_;
         start_.arrive_and_wait();
         end_.arrive_and_wait();
-        database_.run("INSERT INTO commits VALUES (?)", {version_});
+        database_.run("INSERT INTO commits VALUES (?, NULL)", {version_});
     }
 
 private:
-    static constexpr std::array migrations = {"CREATE TABLE commits (version INTEGER PRIMARY KEY)"};
+    static constexpr std::array migrations = {"CREATE TABLE commits (version INTEGER PRIMARY KEY, ballast BLOB)"};
 
     void create_files_in(const base::Path& folder) {
         for (start_.arrive_and_wait(); !ending_; start_.arrive_and_wait()) {
@@ -86,27 +88,32 @@ private:
     std::uint64_t saves_ = 0;
 };
 
-// By turn, in milliseconds.
-struct Times {
-    std::vector<double> medians{};
-    std::vector<double> means{};
+// As in a program that computes between its checkpoints. So nothing that follows a commit slows the baseline down.
+Rival after_a_pause(std::function<void()> work) {
+    return [work = std::move(work)] {
+        std::this_thread::sleep_for(10ms);
+        return seconds_of(work);
+    };
+}
 
-    void add_turn(base::Duration length, const std::function<void()>& work) {
-        std::vector<double> times;
-        for (const base::Time end = base::now() + length; base::now() < end;) times.push_back(1000 * seconds_of(work));
-        medians.push_back(median(times));
-        means.push_back(std::reduce(times.begin(), times.end()) / static_cast<double>(times.size()));
-    }
+// The mean time, when the work is repeated for that long without a pause.
+double back_to_back(base::Duration length, const std::function<void()>& work) {
+    const base::Time start = base::now();
+    int times = 0;
+    for (; base::now() < start + length; ++times) work();
+    return base::to_seconds(base::now() - start) / times;
+}
 
-    void print(std::string_view name) const {
-        fmt::print("{:<44} {:5.2f} ms ({:.2f} to {:.2f}), mean {:.2f}\n", name, median(medians),
-                   std::ranges::min(medians), std::ranges::max(medians), median(means));
-    }
-};
+// Single times have a long tail, so the spread is shown between the medians of five stretches of the run.
+Samples medians_of_fifths(const Samples& samples) {
+    const auto fifth = std::ssize(samples) / 5;
+    Samples medians;
+    for (auto at = samples.begin(); medians.size() < 5; at += fifth) medians.push_back(median({at, at + fifth}));
+    return medians;
+}
 
-std::vector<double> ratios(std::vector<double> times, const std::vector<double>& baseline) {
-    std::ranges::transform(times, baseline, times.begin(), std::divides());
-    return times;
+void print_ms(std::string_view name, const Samples& seconds) {
+    fmt::print("{:<58} {} ms\n", name, median_and_range(scaled(seconds, 1000)));
 }
 
 bool run_all() {
@@ -115,30 +122,31 @@ bool run_all() {
     BareCommit bare;
     Saver coded("job=coded scheme=ida:8+2");
     Saver automatic("job=auto scheme=auto");
-    // Until each job has as many versions as are kept, and the catalog's log has its full size.
-    for (int save = 0; save < 30; ++save) coded.save(), automatic.save();
-    const auto await_deletions = [&] {
-        tests::await("old versions to be deleted", [&] { return cluster.fragment_count() <= 4 * nodes; });
-    };
+    const auto commit_bare = [&] { bare.run(); };
+    const auto save_coded = [&] { coded.save(); };
+    // The warm-up lasts until the nodes delete old versions, and the catalog's log has its full size.
+    std::vector<Samples> paced = run_in_turns(
+        {after_a_pause(commit_bare), after_a_pause(save_coded), after_a_pause([&] { automatic.save(); })}, 150, 30);
+    std::ranges::transform(paced, paced.begin(), medians_of_fifths);
 
-    Times bare_times;
-    Times coded_times;
-    Times automatic_times;
-    for (int turn = 0; turn < 5; ++turn) {
-        await_deletions();  // or they would slow the baseline down
-        bare_times.add_turn(300ms, [&] { bare.run(); });
-        // The nodes delete once a second, so the saves that count start when that is under way.
-        automatic_times.add_turn(700ms, [&] { automatic.save(); });
-        coded_times.add_turn(1s, [&] { coded.save(); });
+    Samples bare_streams;
+    Samples coded_streams;
+    for (int turn = 0; turn < 3; ++turn) {
+        tests::await("old versions to be deleted", [&] { return cluster.fragment_count() <= 4 * nodes; });
+        bare_streams.push_back(back_to_back(200ms, commit_bare));
+        coded_streams.push_back(back_to_back(1200ms, save_coded));  // the nodes delete once a second
     }
     coded.check_restore();
     automatic.check_restore();
 
-    bare_times.print("Ten synced files and one SQLite commit");
-    coded_times.print("A 4 KiB checkpoint with ida:8+2");
-    automatic_times.print(fmt::format("The same with auto, which chose {}", cluster.newest("auto")["scheme"].text()));
+    print_ms("Ten synced files and one SQLite commit", paced[0]);
+    print_ms("A 4 KiB checkpoint with ida:8+2", paced[1]);
+    print_ms("The same with auto, which chose " + cluster.newest("auto")["scheme"].text(), paced[2]);
+    print_ms("Back to back: the files and the commit", bare_streams);
+    print_ms("Back to back: ida:8+2, with all that follows its commit", coded_streams);
+    fmt::print("{:<58} {}\n", "That, against its baseline", median_and_range(ratios(coded_streams, bare_streams)));
     Targets targets;
-    targets.at_most("ida:8+2 against that baseline", ratios(coded_times.medians, bare_times.medians), 3);
+    targets.at_most("ida:8+2 until committed, against its baseline", ratios(paced[1], paced[0]), 3);
     return targets.all_met();
 }
 
