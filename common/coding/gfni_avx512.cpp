@@ -14,7 +14,7 @@ constexpr std::size_t vector_bytes = sizeof(__m512i);
 
 // Codes `Vectors` vectors of each piece at a time, for as long as that many are left, and returns where it stopped.
 // The short loops must be unrolled, or the sums would live in memory.
-template <std::size_t Rows, std::size_t Vectors>
+template <std::size_t Rows, std::size_t Vectors, int CacheLevel = 1>
 [[gnu::target("gfni,avx512f,avx512bw")]] std::size_t sweep(GfniPass pass, std::size_t at) {
     for (; at + Vectors * vector_bytes <= pass.end; at += Vectors * vector_bytes) {
         __m512i sums[Rows][Vectors] = {};
@@ -24,7 +24,7 @@ template <std::size_t Rows, std::size_t Vectors>
 #pragma GCC unroll 8
             for (std::size_t i = 0; i < Vectors; ++i) {
                 bytes[i] = _mm512_loadu_si512(input + at + i * vector_bytes);
-                prefetch_ahead_of(input + at + i * vector_bytes);
+                prefetch_ahead_of<CacheLevel>(input + at + i * vector_bytes);
             }
 #pragma GCC unroll 8
             for (std::size_t row = 0; row < Rows; ++row) {
@@ -51,7 +51,8 @@ template <std::size_t Rows>
 void run(const GfniPass& pass) {
     // The sums, the input and a factor must fit in 32 registers.
     constexpr std::size_t vectors = Rows <= 6 ? 4 : 2;
-    sweep<Rows, 1>(pass, sweep<Rows, vectors>(pass, pass.begin));
+    const auto sweep_most = pass.inputs.size() > many_inputs ? sweep<Rows, vectors, 2> : sweep<Rows, vectors>;
+    sweep<Rows, 1>(pass, sweep_most(pass, pass.begin));
 }
 
 }  // namespace

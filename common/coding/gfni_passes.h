@@ -18,9 +18,11 @@ struct GfniPass {
 };
 
 // The CPU's own prefetcher falls behind on this many streams. Asking for a line past a piece's end is harmless.
-inline void prefetch_ahead_of(const std::byte* input) {
+template <int CacheLevel = 1>
+[[gnu::always_inline]] inline void prefetch_ahead_of(const std::byte* input) {
     constexpr std::uintptr_t distance_bytes = 512;
-    __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(input) + distance_bytes));
+    __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(input) + distance_bytes),
+                       /*for writing=*/0, /*locality=*/4 - CacheLevel);
 }
 
 constexpr std::size_t gfni_avx2_max_outputs = 6;

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "common/coding/transform.h"
+#include "common/coding/vector_state.h"
 
 namespace ckpt::coding {
 namespace {
@@ -41,6 +42,7 @@ public:
     }
 
     void apply(Inputs inputs, Outputs outputs, std::size_t offset, std::size_t size) const override {
+        clear_upper_vector_state();  // this is SSE code, and the caller may just have hashed
         const auto sums = std::make_unique_for_overwrite<Block[]>(outputs.size());
         Block source;
         for (std::size_t at = offset; at < offset + size; at += Block::size_bytes) {

@@ -5,6 +5,9 @@
 namespace ckpt::coding {
 namespace {
 
+constexpr std::size_t pooled_piece_bytes = base::MiB;
+constexpr std::size_t pooled_pieces = 16;
+
 std::vector<unsigned> members(const FragmentSet& fragments, unsigned from, unsigned below) {
     std::vector<unsigned> list;
     for (unsigned fragment = from; fragment < below; ++fragment) {
@@ -17,6 +20,17 @@ std::span<const std::uint8_t> row_of(const Matrix& matrix, std::size_t row) {
     return std::span(matrix.cells).subspan(row * matrix.columns, matrix.columns);
 }
 
+// A kernel reads every input with one instruction. If the inputs lie at equal distances, the CPU fetches from further
+// along that line in vain, at up to a third of the speed. So they go first, last, second and so on, unless they are so
+// many that most of the CPU's guesses are right.
+template <typename Item>
+void append_in_reading_order(std::span<const Item> items, std::vector<Item>& to) {
+    for (std::size_t i = 0; i < items.size(); ++i) {
+        const std::size_t zigzag = i % 2 == 0 ? i / 2 : items.size() - 1 - i / 2;
+        to.push_back(items[items.size() > many_inputs ? i : zigzag]);
+    }
+}
+
 }  // namespace
 
 MatrixPlan::MatrixPlan(const Scheme& scheme, const Kernel& kernel, const PlanKey& key)
@@ -25,23 +39,26 @@ MatrixPlan::MatrixPlan(const Scheme& scheme, const Kernel& kernel, const PlanKey
       split_(key.split),
       sources_(members(key.given, 0, scheme.fragments())),
       lost_data_(members(~key.given, 0, scheme.data)),
-      piece_count_(scheme.fragments()) {
+      piece_count_(scheme.fragments()),
+      scratch_(pooled_piece_bytes, pooled_pieces) {
     const std::vector<unsigned> parity = members(key.wanted, scheme.data, scheme.fragments());
     // Parity needs all of the data, wanted or not.
     if (!lost_data_.empty()) add_lost_data(parity.empty() ? members(key.wanted, 0, scheme.data) : lost_data_);
     if (!parity.empty()) add_parity(parity);
 }
 
-void MatrixPlan::add_product(Phase phase, std::vector<unsigned> inputs, std::vector<unsigned> outputs,
+void MatrixPlan::add_product(Phase phase, std::span<const unsigned> inputs, const std::vector<unsigned>& outputs,
                              const Matrix& matrix) {
-    if (split_ == Split::stripes) {
-        products_.push_back({phase, std::move(inputs), std::move(outputs), kernel_.prepare(matrix)});
-        return;
-    }
-    for (std::size_t row = 0; row < matrix.rows; ++row) {
-        const auto cells = row_of(matrix, row);
-        auto transform = kernel_.prepare({1, matrix.columns, {cells.begin(), cells.end()}});
-        products_.push_back({phase, inputs, {outputs[row]}, std::move(transform)});
+    const std::size_t rows_per_product = split_ == Split::rows ? 1 : matrix.rows;
+    for (std::size_t first = 0; first < matrix.rows; first += rows_per_product) {
+        Product& product = products_.emplace_back(Product{phase});
+        append_in_reading_order(inputs, product.inputs);
+        Matrix part{rows_per_product, matrix.columns};
+        for (std::size_t row = first; row < first + rows_per_product; ++row) {
+            product.outputs.push_back(outputs[row]);
+            append_in_reading_order(row_of(matrix, row), part.cells);
+        }
+        product.transform = kernel_.prepare(part);
     }
 }
 
@@ -84,6 +101,11 @@ void MatrixPlan::add_parity_in_two_parts(unsigned fragment) {
     add_product(Phase::second, rest, {fragment}, weights);
 }
 
+// Fresh pages for each stripe would cost several times what the coding does.
+base::Buffer MatrixPlan::scratch_for(std::size_t piece_bytes) const {
+    return piece_bytes <= pooled_piece_bytes ? scratch_.take() : base::Buffer(piece_bytes);
+}
+
 void MatrixPlan::add_to(Work& work, Inputs given, Outputs wanted) const {
     std::vector<const std::byte*> known(piece_count_);
     std::ranges::copy(given, known.begin());
@@ -93,7 +115,8 @@ void MatrixPlan::add_to(Work& work, Inputs given, Outputs wanted) const {
         std::vector<std::byte*> outputs(product.outputs.size());
         for (std::size_t i = 0; i < outputs.size(); ++i) {
             const unsigned piece = product.outputs[i];
-            outputs[i] = piece < wanted.size() && wanted[piece] ? wanted[piece] : work.add_scratch(1);
+            outputs[i] =
+                piece < wanted.size() && wanted[piece] ? wanted[piece] : work.keep(scratch_for(work.piece_bytes()));
             known[piece] = outputs[i];
         }
         work.add(product.phase,

@@ -4,6 +4,7 @@
 #include <memory>
 #include <vector>
 
+#include "common/base/buffer_pool.h"
 #include "common/coding/kernel.h"
 #include "common/coding/plan_cache.h"
 #include "common/coding/work.h"
@@ -24,15 +25,17 @@ private:
     // Pieces go by their fragments' numbers. Higher numbers are partial sums.
     struct Product {
         Phase phase;
-        std::vector<unsigned> inputs;
-        std::vector<unsigned> outputs;
-        std::unique_ptr<Transform> transform;
+        std::vector<unsigned> inputs{};
+        std::vector<unsigned> outputs{};
+        std::unique_ptr<Transform> transform{};
     };
 
-    void add_product(Phase phase, std::vector<unsigned> inputs, std::vector<unsigned> outputs, const Matrix& matrix);
+    void add_product(Phase phase, std::span<const unsigned> inputs, const std::vector<unsigned>& outputs,
+                     const Matrix& matrix);
     void add_lost_data(const std::vector<unsigned>& outputs);
     void add_parity(const std::vector<unsigned>& outputs);
     void add_parity_in_two_parts(unsigned fragment);
+    base::Buffer scratch_for(std::size_t piece_bytes) const;
 
     Scheme scheme_;
     Kernel kernel_;
@@ -41,6 +44,7 @@ private:
     std::vector<unsigned> lost_data_;
     unsigned piece_count_;
     std::vector<Product> products_;
+    mutable base::BufferPool scratch_;
 };
 
 }  // namespace ckpt::coding

@@ -12,6 +12,9 @@ namespace ckpt::coding {
 using Inputs = std::span<const std::byte* const>;
 using Outputs = std::span<std::byte* const>;
 
+// With more inputs than this, what is fetched ahead of them no longer stays in the first-level cache.
+constexpr std::size_t many_inputs = 32;
+
 // A matrix in the form that one kernel wants. It never changes, so threads may share it.
 class Transform {
 public:

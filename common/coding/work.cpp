@@ -22,10 +22,6 @@ void Work::add_copy(const std::byte* from, std::byte* to, unsigned cells) {
     });
 }
 
-std::byte* Work::add_scratch(std::size_t cells) {
-    return scratch_.emplace_back(cells * cell_bytes_).span().data();
-}
-
 void Work::run(std::size_t offset, std::size_t size) const {
     for (std::size_t at = offset; at < offset + size; at += slice_bytes) {
         for (const Step& step : steps_) step.action(at, std::min(slice_bytes, offset + size - at));

@@ -31,8 +31,8 @@ public:
     void add(Phase phase, Action action) { steps_.push_back({phase, std::move(action)}); }
     // In the first phase, and only if the cells are not in place already.
     void add_copy(const std::byte* from, std::byte* to, unsigned cells = 1);
-    // Room for cells that nobody wants but other steps.
-    std::byte* add_scratch(std::size_t cells);
+    // Holds on to room for cells that nobody wants but other steps, and returns its start.
+    std::byte* keep(base::Buffer scratch) { return scratch_.emplace_back(std::move(scratch)).span().data(); }
 
     std::size_t piece_bytes() const { return piece_bytes_; }
     std::size_t cell_bytes() const { return cell_bytes_; }

@@ -30,7 +30,7 @@ public:
         // A chain may lead through cells that nobody wants, and that have no place yet.
         std::vector<unsigned> unplaced = plan->filled_cells();
         std::erase_if(unplaced, [&](unsigned cell) { return cells_[cell] != nullptr; });
-        std::byte* const scratch = work.add_scratch(unplaced.size());
+        std::byte* const scratch = work.keep(base::Buffer(unplaced.size() * cell_bytes_));
         for (std::size_t i = 0; i < unplaced.size(); ++i) cells_[unplaced[i]] = scratch + i * cell_bytes_;
         work.add(Phase::second, [plan = std::move(plan), cells = std::move(cells_)](
                                     std::size_t offset, std::size_t size) { plan->run(cells, offset, size); });

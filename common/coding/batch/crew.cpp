@@ -13,13 +13,16 @@
 namespace ckpt::coding {
 namespace {
 
-// Says when to look at the machine again. Processes that took the same spare core find out, and give it back, so soon.
-class Glances {
+// A look at the machine takes some microseconds, so one thread's is good for this long. Processes that took the same
+// spare core find that out, and give it back, as soon.
+constexpr auto between_looks = std::chrono::milliseconds(2);
+
+class Pace {
 public:
     bool is_due() {
         const base::Time now = base::now();
         if (now < next_) return false;
-        next_ = now + std::chrono::microseconds(500);
+        next_ = now + between_looks;
         return true;
     }
 
@@ -45,12 +48,16 @@ public:
     bool are_in_this_process() const { return process_ == ::getpid(); }
 
     // A helper that is still awake has a core already.
-    int room() const { return std::max(0, spare_cores_() + awake_); }
+    int room() {
+        if (looks_.is_due()) room_ = std::max(0, spare_cores_() + awake_);
+        return room_;
+    }
 
     // Has as many helpers join the queue as there is room for, until `most` are at it.
     void call(const std::shared_ptr<TaskQueue>& queue, int most) {
         if (queue == queue_ && at_queue_ >= most) return;
         const int wanted = std::min(most, room());
+        if (wanted == 0) return;
         std::unique_lock lock(mutex_);
         if (queue != queue_) at_queue_ = 0;
         queue_ = queue;
@@ -70,6 +77,8 @@ public:
 private:
     void serve() {
         ::pthread_setname_np(::pthread_self(), "ckpt-coding");
+        Pace looks;
+        bool is_crowded = false;
         std::unique_lock lock(mutex_);
         while (true) {
             called_.wait(lock, [&] { return calls_ > 0 || is_ending_; });
@@ -79,23 +88,20 @@ private:
             ++at_queue_;
             ++awake_;
             lock.unlock();
-            help_with(*queue);
+            do {
+                if (looks.is_due()) is_crowded = spare_cores_() < 0;
+            } while (!is_crowded && queue->run_next());
             lock.lock();
             --awake_;
             if (queue == queue_) --at_queue_;
         }
     }
 
-    void help_with(TaskQueue& queue) const {
-        Glances glances;
-        do {
-            if (glances.is_due() && spare_cores_() < 0) return;
-        } while (queue.run_next());
-    }
-
     const SpareCores spare_cores_;
     const pid_t process_ = ::getpid();
     std::vector<std::thread> threads_;
+    Pace looks_;
+    int room_ = 0;
 
     // These change only under the mutex. The owner, who alone sets the queue, may read it and the atomic ones without.
     std::mutex mutex_;
@@ -119,10 +125,10 @@ unsigned Crew::available(unsigned threads) {
 
 void Crew::run(const std::vector<Stage>& stages, unsigned threads) {
     const auto queue = std::make_shared<TaskQueue>(stages);
-    Glances glances;
+    Pace calls;
     do {
         const std::size_t of_use = std::min<std::size_t>(threads, queue->untaken());
-        if (of_use > 1 && glances.is_due()) helpers().call(queue, static_cast<int>(of_use) - 1);
+        if (of_use > 1 && calls.is_due()) helpers().call(queue, static_cast<int>(of_use) - 1);
     } while (queue->run_next());
     queue->finish();
 }

@@ -50,10 +50,10 @@ Stage steps_of(std::span<StripeWork> stripes, Phase phase) {
 }  // namespace
 
 std::vector<Stage> split_by_stripes(std::span<StripeWork> stripes, unsigned threads) {
-    // Only a whole stripe can be hashed as it is coded, which is worth a less even load.
-    const bool hashes = std::ranges::any_of(stripes, [](const StripeWork& stripe) { return stripe.hash_count() > 0; });
-    const std::size_t enough = hashes ? threads : threads * ranges_per_thread;
-    if (threads > 1 && !stripes.empty() && stripes.size() < enough) {
+    // Only a whole stripe can be hashed as it is coded, which is worth as much as a second thread.
+    const bool is_few = std::ranges::any_of(stripes, &StripeWork::fuses) ? 2 * stripes.size() < threads
+                                                                         : stripes.size() < threads * ranges_per_thread;
+    if (threads > 1 && !stripes.empty() && is_few) {
         return {ranges_of(stripes, base::divide_up(threads * ranges_per_thread, stripes.size())), hashes_of(stripes)};
     }
     Stage stage;

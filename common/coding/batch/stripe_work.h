@@ -18,7 +18,8 @@ public:
     std::size_t stripe_bytes() const { return stripe_bytes_; }
     bool is_empty() const { return work_.steps().empty() && hashes_.empty(); }
 
-    // Does all of it, and hashes each slice as soon as it is coded.
+    // Whether run() hashes each slice as soon as it is coded, which is faster than doing one after the other.
+    bool fuses() const;
     void run();
 
     // Or else, once the work has been done in parts, these can run on any threads.

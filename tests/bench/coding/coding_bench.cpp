@@ -7,7 +7,9 @@
 
 #include "common/base/error.h"
 #include "tests/bench/coding/array_rows.h"
+#include "tests/bench/coding/batch_rows.h"
 #include "tests/bench/coding/coding_contenders.h"
+#include "tests/bench/coding/decode_rows.h"
 #include "tests/bench/support/interleaved.h"
 
 namespace ckpt::bench {
@@ -46,10 +48,6 @@ Row measure(Action action, std::string_view scheme_text, Source source) {
             rates[0],
             rates[1],
             {rates.begin() + 2, rates.end()}};
-}
-
-std::string label_of(const coding::Kernel& kernel) {
-    return fmt::format("{}{}{}", kernel.name, kernel.variant.empty() ? "" : "/", kernel.variant);
 }
 
 const Rate& rate_with(const Row& row, const coding::Kernel& kernel) {
@@ -129,7 +127,9 @@ bool run() {
     show(Action::decode, "ida:8+2", Source::memory);
     print_array_rows(rounds, turn);
     report_avx2_alone("ida:8+4");
-    return report_targets(headline);
+    print_batch_rows();
+    const bool decoding_holds = report_decoding_targets();
+    return report_targets(headline) && decoding_holds;
 }
 
 }  // namespace

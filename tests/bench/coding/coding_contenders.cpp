@@ -54,6 +54,10 @@ Byte** pieces_from(const Stripes::Stripe& stripe, unsigned first) {
 
 }  // namespace
 
+std::string label_of(const coding::Kernel& kernel) {
+    return fmt::format("{}{}{}", kernel.name, kernel.variant.empty() ? "" : "/", kernel.variant);
+}
+
 Stripes::Stripes(const coding::Scheme& scheme, std::size_t piece_bytes, std::size_t count)
     : scheme_(scheme), piece_bytes_(piece_bytes), stripes_(count) {
     constexpr std::size_t page_bytes = 4096;

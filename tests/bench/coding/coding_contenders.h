@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <string>
 #include <vector>
 
 #include "common/coding/kernel.h"
@@ -13,6 +14,9 @@ enum class Action { encode, decode };
 
 // `avx2` is what ISA-L would run if the CPU lacked AVX-512. Only for x86 CPUs with AVX2.
 enum class IsalCode { fastest, avx2 };
+
+// "gfni/avx2", "isal".
+std::string label_of(const coding::Kernel& kernel);
 
 // Stripes of random data with their parity, handed out in rotation. With enough of them, none is still in cache.
 class Stripes {

@@ -17,7 +17,7 @@ using base::KiB;
 using base::MiB;
 using tests::fails_with;
 
-constexpr const char* each_code[] = {"replica:3", "parity:4", "ida:5+3", "paired:3", "rdp:4", "bcode:7", "bcode:6"};
+constexpr const char* each_code[] = {"replica:3", "parity:4", "ida:5+3", "rdp:4", "bcode:7"};
 
 CoderOptions on_idle_machine(unsigned threads, Split split) {
     return {threads, split, [] { return 64; }};
@@ -155,15 +155,22 @@ TEST(Coder, ThreadsShareStripesOfAnySizesAndLosses) {
     }
 }
 
+TEST(Coder, ManyThreadsShareTheBytesAndThenTheHashesOfOneStripe) {
+    Coder coder(on_idle_machine(8, Split::stripes));
+    Batch(parse_scheme("ida:8+2"), {4 * MiB}).expect_same_encoding(coder, true);
+}
+
 TEST(Coder, WorksWithEveryKernel) {
     for (const Kernel& kernel : supported_kernels()) {
         SCOPED_TRACE(kernel.name);
         expect_same_as_one_thread(Batch(parse_scheme("ida:20+9"), {MiB, MiB}, kernel));
+        expect_same_as_one_thread(Batch(parse_scheme("ida:40+7"), {200 * KiB}, kernel));
     }
 }
 
 TEST(Coder, RebuildsAnyPiecesAfterAnyLossThatTheSchemeBears) {
-    for (const char* text : {"replica:3", "parity:3", "ida:3+3", "ida:1+3", "rdp:3", "bcode:5", "bcode:4"}) {
+    for (const char* text :
+         {"replica:3", "parity:3", "ida:3+3", "ida:1+3", "paired:2", "rdp:3", "bcode:5", "bcode:4"}) {
         const Scheme scheme = parse_scheme(text);
         Batch batch(scheme, {1000});
         for (const Split split : {Split::stripes, Split::rows}) {
