@@ -9,7 +9,9 @@
 
 #include "common/base/log.h"
 #include "common/base/result.h"
+#include "common/base/text.h"
 #include "common/base/units.h"
+#include "common/coding/batch/cores.h"
 #include "common/coding/kernel.h"
 #include "common/coding/self_test.h"
 #include "libckpt/store/client_config.h"
@@ -96,7 +98,9 @@ base::ConfigTable load_daemon_config(const std::string& given, const std::string
 }
 
 void announce(const char* daemon, const net::Address& address, const net::Identity& identity) {
-    base::log_info("{} listening on {}, coding with {}", daemon, address.text(), coding::active_kernel_name());
+    base::log_info("{} listening on {}, coding with {} on up to {}", daemon, address.text(),
+                   coding::active_kernel_name(),
+                   base::counted(std::min(coding::most_threads(), coding::usable_cores()), "thread"));
     if (identity.insecure) base::log_warning("the cluster is insecure: nothing is encrypted or authenticated");
 }
 

@@ -16,9 +16,8 @@ schemas::SegmentRecord store_segment(store::Session& session, const store::SaveR
     if (content.size() > store::segment_bytes)
         base::fail(base::Code::failed, "it has a larger segment than this release stores; upgrade gridckpt");
     store::SegmentSink sink(session, request, buffers);
-    std::ranges::copy(content, sink.reserve(content.size()).begin());
     schemas::Block whole{.stored_bytes = static_cast<std::uint32_t>(content.size())};
-    sink.append(whole);
+    sink.append(whole, content, true);
     return sink.finish().at(0);
 }
 
@@ -51,10 +50,10 @@ base::SharedBytes OwnNodes::read(const federation::LocalSegment& segment, const 
     std::vector<segment::StripeRef> plan;
     for (std::uint32_t stripe = 0; stripe < layout.stripes(); ++stripe) plan.push_back({&segment.record, stripe});
     segment::StripeReader reader(fetcher, plan);
-    const base::Buffer content(segment.record.shape.size_bytes);
-    for (const segment::StripeRef& next : plan)
-        std::ranges::copy(reader.next(), content.span().subspan(layout.stripe_offset(next.stripe)).begin());
-    return content.share();
+    std::string content;
+    content.reserve(segment.record.shape.size_bytes);
+    for (std::size_t i = 0; i < plan.size(); ++i) reader.append_to(content, 0, reader.next());
+    return base::share(std::move(content));
 }
 
 // Blocks name segments by their place in the part's list, so the bytes stay as they are under new ids. The save keeps

@@ -21,7 +21,9 @@ void let_malloc_reuse_frames() {
 
 zmq::context_t* make_context() {
     let_malloc_reuse_frames();
-    return new zmq::context_t(1, 65535);
+    // A link's encryption runs on one of these threads, and takes most of a core at 5 Gbit/s.
+    constexpr int io_threads = 2;
+    return new zmq::context_t(io_threads, 65535);
 }
 
 // Never closed: closing a context that used CURVE can break the host program's own.

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "common/base/digest.h"
-
 namespace ckpt::segment {
 
 PieceMaker::PieceMaker(const Layout& layout, base::SharedBytes content)
@@ -12,18 +10,18 @@ PieceMaker::PieceMaker(const Layout& layout, base::SharedBytes content)
       content_(std::move(content)),
       fragments_(layout.scheme().fragments()) {}
 
-std::vector<PieceMaker::Piece> PieceMaker::take(unsigned fragment, std::uint32_t count) {
+std::vector<PieceMaker::Piece> PieceMaker::take(coding::Coder& coder, unsigned fragment, std::uint32_t count) {
     constexpr std::uint32_t most_spare_pieces = 8;
     std::deque<Piece>& waiting = fragments_[fragment].waiting;
-    while (waiting.size() < count) {
-        const std::uint32_t stripe = fragments_[fragment].made;
+    if (waiting.size() < count) {
+        const Run stripes{fragments_[fragment].made, count - static_cast<std::uint32_t>(waiting.size())};
         std::vector<unsigned> due;
         for (unsigned i = 0; i < fragments_.size(); ++i) {
             const bool has_room = fragments_[i].waiting.size() < count + most_spare_pieces ||
-                                  code_->plain_offset(i, layout_.piece_bytes(stripe));
-            if (fragments_[i].made == stripe && has_room) due.push_back(i);
+                                  code_->plain_offset(i, layout_.piece_bytes(stripes.first));
+            if (fragments_[i].made >= stripes.first && has_room) due.push_back(i);
         }
-        make(stripe, due);
+        make(coder, stripes, due);
     }
     std::vector<Piece> taken(waiting.begin(), waiting.begin() + count);
     waiting.erase(waiting.begin(), waiting.begin() + count);
@@ -39,24 +37,34 @@ base::SharedBytes PieceMaker::padded_stripe(std::uint32_t stripe) const {
     return padded.share();
 }
 
-void PieceMaker::make(std::uint32_t stripe, const std::vector<unsigned>& fragments) {
-    const std::size_t piece_bytes = layout_.piece_bytes(stripe);
-    const base::SharedBytes bytes = padded_stripe(stripe);
-    std::vector<base::SharedBytes> pieces(fragments_.size());
-    std::vector<base::ByteSpan> to_encode(fragments_.size());
-    for (const unsigned i : fragments) {
-        if (const auto offset = code_->plain_offset(i, piece_bytes)) {
-            pieces[i] = bytes.slice(*offset, piece_bytes);
-        } else {
-            const base::Buffer coded(piece_bytes);
-            to_encode[i] = coded.span();
-            pieces[i] = coded.share();
+// Passes over the pieces that a fragment has already.
+void PieceMaker::make(coding::Coder& coder, Run stripes, const std::vector<unsigned>& fragments) {
+    std::vector<base::SharedBytes> contents;
+    std::vector<coding::Encoding> batch;
+    std::vector<std::vector<base::SharedBytes>> pieces;
+    for (std::uint32_t stripe = stripes.first; stripe < stripes.end(); ++stripe) {
+        const std::size_t piece_bytes = layout_.piece_bytes(stripe);
+        const base::SharedBytes& bytes = contents.emplace_back(padded_stripe(stripe));
+        batch.push_back({bytes.view, std::vector<base::ByteSpan>(fragments_.size())});
+        pieces.emplace_back(fragments_.size());
+        for (const unsigned i : fragments) {
+            if (fragments_[i].made > stripe) continue;
+            if (const auto offset = code_->plain_offset(i, piece_bytes)) {
+                pieces.back()[i] = bytes.slice(*offset, piece_bytes);
+            } else {
+                const base::Buffer coded(piece_bytes);
+                batch.back().pieces[i] = coded.span();
+                pieces.back()[i] = coded.share();
+            }
         }
     }
-    code_->encode(bytes.view, to_encode);
-    for (const unsigned i : fragments) {
-        fragments_[i].waiting.push_back({pieces[i], base::digest_of(pieces[i].view)});
-        ++fragments_[i].made;
+    const coding::BatchDigests digests = coder.encode_and_hash(*code_, batch);
+    for (std::size_t at = 0; at < batch.size(); ++at) {
+        for (const unsigned i : fragments) {
+            if (pieces[at][i].view.empty()) continue;
+            fragments_[i].waiting.push_back({pieces[at][i], digests[at][i]});
+            ++fragments_[i].made;
+        }
     }
 }
 

@@ -5,7 +5,7 @@
 #include <memory>
 #include <vector>
 
-#include "common/coding/code.h"
+#include "common/coding/batch/coder.h"
 #include "common/segment/layout.h"
 
 namespace ckpt::segment {
@@ -22,7 +22,7 @@ public:
     PieceMaker(const Layout& layout, base::SharedBytes content);
 
     // The fragment's next pieces. It must have that many left.
-    std::vector<Piece> take(unsigned fragment, std::uint32_t count);
+    std::vector<Piece> take(coding::Coder& coder, unsigned fragment, std::uint32_t count);
 
 private:
     struct Fragment {
@@ -31,7 +31,7 @@ private:
     };
 
     base::SharedBytes padded_stripe(std::uint32_t stripe) const;
-    void make(std::uint32_t stripe, const std::vector<unsigned>& fragments);
+    void make(coding::Coder& coder, Run stripes, const std::vector<unsigned>& fragments);
 
     Layout layout_;
     std::unique_ptr<coding::Code> code_;

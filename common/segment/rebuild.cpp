@@ -1,7 +1,8 @@
 #include "common/segment/rebuild.h"
 
 #include "common/base/digest.h"
-#include "common/segment/stripe_reader.h"
+#include "common/coding/batch/coder.h"
+#include "common/segment/stripe_fetcher.h"
 
 namespace ckpt::segment {
 namespace {
@@ -23,37 +24,40 @@ void rebuild_fragment(const PieceFetcher& fetcher, const schemas::SegmentRecord&
     if (fragment >= scheme.fragments()) base::fail(base::Code::invalid, "the segment has no fragment {}", fragment);
 
     std::vector<base::Digest> digests;
-    const auto emit = [&](base::ByteView bytes, std::uint64_t fetched_bytes) {
-        digests.push_back(base::digest_of(bytes));
+    const auto emit = [&](base::ByteView bytes, const base::Digest& digest, std::uint64_t fetched_bytes) {
+        digests.push_back(digest);
         if (digests.size() == layout.stripes() && base::digest_of_list(digests) != segment.fragment_digests[fragment]) {
             base::fail(base::Code::damaged, "the rebuilt fragment differs from the one that was stored");
         }
-        take({static_cast<std::uint32_t>(digests.size() - 1), bytes, digests.back(), fetched_bytes});
+        take({static_cast<std::uint32_t>(digests.size() - 1), bytes, digest, fetched_bytes});
     };
 
     while (!fetcher.location(segment.stores[fragment]).busy && digests.size() < layout.stripes()) {
         const auto piece = fetch_now(fetcher, segment, fragment, digests.size());
         if (!piece.ok()) break;
-        emit(piece.value().view, piece.value().view.size());
+        const base::ByteView bytes = piece.value().view;
+        emit(bytes, base::digest_of(bytes), bytes.size());
     }
 
     std::vector<StripeRef> plan;
     for (auto stripe = static_cast<std::uint32_t>(digests.size()); stripe < layout.stripes(); ++stripe) {
         plan.push_back({&segment, stripe});
     }
-    StripeReader reader(fetcher, plan);
-    const auto code = coding::make_code(scheme);
-    std::vector<std::byte> padded;
-    std::vector<std::byte> piece;
-    for (const StripeRef& next : plan) {
-        const base::ByteView payload = reader.next();
-        piece.resize(layout.piece_bytes(next.stripe));
-        padded.assign(payload.begin(), payload.end());
-        padded.resize(piece.size() * scheme.data);
-        std::vector<base::ByteSpan> wanted(scheme.fragments());
-        wanted[fragment] = piece;
-        code->encode(padded, wanted);
-        emit(piece, padded.size());
+    StripeFetcher others(fetcher, std::move(plan));
+    coding::Coder coder;
+    while (!others.has_ended()) {
+        const FetchedStripes fetched = others.next();
+        const base::Buffer block(layout.block_bytes(fetched.stripes));
+        std::vector<coding::Rebuilding> batch;
+        for (std::uint32_t stripe = fetched.stripes.first; stripe < fetched.stripes.end(); ++stripe) {
+            batch.push_back({fetched.pieces_of(stripe), std::vector<base::ByteSpan>(scheme.fragments())});
+            batch.back().wanted[fragment] = layout.piece_in(block.span(), fetched.stripes, stripe);
+        }
+        const coding::BatchDigests made = coder.rebuild_and_hash(*fetched.code, batch);
+        for (std::size_t i = 0; i < batch.size(); ++i) {
+            const base::ByteView piece = batch[i].wanted[fragment];
+            emit(piece, made[i][fragment], piece.size() * scheme.data);
+        }
     }
 }
 

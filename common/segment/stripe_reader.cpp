@@ -1,247 +1,64 @@
 #include "common/segment/stripe_reader.h"
 
 #include <algorithm>
-#include <tuple>
-
-#include "common/base/text.h"
 
 namespace ckpt::segment {
 
-using namespace std::chrono_literals;
-
-unsigned StripeReader::Fetch::count(Block::State state) const {
-    return std::ranges::count(blocks, state, &Block::state);
-}
-
-bool StripeReader::Fetch::is_complete() const {
-    const auto is_received = [&](unsigned i) { return blocks[i].state == Block::State::received; };
-    return count(Block::State::received) >= layout.scheme().data ||
-           (!shortcut.empty() && std::ranges::all_of(shortcut, is_received));
-}
-
-StripeReader::StripeReader(const PieceFetcher& fetcher, std::vector<StripeRef> plan, const Schedule& schedule)
-    : fetcher_(fetcher), plan_(std::move(plan)), schedule_(schedule) {}
-
-base::ByteView StripeReader::next() {
-    read_ahead();
-    Fetch& fetch = fetches_.at(0);
-    wait_for(fetch);
-    const std::uint32_t stripe = fetch.stripes.first + fetch.delivered;
-    deliver(fetch, stripe);
-    const std::uint64_t payload_bytes = fetch.layout.payload_bytes(stripe);
-    if (++fetch.delivered == fetch.stripes.count) finish_fetch();
-    return std::span(stripe_).first(payload_bytes);
-}
-
-void StripeReader::deliver(const Fetch& fetch, std::uint32_t stripe) {
-    std::vector<base::ByteView> pieces(fetch.blocks.size());
-    for (unsigned i = 0; i < pieces.size(); ++i) {
-        if (fetch.blocks[i].state == Block::State::received)
-            pieces[i] = fetch.layout.piece_in(fetch.blocks[i].bytes.view, fetch.stripes, stripe);
+std::uint64_t StripeReader::next() {
+    if (!fetched_ || ++stripe_ == fetched_->stripes.end()) {
+        fetched_.reset();
+        fetched_ = fetcher_.next();
+        stripe_ = fetched_->stripes.first;
     }
-    stripe_.resize(fetch.layout.piece_bytes(stripe) * fetch.layout.scheme().data);
-    const coding::Code& code = code_for(fetch.layout.scheme());
-    if (fetch.count(Block::State::received) >= fetch.layout.scheme().data) return code.decode(pieces, stripe_);
-    for (const unsigned i : fetch.shortcut)
-        std::ranges::copy(pieces[i], stripe_.data() + *code.plain_offset(i, pieces[i].size()));
-}
-
-void StripeReader::finish_fetch() {
-    Fetch& fetch = fetches_.front();
-    for (unsigned i = 0; i < fetch.blocks.size(); ++i) {
-        if (fetch.blocks[i].state == Block::State::asked) settle(fetch, i, Block::State::unasked);
-    }
-    fetches_.pop_front();
-    read_ahead();
-}
-
-// What has arrived counts too, so this bounds the reader's memory.
-void StripeReader::read_ahead() {
-    constexpr std::uint64_t most_ahead_bytes = 24 * base::MiB;
-    constexpr std::size_t most_fetches = 32;
-    const auto is_far_enough = [&] {
-        std::uint64_t ahead_bytes = 0;
-        for (const Fetch& fetch : fetches_) ahead_bytes += fetch.block_bytes() * fetch.layout.scheme().data;
-        return fetches_.size() >= most_fetches || (fetches_.size() >= 2 && ahead_bytes >= most_ahead_bytes);
-    };
-    while (started_ < plan_.size() && !is_far_enough()) start_fetch();
-    ask_in_turn();
-}
-
-void StripeReader::start_fetch() {
-    const StripeRef& first = plan_[started_++];
-    const Layout layout = checked_layout(*first.segment);
-    const unsigned fragments = layout.scheme().fragments();
-    Fetch& fetch = fetches_.emplace_back(
-        Fetch{first.segment, layout, {first.stripe}, std::vector<Block>(fragments), schedule_.next_round(fragments)});
-    fetch.shortcut = find_shortcut(first, layout);
-    for (const unsigned i : fetch.shortcut) fetch.blocks[i].state = Block::State::chosen;
-    if (!fetch.shortcut.empty()) return;
-
-    const std::uint32_t most = schedule_.pieces_per_block(layout, pace_.typical_rate());
-    for (; fetch.stripes.count < most && started_ < plan_.size(); ++started_, ++fetch.stripes.count) {
-        const StripeRef& next = plan_[started_];
-        if (!next.is_same_stripe({first.segment, fetch.stripes.end()}) || !find_shortcut(next, layout).empty()) break;
-    }
-    choose_enough(fetch);
-}
-
-std::vector<unsigned> StripeReader::find_shortcut(const StripeRef& ref, const Layout& layout) {
-    if (ref.to_byte == StripeRef().to_byte) return {};
-    const coding::Code& code = code_for(layout.scheme());
-    const std::uint64_t piece_bytes = layout.piece_bytes(ref.stripe);
-    const std::uint64_t to_byte = std::min(ref.to_byte, layout.payload_bytes(ref.stripe));
-    std::vector<unsigned> shortcut;
-    for (std::uint64_t at = ref.from_byte / piece_bytes * piece_bytes; at < to_byte; at += piece_bytes) {
-        unsigned i = 0;
-        while (i < layout.scheme().fragments() && code.plain_offset(i, piece_bytes) != at) ++i;
-        if (i == layout.scheme().fragments()) return {};
-        const base::StoreId& store = ref.segment->stores[i];
-        const schemas::Location& source = fetcher_.location(store);
-        if (source.address.empty() || source.busy || failing_.contains(store) || slow_.contains(store)) return {};
-        shortcut.push_back(i);
-    }
-    return shortcut.size() < layout.scheme().data ? shortcut : std::vector<unsigned>();
-}
-
-void StripeReader::choose_enough(Fetch& fetch) {
-    while (fetch.awaited() + fetch.count(Block::State::received) < fetch.layout.scheme().data) {
-        const std::optional<unsigned> best = best_unasked(fetch, false);
-        if (!best) return;
-        fetch.blocks[*best].state = Block::State::chosen;
-    }
-}
-
-// A node that has failed once is only asked last, not written off: a long read may outlast its trouble.
-std::optional<unsigned> StripeReader::best_unasked(const Fetch& fetch, bool is_hedge) {
-    const coding::Scheme& scheme = fetch.layout.scheme();
-    const coding::Code& code = code_for(scheme);
-    // A node that is late with one of its fragments is no stand-in for itself.
-    std::vector<bool> is_late(scheme.shares());
-    for (unsigned i = 0; is_hedge && i < fetch.blocks.size(); ++i) {
-        if (fetch.blocks[i].state == Block::State::asked) is_late[scheme.share_of(i)] = true;
-    }
-    const auto cost = [&](unsigned i) {
-        const base::StoreId& store = fetch.segment->stores[i];
-        const schemas::Location& source = fetcher_.location(store);
-        const bool is_slow = slow_.contains(store);
-        return std::tuple(source.address.empty(), failing_.contains(store), source.busy,
-                          is_slow || is_late[scheme.share_of(i)], is_slow ? -pace_.best_rate(store) : 0,
-                          !code.plain_offset(i, fetch.layout.piece_bytes(fetch.stripes.first)));
-    };
-    std::optional<unsigned> best;
-    for (unsigned i = 0; i < fetch.blocks.size(); ++i) {
-        // Speed is no reason to disturb an owner.
-        if (is_hedge && fetcher_.location(fetch.segment->stores[i]).busy) continue;
-        if (fetch.blocks[i].state == Block::State::unasked && (!best || cost(i) < cost(*best))) best = i;
-    }
-    return best;
-}
-
-// The fetch that is waited for never lacks room, though slow nodes may have taken all of it for later ones.
-void StripeReader::ask_in_turn() {
-    for (Fetch& fetch : fetches_) {
-        for (const unsigned i : fetch.round) {
-            if (fetch.blocks[i].state != Block::State::chosen) continue;
-            const bool is_stuck = &fetch == &fetches_.front() && fetch.count(Block::State::asked) == 0;
-            if (asked_bytes_ >= Schedule::window_bytes(fetch.block_bytes()) && !is_stuck) return;
-            ask(fetch, i);
+    if (fetched_->has_wanted_plainly) {
+        const std::vector<base::ByteView> pieces = fetched_->pieces_of(stripe_);
+        stretch_bytes_ = fetched_->layout.piece_bytes(stripe_);
+        stretches_.assign(fetched_->layout.scheme().data, {});
+        for (unsigned i = 0; i < pieces.size(); ++i) {
+            const auto offset = fetched_->code->plain_offset(i, stretch_bytes_);
+            if (offset && !pieces[i].empty()) stretches_[*offset / stretch_bytes_] = pieces[i];
         }
+    } else {
+        if (decoded_.empty()) decode_ahead();
+        stretches_ = {decoded_.front()};
+        stretch_bytes_ = decoded_.front().size();
+        decoded_.pop_front();
     }
+    return fetched_->layout.payload_bytes(stripe_);
 }
 
-void StripeReader::ask(Fetch& fetch, unsigned fragment) {
-    const base::StoreId& store = fetch.segment->stores[fragment];
-    const auto on_block = [this, &fetch, fragment, &store](const base::Result<base::SharedBytes>& result) {
-        settle(fetch, fragment, result.ok() ? Block::State::received : Block::State::failed);
-        if (result.ok()) {
-            fetch.blocks[fragment].bytes = result.value();
-        } else {
-            failing_.insert(store);
-            troubles_.try_emplace(fetcher_.location(store).node, result.error());
-            if (const auto stand_in = best_unasked(fetch, false)) ask(fetch, *stand_in);
-            choose_enough(fetch);
-        }
-        ask_in_turn();
-    };
-    fetch.blocks[fragment].state = Block::State::asked;
-    asked_bytes_ += fetch.block_bytes();
-    pace_.begin(store, fetch.block_bytes(), base::now());
-    fetch.blocks[fragment].call = fetcher_.fetch(*fetch.segment, fragment, fetch.stripes, on_block);
+// Enough at a time to be worth several threads, and little enough to stay in cache until it is used.
+void StripeReader::decode_ahead() {
+    constexpr std::uint64_t batch_bytes = 8 * base::MiB;
+    const Layout& layout = fetched_->layout;
+    const auto padded_bytes = [&](std::uint32_t stripe) { return layout.piece_bytes(stripe) * layout.scheme().data; };
+    const std::uint64_t step_bytes = padded_bytes(stripe_);
+    const std::uint64_t count =
+        std::clamp<std::uint64_t>(batch_bytes / step_bytes, 1, fetched_->stripes.end() - stripe_);
+    if (room_.size() < count * step_bytes) room_ = base::Buffer(count * step_bytes);
+
+    std::vector<coding::Decoding> batch;
+    for (std::uint32_t i = 0; i < count; ++i) {
+        batch.push_back(
+            {fetched_->pieces_of(stripe_ + i), room_.span().subspan(i * step_bytes, padded_bytes(stripe_ + i))});
+    }
+    coder_.decode(*fetched_->code, batch);
+    for (const coding::Decoding& each : batch) decoded_.emplace_back(each.stripe);
 }
 
-void StripeReader::settle(Fetch& fetch, unsigned fragment, Block::State outcome) {
-    fetch.blocks[fragment].state = outcome;
-    asked_bytes_ -= fetch.block_bytes();
-    pace_.end(fetch.segment->stores[fragment], outcome == Block::State::received ? fetch.block_bytes() : 0,
-              base::now());
+base::ByteView StripeReader::stretch(std::uint64_t from, std::uint64_t to) const {
+    const base::ByteView whole = stretches_.at(from / stretch_bytes_);
+    if (whole.empty()) base::fail(base::Code::invalid, "those bytes of the stripe were not asked for");
+    const base::ByteView rest = whole.subspan(from % stretch_bytes_);
+    return rest.first(std::min<std::uint64_t>(rest.size(), to - from));
 }
 
-// A node is slow when it is far behind the others, or when it is among those that have all been silent for a while.
-void StripeReader::wait_for(Fetch& fetch) {
-    constexpr base::Duration longest_silence = 500ms;
-    const auto can_go_on = [&] { return fetch.is_complete() || fetch.awaited() == 0; };
-    unsigned received = fetch.count(Block::State::received);
-    base::Time quiet_since = base::now();
-    while (!can_go_on() && !fetcher_.loop().run_until(can_go_on, base::now() + Pace::tick_period)) {
-        pace_.tick(base::now());
-        if (std::exchange(received, fetch.count(Block::State::received)) != received) quiet_since = base::now();
-        for (unsigned i = 0; i < fetch.blocks.size(); ++i) {
-            const base::StoreId& store = fetch.segment->stores[i];
-            if (fetch.blocks[i].state == Block::State::asked && !slow_.contains(store) && pace_.lags(store))
-                turn_from(store);
-        }
-        if (base::now() - quiet_since < longest_silence) continue;
-        quiet_since = base::now();
-        for (unsigned missing = fetch.layout.scheme().data - received; missing > 0; --missing) {
-            if (const auto stand_in = best_unasked(fetch, true)) ask(fetch, *stand_in);
-        }
+void StripeReader::append_to(std::string& bytes, std::uint64_t from, std::uint64_t to) const {
+    while (from < to) {
+        const base::ByteView part = stretch(from, to);
+        bytes += base::text_of(part);
+        from += part.size();
     }
-    if (!fetch.is_complete()) give_up(fetch);
-    for (unsigned i = 0; i < fetch.blocks.size(); ++i) {
-        const base::StoreId& store = fetch.segment->stores[i];
-        if (fetch.blocks[i].state == Block::State::asked && !slow_.contains(store)) turn_from(store);  // overtaken
-    }
-}
-
-// It is asked later from now on, and whatever it still owes is asked of a stand-in too.
-void StripeReader::turn_from(const base::StoreId& slow_store) {
-    slow_.insert(slow_store);
-    for (Fetch& fetch : fetches_) {
-        for (unsigned i = 0; i < fetch.blocks.size() && !fetch.is_complete(); ++i) {
-            Block::State& state = fetch.blocks[i].state;
-            if (fetch.segment->stores[i] != slow_store) continue;
-            if (state != Block::State::chosen && state != Block::State::asked) continue;
-            choose_enough(fetch);
-            const std::optional<unsigned> stand_in = best_unasked(fetch, true);
-            if (!stand_in) continue;
-            fetch.blocks[*stand_in].state = Block::State::chosen;
-            const base::StoreId& other = fetch.segment->stores[*stand_in];
-            if (state == Block::State::chosen && !slow_.contains(other) && !failing_.contains(other))
-                state = Block::State::unasked;
-        }
-    }
-    ask_in_turn();
-}
-
-void StripeReader::give_up(const Fetch& fetch) const {
-    std::vector<std::string> missing;
-    for (unsigned i = 0; i < fetch.blocks.size(); ++i) {
-        if (fetch.blocks[i].state != Block::State::failed) continue;
-        const std::string& node = fetcher_.location(fetch.segment->stores[i]).node;
-        std::string trouble = fmt::format("{} ({})", node, troubles_.at(node).what());
-        if (std::ranges::count(missing, trouble) == 0) missing.push_back(std::move(trouble));
-    }
-    base::fail(base::Code::unavailable, "a segment needs {} of its {} fragments, and only {} can be read; missing: {}",
-               fetch.layout.scheme().data, fetch.blocks.size(), fetch.count(Block::State::received),
-               base::join(missing));
-}
-
-const coding::Code& StripeReader::code_for(const coding::Scheme& scheme) {
-    for (const auto& [known, code] : codes_) {
-        if (known == scheme) return *code;
-    }
-    return *codes_.emplace_back(scheme, coding::make_code(scheme)).second;
 }
 
 }  // namespace ckpt::segment

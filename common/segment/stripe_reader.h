@@ -1,98 +1,40 @@
-// Reads stripes back in a given order, a bounded number ahead.
+// Reads stripes back in a given order. Bytes that arrive plain are not copied.
 #pragma once
 
-#include <deque>
-#include <map>
-#include <memory>
-#include <optional>
-#include <set>
-#include <span>
-#include <vector>
-
-#include "common/coding/code.h"
-#include "common/segment/pace.h"
-#include "common/segment/piece_fetcher.h"
-#include "common/segment/schedule.h"
+#include "common/coding/batch/coder.h"
+#include "common/segment/stripe_fetcher.h"
 
 namespace ckpt::segment {
 
-struct StripeRef {
-    const schemas::SegmentRecord* segment = nullptr;
-    std::uint32_t stripe = 0;
-    // The bytes of it that are wanted. Plain pieces outside them are not fetched unless decoding needs them.
-    std::uint64_t from_byte = 0;
-    std::uint64_t to_byte = UINT64_MAX;
-
-    bool is_same_stripe(const StripeRef& other) const { return segment == other.segment && stripe == other.stripe; }
-};
-
-// Asks for the plain fragments first, and turns to the others when one is slow, missing or damaged.
-// A busy node is asked only when the idle ones cannot give enough.
 class StripeReader {
 public:
     // The fetcher and the records must outlive the reader.
-    StripeReader(const PieceFetcher& fetcher, std::vector<StripeRef> plan, const Schedule& schedule = Schedule());
+    StripeReader(const PieceFetcher& fetcher, std::vector<StripeRef> plan, const Schedule& schedule = Schedule())
+        : fetcher_(fetcher, std::move(plan), schedule) {}
 
-    // The next stripe of the plan, without its padding, of which only the wanted bytes are filled in; valid until the
-    // next call. Runs the loop while it waits. Throws Code::unavailable, naming the nodes, when too few of its pieces
-    // can be had.
-    base::ByteView next();
+    // Moves to the next stripe of the plan, and returns its size without padding. Waits and throws as
+    // StripeFetcher::next() does.
+    std::uint64_t next();
 
-    // What was wrong with each node that had to be read around, by name.
-    const std::map<std::string, base::Error>& troubles() const { return troubles_; }
+    // Some of that stripe's wanted bytes: as many from `from` on as lie together, which is at least one, but none from
+    // `to` on. Valid until next().
+    base::ByteView stretch(std::uint64_t from, std::uint64_t to) const;
+    // All from `from` until `to`.
+    void append_to(std::string& bytes, std::uint64_t from, std::uint64_t to) const;
+
+    const std::map<std::string, base::Error>& troubles() const { return fetcher_.troubles(); }
 
 private:
-    // One fragment's pieces of a Fetch.
-    struct Block {
-        // One that is chosen waits for room in the window before it is asked for.
-        enum class State { unasked, chosen, asked, received, failed } state = State::unasked;
-        base::Subscription call;
-        base::SharedBytes bytes;
-    };
+    void decode_ahead();
 
-    // Stripes that follow each other, and are fetched together.
-    struct Fetch {
-        const schemas::SegmentRecord* segment;
-        Layout layout;
-        Run stripes;
-        std::vector<Block> blocks;
-        std::vector<unsigned> round;       // the order in which to ask
-        std::vector<unsigned> shortcut{};  // the few plain pieces that hold all the wanted bytes, if they are at hand
-        std::uint32_t delivered = 0;
-
-        bool is_complete() const;
-        unsigned count(Block::State state) const;
-        unsigned awaited() const { return count(Block::State::chosen) + count(Block::State::asked); }
-        std::uint64_t block_bytes() const { return layout.block_bytes(stripes); }
-    };
-
-    void read_ahead();
-    void start_fetch();
-    std::vector<unsigned> find_shortcut(const StripeRef& ref, const Layout& layout);
-    void choose_enough(Fetch& fetch);
-    std::optional<unsigned> best_unasked(const Fetch& fetch, bool is_hedge);
-    void ask_in_turn();
-    void ask(Fetch& fetch, unsigned fragment);
-    void settle(Fetch& fetch, unsigned fragment, Block::State outcome);
-    void wait_for(Fetch& fetch);
-    void turn_from(const base::StoreId& slow_store);
-    void deliver(const Fetch& fetch, std::uint32_t stripe);
-    void finish_fetch();
-    [[noreturn]] void give_up(const Fetch& fetch) const;
-    const coding::Code& code_for(const coding::Scheme& scheme);
-
-    const PieceFetcher& fetcher_;
-    std::vector<StripeRef> plan_;
-    Schedule schedule_;
-    Pace pace_;
-    std::size_t started_ = 0;
-    std::uint64_t asked_bytes_ = 0;
-    std::deque<Fetch> fetches_;
-    std::set<base::StoreId> slow_;
-    std::set<base::StoreId> failing_;
-    std::map<std::string, base::Error> troubles_;
-    std::deque<std::pair<coding::Scheme, std::unique_ptr<coding::Code>>> codes_;
-    std::vector<std::byte> stripe_;
+    StripeFetcher fetcher_;
+    coding::Coder coder_;
+    std::optional<FetchedStripes> fetched_;
+    std::uint32_t stripe_ = 0;
+    std::vector<base::ByteView> stretches_;  // of the stripe, all of one size; empty where no byte is wanted
+    std::uint64_t stretch_bytes_ = 0;
+    std::deque<base::ByteView> decoded_;  // the stripes after it that are in `room_` already
+    base::Buffer room_;
 };
 
 }  // namespace ckpt::segment

@@ -27,13 +27,13 @@ std::uint64_t Upload::unconfirmed_bytes(const base::StoreId& store) const {
     return bytes;
 }
 
-Upload::Block Upload::take_block(unsigned fragment, std::uint32_t pieces) {
+Upload::Block Upload::take_block(coding::Coder& coder, unsigned fragment, std::uint32_t pieces) {
     Block block{{.store = targets_[fragment].store,
                  .fragment = {record_.id, static_cast<std::uint16_t>(fragment)},
                  .shape = record_.shape,
                  .piece = pieces_sent(fragment)},
                 {}};
-    for (PieceMaker::Piece& piece : maker_.take(fragment, pieces)) {
+    for (PieceMaker::Piece& piece : maker_.take(coder, fragment, pieces)) {
         block.size_bytes += piece.bytes.view.size();
         block.bytes.parts.push_back(std::move(piece.bytes));
         block.request.digests.push_back(piece.digest);

@@ -40,7 +40,7 @@ public:
     // For the Uploader.
     bool wants_to_send() const { return failures_.empty() && unsent_pieces_ > 0; }
     std::uint32_t pieces_sent(unsigned fragment) const { return fragments_[fragment].sent.size(); }
-    Block take_block(unsigned fragment, std::uint32_t pieces);
+    Block take_block(coding::Coder& coder, unsigned fragment, std::uint32_t pieces);
     void note_answer(const Block& block, const base::Result<net::Answer<schemas::WritePiece>>& answer);
 
 private:

@@ -51,7 +51,7 @@ bool Uploader::send_round(Active& active) {
     for (const unsigned i : round) {
         if (sent(i) >= behind + pieces || !can_take(i)) continue;
         const auto transfer = active.transfers.insert(
-            active.transfers.end(), {upload.take_block(i, next_run(i).count), base::now() + options_.patience});
+            active.transfers.end(), {upload.take_block(coder_, i, next_run(i).count), base::now() + options_.patience});
         const Upload::Block& block = transfer->block;
         accounts_[block.request.store].unanswered_bytes += block.size_bytes;
         unanswered_bytes_ += block.size_bytes;

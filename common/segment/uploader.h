@@ -65,6 +65,7 @@ private:
 
     net::Client& client_;
     Options options_;
+    coding::Coder coder_;
     Pace pace_;
     std::vector<base::StoreId> slow_stores_;
     std::map<base::StoreId, Account> accounts_;

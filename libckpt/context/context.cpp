@@ -69,6 +69,7 @@ Context::Context(std::unique_ptr<team::Team> team, std::unique_ptr<memory::Parit
 void Context::configure(std::string_view options) {
     store::Settings().apply_options(options);  // a typing error is reported before a cluster is started for it
     coding::active_kernel_name();              // and so is a bad CKPT_KERNEL
+    coding::most_threads();                    // or CKPT_THREADS
     const bool under_em = launch_ && launch_->is_managed();
     if (under_em) {
         config_ = store::config_for_rank({launch_->identity, launch_->launcher});

@@ -77,7 +77,7 @@ void Regions::take(Snapshot& snapshot, unsigned rank, bool copy) const {
         }
         const base::ByteSpan content = room.first(windows[i].stored_bytes());
         windows[i].gather(0, content);
-        snapshot.items[i].source = store::source_of(content);
+        snapshot.items[i].source = store::source_of(content, true);
         room = room.subspan(content.size());
     }
 }

@@ -35,17 +35,20 @@ base::ByteView BlockEncoder::compress(base::ByteView plain) {
     return {};
 }
 
-schemas::Block BlockEncoder::encode(base::ByteView plain, const base::Digest& digest, base::ByteSpan room) {
+BlockEncoder::Encoded BlockEncoder::encode(base::ByteView plain, const base::Digest& digest) {
     const base::ByteView compressed = compress(plain);
-    const base::ByteView bytes = compressed.empty() ? plain : compressed;
-    const std::size_t stored_bytes = bytes.size() + (key_ ? DataKey::overhead_bytes : 0);
-    // The digest is the context, so that one authentic block cannot be put in another's place.
-    key_ ? key_->seal(bytes, digest.view(), room.first(stored_bytes))
-         : static_cast<void>(std::copy(bytes.begin(), bytes.end(), room.begin()));
-    return {.size_bytes = static_cast<std::uint32_t>(plain.size()),
-            .digest = digest,
-            .stored_bytes = static_cast<std::uint32_t>(stored_bytes),
-            .compressed = !compressed.empty()};
+    base::ByteView stored = compressed.empty() ? plain : compressed;
+    if (key_) {
+        // The digest is the context, so that one authentic block cannot be put in another's place.
+        sealed_.resize(stored.size() + DataKey::overhead_bytes);
+        key_->seal(stored, digest.view(), sealed_);
+        stored = sealed_;
+    }
+    return {{.size_bytes = static_cast<std::uint32_t>(plain.size()),
+             .digest = digest,
+             .stored_bytes = static_cast<std::uint32_t>(stored.size()),
+             .compressed = !compressed.empty()},
+            stored};
 }
 
 base::ByteView BlockDecoder::decode(const schemas::Block& block, base::ByteView stored) {

@@ -17,10 +17,11 @@ class BlockEncoder {
 public:
     BlockEncoder(bool compress, const std::optional<DataKey>& key);
 
-    static constexpr std::size_t room_for(std::size_t plain_bytes) { return plain_bytes + DataKey::overhead_bytes; }
-
-    // Writes the stored form into `room`, and returns the block without its place.
-    schemas::Block encode(base::ByteView plain, const base::Digest& digest, base::ByteSpan room);
+    struct Encoded {
+        schemas::Block block;   // without its place
+        base::ByteView stored;  // `plain` itself if that is stored as it is; otherwise valid until the next call
+    };
+    Encoded encode(base::ByteView plain, const base::Digest& digest);
 
     // Other content is coming, so what was learnt about this one no longer holds.
     void start_entry() { blocks_to_skip_ = skip_after_failure_ = 0; }
@@ -32,6 +33,7 @@ private:
     std::optional<DataKey> key_;
     std::shared_ptr<ZSTD_CCtx_s> zstd_;
     std::vector<std::byte> compressed_;
+    std::vector<std::byte> sealed_;
     unsigned blocks_to_skip_ = 0;
     unsigned skip_after_failure_ = 0;
     std::uint64_t compression_tries_ = 0;

@@ -44,11 +44,11 @@ base::ByteView BlockReader::next() {
     base::ByteView bytes;
     joined_.clear();
     for_each_stretch(block, [&](const segment::StripeRef& stripe) {
-        if (!std::exchange(current_, stripe).is_same_stripe(stripe)) current_bytes_ = stripes_.next();
-        bytes = current_bytes_.subspan(stripe.from_byte, stripe.to_byte - stripe.from_byte);
+        if (!std::exchange(current_, stripe).is_same_stripe(stripe)) stripes_.next();
+        bytes = stripes_.stretch(stripe.from_byte, stripe.to_byte);
         if (bytes.size() == block.stored_bytes) return;
-        joined_.insert(joined_.end(), bytes.begin(), bytes.end());
-        bytes = joined_;
+        stripes_.append_to(joined_, stripe.from_byte, stripe.to_byte);
+        bytes = base::bytes_of(joined_);
     });
     return bytes;
 }

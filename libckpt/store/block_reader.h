@@ -29,8 +29,7 @@ private:
     std::size_t next_block_ = 0;
     segment::StripeReader stripes_;
     segment::StripeRef current_;
-    base::ByteView current_bytes_;
-    std::vector<std::byte> joined_;  // for a block that spans stripes
+    std::string joined_;  // for a block that does not lie in one place
 };
 
 }  // namespace ckpt::store

@@ -37,11 +37,11 @@ bool is_tied_to_its_rank(const schemas::Entry& entry) {
 
 }  // namespace
 
-Source source_of(base::ByteView bytes) {
-    return [bytes](base::ByteSpan block) mutable {
+Source source_of(base::ByteView bytes, bool is_lasting) {
+    return [bytes, is_lasting](base::ByteSpan block) mutable {
         const base::ByteView next = bytes.first(std::min(bytes.size(), block.size()));
         bytes = bytes.subspan(next.size());
-        return Stretch{next};
+        return Stretch{next, 0, is_lasting};
     };
 }
 
@@ -67,7 +67,7 @@ PartWriter::PartWriter(Session& session, SaveRequest request, base::BufferPool& 
     baseline_.reserve(session_, request_.key, request_.scheme);
 }
 
-schemas::Block PartWriter::store_block(base::ByteView bytes) {
+schemas::Block PartWriter::store_block(base::ByteView bytes, bool is_lasting) {
     const base::Digest digest = base::digest_of(bytes);
     if (const auto known = written_.find(digest); known != written_.end()) return known->second;
     if (const schemas::Block* old = baseline_.find(digest, bytes.size())) {
@@ -75,8 +75,8 @@ schemas::Block PartWriter::store_block(base::ByteView bytes) {
         block.segment |= in_baseline;
         return block;
     }
-    schemas::Block block = encoder_.encode(bytes, digest, sink_.reserve(BlockEncoder::room_for(bytes.size())));
-    sink_.append(block);
+    auto [block, stored] = encoder_.encode(bytes, digest);
+    sink_.append(block, stored, is_lasting && stored.data() == bytes.data());
     return written_[digest] = block;
 }
 
@@ -92,7 +92,7 @@ void PartWriter::add(schemas::Entry entry, const Source& source) {
         if (next.bytes.empty() || is_all_zero(next.bytes)) {
             append_zeros(entry.blocks, size_bytes, block_.size());
         } else {
-            entry.blocks.push_back(store_block(next.bytes));
+            entry.blocks.push_back(store_block(next.bytes, next.is_lasting));
         }
         entry.size_bytes += size_bytes;
         more = size_bytes >= block_.size();
@@ -124,8 +124,8 @@ void PartWriter::store_manifest() {
     BlockEncoder plain(false, std::nullopt);
     for (base::ByteView rest = base::bytes_of(sealed); !rest.empty();) {
         const base::ByteView bytes = rest.first(std::min<std::size_t>(rest.size(), base::MiB));
-        schemas::Block block = plain.encode(bytes, base::digest_of(bytes), sink_.reserve(bytes.size()));
-        sink_.append(block);
+        schemas::Block block = plain.encode(bytes, base::digest_of(bytes)).block;
+        sink_.append(block, bytes);
         block.segment += finished_.part.segments.size();
         finished_.part.manifest.push_back(block);
         rest = rest.subspan(bytes.size());

@@ -13,13 +13,14 @@ namespace ckpt::store {
 struct Stretch {
     base::ByteView bytes{};
     std::uint64_t hole_bytes = 0;
+    bool is_lasting = false;  // the bytes stay as they are until the writer has gone, so it need not copy them
 };
 
 // Gives an entry's content in order. The span is one block long, and the source may use it or memory of its own.
 using Source = std::function<Stretch(base::ByteSpan block)>;
 
 // The bytes, or the file, must outlive the source.
-Source source_of(base::ByteView bytes);
+Source source_of(base::ByteView bytes, bool is_lasting = false);
 Source source_of(const base::File& regular_file, std::uint64_t from = 0, std::uint64_t to = UINT64_MAX);
 
 // An entry that is yet to be written.
@@ -48,7 +49,7 @@ public:
     std::uint64_t sent_bytes() const { return sink_.sent_bytes(); }
 
 private:
-    schemas::Block store_block(base::ByteView bytes);
+    schemas::Block store_block(base::ByteView bytes, bool is_lasting);
     void number_segments();
     void store_manifest();
 

@@ -5,26 +5,35 @@
 #include "common/base/text.h"
 
 namespace ckpt::store {
+namespace {
 
-base::ByteSpan SegmentSink::reserve(std::size_t size_bytes) {
-    if (filled_bytes_ + size_bytes > segment_bytes) seal();
-    if (filling_.size() == 0) {
-        while (outgoing_.size() > 1) settle_oldest();
-        filling_ = buffers_.take();
+// Enough to keep the nodes busy while one segment is being placed and another synced.
+constexpr std::size_t most_segments_under_way = 3;
+
+}  // namespace
+
+void SegmentSink::append(schemas::Block& block, base::ByteView stored, bool is_lasting) {
+    if (filled_.size() + stored.size() > segment_bytes) seal();
+    if (filled_.empty()) {
+        while (outgoing_.size() >= most_segments_under_way) settle_oldest();
+        filled_ = stored.first(0);
     }
-    return filling_.span().subspan(filled_bytes_, size_bytes);
-}
-
-void SegmentSink::append(schemas::Block& block) {
     block.segment = records_.size();
-    block.offset = filled_bytes_;
-    filled_bytes_ += block.stored_bytes;
+    block.offset = filled_.size();
+    if (buffer_.size() == 0 && !(is_lasting && stored.data() == filled_.data() + filled_.size())) {
+        const auto has_buffer = [](const Outgoing& segment) { return segment.content.owner != nullptr; };
+        while (std::ranges::count_if(outgoing_, has_buffer) > 1) settle_oldest();
+        buffer_ = buffers_.take();
+        std::copy(filled_.begin(), filled_.end(), buffer_.span().begin());
+        filled_ = buffer_.span().first(filled_.size());
+    }
+    if (buffer_.size() > 0) std::copy(stored.begin(), stored.end(), buffer_.span().subspan(filled_.size()).begin());
+    filled_ = {filled_.data(), filled_.size() + stored.size()};
 }
 
 void SegmentSink::seal() {
-    outgoing_.push_back({records_.size(), std::exchange(filling_, {}).share().slice(0, filled_bytes_)});
+    outgoing_.push_back({records_.size(), {std::exchange(buffer_, {}).share().owner, std::exchange(filled_, {})}});
     records_.emplace_back();
-    filled_bytes_ = 0;
     place_and_send(outgoing_.back());
 }
 
@@ -92,7 +101,7 @@ void SegmentSink::settle_oldest() {
 }
 
 std::vector<schemas::SegmentRecord> SegmentSink::finish() {
-    if (filled_bytes_ > 0) seal();
+    if (!filled_.empty()) seal();
     while (!outgoing_.empty()) settle_oldest();
     return records_;
 }

@@ -40,10 +40,9 @@ public:
                                        .schedule = segment::Schedule(session.transfer(), request.rank),
                                        .own_node = request.own_node}) {}
 
-    // Room for the next block, to be filled and then passed to append(). May wait for earlier segments.
-    base::ByteSpan reserve(std::size_t size_bytes);
-    // Keeps the block's stored bytes of that room, and sets its place.
-    void append(schemas::Block& block);
+    // Takes a block's stored bytes, and sets its place. May wait for earlier segments. Bytes that are lasting stay as
+    // they are for as long as the sink does: a segment of those that lie end to end is sent without being copied.
+    void append(schemas::Block& block, base::ByteView stored, bool is_lasting = false);
 
     // Waits until every segment is durable. Blocks refer to them by their index here.
     std::vector<schemas::SegmentRecord> finish();
@@ -69,8 +68,8 @@ private:
     base::BufferPool& buffers_;
     segment::Uploader uploader_;
 
-    base::Buffer filling_;
-    std::size_t filled_bytes_ = 0;
+    base::ByteView filled_;  // the next segment so far: lasting bytes, or the start of the buffer
+    base::Buffer buffer_;
     std::deque<Outgoing> outgoing_;
     std::vector<schemas::SegmentRecord> records_;
     std::vector<base::StoreId> failed_stores_;

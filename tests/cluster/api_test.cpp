@@ -31,6 +31,10 @@ TEST_F(Api, StoresRegionsAsTheyAreResizedAndDropped) {
     EXPECT_TRUE(passes("lone", "resize"));
 }
 
+TEST_F(Api, StoresARegionOfSeveralSegmentsAsItWasAtTheCall) {
+    EXPECT_TRUE(passes("lone", "large"));
+}
+
 TEST_F(Api, ProtectsFilesAndFoldersBesideMemory) {
     EXPECT_TRUE(passes("lone", "paths"));
     cluster.json({"get", "api_lone", "--to", "copy"});

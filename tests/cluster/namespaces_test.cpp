@@ -52,6 +52,30 @@ TEST_F(Hosts, GetNoMoreThroughAShapedLinkThanItsRate) {
     EXPECT_EQ(home.read("back/file"), bytes);
 }
 
+// A job stays on its nodes, so the first save shows which ones the second will be given.
+TEST_F(Hosts, SaveToASpareAndReadAroundANodeWithASlowLink) {
+    start(4);
+    const auto fragments_on = [&](int host) { return files_in(cluster->data_folder(host) / "fragments"); };
+    const auto put = [&](const std::string& bytes) {
+        home.write("file", bytes);
+        return ckpt({"put", "job", "file", "--scheme", "ida:2+1"}).finish();
+    };
+    const std::string first = random_bytes(4 * base::MiB, 1);
+    const std::string second = random_bytes(4 * base::MiB, 2);
+    ASSERT_TRUE(exits(put(first), 0));
+    int slow = 1;
+    while (fragments_on(slow).empty() || fragments_on(slow)[0].extension() == ".2") ++slow;
+    const std::vector<base::Path> before = fragments_on(slow);
+    cluster->shape(slow, 0.2);
+
+    EXPECT_TRUE(exits(put(second), 0, {fmt::format("node-{} is much slower than the other nodes", slow)}));
+    EXPECT_EQ(fragments_on(slow), before);
+    for (const auto& [version, bytes] : {std::pair{"1", first}, {"2", second}}) {
+        EXPECT_TRUE(exits(ckpt({"get", "job", "--version", version, "--to", "back"}).finish(), 0));
+        EXPECT_TRUE(home.read("back/file") == bytes);
+    }
+}
+
 TEST_F(Hosts, RunAJobThroughAPartitionAndAFrozenNode) {
     start(5);
     constexpr int unknowns = 1200;

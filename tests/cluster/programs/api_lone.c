@@ -249,9 +249,24 @@ static void paths(void) {
     OK(ckpt_close(ckpt));
 }
 
+/* The first segment lies end to end in the copy. The second begins so, and then has a gap where a block repeats. */
+static void large(void) {
+    enum { block = (64 << 10) / sizeof(int64_t), count = 600 * block + 3, repeated = 550 * block };
+    static int64_t cells[count];
+    for (int64_t i = 0; i < count; i++) cells[i] = i / block == repeated / block ? i - repeated : i;
+    reopen(NULL);
+    OK(ckpt_protect(ckpt, "cells", cells, count, CKPT_INT64));
+    OK(ckpt_save(ckpt));
+    memset(cells, 0xff, sizeof cells);
+    OK(ckpt_restore(ckpt));
+    for (int64_t i = 0; i < count; i++) CHECK(cells[i] == (i / block == repeated / block ? i - repeated : i));
+    OK(ckpt_close(ckpt));
+}
+
 int main(int argc, char** argv) {
     SCENARIO(fresh);
     SCENARIO(resize);
+    SCENARIO(large);
     SCENARIO(paths);
     SCENARIO(mismatches);
     SCENARIO(no_save_after_failed_restore);

@@ -15,13 +15,28 @@ TEST_F(Fragments, TakePiecesInAnyOrderAndAreAcknowledgedOnlyWhenWhole) {
     EXPECT_FALSE(write(key, 0));
     EXPECT_FALSE(write(key, 0));
     EXPECT_THAT([&] { read(key, 0); }, fails_with(Code::not_found, "missing"));
-    const std::array digests = {request(key, 0).digest, request(key, 1).digest, request(key, 2).digest};
+    const std::array digests = {request(key, 0).digests[0], request(key, 1).digests[0], request(key, 2).digests[0]};
     EXPECT_EQ(write(key, 1), base::digest_of_list(digests));
 
     const base::StoreId id = folder->usage().store;
     restart();
     EXPECT_EQ(folder->usage().store, id);
     for (const std::uint32_t piece : {0, 1, 2}) EXPECT_TRUE(read(key, piece) == content(piece));
+}
+
+TEST_F(Fragments, TakeAndGiveSeveralPiecesAtOnceAndCheckEach) {
+    schemas::WritePiece last_two = request(key, 1);
+    last_two.digests.push_back(request(key, 2).digests[0]);
+    const auto write_two = [&](const std::string& bytes) {
+        return store->write_block(last_two, base::bytes_of(bytes), now);
+    };
+    EXPECT_THAT([&] { write_two(content(1) + content(0)); }, fails_with(Code::damaged, "on its way"));
+    EXPECT_THAT([&] { write_two(content(1)); }, fails_with(Code::invalid, "does not fit"));
+    EXPECT_FALSE(write_two(content(1) + content(2)));
+    EXPECT_TRUE(write(key, 0));
+    EXPECT_TRUE(base::text_of(store->read_block(key, {0, 2}).bytes.span()) == content(0) + content(1));
+    for (const segment::Run beyond : {segment::Run{2, 2}, {0, 0}, {1, UINT32_MAX}})
+        EXPECT_THAT([&] { store->read_block(key, beyond); }, fails_with(Code::invalid, "piece"));
 }
 
 TEST_F(Fragments, AreSyncedThenNamedThenHaveTheirNameSynced) {
@@ -53,7 +68,7 @@ TEST_F(Fragments, RefuseAPieceThatIsDamagedOrDoesNotFit) {
     const std::string bytes = content(0);
     EXPECT_THAT([&] { store->write_block(request(key, 1), base::bytes_of(bytes), now); },
                 fails_with(Code::damaged, "on its way"));
-    EXPECT_THAT([&] { write(key, 3); }, fails_with(Code::invalid, "does not fit"));
+    EXPECT_THAT([&] { write(key, 3); }, fails_with(Code::invalid, "no block"));
     EXPECT_THAT([&] { write({key.segment, 2}, 0); }, fails_with(Code::invalid, "does not fit"));
     EXPECT_TRUE(write_all(key));
 }

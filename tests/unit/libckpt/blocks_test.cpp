@@ -16,9 +16,10 @@ using testing::ElementsAre;
 using tests::fails_with;
 
 struct Encoded {
-    Encoded(BlockEncoder& encoder, const std::string& plain) : bytes(BlockEncoder::room_for(plain.size())) {
-        block = encoder.encode(base::bytes_of(plain), base::digest_of(base::bytes_of(plain)), bytes);
-        bytes.resize(block.stored_bytes);
+    Encoded(BlockEncoder& encoder, const std::string& plain) {
+        const auto encoded = encoder.encode(base::bytes_of(plain), base::digest_of(base::bytes_of(plain)));
+        bytes.assign(encoded.stored.begin(), encoded.stored.end());
+        block = encoded.block;
     }
     std::vector<std::byte> bytes;
     schemas::Block block;

@@ -24,6 +24,9 @@ TEST(Options, AllowQuotesSpacesAndAnyCaseInKeys) {
     EXPECT_EQ(parse("every=never").every, never);
     EXPECT_EQ(parse("memory_every='5 Secs'").memory_every.time, 5s);
     EXPECT_EQ(parse("memory_every='5 Steps'").memory_every.steps, 5);
+    EXPECT_EQ(parse("transfer_order=Random").transfer.order, segment::Order::random);
+    EXPECT_EQ(parse("transfer_block='64 KiB'").transfer.block_bytes, 64 * base::KiB);
+    EXPECT_EQ(parse("transfer_block=1MiB transfer_block=AUTO").transfer.block_bytes, 0);
     EXPECT_EQ(parse("memory=XOR").memory, schemas::MemoryCode::parity);
 }
 
@@ -37,6 +40,10 @@ TEST(Options, ThatAreWrongAreNamed) {
                                                            {"sync=ture", "did you mean true?"},
                                                            {"memory=rpd", "did you mean rdp?"},
                                                            {"memory_every=25stpes", "did you mean 25steps?"},
+                                                           {"transfer_order=hsah", "did you mean hash?"},
+                                                           {"transfer_block=64", "16KiB to 4MiB"},
+                                                           {"transfer_block=5MiB", "16KiB to 4MiB"},
+                                                           {"transfer_block=atuo", "did you mean auto?"},
                                                            {"job='heat", "no closing quote"},
                                                            {"job=", "job"},
                                                            {"every=soon", "every"},

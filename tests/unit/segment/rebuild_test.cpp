@@ -26,7 +26,7 @@ protected:
 };
 
 TEST_F(Rebuild, GivesEveryFragmentBackExactlyAtOddSizes) {
-    for (const char* scheme : {"replica:2", "parity:3", "ida:3+5"}) {
+    for (const char* scheme : {"replica:2", "parity:3", "ida:3+5", "rdp:4", "bcode:4"}) {
         for (const std::size_t size_bytes : {1, 12289, 40001}) {
             const schemas::SegmentRecord record = store(scheme, size_bytes);
             for (unsigned fragment = 0; fragment < record.stores.size(); ++fragment) {

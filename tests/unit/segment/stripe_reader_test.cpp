@@ -34,13 +34,14 @@ protected:
         std::vector<StripeRef> plan(Layout(record.shape).stripes(), {&record});
         for (std::uint32_t i = 0; i < plan.size(); ++i) plan[i].stripe = i;
         const PieceFetcher fetcher(client, known, tickets_for({&record, 1}));
-        StripeReader reader(fetcher, plan);
+        StripeReader reader(fetcher, plan, Schedule(policy));
         std::string bytes;
-        for (std::size_t i = 0; i < plan.size(); ++i) bytes += base::text_of(reader.next());
+        for (std::size_t i = 0; i < plan.size(); ++i) reader.append_to(bytes, 0, reader.next());
         troubles = reader.troubles();
         return bytes;
     }
 
+    TransferPolicy policy;
     std::string content;
     schemas::SegmentRecord record;
     std::map<std::string, base::Error> troubles;
@@ -60,6 +61,20 @@ TEST_F(Reads, AreExactAfterEveryToleratedLossAndFailBeyond) {
                     EXPECT_THAT([&] { read(lost); },
                                 fails_with(Code::unavailable, fmt::format("node{} (offline", std::countr_zero(lost))));
                 }
+            }
+        }
+    }
+}
+
+TEST_F(Reads, AreExactInEveryOrderAndBlockSize) {
+    for (const char* name : {"ida:3+2", "rdp:3", "bcode:5"}) {
+        store(name, 150'001);
+        for (const Order order : {Order::first, Order::random, Order::hash}) {
+            for (const std::uint64_t pieces : {1, 5, 100}) {
+                SCOPED_TRACE(fmt::format("{}, order {}, {} pieces", name, static_cast<int>(order), pieces));
+                policy = {order, pieces * piece_bytes};
+                EXPECT_TRUE(read() == content);
+                EXPECT_TRUE(read(0b101) == content);
             }
         }
     }
@@ -88,7 +103,7 @@ TEST_F(Reads, GoAroundAPieceThatWasDamagedOnItsWay) {
 }
 
 TEST_F(Reads, GoAroundASilentNodeBeforeItsDeadlineAndStopAskingIt) {
-    constexpr unsigned stripes = 40;
+    constexpr unsigned stripes = 200;
     store("ida:3+2", stripes * 3 * piece_bytes);
     unsigned asked = 0;
     nodes[0].server.accept<ReadPiece>({Role::user}, [&](const auto&) { ++asked; });
@@ -112,7 +127,8 @@ TEST_F(Reads, OfPartOfAStripeAskOnlyItsOwnNodeUnlessThatFails) {
     const auto read_middle = [&] {
         const PieceFetcher fetcher(client, locations, tickets_for({&record, 1}));
         StripeReader reader(fetcher, {{&record, 0, piece_bytes + 5, piece_bytes + 50}});
-        return std::string(base::text_of(reader.next().subspan(piece_bytes + 5, 45)));
+        reader.next();
+        return std::string(base::text_of(reader.stretch(piece_bytes + 5, piece_bytes + 50)));
     };
     EXPECT_EQ(read_middle(), content.substr(piece_bytes + 5, 45));
     EXPECT_EQ(asked[1], 1);

@@ -49,11 +49,15 @@ TEST_F(Uploads, RepeatAPieceThatANodeWasTooBusyFor) {
     EXPECT_EQ(requests, stripes + 1);
 }
 
-TEST_F(Uploads, NameTheNodeThatFailedAndSendNoMore) {
-    play_node1([](const Piece&) { base::fail(Code::no_space, "no room"); });
+TEST_F(Uploads, NameTheNodeThatFailedAndSendItNoMore) {
+    unsigned requests = 0;
+    play_node1([&](const Piece&) {
+        ++requests;
+        base::fail(Code::no_space, "no room");
+    });
     send(uploader, upload);
     expect_only_node1_failed("no room");
-    EXPECT_EQ(uploader.sent_bytes(), 3 * piece_bytes);
+    EXPECT_EQ(requests, 1);
 }
 
 TEST_F(Uploads, FailWhenANodeConfirmsOtherBytesThanWereSent) {
@@ -72,8 +76,33 @@ TEST_F(Uploads, UseTheCreditThatANodeGivesAndNoMore) {
     }
     uploader.start(upload, ticket_for(*upload));
     EXPECT_EQ(uploader.sent_bytes(), 3 * piece_bytes) << "before any credit, each node gets one piece";
-    ASSERT_TRUE(loop.run_until([&] { return held.size() >= 4; }, base::now() + 30s));
-    EXPECT_EQ(uploader.sent_bytes(), 5 * 3 * piece_bytes);
+    const auto others_have_all = [&] { return upload->pieces_sent(0) == stripes && upload->pieces_sent(2) == stripes; };
+    ASSERT_TRUE(loop.run_until([&] { return held.size() >= 4 && others_have_all(); }, base::now() + 30s));
+    EXPECT_EQ(upload->pieces_sent(1), 5);
+}
+
+TEST_F(Uploads, SendSeveralPiecesInABlockOfTheGivenSize) {
+    std::vector<std::size_t> pieces;
+    play_node1([&](const Piece& in) {
+        pieces.push_back(in.request.digests.size());
+        store_on_node1(in, base::MiB);
+    });
+    Uploader in_eights(client, {.schedule = Schedule({.block_bytes = 8 * piece_bytes})});
+    send(in_eights, upload);
+    EXPECT_TRUE(upload->failures().empty());
+    EXPECT_THAT(pieces, testing::ElementsAre(8, 8, 4));
+}
+
+TEST_F(Uploads, NameANodeThatHoldsThemUpAsWorthReplacing) {
+    play_node1([](const Piece&) {});
+    uploader.start(upload, ticket_for(*upload));
+    EXPECT_EQ(uploader.worth_replacing(*upload), nullptr);
+    const auto has_verdict = [&] {
+        const schemas::Location* slow = uploader.worth_replacing(*upload);
+        return slow != nullptr && slow->node == "node1";
+    };
+    EXPECT_TRUE(loop.run_until(has_verdict, base::now() + 30s));
+    EXPECT_TRUE(upload->failures().empty());
 }
 
 }  // namespace
