@@ -3,6 +3,7 @@ target_link_libraries(bed_worker PRIVATE ckpt)
 ckpt_library(ckpt_test_bed SOURCES experiment.cpp test_bed.cpp PUBLIC ckpt_bench_support ckpt_cluster_harness)
 add_dependencies(ckpt_test_bed bed_worker)
 
-foreach(name links straggler)
+foreach(name bautista isaila links straggler)
     ckpt_bench(${name} LIBRARIES ckpt_test_bed)
 endforeach()
+ckpt_bench(camargo LIBRARIES ckpt_test_bed DEPENDS matmul)

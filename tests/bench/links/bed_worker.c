@@ -1,7 +1,7 @@
 /* The program on the test bed's hosts. Each step that it times prints "STEP BEGAN RETURNED ENDED CPU", in seconds; all
  * hosts share the clock.
  *
- *     bed_worker OPTIONS BYTES SEED GATE WORKERS STEP...    where a step is save, restore or copy
+ *     bed_worker OPTIONS BYTES SEED GATE WORKERS STEP...    where a step is save, resave, restore or copy
  *     bed_worker sink
  *     bed_worker stream ADDRESS BYTES                       to a sink
  */
@@ -91,10 +91,11 @@ static uint64_t* allocate(size_t count) {
     return words;
 }
 
-/* Each step has a context of its own, which has learnt nothing. A copy is a checkpoint that is made but not stored.
- * The second gate keeps one worker's checking out of another's time. */
+/* Each step has a context of its own, which has learnt nothing, but a resave comes after a save in the same one. A copy
+ * is a checkpoint that is made but not stored. The second gate keeps one worker's checking out of another's time. */
 static void run_step(const char* step, const char* options, size_t count, uint64_t seed, int gate, long workers) {
     const int restores = strcmp(step, "restore") == 0, copies = strcmp(step, "copy") == 0;
+    const int resaves = strcmp(step, "resave") == 0;
     uint64_t* words = allocate(count);
     uint64_t* copy = copies ? allocate(count) : NULL;
     ckpt_context* context;
@@ -105,17 +106,19 @@ static void run_step(const char* step, const char* options, size_t count, uint64
     seed += rank;
     for (size_t i = 0; i < count; i++) words[i] = restores ? 1 : word_at(i, seed);
 
-    pass_gate(gate, workers);
-    const double cpu_before = seconds_on(CLOCK_PROCESS_CPUTIME_ID), began = now();
-    if (copies) {
-        memcpy(copy, words, count * sizeof *words);
-    } else {
-        check(restores ? ckpt_restore(context) : ckpt_save(context));
+    for (int turn = resaves ? 0 : 1; turn < 2; turn++) {
+        pass_gate(gate, workers);
+        const double cpu_before = seconds_on(CLOCK_PROCESS_CPUTIME_ID), began = now();
+        if (copies) {
+            memcpy(copy, words, count * sizeof *words);
+        } else {
+            check(restores ? ckpt_restore(context) : ckpt_save(context));
+        }
+        const double returned = now();
+        if (!copies && !restores) check(ckpt_wait(context));
+        report(turn == 0 ? "save" : step, began, returned, cpu_before);
+        pass_gate(gate, workers);
     }
-    const double returned = now();
-    if (!copies && !restores) check(ckpt_wait(context));
-    report(step, began, returned, cpu_before);
-    pass_gate(gate, workers);
 
     for (size_t i = 0; i < count; i++) {
         if ((copies ? copy : words)[i] != word_at(i, seed)) errx(1, "word %zu is wrong after the %s", i, step);

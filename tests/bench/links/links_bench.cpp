@@ -18,17 +18,20 @@ bool measure_links(const Arguments& arguments) {
         const std::uint64_t bytes = arguments.bytes("bytes_per_mbit") * mbit;
         const TestBed bed({.clients = 1, .stores = 10, .mbit_per_second = static_cast<double>(mbit)});
         const double percent = 100 / (mbit * 1e6 / 8);
-        Samples streams, saves, restores;
+        Samples streams, first_saves, saves, restores;
         for (unsigned round = 0; round < arguments.count("rounds"); ++round) {
-            streams.push_back(percent * bed.stream_rate(1, 2, bytes / 2));
-            const Timings timings = bed.run_apart({{"save", "restore"}, bytes, "scheme=ida:8+2"});
-            saves.push_back(percent * bed.stored_bytes() / timings.at("save").seconds);
+            streams.push_back(percent * bed.stream_rate(1, 2, bytes / 4));
+            const Timings timings = bed.run_apart({{"resave", "restore"}, bytes, "scheme=ida:8+2"});
+            const double stored_by_each = static_cast<double>(bed.stored_bytes()) / 2;
+            first_saves.push_back(percent * stored_by_each / timings.at("save").seconds);
+            saves.push_back(percent * stored_by_each / timings.at("resave").seconds);
             restores.push_back(percent * bytes / timings.at("restore").seconds);
             bed.clear();
         }
         fmt::print("{} Mbit/s, {:.0f} MB; % of the link's rate\n", mbit, bytes / 1e6);
         fmt::print("  One plain TCP stream: {}\n", median_and_range(streams, 1));
-        targets.at_least("  Stored bytes, from ckpt_save until committed", saves, 90);
+        fmt::print("  A program's first save, whose copy goes to fresh memory: {}\n", median_and_range(first_saves, 1));
+        targets.at_least("  Its next, from ckpt_save until committed", saves, 90);
         targets.at_least("  Restored bytes", restores, 90);
         fmt::print("  Against the stream: save {}, restore {}\n", median_and_range(ratios(saves, streams)),
                    median_and_range(ratios(restores, streams)));
@@ -45,6 +48,6 @@ bool measure_links(const Arguments& arguments) {
 }  // namespace ckpt::bench
 
 int main(int argc, char** argv) {
-    return ckpt::bench::run_experiment(argc, argv, {{"mbit", "100,1000"}, {"bytes_per_mbit", "300K"}, {"rounds", "3"}},
+    return ckpt::bench::run_experiment(argc, argv, {{"mbit", "100,1000"}, {"bytes_per_mbit", "256K"}, {"rounds", "5"}},
                                        ckpt::bench::measure_links);
 }

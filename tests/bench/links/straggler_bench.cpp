@@ -24,11 +24,10 @@ constexpr Bottleneck bottlenecks[] = {{"client", 1000, 1000}, {"nodes", 2000, 10
 std::vector<Samples> time_with_straggler(const TestBed& bed, double node_mbit, const std::string& step,
                                          const Arguments& arguments) {
     const auto run = [&](const std::string& what) {
-        if (what == "save") bed.clear();
         return bed.run_apart({{what}, arguments.bytes("size"), "scheme=ida:8+2"}).at(what).seconds;
     };
     run("save");
-    const int straggler = bed.holder_of_first_fragments();
+    const int straggler = bed.holder_of_first_fragment();
     const auto with_rate = [&](double mbit) {
         bed.shape(straggler, mbit);
         const double seconds = run(step);
@@ -37,7 +36,7 @@ std::vector<Samples> time_with_straggler(const TestBed& bed, double node_mbit, c
     };
     const auto healthy = [&] {
         const double seconds = with_rate(node_mbit);
-        if (bed.holder_of_first_fragments() != straggler) throw std::runtime_error("the placement has changed");
+        if (bed.holder_of_first_fragment() != straggler) throw std::runtime_error("the placement has changed");
         return seconds;
     };
     return run_in_turns({healthy, [&] { return with_rate(node_mbit / 10); }}, arguments.count("rounds"));
@@ -73,6 +72,6 @@ bool measure_stragglers(const Arguments& arguments) {
 
 int main(int argc, char** argv) {
     return ckpt::bench::run_experiment(
-        argc, argv, {{"bottleneck", "client,nodes"}, {"step", "save,restore"}, {"size", "128MiB"}, {"rounds", "3"}},
+        argc, argv, {{"bottleneck", "client,nodes"}, {"step", "save,restore"}, {"size", "128MiB"}, {"rounds", "5"}},
         ckpt::bench::measure_stragglers);
 }

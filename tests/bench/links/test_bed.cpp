@@ -68,13 +68,17 @@ Timings parse_timings(const std::string& output, int workers) {
 }  // namespace
 
 // TCP is Debian's default whatever this machine's is, and carries nothing over from one connection to the next.
-TestBed::TestBed(const Hosts& hosts) : hosts_(hosts), cluster_(node_settings(hosts)) {
+TestBed::TestBed(const Hosts& hosts) : hosts_(hosts), cluster_(node_settings(hosts), "keep = 1000\n") {
+    shape_all(hosts.mbit_per_second);
     for (int host = 1; host <= last_host(); ++host) {
-        shape(host, hosts.mbit_per_second);
         cluster_.shell(host,
                        "ip route change $(ip route show dev eth0) dev eth0 congctl cubic; "
                        "echo 1 > /proc/sys/net/ipv4/tcp_no_metrics_save");
     }
+}
+
+void TestBed::shape_all(double mbit_per_second) const {
+    for (int host = 1; host <= last_host(); ++host) shape(host, mbit_per_second);
 }
 
 double TestBed::stream_rate(int from, int to, std::uint64_t bytes) const {
@@ -86,8 +90,8 @@ double TestBed::stream_rate(int from, int to, std::uint64_t bytes) const {
 }
 
 Words TestBed::worker_command(const Work& work, const std::string& options, int seed, int workers) const {
-    Words command = {worker_program(),     options,          std::to_string(work.bytes),
-                     std::to_string(seed), folder_ / "gate", std::to_string(workers)};
+    Words command = {worker_program(), "incremental=false " + options, std::to_string(work.bytes)};
+    command.insert(command.end(), {std::to_string(seed), folder_ / "gate", std::to_string(workers)});
     command.insert(command.end(), work.steps.begin(), work.steps.end());
     return command;
 }
@@ -118,16 +122,8 @@ Timings TestBed::run_together(const Work& work) const {
 
 // Behind env, the program is not shipped, so the nodes store nothing but checkpoints.
 std::string TestBed::run_job(const std::string& job, const Words& program) const {
-    Words command = {tests::built("bin/ckpt"),
-                     "run",
-                     "--job",
-                     job,
-                     "--retries",
-                     "0",
-                     "-n",
-                     std::to_string(hosts_.clients + hosts_.peers),
-                     "--",
-                     "/usr/bin/env"};
+    const std::string ranks = std::to_string(hosts_.clients + hosts_.peers);
+    Words command = {tests::built("bin/ckpt"), "run", "--job", job, "--retries=0", "-n", ranks, "--", "/usr/bin/env"};
     command.insert(command.end(), program.begin(), program.end());
     tests::Command run(cluster_.as_user(0, command), {.folder = folder_.path()});
     return output_of(run);
@@ -139,6 +135,11 @@ tests::Json TestBed::json(Words arguments) const {
     return tests::Json::parse(output_of(command));
 }
 
+std::size_t TestBed::checkpoints(const std::string& job) const {
+    return std::ranges::count_if(json({"ls"}).elements(),
+                                 [&](const tests::Json& each) { return each["job"].text() == job; });
+}
+
 void TestBed::clear() const {
     std::set<std::string> jobs;
     for (const tests::Json& checkpoint : json({"ls"}).elements()) jobs.insert(checkpoint["job"].text());
@@ -146,27 +147,33 @@ void TestBed::clear() const {
     tests::await("the nodes to delete their fragments", [&] { return stored_bytes() == 0; });
 }
 
-std::uint64_t TestBed::stored_bytes(int host, const std::string& ending) const {
-    std::uint64_t sum = 0;
-    for (const base::Path& file : tests::files_in(cluster_.data_folder(host) / "fragments")) {
-        std::error_code gone;
-        const std::uint64_t bytes = std::filesystem::file_size(file, gone);
-        if (!gone && file.native().ends_with(ending)) sum += bytes;
-    }
-    return sum;
+std::vector<base::Path> TestBed::fragments(int host) const {
+    return tests::files_in(cluster_.data_folder(host) / "fragments");
 }
 
 std::uint64_t TestBed::stored_bytes() const {
     std::uint64_t sum = 0;
-    for (int host = 1; host <= last_host(); ++host) sum += stored_bytes(host, "");
+    for (int host = 1; host <= last_host(); ++host) {
+        for (const base::Path& file : fragments(host)) {
+            std::error_code gone;
+            const std::uint64_t bytes = std::filesystem::file_size(file, gone);
+            if (!gone) sum += bytes;
+        }
+    }
     return sum;
 }
 
-int TestBed::holder_of_first_fragments() const {
-    std::pair<std::uint64_t, int> most;
-    for (int host = 1; host <= last_host(); ++host) most = std::max(most, {stored_bytes(host, ".0"), host});
-    if (most.first == 0) base::fail(base::Code::failed, "no node has a first fragment");
-    return most.second;
+int TestBed::holder_of_first_fragment() const {
+    std::pair newest(std::filesystem::file_time_type::min(), 0);
+    for (int host = 1; host <= last_host(); ++host) {
+        for (const base::Path& file : fragments(host)) {
+            if (file.extension() != ".0") continue;
+            std::error_code gone;
+            newest = std::max(newest, {std::filesystem::last_write_time(file, gone), host});
+        }
+    }
+    if (newest.second == 0) base::fail(base::Code::failed, "no node has a first fragment");
+    return newest.second;
 }
 
 double TestBed::daemon_cpu_seconds() const {

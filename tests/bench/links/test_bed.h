@@ -16,7 +16,7 @@ struct Hosts {
 };
 
 struct Work {
-    tests::Words steps{};     // of bed_worker: "save", "restore" or "copy"
+    tests::Words steps{};     // of bed_worker: "save", "resave" (which times both), "restore" or "copy"
     std::uint64_t bytes = 0;  // for each worker
     std::string options{};    // for ckpt_open
     std::string job = "job";  // which decides the placement
@@ -31,12 +31,14 @@ struct Timing {
 };
 using Timings = std::map<std::string, Timing>;
 
+// Every save sends every block, and nothing is deleted before clear(), so that no deletion falls into a measurement.
 // Everything throws if a program fails, or restores other bytes than it saved.
 class TestBed {
 public:
     explicit TestBed(const Hosts& hosts);
 
     void shape(int host, double mbit_per_second) const { cluster_.shape(host, mbit_per_second); }
+    void shape_all(double mbit_per_second) const;
 
     // The bytes a second of one plain TCP connection, from its start until all have been read.
     double stream_rate(int from, int to, std::uint64_t bytes) const;
@@ -48,22 +50,23 @@ public:
     // The same for any program, which VARIABLE=VALUE may go before. Returns its output.
     std::string run_job(const std::string& job, const tests::Words& program) const;
 
-    // `ckpt --json`, on the manager's host.
-    tests::Json json(tests::Words arguments) const;
-    // Removes every job, and waits for its files to go, so that the next save sends every block.
+    // How many the job has.
+    std::size_t checkpoints(const std::string& job) const;
+    // Removes every job, and waits for its files to go, which takes a second.
     void clear() const;
 
     // In the nodes' fragment files.
     std::uint64_t stored_bytes() const;
-    // The host with the most bytes of the segments' first fragments, which are data.
-    int holder_of_first_fragments() const;
+    // The host that was the last to store a segment's first fragment, which is data.
+    int holder_of_first_fragment() const;
     // Of the manager and the nodes together, since they started.
     double daemon_cpu_seconds() const;
 
 private:
     int last_host() const { return hosts_.clients + hosts_.peers + hosts_.stores; }
     tests::Words worker_command(const Work& work, const std::string& options, int seed, int workers) const;
-    std::uint64_t stored_bytes(int host, const std::string& ending) const;
+    tests::Json json(tests::Words arguments) const;
+    std::vector<base::Path> fragments(int host) const;
 
     Hosts hosts_;
     tests::ScratchFolder folder_;

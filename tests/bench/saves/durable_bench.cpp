@@ -76,6 +76,7 @@ public:
 
     // The two hold data, not parity, so every stripe has to be decoded.
     double restore_without_two() {
+        settle();
         for (unsigned node = 0; node < nodes; ++node) {
             const base::Path index = cluster_.fragments(node_name(node)).at(0).extension();
             if (index == ".0" || index == ".5") cluster_.kill(node_name(node));
