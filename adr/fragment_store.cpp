@@ -49,15 +49,6 @@ FragmentHeader read_header(base::DiskFile& file, const FragmentKey& key) {
     return header;
 }
 
-// `digests` are those of the block's pieces.
-std::optional<std::uint32_t> first_wrong_piece(const segment::Layout& layout, segment::Run pieces, base::ByteView block,
-                                               std::span<const base::Digest> digests) {
-    for (std::uint32_t i = pieces.first; i < pieces.end(); ++i) {
-        if (base::digest_of(layout.piece_in(block, pieces, i)) != digests[i - pieces.first]) return i;
-    }
-    return std::nullopt;
-}
-
 }  // namespace
 
 struct FragmentStore::Upload {
@@ -108,7 +99,7 @@ std::optional<base::Digest> FragmentStore::write_block(const schemas::WritePiece
     if (request.fragment.index >= layout.scheme().fragments() || bytes.size() != layout.block_bytes(pieces)) {
         base::fail(Code::invalid, "the piece does not fit its segment");
     }
-    if (first_wrong_piece(layout, pieces, bytes, request.digests))
+    if (layout.first_wrong_piece(pieces, bytes, request.digests))
         base::fail(Code::damaged, "a piece was damaged on its way");
 
     const std::string name = file_name(request.fragment);
@@ -166,7 +157,7 @@ FragmentStore::Block FragmentStore::read_block(const FragmentKey& key, segment::
         if (file.read_at(layout.piece_offset(pieces.first), bytes.span()) != bytes.size())
             base::fail(Code::damaged, "the file is cut short");
         const auto digests = std::span(header.piece_digests).subspan(pieces.first);
-        if (const auto wrong = first_wrong_piece(layout, pieces, bytes.span(), digests))
+        if (const auto wrong = layout.first_wrong_piece(pieces, bytes.span(), digests))
             base::fail(Code::damaged, "piece {} fails its hash", *wrong);
         return Block{bytes, std::move(header.piece_digests)};
     });

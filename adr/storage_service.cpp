@@ -81,10 +81,15 @@ void StorageService::write_piece(const net::Incoming<schemas::WritePiece>& in) {
 void StorageService::read_piece(const net::Incoming<schemas::ReadPiece>& in) {
     if (hospitality_.refuses_reads()) hospitality_.require_idle();
     const segment::Run pieces{in.request.piece, in.request.more + 1};
-    const auto read = [this, key = in.request.fragment, pieces] { return store_.read_block(key, pieces); };
     // Booked before the read, so that what waits for its turn takes no memory.
-    const std::uint64_t size_bytes =
-        std::min(store_.size_of(in.request.fragment), segment::usual_piece_bytes * pieces.count);
+    const std::uint64_t asked_bytes = in.request.size_bytes != 0 ? in.request.size_bytes : segment::usual_piece_bytes;
+    const std::uint64_t size_bytes = std::min(store_.size_of(in.request.fragment), asked_bytes);
+    const auto read = [this, key = in.request.fragment, pieces, asked_bytes] {
+        FragmentStore::Block block = store_.read_block(key, pieces);
+        if (block.bytes.size() > asked_bytes)
+            base::fail(base::Code::invalid, "the pieces are larger than the request says");
+        return block;
+    };
     const auto answer = [this, size_bytes, responder = in.responder](const auto& piece) {
         queued_bytes_ -= size_bytes;
         if (!piece.ok()) return responder.fail(piece.error());

@@ -61,6 +61,7 @@ std::vector<CheckpointRow> Catalog::surplus(const std::string& job, unsigned kee
 
 std::uint64_t Catalog::version_of_saves(const std::string& job, std::uint64_t attempt, std::uint64_t least,
                                         std::uint64_t most) {
+    if (least > largest_stored) return 0;
     return database_
         .integer(
             "SELECT version FROM checkpoints WHERE job = ? AND attempt = ? AND sequence BETWEEN ? AND ? "

@@ -124,6 +124,11 @@ double Saves::seconds_between_failures(const std::string& job, unsigned ranks) {
 schemas::PlaceSegment::Reply Saves::place(const schemas::PlaceSegment& request) {
     require_open(request.save);
     nodes_.require_settled();
+    if (!request.replaces.empty()) return replace(request);
+    return record_placement(request, choose_placement(request));
+}
+
+Placement Saves::choose_placement(const schemas::PlaceSegment& request) {
     const ManagedJob* managed = leases_.managed(request.save.job);
     const PlacementRequest wanted{.job = request.save.job,
                                   .rank = request.rank,
@@ -133,36 +138,45 @@ schemas::PlaceSegment::Reply Saves::place(const schemas::PlaceSegment& request) 
                                   .own_node = request.own_node,
                                   .avoid = request.avoid,
                                   .slow = request.slow};
-    const Placement placement = coding::is_automatic(request.scheme)
-                                    ? advisor_.place(request.save, wanted)
-                                    : place_segment(wanted, nodes_.membership().list());
+    return coding::is_automatic(request.scheme) ? advisor_.place(request.save, wanted)
+                                                : place_segment(wanted, nodes_.membership().list());
+}
 
+schemas::PlaceSegment::Reply Saves::record_placement(const schemas::PlaceSegment& request, const Placement& placement) {
     schemas::PlaceSegment::Reply reply{.code = segment::to_record(placement.scheme), .warning = placement.warning};
     schemas::SegmentRecord segment{.shape = {.code = reply.code, .size_bytes = request.size_bytes}};
     for (const Node* target : placement.targets) {
         segment.stores.push_back(target->report.store);
         reply.targets.push_back(nodes_.locate(target->report.store));
     }
-    if (!request.replaces.empty() && !is_improvement(request, segment)) return {};
     reply.segment = catalog_.add_segment(request.save, std::move(segment));
-    if (!request.replaces.empty()) {
-        GarbageByStore garbage;
-        catalog_.drop_segment(request.save, request.replaces, garbage);
-        nodes_.stocks().collect(std::move(garbage));
-    }
     return reply;
 }
 
-// A repeated request finds the segment that it replaces gone already, and then anything is better.
-bool Saves::is_improvement(const schemas::PlaceSegment& request, const schemas::SegmentRecord& placed) {
+// The old segment stands unless the new one has the same code and fewer slow nodes. A repeated request finds it gone
+// already, and then any placement is better.
+schemas::PlaceSegment::Reply Saves::replace(const schemas::PlaceSegment& request) {
+    const auto gathering = gatherings_.find(key_of(request.save));
+    if (gathering != gatherings_.end() && gathering->second.parts.contains(request.rank)) return {};
+    const std::vector<StoredSegment> segments =
+        catalog_.segments(catalog_.open_save(request.save).value_or(base::CheckpointId{}));
+    const auto old =
+        std::ranges::find(segments, request.replaces, [](const StoredSegment& each) { return each.record.id; });
+    if (old == segments.end()) return record_placement(request, choose_placement(request));
+
     const auto is_slow = [&](const base::StoreId& store) { return std::ranges::count(request.slow, store) > 0; };
-    for (const StoredSegment& old :
-         catalog_.segments(catalog_.open_save(request.save).value_or(base::CheckpointId{}))) {
-        if (old.record.id != request.replaces) continue;
-        return old.record.shape.code == placed.shape.code &&
-               std::ranges::count_if(placed.stores, is_slow) < std::ranges::count_if(old.record.stores, is_slow);
+    const auto placement = base::capture([&] { return choose_placement(request); });
+    if (!placement.ok() || segment::to_record(placement.value().scheme) != old->record.shape.code ||
+        std::ranges::count_if(placement.value().targets, is_slow, [](const Node* node) {
+            return node->report.store;
+        }) >= std::ranges::count_if(old->record.stores, is_slow)) {
+        return {};
     }
-    return true;
+    schemas::PlaceSegment::Reply reply = record_placement(request, placement.value());
+    GarbageByStore garbage;
+    catalog_.drop_segment(request.save, request.replaces, garbage);
+    nodes_.stocks().collect(std::move(garbage));
+    return reply;
 }
 
 void Saves::finish_part(const schemas::FinishPart& request, Committed committed) {

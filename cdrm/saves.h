@@ -80,7 +80,9 @@ private:
     void require_current(const std::string& job, std::uint64_t attempt);
     void require_open(const schemas::SaveKey& save);
     bool may_reuse(const schemas::ReuseSegments& request, const StoredSegment& segment);
-    bool is_improvement(const schemas::PlaceSegment& request, const schemas::SegmentRecord& placed);
+    Placement choose_placement(const schemas::PlaceSegment& request);
+    schemas::PlaceSegment::Reply record_placement(const schemas::PlaceSegment& request, const Placement& placement);
+    schemas::PlaceSegment::Reply replace(const schemas::PlaceSegment& request);
     schemas::CheckpointRecord assemble(const schemas::SaveKey& save, const Gathering& gathering);
     void spread_record(const schemas::SaveKey& save, Gathering& gathering);
     // Returns whether the checkpoint stands.

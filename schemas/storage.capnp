@@ -33,6 +33,7 @@ struct ReadPiece {
   piece @1 :UInt32;
   ticket @2 :Data;
   more @3 :UInt32;  # How many of the pieces after it to add. Together they are at most 4 MiB.
+  sizeBytes @4 :UInt64;  # Of them all, or 0 for up to 256 KiB. The node books it against its limit, and sends no more.
 
   struct Reply {
     # The pieces are the bulk bytes.

@@ -19,7 +19,8 @@ bool travels(const std::string& name) {
         if (name.starts_with(prefix)) return true;
     }
     return name == "PATH" || name == "LD_LIBRARY_PATH" || name == "LANG" || name == "TZ" || name == "CKPT_KERNEL" ||
-           name == "CKPT_THREADS" || name == "CKPT_LIBRARY_DIR" || name == "PYTHONPATH" || name == "VIRTUAL_ENV";
+           name == "CKPT_THREADS" || name == "CKPT_RANK_LINKS" || name == "CKPT_LIBRARY_DIR" || name == "PYTHONPATH" ||
+           name == "VIRTUAL_ENV";
 }
 
 std::vector<schemas::Variable> rank_environment(const Connection& connection, const RunOptions& options) {

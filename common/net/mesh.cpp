@@ -103,11 +103,12 @@ Mesh::Mesh(const Identity& identity, unsigned rank, const std::string& host, Lin
     });
     if (links == Links::tcp_only) return;
     // Where a sandbox forbids Unix sockets, TCP serves.
-    const LocalName name = LocalName::random();
-    if (auto listener = base::capture([&] { return listen_on(name); }); listener.ok()) {
-        state.listeners.push_back(std::move(listener.value()));
-        state.card.local_name = name;
-    }
+    base::capture([&] {
+        const LocalName name = LocalName::random();
+        const base::Digest name_space = own_name_space();
+        state.listeners.push_back(listen_on(name));
+        return state.card = {state.card.address, name, name_space};
+    });
 }
 
 Mesh::~Mesh() = default;

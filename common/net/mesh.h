@@ -13,8 +13,8 @@
 
 namespace ckpt::net {
 
-// Ranks that have the same address are linked by a Unix socket. The others are linked by TCP, with CURVE unless the
-// identity is insecure.
+// Ranks of one machine and network namespace are linked by a Unix socket. The others are linked by TCP, with CURVE
+// unless the identity is insecure.
 //
 // Needs no event loop, and belongs to one thread at a time. A rank lists what it sends and what it expects, and
 // complete() moves all of it at once, so no size or order of messages can deadlock ranks whose lists match. Messages

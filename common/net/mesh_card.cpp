@@ -25,17 +25,20 @@ Card read_card(std::string_view text, unsigned rank, unsigned own_rank) {
                    base::printable(protocol), own_rank, mesh_protocol);
     }
     const auto address = base::capture([&] { return Address::parse(take_word(rest)); });
-    LocalName name;
-    if (!address.ok() || (!rest.empty() && !base::from_hex(rest, name.bytes)))
+    Card card;
+    const bool is_rest_sound = rest.empty() || (base::from_hex(take_word(rest), card.local_name.bytes) &&
+                                                base::from_hex(rest, card.name_space.bytes));
+    if (!address.ok() || !is_rest_sound)
         base::fail(Code::damaged, "rank {} gives {} as its address", rank, base::quote(text));
-    return {address.value(), name};
+    card.address = address.value();
+    return card;
 }
 
 }  // namespace
 
 std::string Card::text() const {
     return fmt::format("{}{} {}{}", protocol_label, mesh_protocol, address.text(),
-                       local_name.empty() ? "" : " " + local_name.hex());
+                       local_name.empty() ? "" : " " + local_name.hex() + " " + name_space.hex());
 }
 
 std::vector<Card> read_cards(const std::vector<std::string>& texts, unsigned own_rank) {
@@ -46,7 +49,8 @@ std::vector<Card> read_cards(const std::vector<std::string>& texts, unsigned own
 }
 
 bool are_neighbours(const Card& one, const Card& other) {
-    return one.address.host == other.address.host && !one.local_name.empty() && !other.local_name.empty();
+    return one.address.host == other.address.host && one.name_space == other.name_space && !one.local_name.empty() &&
+           !other.local_name.empty();
 }
 
 base::Error lost_link(unsigned own_rank, unsigned other_rank, const Card& other) {

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <boost/endian/arithmetic.hpp>
-#include <cstdlib>
 #include <deque>
 #include <map>
 #include <optional>
@@ -20,14 +19,6 @@ constexpr std::size_t most_piece_bytes = 256 * base::KiB;
 
 constexpr int breaking_events = ZMQ_EVENT_CLOSED | ZMQ_EVENT_DISCONNECTED | ZMQ_EVENT_HANDSHAKE_FAILED_AUTH |
                                 ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL | ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL;
-
-// ZeroMQ allocates and frees every piece several times over. Left alone, glibc hands that memory back to the kernel
-// after each exchange, and faulting it in again costs more than the encryption. It raises its thresholds to the largest
-// block that it has seen freed, so it is shown one. Unlike mallopt, that respects a program's own settings.
-void have_malloc_keep_its_pages() {
-    void* volatile block = std::malloc(16 * base::MiB);
-    std::free(block);
-}
 
 struct Peer {
     std::string route;
@@ -127,7 +118,6 @@ Address CurveLinks::listen(const Address& address) {
 
 std::unique_ptr<MeshLink> CurveLinks::link_to(unsigned rank, const Address& address) {
     State& state = *state_;
-    if (state.peers.empty()) have_malloc_keep_its_pages();
     const std::string numeric = resolve(address).text();
     Peer& peer = state.peers[rank];
     peer.route = std::to_string(rank);

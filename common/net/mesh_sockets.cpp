@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <array>
 
+#include "common/base/digest.h"
 #include "common/base/text.h"
 
 namespace ckpt::net {
@@ -120,6 +121,11 @@ private:
 };
 
 }  // namespace
+
+base::Digest own_name_space() {
+    const std::string network = std::filesystem::read_symlink("/proc/thread-self/ns/net");
+    return base::digest_of(base::bytes_of(base::read_file("/proc/sys/kernel/random/boot_id") + network));
+}
 
 base::File listen_on(const Address& address) {
     return listen_at(socket_address(address), address.text());

@@ -16,6 +16,9 @@
 
 namespace ckpt::net {
 
+// The same for all processes that can call each other by a LocalName. Throws where there is no /proc.
+base::Digest own_name_space();
+
 base::File listen_on(const Address& address);
 base::File listen_on(const LocalName& name);
 std::uint16_t port_of(const base::File& listener);

@@ -3,7 +3,6 @@
 
 #include <cerrno>
 #include <functional>
-#include <initializer_list>
 #include <memory>
 #include <vector>
 #include <zmq.hpp>
@@ -44,9 +43,6 @@ Address listen(zmq::socket_t& socket, const Address& address);
 // Whatever crosses TCP must be one frame, not counting a ROUTER's address. libzmq 4.3 aborts the process when a socket
 // is closed and its connection fails while it has written only some of a message's frames.
 zmq::message_t join_into_frame(std::span<const base::ByteView> parts);
-inline zmq::message_t join_into_frame(std::initializer_list<base::ByteView> parts) {
-    return join_into_frame(std::span(parts.begin(), parts.size()));
-}
 
 inline base::ByteView view_of(const zmq::message_t& frame) {
     return {frame.data<std::byte>(), frame.size()};

@@ -1,6 +1,7 @@
 #include "common/segment/layout.h"
 
 #include <algorithm>
+#include "common/base/digest.h"
 
 #include "common/coding/code.h"
 
@@ -68,6 +69,14 @@ std::uint64_t Layout::block_bytes(Run pieces) const {
         base::fail(base::Code::invalid, "the fragment has no block of {} from piece {}", pieces.count, pieces.first);
     }
     return piece_offset(pieces.count - 1) + piece_bytes(pieces.end() - 1);
+}
+
+std::optional<std::uint32_t> Layout::first_wrong_piece(Run pieces, base::ByteView block,
+                                                       std::span<const base::Digest> digests) const {
+    for (std::uint32_t i = pieces.first; i < pieces.end(); ++i) {
+        if (base::digest_of(piece_in(block, pieces, i)) != digests[i - pieces.first]) return i;
+    }
+    return std::nullopt;
 }
 
 Layout checked_layout(const schemas::SegmentRecord& record) {

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
+#include <span>
 
 #include "common/coding/scheme.h"
 #include "schemas/stored.h"
@@ -57,6 +59,10 @@ public:
     Bytes piece_in(Bytes block, Run pieces, std::uint32_t stripe) const {
         return block.subspan(piece_offset(stripe - pieces.first), piece_bytes(stripe));
     }
+
+    // `digests` starts with that of the block's first piece.
+    std::optional<std::uint32_t> first_wrong_piece(Run pieces, base::ByteView block,
+                                                   std::span<const base::Digest> digests) const;
 
     std::uint64_t fragment_bytes() const { return piece_offset(stripes() - 1) + piece_bytes(stripes() - 1); }
 

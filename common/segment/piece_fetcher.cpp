@@ -10,14 +10,9 @@ bool is_what_was_stored(const schemas::SegmentRecord& segment, unsigned fragment
                         const net::Answer<schemas::ReadPiece>& answer) {
     const Layout layout(segment.shape);
     const std::vector<base::Digest>& digests = answer.reply.piece_digests;
-    if (base::digest_of_list(digests) != segment.fragment_digests[fragment] || digests.size() < pieces.end() ||
-        answer.bulk.view.size() != layout.block_bytes(pieces)) {
-        return false;
-    }
-    for (std::uint32_t i = pieces.first; i < pieces.end(); ++i) {
-        if (base::digest_of(layout.piece_in(answer.bulk.view, pieces, i)) != digests[i]) return false;
-    }
-    return true;
+    return base::digest_of_list(digests) == segment.fragment_digests[fragment] && digests.size() >= pieces.end() &&
+           answer.bulk.view.size() == layout.block_bytes(pieces) &&
+           !layout.first_wrong_piece(pieces, answer.bulk.view, std::span(digests).subspan(pieces.first));
 }
 
 }  // namespace
@@ -55,9 +50,11 @@ void PieceFetcher::send(base::Subscription& step, const schemas::SegmentRecord& 
         return answer.bulk;
     };
     const auto again = [this, &step, &segment, fragment, pieces, done] { send(step, segment, fragment, pieces, done); };
+    const std::uint64_t size_bytes = Layout(segment.shape).block_bytes(pieces);
     const schemas::ReadPiece request{.fragment = {segment.id, static_cast<std::uint16_t>(fragment)},
                                      .piece = pieces.first,
-                                     .more = pieces.count - 1};
+                                     .more = pieces.count - 1,
+                                     .size_bytes = size_bytes};
     step = tickets_.call({source.address, source.key}, request, [this, &step, check, again, done](const auto& answer) {
         if (answer.ok() || answer.error().code() != base::Code::try_again) {
             return done(base::capture([&] { return check(answer.value()); }));

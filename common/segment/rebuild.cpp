@@ -43,7 +43,10 @@ void rebuild_fragment(const PieceFetcher& fetcher, const schemas::SegmentRecord&
     for (auto stripe = static_cast<std::uint32_t>(digests.size()); stripe < layout.stripes(); ++stripe) {
         plan.push_back({&segment, stripe});
     }
-    StripeFetcher others(fetcher, std::move(plan));
+    // The caller holds a repair to its rate only as the pieces come, so few may be fetched ahead.
+    const std::uint64_t piece_bytes = layout.piece_bytes(0);
+    StripeFetcher others(fetcher, std::move(plan), Schedule({.block_bytes = piece_bytes}),
+                         6 * piece_bytes * scheme.data);
     coding::Coder coder;
     while (!others.has_ended()) {
         const FetchedStripes fetched = others.next();

@@ -27,8 +27,9 @@ bool StripeFetcher::Fetch::is_complete() const {
            (!shortcut.empty() && std::ranges::all_of(shortcut, is_received));
 }
 
-StripeFetcher::StripeFetcher(const PieceFetcher& fetcher, std::vector<StripeRef> plan, const Schedule& schedule)
-    : fetcher_(fetcher), plan_(std::move(plan)), schedule_(schedule) {}
+StripeFetcher::StripeFetcher(const PieceFetcher& fetcher, std::vector<StripeRef> plan, const Schedule& schedule,
+                             std::uint64_t most_ahead_bytes)
+    : fetcher_(fetcher), plan_(std::move(plan)), schedule_(schedule), most_ahead_bytes_(most_ahead_bytes) {}
 
 FetchedStripes StripeFetcher::next() {
     read_ahead();
@@ -57,14 +58,12 @@ bool StripeFetcher::has_wanted_plainly(const Fetch& fetch) {
     return offsets.size() == needed;
 }
 
-// What has arrived counts too, so this bounds the memory.
 void StripeFetcher::read_ahead() {
-    constexpr std::uint64_t most_ahead_bytes = 24 * base::MiB;
     constexpr std::size_t most_fetches = 32;
     const auto is_far_enough = [&] {
         std::uint64_t ahead_bytes = 0;
         for (const Fetch& fetch : fetches_) ahead_bytes += fetch.block_bytes() * fetch.layout.scheme().data;
-        return fetches_.size() >= most_fetches || (fetches_.size() >= 2 && ahead_bytes >= most_ahead_bytes);
+        return fetches_.size() >= most_fetches || (fetches_.size() >= 2 && ahead_bytes >= most_ahead_bytes_);
     };
     while (started_ < plan_.size() && !is_far_enough()) start_fetch();
     ask_in_turn();
@@ -106,9 +105,9 @@ std::vector<unsigned> StripeFetcher::find_shortcut(const StripeRef& ref, const L
     return shortcut.size() < layout.scheme().data ? shortcut : std::vector<unsigned>();
 }
 
-void StripeFetcher::choose_enough(Fetch& fetch) {
+void StripeFetcher::choose_enough(Fetch& fetch, bool is_hedge) {
     while (fetch.awaited() + fetch.count(Block::State::received) < fetch.layout.scheme().data) {
-        const std::optional<unsigned> best = best_unasked(fetch, false);
+        const std::optional<unsigned> best = best_unasked(fetch, is_hedge);
         if (!best) return;
         fetch.blocks[*best].state = Block::State::chosen;
     }
@@ -140,14 +139,22 @@ std::optional<unsigned> StripeFetcher::best_unasked(const Fetch& fetch, bool is_
     return best;
 }
 
-// The fetch that is waited for never lacks room, though slow nodes may have taken all of it for later ones.
+// What slow nodes owe takes no room in the window, and the fetch that is waited for needs none.
 void StripeFetcher::ask_in_turn() {
+    const auto room_taken = [&](const Fetch& fetch, unsigned i) {
+        const bool counts = fetch.blocks[i].state == Block::State::asked && !slow_.contains(fetch.segment->stores[i]);
+        return counts ? fetch.block_bytes() : 0;
+    };
+    std::uint64_t owed_bytes = 0;
+    for (const Fetch& fetch : fetches_) {
+        for (const unsigned i : fetch.round) owed_bytes += room_taken(fetch, i);
+    }
     for (Fetch& fetch : fetches_) {
         for (const unsigned i : fetch.round) {
             if (fetch.blocks[i].state != Block::State::chosen) continue;
-            const bool is_stuck = &fetch == &fetches_.front() && fetch.count(Block::State::asked) == 0;
-            if (asked_bytes_ >= Schedule::window_bytes(fetch.block_bytes()) && !is_stuck) return;
+            if (owed_bytes >= Schedule::window_bytes(fetch.block_bytes()) && &fetch != &fetches_.front()) return;
             ask(fetch, i);
+            owed_bytes += room_taken(fetch, i);
         }
     }
 }
@@ -167,14 +174,12 @@ void StripeFetcher::ask(Fetch& fetch, unsigned fragment) {
         ask_in_turn();
     };
     fetch.blocks[fragment].state = Block::State::asked;
-    asked_bytes_ += fetch.block_bytes();
     pace_.begin(store, fetch.block_bytes(), base::now());
     fetch.blocks[fragment].call = fetcher_.fetch(*fetch.segment, fragment, fetch.stripes, on_block);
 }
 
 void StripeFetcher::settle(Fetch& fetch, unsigned fragment, Block::State outcome) {
     fetch.blocks[fragment].state = outcome;
-    asked_bytes_ -= fetch.block_bytes();
     pace_.end(fetch.segment->stores[fragment], outcome == Block::State::received ? fetch.block_bytes() : 0,
               base::now());
 }
@@ -216,7 +221,7 @@ void StripeFetcher::turn_from(const base::StoreId& slow_store) {
             Block::State& state = fetch.blocks[i].state;
             if (fetch.segment->stores[i] != slow_store) continue;
             if (state != Block::State::chosen && state != Block::State::asked) continue;
-            choose_enough(fetch);
+            choose_enough(fetch, true);
             const std::optional<unsigned> stand_in = best_unasked(fetch, true);
             if (!stand_in) continue;
             fetch.blocks[*stand_in].state = Block::State::chosen;

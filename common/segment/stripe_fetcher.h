@@ -42,8 +42,9 @@ struct FetchedStripes {
 // A busy node is asked only when the idle ones cannot give enough.
 class StripeFetcher {
 public:
-    // The fetcher and the records must outlive this.
-    StripeFetcher(const PieceFetcher& fetcher, std::vector<StripeRef> plan, const Schedule& schedule = Schedule());
+    // The fetcher and the records must outlive this. What has arrived counts as ahead too, so that bounds the memory.
+    StripeFetcher(const PieceFetcher& fetcher, std::vector<StripeRef> plan, const Schedule& schedule = Schedule(),
+                  std::uint64_t most_ahead_bytes = 24 * base::MiB);
 
     bool has_ended() const { return started_ == plan_.size() && fetches_.empty(); }
     // The next stripe of the plan, or several. Runs the loop while it waits. Throws Code::unavailable, naming the
@@ -80,7 +81,7 @@ private:
     void read_ahead();
     void start_fetch();
     std::vector<unsigned> find_shortcut(const StripeRef& ref, const Layout& layout);
-    void choose_enough(Fetch& fetch);
+    void choose_enough(Fetch& fetch, bool is_hedge = false);
     std::optional<unsigned> best_unasked(const Fetch& fetch, bool is_hedge);
     void ask_in_turn();
     void ask(Fetch& fetch, unsigned fragment);
@@ -94,9 +95,9 @@ private:
     const PieceFetcher& fetcher_;
     std::vector<StripeRef> plan_;
     Schedule schedule_;
+    std::uint64_t most_ahead_bytes_;
     Pace pace_;
     std::size_t started_ = 0;
-    std::uint64_t asked_bytes_ = 0;
     std::deque<Fetch> fetches_;
     std::set<base::StoreId> slow_;
     std::set<base::StoreId> failing_;

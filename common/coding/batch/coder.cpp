@@ -7,14 +7,11 @@
 namespace ckpt::coding {
 namespace {
 
-// The fastest kernel codes this much in about the time that it takes to wake a thread.
-constexpr std::size_t least_bytes_per_thread = base::MiB;
-
-BatchDigests run(std::vector<StripeWork> stripes, Crew& crew, unsigned most_threads, Split split) {
+BatchDigests run(std::vector<StripeWork> stripes, Crew& crew, const CoderOptions& options) {
     std::size_t bytes = 0;
     for (const StripeWork& stripe : stripes) bytes += stripe.is_empty() ? 0 : stripe.stripe_bytes();
-    const unsigned threads = std::min<std::size_t>(most_threads, bytes / least_bytes_per_thread);
-    crew.run(split == Split::rows ? split_by_rows(stripes) : split_by_stripes(stripes, crew.available(threads)),
+    const unsigned threads = std::min<std::size_t>(options.threads, bytes / options.least_bytes_per_thread);
+    crew.run(options.split == Split::rows ? split_by_rows(stripes) : split_by_stripes(stripes, crew.available(threads)),
              threads);
 
     BatchDigests digests(stripes.size());
@@ -27,15 +24,15 @@ BatchDigests run(std::vector<StripeWork> stripes, Crew& crew, unsigned most_thre
 void Coder::encode(const Code& code, std::span<const Encoding> batch) {
     std::vector<StripeWork> stripes;
     for (const Encoding& each : batch) {
-        stripes.emplace_back(code.plan_encode(each.stripe, each.pieces, split_), each.stripe.size());
+        stripes.emplace_back(code.plan_encode(each.stripe, each.pieces, options_.split), each.stripe.size());
     }
-    run(std::move(stripes), crew_, threads_, split_);
+    run(std::move(stripes), crew_, options_);
 }
 
 BatchDigests Coder::encode_and_hash(const Code& code, std::span<const Encoding> batch) {
     std::vector<StripeWork> stripes;
     for (const Encoding& each : batch) {
-        Work work = code.plan_encode(each.stripe, each.pieces, split_);
+        Work work = code.plan_encode(each.stripe, each.pieces, options_.split);
         std::vector<base::ByteView> pieces(each.pieces.begin(), each.pieces.end());
         for (unsigned fragment = 0; fragment < pieces.size(); ++fragment) {
             const auto offset = code.plain_offset(fragment, work.piece_bytes());
@@ -43,15 +40,15 @@ BatchDigests Coder::encode_and_hash(const Code& code, std::span<const Encoding> 
         }
         stripes.emplace_back(std::move(work), each.stripe.size(), pieces);
     }
-    return run(std::move(stripes), crew_, threads_, split_);
+    return run(std::move(stripes), crew_, options_);
 }
 
 void Coder::decode(const Code& code, std::span<const Decoding> batch) {
     std::vector<StripeWork> stripes;
     for (const Decoding& each : batch) {
-        stripes.emplace_back(code.plan_decode(each.pieces, each.stripe, split_), each.stripe.size());
+        stripes.emplace_back(code.plan_decode(each.pieces, each.stripe, options_.split), each.stripe.size());
     }
-    run(std::move(stripes), crew_, threads_, split_);
+    run(std::move(stripes), crew_, options_);
 }
 
 BatchDigests Coder::rebuild_and_hash(const Code& code, std::span<const Rebuilding> batch) {
@@ -59,10 +56,10 @@ BatchDigests Coder::rebuild_and_hash(const Code& code, std::span<const Rebuildin
     for (const Rebuilding& each : batch) {
         std::size_t given_bytes = 0;
         for (const base::ByteView piece : each.pieces) given_bytes += piece.size();
-        stripes.emplace_back(code.plan_rebuild(each.pieces, each.wanted, split_), given_bytes,
+        stripes.emplace_back(code.plan_rebuild(each.pieces, each.wanted, options_.split), given_bytes,
                              std::vector<base::ByteView>(each.wanted.begin(), each.wanted.end()));
     }
-    return run(std::move(stripes), crew_, threads_, split_);
+    return run(std::move(stripes), crew_, options_);
 }
 
 }  // namespace ckpt::coding

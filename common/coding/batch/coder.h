@@ -33,17 +33,18 @@ struct CoderOptions {
     unsigned threads = most_threads();  // at most, the caller included
     Split split = Split::stripes;
     SpareCores spare_cores{};  // empty: this machine's
+    // The fastest kernel codes this much in about the time that it takes to wake a thread.
+    std::size_t least_bytes_per_thread = base::MiB;
 };
 
 // Gives the same bytes as the Code alone, and throws as it does, before anything is written. The stripes of a batch
-// may differ in size and in what they lack. The caller works too; it gets help only with 2 MiB of stripes or more,
-// and only from cores that are idle.
+// may differ in size and in what they lack. The caller works too; it gets help only with a batch that is large
+// enough, and only from cores that are idle.
 //
 // Use it from one thread at a time, and keep it for many batches: it owns its threads, as a Crew does.
 class Coder {
 public:
-    explicit Coder(const CoderOptions& options = {})
-        : threads_(options.threads), split_(options.split), crew_(options.spare_cores) {}
+    explicit Coder(const CoderOptions& options = {}) : options_(options), crew_(options.spare_cores) {}
 
     void encode(const Code& code, std::span<const Encoding> batch);
     // Also hashes the pieces that it fills, and every plain piece, filled or not.
@@ -55,8 +56,7 @@ public:
     BatchDigests rebuild_and_hash(const Code& code, std::span<const Rebuilding> batch);
 
 private:
-    unsigned threads_;
-    Split split_;
+    CoderOptions options_;
     Crew crew_;
 };
 

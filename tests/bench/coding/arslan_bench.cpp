@@ -123,8 +123,10 @@ void run(std::string_view part) {
     if (!part.empty() && part != "threads" && part != "buffers" && part != "files") {
         base::fail(base::Code::invalid, "there is no part '{}': use threads, buffers or files", part);
     }
-    fmt::print("Coding from memory on {} cores, by the wall clock. Rates count data, not parity.\n",
-               coding::usable_cores());
+    fmt::print(
+        "Coding from memory on {} cores, by the wall clock. Rates count data, not parity.\n"
+        "A rebuild also hashes what it makes.\n",
+        coding::usable_cores());
     if (part.empty() || part == "threads") by_threads();
     if (part.empty() || part == "buffers") by_buffer_size();
     if (part.empty() || part == "files") by_concurrent_files();

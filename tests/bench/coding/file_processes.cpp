@@ -66,7 +66,7 @@ Report report_from(const base::File& reports) {
 
 coding::CoderOptions Method::options() const {
     if (heeds_load) return {threads, split};
-    return {threads, split, [spare = static_cast<int>(threads)] { return spare; }};
+    return {threads, split, [spare = static_cast<int>(threads)] { return spare; }, 1};
 }
 
 FileProcesses::FileProcesses(unsigned count, const std::function<CodedFile()>& make_file) {

@@ -2,7 +2,8 @@
 // Exits 1 if it misses a target.
 //
 // part: single checkpoints, or whole runs of matmul. mb: a rank's checkpoint. rounds: of single checkpoints, but a case
-// is not repeated once it has taken `budget`. pairs: of whole runs, each with `checkpoints` that are `every` apart.
+// other than 8+2 is not repeated once it has taken `budget`. pairs: of whole runs, each with `checkpoints` that are
+// `every` apart.
 #include <cmath>
 
 #include "tests/bench/links/experiment.h"
@@ -63,7 +64,9 @@ std::vector<Costs> time_scenarios(const std::vector<Scenario>& scenarios, const 
     std::vector<Rival> rivals;
     for (std::size_t i = 0; i < scenarios.size(); ++i) {
         rivals.emplace_back([&, i] {
-            if (costs[i].spent_seconds <= arguments.seconds("budget")) add_checkpoint(costs[i], scenarios[i], size);
+            const bool has_target = std::string_view(scenarios[i].name) == "8+2";
+            if (has_target || costs[i].spent_seconds <= arguments.seconds("budget"))
+                add_checkpoint(costs[i], scenarios[i], size);
             return costs[i].spent_seconds;
         });
     }

@@ -1,7 +1,7 @@
 // Isaila et al.'s synthetic benchmark: eight ranks write to eight nodes at once and read back, in each transfer order
 // and with each block size.
 //
-// size: for each rank. mbit: every link's rate.
+// size: for each rank. mbit: every link's rate, which is low so that the links set the pace and two cores do not.
 #include "common/base/units.h"
 #include "tests/bench/links/experiment.h"
 #include "tests/bench/links/test_bed.h"
@@ -88,6 +88,6 @@ bool measure_orders(const Arguments& arguments) {
 
 int main(int argc, char** argv) {
     return ckpt::bench::run_experiment(
-        argc, argv, {{"block", "16KiB,64KiB,256KiB,2MiB,auto"}, {"size", "16MiB"}, {"mbit", "200"}, {"rounds", "3"}},
+        argc, argv, {{"block", "16KiB,64KiB,256KiB,2MiB,auto"}, {"size", "8MiB"}, {"mbit", "50"}, {"rounds", "3"}},
         ckpt::bench::measure_orders);
 }

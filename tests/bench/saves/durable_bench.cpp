@@ -77,10 +77,16 @@ public:
     // The two hold data, not parity, so every stripe has to be decoded.
     double restore_without_two() {
         settle();
+        const auto is_to_go = [](const base::Path& file) {
+            return file.extension() == ".0" || file.extension() == ".5";
+        };
+        unsigned killed = 0;
         for (unsigned node = 0; node < nodes; ++node) {
-            const base::Path index = cluster_.fragments(node_name(node)).at(0).extension();
-            if (index == ".0" || index == ".5") cluster_.kill(node_name(node));
+            if (!std::ranges::all_of(cluster_.fragments(node_name(node)), is_to_go)) continue;
+            cluster_.kill(node_name(node));
+            ++killed;
         }
+        if (killed != 2) throw std::logic_error("the segments do not share one placement");
         const double seconds = restore();
         cluster_.up();
         return seconds;

@@ -19,6 +19,7 @@ using tests::Words;
 constexpr unsigned rounds = 5;
 // The second stores as much as a code within a group of four ranks has to.
 constexpr std::array schemes = {"ida:8+2", "ida:2+2"};
+constexpr std::array overheads = {1.25, 2.0};
 
 double median_printed_by(const tests::LocalCluster& cluster, const Words& command) {
     ::sync();
@@ -47,7 +48,10 @@ bool measure(const Words& others) {
         rivals.emplace_back([&] { return median_printed_by(cluster, {"sh", "-c", other}); });
     const std::vector<Samples> seconds = run_in_turns(rivals, rounds);
 
-    for (std::size_t i = 0; i < schemes.size(); ++i) fmt::print("{}: {} s\n", schemes[i], median_and_range(seconds[i]));
+    for (std::size_t i = 0; i < schemes.size(); ++i)
+        fmt::print("{}, which stores {} times the data: {} s\n", schemes[i], overheads[i],
+                   median_and_range(seconds[i]));
+    if (others.empty()) fmt::print("No other system was given, so the target is not checked.\n");
     Targets targets;
     for (std::size_t i = 0; i < others.size(); ++i) {
         const Samples& theirs = seconds[schemes.size() + i];

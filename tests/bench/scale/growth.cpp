@@ -6,6 +6,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "common/base/error.h"
 #include "common/base/text.h"
 
 namespace ckpt::bench {

@@ -126,5 +126,21 @@ TEST_F(Freeing, TakesASegmentThatWaitsForASlowNodeOnlyIfAnotherCanDoWithoutThatN
     }
 }
 
+TEST_F(Freeing, SparesASlowSegmentThatHasNoOtherPlaceOrHasBeenReported) {
+    schemas::PlaceSegment request{next_save(), 0, "replica:3", 1000};
+    request.replaces = cdrm->saves.place(request).segment;
+    request.avoid = request.slow = {nodes["a"].report.store};
+    EXPECT_THAT(cdrm->saves.place(request).targets, IsEmpty());
+
+    const schemas::PlaceSegment::Reply placed = cdrm->saves.place({request.save, 0, "replica:2", 1000});
+    finish({request.save, 2, {0, 1000, {placed.segment}}});
+    request = {.save = request.save,
+               .scheme = "replica:2",
+               .size_bytes = 1000,
+               .slow = {placed.targets[0].store},
+               .replaces = placed.segment};
+    EXPECT_THAT(cdrm->saves.place(request).targets, IsEmpty());
+}
+
 }  // namespace
 }  // namespace ckpt::cdrm

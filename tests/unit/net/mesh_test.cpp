@@ -282,6 +282,16 @@ TEST(Mesh, GivesUpOnARankThatDiedBeforeItWasLinked) {
     }
 }
 
+TEST(Mesh, TakesRanksWithOneAddressForNeighboursOnlyInOneNamespace) {
+    const Mesh mesh({KeyPair::generate()}, 0, "127.0.0.1");
+    const Card own = read_cards({mesh.card()}, 0).at(0);
+    Card other = own;
+    other.local_name = LocalName::random();
+    EXPECT_TRUE(are_neighbours(own, read_cards({other.text()}, 0).at(0)));
+    other.name_space = base::Digest::random();
+    EXPECT_FALSE(are_neighbours(own, read_cards({other.text()}, 0).at(0)));
+}
+
 TEST(Mesh, RefusesAnotherProtocolVersionAndADamagedCard) {
     Mesh mesh({KeyPair::generate()}, 0, "127.0.0.1");
     const auto connecting_to = [&](const char* card) { return [&mesh, card] { mesh.connect({mesh.card(), card}); }; };

@@ -69,8 +69,7 @@ protected:
         ASSERT_TRUE(loop.run_until([&] { return upload->has_ended(); }, base::now() + std::chrono::seconds(30)));
     }
 
-    static constexpr std::uint32_t piece_bytes = 4 * base::KiB;
-
+    std::uint32_t piece_bytes = 4 * base::KiB;
     tests::ScratchFolder scratch;
     base::EventLoop loop;
     net::Identity identity{net::KeyPair::generate(), true};

@@ -112,6 +112,24 @@ TEST_F(Reads, GoAroundASilentNodeBeforeItsDeadlineAndStopAskingIt) {
     EXPECT_THAT(asked, testing::AllOf(testing::Gt(0), testing::Lt(stripes / 2)));
 }
 
+TEST_F(Reads, GoAroundASilentNodeThatOwesAWholeWindow) {
+    piece_bytes = usual_piece_bytes;
+    store("ida:2+1", 2 * Schedule::window_bytes(piece_bytes) + 1);
+    nodes[0].server.accept<ReadPiece>({Role::user}, [](const auto&) {});
+    EXPECT_TRUE(read() == content);
+    EXPECT_FALSE(troubles.contains("node0")) << "its requests were waited out";
+}
+
+TEST_F(Reads, GetNoMoreThanTheyBookAgainstANodesLimit) {
+    store("replica:1", 2 * piece_bytes);
+    const auto ask = [&](std::uint64_t size_bytes) {
+        const ReadPiece both{{record.id, 0}, 0, tickets_for({&record, 1}).at(0), 1, size_bytes};
+        return client.ask({locations[0].address, locations[0].key}, both).piece_digests.size();
+    };
+    EXPECT_EQ(ask(2 * piece_bytes), 2);
+    EXPECT_THAT([&] { ask(piece_bytes); }, fails_with(Code::invalid, "larger than the request says"));
+}
+
 TEST_F(Reads, OfPartOfAStripeAskOnlyItsOwnNodeUnlessThatFails) {
     store("ida:3+1", 3 * piece_bytes);
     std::vector<int> asked(4);
