@@ -46,6 +46,13 @@ std::vector<const Node*> candidates(const PlacementRequest& request, std::span<c
         ranked.emplace_back(tier, base::digest_of(base::bytes_of(request.job + '\0' + node->name)), node);
     }
     std::sort(ranked.begin(), ranked.end());
+    // The job's nodes each hold a local copy anyway. So they form a ring, and no one of them takes every other copy.
+    if (!ranked.empty() && std::get<int>(ranked[0]) == 0) {
+        const auto first_with = [&](const base::Digest& score) {
+            return std::ranges::lower_bound(ranked, std::tuple<int, base::Digest, const Node*>(2, score, nullptr));
+        };
+        std::rotate(first_with({}), first_with(std::get<base::Digest>(ranked[0])), ranked.end());
+    }
 
     std::vector<const Node*> best_first;
     best_first.reserve(ranked.size());

@@ -37,8 +37,8 @@ coding::Scheme wanted_scheme(const std::string& scheme, std::span<const Node* co
 //
 // Within that, a job ranks the nodes by a hash of its name and theirs. So it stays on the same group with no state
 // kept, a lost node is replaced by one other, and different jobs spread out. Nodes that run the job come last, since a
-// restart follows the loss of one of them; only `replica` puts its first copy on the rank's own node. A slow node
-// gives way to a spare only if the segment is no less safe for it.
+// restart follows the loss of one of them; only `replica` puts its first copy on the rank's own node, and without
+// spares the others on the next ranks' nodes. A slow node gives way to a spare only if the segment is no less safe.
 //
 // Narrows the scheme when too few nodes are idle, and throws Code::unavailable when no form of it that survives as
 // many losses fits.

@@ -5,8 +5,6 @@
 #include <utility>
 #include <vector>
 
-#include "common/base/bytes.h"
-
 namespace ckpt::segment {
 
 void Pace::tick(base::Time now) {
@@ -56,8 +54,7 @@ bool Pace::lags(const base::StoreId& node) const {
     const auto found = records_.find(node);
     if (found == records_.end() || found->second.open == 0) return false;
     const Record typical = median_without(node);
-    // A few bytes take as long as one sync or seek does, and those vary widely on a healthy node.
-    const double least_seconds = typical.moved_bytes >= 512 * base::KiB ? 0.1 : 1;
+    const double least_seconds = typical.moved_bytes >= static_cast<double>(proof_.typical_bytes) ? proof_.seconds : 1;
     return found->second.seconds >= least_seconds && 4 * best_rate(node) < typical.rate();
 }
 

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <map>
 
+#include "common/base/bytes.h"
 #include "common/base/clock.h"
 #include "common/base/ids.h"
 
@@ -12,6 +13,19 @@ namespace ckpt::segment {
 // A node's time counts while it owes an answer, and the client is there to hear it.
 class Pace {
 public:
+    // How long a node must have been behind before that counts: a second, or less once the others have moved enough.
+    struct Proof {
+        std::uint64_t typical_bytes;
+        double seconds;
+    };
+    // A few bytes take as long as one sync or seek does, and those vary widely on a healthy node.
+    static constexpr Proof for_reads{512 * base::KiB, 0.1};
+    // A wrong verdict costs a whole segment. And on the client's own full link, a connection that starts late takes
+    // many round trips to get its share, and one that loses a packet may stand still for 0.2 s.
+    static constexpr Proof for_writes{2 * base::MiB, 0.25};
+
+    explicit Pace(Proof proof) : proof_(proof) {}
+
     // Call tick() this often while any transfer is open. A much longer gap is taken for a pause of the client's own.
     static constexpr base::Duration tick_period = std::chrono::milliseconds(20);
 
@@ -40,6 +54,7 @@ private:
 
     Record median_without(const base::StoreId& node) const;
 
+    Proof proof_;
     std::map<base::StoreId, Record> records_;
     base::Time last_tick_{};
 };

@@ -96,7 +96,7 @@ private:
     std::vector<StripeRef> plan_;
     Schedule schedule_;
     std::uint64_t most_ahead_bytes_;
-    Pace pace_;
+    Pace pace_{Pace::for_reads};
     std::size_t started_ = 0;
     std::deque<Fetch> fetches_;
     std::set<base::StoreId> slow_;

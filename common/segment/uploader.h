@@ -66,7 +66,7 @@ private:
     net::Client& client_;
     Options options_;
     coding::Coder coder_;
-    Pace pace_;
+    Pace pace_{Pace::for_writes};
     std::vector<base::StoreId> slow_stores_;
     std::map<base::StoreId, Account> accounts_;
     std::uint64_t unanswered_bytes_ = 0;

@@ -85,6 +85,18 @@ TEST_F(Placing, PutsTheFirstReplicaOnTheRanksOwnNode) {
     }
 }
 
+TEST_F(Placing, GivesEachOfAJobsNodesOneOtherRanksReplicaWhenThereIsNoSpare) {
+    have_nodes(9);
+    request.scheme = "replica:2";
+    for (const auto& [name, node] : nodes) request.job_nodes.insert(name);
+    Names holders;
+    for (const std::string& own : request.job_nodes) {
+        request.own_node = own;
+        holders.insert(place().targets[1]->name);
+    }
+    EXPECT_EQ(holders, request.job_nodes);
+}
+
 TEST_F(Placing, TakesOneNodeFromAFailureDomain) {
     have_nodes(6);
     for (const char* name : {"n0", "n1", "n2"}) nodes[name].report.domain = "lab";

@@ -59,7 +59,7 @@ protected:
 
     const std::array<base::StoreId, 3> nodes{base::StoreId::random(), base::StoreId::random(), base::StoreId::random()};
     base::Time now{1h};
-    Pace pace;
+    Pace pace{Pace::for_writes};
 };
 
 TEST_F(Pacing, NamesANodeAtATenthOfTheOthersRate) {
@@ -68,8 +68,13 @@ TEST_F(Pacing, NamesANodeAtATenthOfTheOthersRate) {
 }
 
 TEST_F(Pacing, NamesOneThatHasNeverAnswered) {
-    run(10, {0, 1, 1});
+    run(20, {0, 1, 1});
     EXPECT_THAT(lagging(), ElementsAre(true, false, false));
+}
+
+TEST_F(Pacing, WaitsForALatecomerWhileTheOthersAreSlowToo) {
+    run(40, {0, 10, 10});
+    EXPECT_THAT(lagging(), testing::Each(false));
 }
 
 TEST_F(Pacing, PutsUpWithAThirdOfTheRate) {
