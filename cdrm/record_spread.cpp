@@ -22,7 +22,7 @@ RecordSpread::RecordSpread(const Membership& membership, NodeLinks& links, schem
     }
     unasked_.assign(stores.begin(), stores.end());
     // They are asked from the back. One whose owner is at it is likely to be slow.
-    std::ranges::stable_partition(unasked_, [&](const base::StoreId& store) {
+    std::stable_partition(unasked_.begin(), unasked_.end(), [&](const base::StoreId& store) {
         const Node* holder = membership_.holder_of(store);
         return holder == nullptr || holder->state != schemas::NodeState::idle;
     });

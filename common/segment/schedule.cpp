@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "common/base/choices.h"
-#include "common/base/error.h"
+#include "common/base/result.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
 
@@ -19,17 +19,17 @@ Order parse_order(std::string_view text) {
 
 std::uint64_t parse_block_size(std::string_view text) {
     if (base::is_keyword(text, "auto")) return 0;
-    const std::uint64_t size_bytes = base::parse_size(text);
-    if (size_bytes < 16 * KiB || size_bytes > max_block_bytes)
-        base::fail(base::Code::invalid, "{} is not from 16KiB to 4MiB, nor auto", base::quote(text));
-    return size_bytes;
+    const auto size_bytes = base::capture([&] { return base::parse_size(text); });
+    if (!size_bytes.ok() || size_bytes.value() < 16 * KiB || size_bytes.value() > max_block_bytes)
+        base::fail(base::Code::invalid, "{} is not a size from 16KiB to 4MiB, nor auto", base::quote(text));
+    return size_bytes.value();
 }
 
 std::vector<unsigned> Schedule::next_round(unsigned fragments) {
     std::vector<unsigned> round(fragments);
     std::iota(round.begin(), round.end(), 0);
     if (policy_.order == Order::random) std::ranges::shuffle(round, chance_);
-    if (policy_.order == Order::hash) std::ranges::rotate(round, round.begin() + rank_ % fragments);
+    if (policy_.order == Order::hash) std::rotate(round.begin(), round.begin() + rank_ % fragments, round.end());
     return round;
 }
 

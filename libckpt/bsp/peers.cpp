@@ -12,8 +12,9 @@ using base::Code;
 
 net::Mesh::Links chosen_links() {
     const std::string choice = base::environment_value("CKPT_RANK_LINKS");
-    if (choice.empty() || choice == "auto") return net::Mesh::Links::fastest;
-    if (choice == "tcp") return net::Mesh::Links::tcp_only;
+    const std::string word = base::lower_case(base::trim(choice));
+    if (word.empty() || word == "auto") return net::Mesh::Links::fastest;
+    if (word == "tcp") return net::Mesh::Links::tcp_only;
     base::fail(Code::invalid, "CKPT_RANK_LINKS is {}; it must be auto or tcp", base::quote(choice));
 }
 

@@ -163,9 +163,7 @@ TEST_P(MeshOver, DeliversWhatWasSentJustBeforeClosingAndDropsWhatNobodyExpects) 
     Job job(GetParam());
     const std::string large(8 * base::MiB, 'x');
     job.run([&](unsigned rank, Mesh& mesh) {
-        if (rank == 2) {
-            send(mesh, 1, large);
-        } else if (rank == 1) {
+        if (rank == 1) {
             EXPECT_TRUE(receive(mesh, 2) == large);
             send(mesh, 2, large);
             std::string from_first;
