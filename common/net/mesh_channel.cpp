@@ -4,6 +4,8 @@
 #include <array>
 #include <limits>
 
+#include "common/base/byte_parts.h"
+
 namespace ckpt::net {
 namespace {
 
@@ -16,7 +18,7 @@ void Channel::send_size(std::uint64_t size) {
 }
 
 void Channel::send(std::span<const base::ByteView> parts) {
-    send_size(total_bytes(parts));
+    send_size(base::total_bytes(parts));
     for (const base::ByteView part : parts) {
         if (!part.empty()) unsent_.push_back(part);
     }

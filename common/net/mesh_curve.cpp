@@ -6,6 +6,7 @@
 #include <map>
 #include <optional>
 
+#include "common/base/byte_parts.h"
 #include "common/net/gatekeeper.h"
 
 namespace ckpt::net {
@@ -34,7 +35,7 @@ public:
 
     // One piece at a time. They are of equal size, so that none is a mere remainder.
     std::size_t write(std::span<const base::ByteView> parts) override {
-        const std::uint64_t all_bytes = total_bytes(parts);
+        const std::uint64_t all_bytes = base::total_bytes(parts);
         const std::size_t size = base::divide_up(all_bytes, base::divide_up(all_bytes, most_piece_bytes));
         zmq::message_t piece(sizeof own_rank_ + size);
         std::byte* const end = piece.data<std::byte>() + piece.size();

@@ -25,10 +25,4 @@ public:
     virtual int descriptor() const = 0;
 };
 
-inline std::uint64_t total_bytes(std::span<const base::ByteView> parts) {
-    std::uint64_t total = 0;
-    for (const base::ByteView part : parts) total += part.size();
-    return total;
-}
-
 }  // namespace ckpt::net

@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <array>
 
+#include "common/base/byte_parts.h"
 #include "common/base/digest.h"
 #include "common/base/text.h"
 
@@ -90,7 +91,7 @@ public:
     std::size_t write(std::span<const base::ByteView> parts) override {
         if (const std::optional<std::size_t> sent = send_some(socket_, parts)) return *sent;
         ::shutdown(socket_.descriptor(), SHUT_RDWR);  // so that nothing follows the gap, and both ends find out
-        return total_bytes(parts);
+        return base::total_bytes(parts);
     }
 
     std::size_t read(base::ByteSpan room) override {

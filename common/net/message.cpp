@@ -3,6 +3,7 @@
 #include <boost/endian/arithmetic.hpp>
 #include <cstring>
 
+#include "common/base/byte_parts.h"
 #include "common/base/units.h"
 
 namespace ckpt::net {
@@ -24,8 +25,7 @@ zmq::message_t to_frame(const Message& message, std::span<const base::SharedByte
     std::vector parts{base::view_of_value(sizes), base::bytes_of(envelope), base::bytes_of(message.body),
                       message.bulk.view};
     for (const base::SharedBytes& part : more_bulk) parts.push_back(part.view);
-    std::size_t size = 0;
-    for (const base::ByteView part : parts) size += part.size();
+    const std::uint64_t size = base::total_bytes(parts);
     if (size >= max_frame_bytes - base::KiB) {
         base::fail(base::Code::invalid, "a message of {} is over the limit of {}", base::format_size(size),
                    base::format_size(max_frame_bytes));

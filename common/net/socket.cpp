@@ -6,6 +6,7 @@
 #include <atomic>
 #include <cstdlib>
 
+#include "common/base/byte_parts.h"
 #include "common/base/error.h"
 
 namespace ckpt::net {
@@ -95,9 +96,7 @@ Address listen(zmq::socket_t& socket, const Address& address) {
 }
 
 zmq::message_t join_into_frame(std::span<const base::ByteView> parts) {
-    std::size_t size = 0;
-    for (const base::ByteView part : parts) size += part.size();
-    zmq::message_t frame(size);
+    zmq::message_t frame(base::total_bytes(parts));
     auto* next = frame.data<std::byte>();
     for (const base::ByteView part : parts) next = std::copy_n(part.data(), part.size(), next);
     return frame;

@@ -1,6 +1,7 @@
 #include "common/segment/layout.h"
 
 #include <algorithm>
+
 #include "common/base/digest.h"
 
 #include "common/coding/code.h"

@@ -33,7 +33,8 @@ base::SharedBytes PieceMaker::padded_stripe(std::uint32_t stripe) const {
     const std::size_t padded_bytes = layout_.piece_bytes(stripe) * layout_.scheme().data;
     if (bytes.view.size() == padded_bytes) return bytes;
     const base::Buffer padded(padded_bytes);
-    std::fill(std::ranges::copy(bytes.view, padded.span().begin()).out, padded.span().end(), std::byte{0});
+    std::fill(std::copy(bytes.view.begin(), bytes.view.end(), padded.span().begin()), padded.span().end(),
+              std::byte{0});
     return padded.share();
 }
 

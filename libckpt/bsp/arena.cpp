@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "common/base/buffer_pool.h"
+#include "common/base/byte_parts.h"
 
 namespace ckpt::bsp {
 namespace {
@@ -25,8 +26,7 @@ base::Buffer Arena::take(std::size_t size_bytes) {
 }
 
 void ArenaBytes::append(Arena& arena, std::initializer_list<base::ByteView> parts) {
-    std::size_t needed_bytes = size_;
-    for (const base::ByteView part : parts) needed_bytes += part.size();
+    const std::size_t needed_bytes = size_ + base::total_bytes(parts);
     if (needed_bytes > room_.size()) {
         base::Buffer larger = arena.take(std::max(needed_bytes, 2 * room_.size()));
         std::copy_n(room_.span().data(), size_, larger.span().data());

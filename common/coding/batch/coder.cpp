@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/base/byte_parts.h"
 #include "common/coding/batch/splits.h"
 
 namespace ckpt::coding {
@@ -54,9 +55,8 @@ void Coder::decode(const Code& code, std::span<const Decoding> batch) {
 BatchDigests Coder::rebuild_and_hash(const Code& code, std::span<const Rebuilding> batch) {
     std::vector<StripeWork> stripes;
     for (const Rebuilding& each : batch) {
-        std::size_t given_bytes = 0;
-        for (const base::ByteView piece : each.pieces) given_bytes += piece.size();
-        stripes.emplace_back(code.plan_rebuild(each.pieces, each.wanted, options_.split), given_bytes,
+        stripes.emplace_back(code.plan_rebuild(each.pieces, each.wanted, options_.split),
+                             base::total_bytes(each.pieces),
                              std::vector<base::ByteView>(each.wanted.begin(), each.wanted.end()));
     }
     return run(std::move(stripes), crew_, options_);

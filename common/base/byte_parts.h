@@ -1,0 +1,14 @@
+// Bytes that count as one run, but lie in several places.
+#pragma once
+
+#include "common/base/bytes.h"
+
+namespace ckpt::base {
+
+inline std::uint64_t total_bytes(std::span<const ByteView> parts) {
+    std::uint64_t total = 0;
+    for (const ByteView part : parts) total += part.size();
+    return total;
+}
+
+}  // namespace ckpt::base
