@@ -200,11 +200,15 @@ void FragmentStore::abandon_upload(const FragmentKey& key) {
     lock.unlock();  // before its draft is deleted
 }
 
-// The CDRM may have rebuilt the fragment here since it gave the order, so it is told what is left.
-void FragmentStore::drop_fragment(const FragmentKey& key) {
-    folder_.remove(Shelf::fragments, file_name(key));
-    folder_.remove(Shelf::damaged, file_name(key));
-    has_news_ = true;
+void FragmentStore::obey(const schemas::Heartbeat::Reply& orders) {
+    // Records first: one that outlived its fragments would promise a checkpoint that is gone.
+    for (const base::CheckpointId& id : orders.drop_records) drop_record(id);
+    for (const base::SegmentId& id : orders.drop_segments) drop_segment(id);
+    for (const FragmentKey& key : orders.drop_fragments) {
+        folder_.remove(Shelf::fragments, file_name(key));
+        folder_.remove(Shelf::damaged, file_name(key));
+        has_news_ = true;
+    }
 }
 
 void FragmentStore::write_record(const schemas::WriteRecord& request) {

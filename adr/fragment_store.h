@@ -48,7 +48,8 @@ public:
     schemas::CheckpointRecord read_record(const base::CheckpointId& checkpoint);
 
     void abandon_upload(const schemas::FragmentKey& key);
-    void drop_fragment(const schemas::FragmentKey& key);
+    // Carries out the deletions that came in the reply to a heartbeat.
+    void obey(const schemas::Heartbeat::Reply& orders);
     void drop_segment(const base::SegmentId& segment);
     void drop_record(const base::CheckpointId& checkpoint);
     // Frees what writers have left unfinished for minutes.

@@ -97,12 +97,7 @@ void Reporter::tidy() {
     base::offload(
         pool_, client_.loop(),
         [this, work = std::exchange(backlog_, {})] {
-            for (const schemas::Heartbeat::Reply& orders : work) {
-                // Records first: one that outlived its fragments would promise a checkpoint that is gone.
-                for (const base::CheckpointId& id : orders.drop_records) store_.drop_record(id);
-                for (const base::SegmentId& id : orders.drop_segments) store_.drop_segment(id);
-                for (const schemas::FragmentKey& key : orders.drop_fragments) store_.drop_fragment(key);
-            }
+            for (const schemas::Heartbeat::Reply& orders : work) store_.obey(orders);
             store_.drop_stale_uploads(base::now());
             folder_.refresh();
             return true;

@@ -6,6 +6,7 @@
 #include "common/base/child_process.h"
 #include "common/base/clock.h"
 #include "common/base/job_names.h"
+#include "common/base/limits.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/launch/rank_environment.h"
@@ -101,8 +102,8 @@ Supervisor::Job* Supervisor::attempt_of(const schemas::RankKey& key) {
 std::uint64_t Supervisor::submit(const schemas::SubmitJob& request, const std::string& owner) {
     const schemas::JobSpec& spec = request.spec;
     base::check_users_job_name(spec.name);
-    if (spec.ranks == 0 || spec.least_ranks > spec.ranks || spec.ranks > launch::max_ranks || spec.arguments.empty()) {
-        base::fail(Code::invalid, "a job needs a program, and 1 to {} ranks", launch::max_ranks);
+    if (spec.ranks == 0 || spec.least_ranks > spec.ranks || spec.ranks > base::max_ranks || spec.arguments.empty()) {
+        base::fail(Code::invalid, "a job needs a program, and 1 to {} ranks", base::max_ranks);
     }
     const std::optional<JobRecord> previous = table_.find(spec.name);
     if (previous && previous->run == request.run) return previous->first_cursor;

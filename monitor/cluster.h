@@ -44,6 +44,9 @@ public:
     virtual std::vector<std::string> job_names() = 0;
     // Empty if there is no such job.
     virtual schemas::JobStatus job(const std::string& name) = 0;
+    // That the manager has taken since it started.
+    virtual std::uint64_t requests() = 0;
+
     virtual Week idle_hours(const std::string& node) = 0;
     virtual std::vector<SegmentGroup> fragments(const std::string& job, std::uint64_t version) = 0;
 };

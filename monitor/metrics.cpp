@@ -115,6 +115,7 @@ std::string render_metrics(const Snapshot& snapshot, const std::map<std::string,
     expose_safety(out, snapshot);
     expose_nodes(out, snapshot.status.nodes);
     expose_jobs(out, snapshot.status.jobs);
+    out.family("requests_total", "Requests since the manager started.", "counter").add(snapshot.requests);
     out.family("events_total", "Events since the manager started.", "counter");
     for (const Kind& kind : kinds::all) {
         const auto count = events.find(std::string(kind.name));

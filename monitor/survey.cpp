@@ -34,6 +34,7 @@ void Survey::begin() {
 bool Survey::step() {
     if (!draft_) {
         draft_ = std::make_shared<Snapshot>(Snapshot{cluster_.outline()});
+        draft_->requests = cluster_.requests();
         names_ = cluster_.job_names();
         names_.insert(names_.end(), chronicle_.recent_jobs().begin(), chronicle_.recent_jobs().end());
         std::ranges::sort(names_, [](const auto& a, const auto& b) { return in_natural_order(b, a); });

@@ -16,6 +16,7 @@ struct Snapshot {
     schemas::ClusterStatus status{};  // its nodes and jobs are in natural order
     schemas::Verdict verdict{};
     std::vector<Week> idle_hours{};  // one for each node
+    std::uint64_t requests = 0;
 };
 
 class Survey {

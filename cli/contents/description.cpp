@@ -4,9 +4,9 @@
 #include <nlohmann/json.hpp>
 #include <set>
 
+#include "common/base/limits.h"
 #include "common/base/text.h"
 #include "common/base/text_file.h"
-#include "common/launch/rank_environment.h"
 #include "libckpt/regions/slices.h"
 #include "libckpt/store/elements.h"
 
@@ -166,8 +166,8 @@ std::vector<PartDescription> read_description(const base::Path& folder) {
             base::fail(Code::invalid, "this release reads format {} only", description_format);
         std::vector<PartDescription> parts;
         for (const Document& part : document.at("parts")) parts.push_back(parse_part(folder, part, parts.empty()));
-        if (parts.empty() || parts.size() > launch::max_ranks)
-            base::fail(Code::invalid, "it needs 1 to {} parts", launch::max_ranks);
+        if (parts.empty() || parts.size() > base::max_ranks)
+            base::fail(Code::invalid, "it needs 1 to {} parts", base::max_ranks);
         check_slices(parts);
         return parts;
     } catch (const std::exception& error) {

@@ -24,12 +24,12 @@ void CatalogBridge::require_free(const std::string& job, const base::RunId& cont
 
 void CatalogBridge::hold(const std::string& job, const std::set<std::string>& nodes, std::uint64_t version) {
     cdrm_.leases.manage(job, {nodes, version});
-    federation_.courier.note_end(job);  // it may have been told to start afresh
+    federation_.note_end(job);
 }
 
 void CatalogBridge::release(const std::string& job) {
     cdrm_.leases.unmanage(job);
-    federation_.courier.note_end(job);
+    federation_.note_end(job);
 }
 
 std::uint64_t CatalogBridge::begin_attempt(const std::string& job, const std::string& owner) {
@@ -49,7 +49,7 @@ std::vector<std::string> CatalogBridge::internal_jobs() {
 }
 
 void CatalogBridge::discard(const std::string& internal_job) {
-    if (internal_job.starts_with(base::recall_prefix) && federation_.recalls.is_staging()) return;
+    if (internal_job.starts_with(base::recall_prefix) && federation_.is_recalling()) return;
     cdrm_.checkpoints.discard(internal_job);
 }
 

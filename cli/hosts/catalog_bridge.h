@@ -3,13 +3,18 @@
 
 #include "cdrm/cdrm.h"
 #include "em/cluster.h"
-#include "federation/federation.h"
 
 namespace ckpt::cli {
 
 class CatalogBridge final : public em::Cluster {
 public:
-    CatalogBridge(cdrm::Cdrm& cdrm, federation::Federation& federation) : cdrm_(cdrm), federation_(federation) {}
+    struct Federation {
+        // The job may have ended, or have been told to start afresh.
+        std::function<void(const std::string& job)> note_end = [](const std::string&) {};
+        std::function<bool()> is_recalling = [] { return false; };
+    };
+
+    CatalogBridge(cdrm::Cdrm& cdrm, Federation federation) : cdrm_(cdrm), federation_(std::move(federation)) {}
 
     std::vector<em::NodeView> nodes() override;
     void require_free(const std::string& job, const base::RunId& contender) override;
@@ -24,7 +29,7 @@ public:
 
 private:
     cdrm::Cdrm& cdrm_;
-    federation::Federation& federation_;
+    Federation federation_;
 };
 
 }  // namespace ckpt::cli

@@ -11,7 +11,7 @@
 #include "common/base/result.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
-#include "common/coding/batch/cores.h"
+#include "common/coding/cores.h"
 #include "common/coding/kernel.h"
 #include "common/coding/self_test.h"
 #include "libckpt/store/client_config.h"

@@ -1,5 +1,8 @@
 #include "cli/hosts/manager_host.h"
 
+#include <unistd.h>
+
+#include "common/base/limits.h"
 #include "common/base/log.h"
 
 namespace ckpt::cli {
@@ -8,6 +11,11 @@ namespace {
 cdrm::ManagerConfig with_members(cdrm::ManagerConfig config, const cdrm::Roster& roster) {
     config.members = roster.members();
     return config;
+}
+
+// The other half of the descriptors is for its links to the nodes, and for its files.
+net::CallerLimits caller_limits() {
+    return {static_cast<std::size_t>(::sysconf(_SC_OPEN_MAX)) / 2, base::max_requests_per_second};
 }
 
 }  // namespace
@@ -26,19 +34,21 @@ ManagerHost::ManagerHost(base::EventLoop& loop, const net::Identity& identity, c
       federation_(loop, identity, peering, config.data / "federation.db", site_, own_nodes_,
                   [this] { return own_address(); }),
       remote_(federation_),
-      bridge_(cdrm_, federation_),
+      bridge_(cdrm_, {[this](const std::string& job) { federation_.courier.note_end(job); },
+                      [this] { return federation_.recalls.is_staging(); }}),
       supervisor_(job_table_, bridge_),
       job_facts_(job_table_, supervisor_, federation_),
       ownership_(cdrm_.catalog, cdrm_.nodes, cdrm_.leases, member_store_, job_facts_),
       quotas_(config.quotas, cdrm_.catalog, roster_, base::now),
       server_(loop, identity, config.listen,
               [this](const base::PublicKey& key, const auto& answer) { answer(identify_caller(key)); }),
-      catalog_service_(loop, server_, cdrm_, {roster_, ownership_, quotas_, tickets_}),
+      catalog_service_(loop, server_, cdrm_, guards_),
       job_service_(loop, server_, job_table_, supervisor_, ownership_, config.node_timeout),
       federation_service_(server_, federation_, ownership_),
       monitor_(loop, server_, {cdrm_, ownership_, job_table_, supervisor_, federation_}, status,
                config.data / "events.db", identity.insecure) {
-    cdrm::serve_members(server_, cdrm_, {roster_, ownership_, quotas_, tickets_}, member_hooks());
+    cdrm::serve_members(server_, cdrm_, guards_, member_hooks());
+    server_.limit_callers(caller_limits());
     own_nodes_.connect({own_address(), identity.keys.public_key});
     cdrm_.checkpoints.attach(remote_);
     cdrm_.nodes.on_change([this] { supervisor_.review(); });

@@ -47,6 +47,7 @@ private:
     JobFactsBridge job_facts_;
     cdrm::Ownership ownership_;
     cdrm::Quotas quotas_;
+    cdrm::Guards guards_{roster_, ownership_, quotas_, tickets_};
     net::Server server_;
     cdrm::Service catalog_service_;
     em::Service job_service_;

@@ -23,7 +23,8 @@ FragmentPlace::Role role_of(const coding::Scheme& scheme, unsigned fragment) {
 
 MonitorBridge::MonitorBridge(base::EventLoop& loop, net::Server& server, const Parts& parts,
                              const monitor::Config& config, const base::Path& events_file, bool insecure)
-    : cdrm_(parts.cdrm),
+    : server_(server),
+      cdrm_(parts.cdrm),
       ownership_(parts.ownership),
       jobs_(parts.jobs),
       supervisor_(parts.supervisor),

@@ -29,6 +29,7 @@ private:
     schemas::ClusterStatus outline() override;
     std::vector<std::string> job_names() override;
     schemas::JobStatus job(const std::string& name) override;
+    std::uint64_t requests() override { return server_.requests_taken(); }
     monitor::Week idle_hours(const std::string& node) override;
     std::vector<monitor::SegmentGroup> fragments(const std::string& job, std::uint64_t version) override;
 
@@ -36,6 +37,7 @@ private:
     void listen_to_jobs();
     monitor::OwnedJob owned(const std::string& job) const { return {job, cdrm_.catalog.job(job).owner}; }
 
+    const net::Server& server_;
     cdrm::Cdrm& cdrm_;
     cdrm::Ownership& ownership_;
     em::JobTable& jobs_;

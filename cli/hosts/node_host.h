@@ -5,7 +5,7 @@
 
 #include "adr/owner/monitor.h"
 #include "adr/repository.h"
-#include "em/agent.h"
+#include "em/agent/agent.h"
 
 namespace ckpt::cli {
 

@@ -8,7 +8,7 @@
 #include "common/base/log.h"
 #include "common/base/result.h"
 #include "common/base/text.h"
-#include "em/agent.h"
+#include "em/agent/agent.h"
 #include "em/isolation/user_switch.h"
 
 namespace ckpt::cli {

@@ -5,6 +5,7 @@
 #include "cli/commands/shell_words.h"
 #include "cli/connection.h"
 #include "cli/shipping/spec_text.h"
+#include "common/base/limits.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
 #include "common/launch/rank_environment.h"
@@ -43,7 +44,7 @@ Launcher::Launcher(const std::string& text) {
 
 unsigned Launcher::default_ranks() {
     const auto tasks =
-        base::capture([] { return base::parse_count(base::environment_value("SLURM_NTASKS"), 1, launch::max_ranks); });
+        base::capture([] { return base::parse_count(base::environment_value("SLURM_NTASKS"), 1, base::max_ranks); });
     return tasks.ok() ? tasks.value() : 1;
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/launcher/launcher.h"
-#include "em/agent.h"
+#include "em/agent/agent.h"
 #include "libckpt/store/session.h"
 
 namespace ckpt::cli {

@@ -1,8 +1,8 @@
 // The commands that store, read and delete checkpoints.
 #include "cli/commands/peer_commands.h"
 #include "cli/syntax/groups.h"
+#include "common/base/limits.h"
 #include "common/base/text.h"
-#include "common/launch/rank_environment.h"
 
 namespace ckpt::cli {
 namespace {
@@ -20,7 +20,7 @@ void add_content_commands(CommandLine& line) {
         return inspect_checkpoint(line.common, options, line.settings);
     });
     inspect.footer("  ckpt inspect heat --region field --to field.npy");
-    inspect.count("--rank", options.rank, 0, launch::max_ranks, "Only this rank's part");
+    inspect.count("--rank", options.rank, 0, base::max_ranks, "Only this rank's part");
     inspect.text("--region", "NAME", options.region, "The region to write; slices are joined");
     inspect.text("--to", "FILE", options.file, "Where to: NumPy's format if it ends in .npy, else raw bytes");
     const Command to_folder = line.add("export", "Write a whole checkpoint to a plain folder", [&] {

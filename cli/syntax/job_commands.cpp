@@ -1,7 +1,7 @@
 // The commands that run and manage jobs.
 #include "cli/syntax/groups.h"
+#include "common/base/limits.h"
 #include "common/base/text.h"
-#include "common/launch/rank_environment.h"
 
 namespace ckpt::cli {
 namespace {
@@ -10,9 +10,9 @@ using base::Code;
 
 void set_ranks(RunOptions& options, const std::string& text) {
     const std::size_t dots = text.find("..");
-    if (dots != std::string::npos) options.least_ranks = base::parse_count(text.substr(0, dots), 1, launch::max_ranks);
+    if (dots != std::string::npos) options.least_ranks = base::parse_count(text.substr(0, dots), 1, base::max_ranks);
     options.ranks = base::parse_count(text.substr(dots != std::string::npos ? dots + 2 : 0),
-                                      std::max(options.least_ranks, 1U), launch::max_ranks);
+                                      std::max(options.least_ranks, 1U), base::max_ranks);
 }
 
 void add_run_command(CommandLine& line) {

@@ -9,6 +9,7 @@
 #include <cstdlib>
 
 #include "common/base/error.h"
+#include "common/base/limits.h"
 
 namespace ckpt::base {
 
@@ -69,9 +70,8 @@ std::string shell_word(std::string_view text) {
 }
 
 void check_name(std::string_view kind, std::string_view name) {
-    constexpr std::size_t most_bytes = 255;
-    if (name.empty() || name.size() > most_bytes || name.find('\0') != std::string_view::npos) {
-        fail(Code::invalid, "a {} name has 1 to {} bytes, and this one has {}", kind, most_bytes, name.size());
+    if (name.empty() || name.size() > max_name_bytes || name.find('\0') != std::string_view::npos) {
+        fail(Code::invalid, "a {} name has 1 to {} bytes, and this one has {}", kind, max_name_bytes, name.size());
     }
 }
 

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "common/base/error.h"
-#include "common/coding/batch/cores.h"
+#include "common/coding/cores.h"
 
 namespace ckpt::coding {
 namespace {

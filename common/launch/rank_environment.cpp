@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "common/base/limits.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
 
@@ -31,7 +32,7 @@ std::optional<RankEnvironment> read_rank_environment() {
     constexpr std::uint64_t any = std::numeric_limits<std::int64_t>::max();
     try {
         RankEnvironment rank;
-        rank.size = number("CKPT_SIZE", 1, max_ranks);
+        rank.size = number("CKPT_SIZE", 1, base::max_ranks);
         rank.key.rank = number("CKPT_RANK", 0, rank.size - 1);
         rank.key.attempt = number("CKPT_ATTEMPT", 0, any);
         if (rank.is_managed()) rank.key.job = environment_value("CKPT_JOB");

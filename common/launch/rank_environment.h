@@ -10,8 +10,6 @@
 
 namespace ckpt::launch {
 
-constexpr unsigned max_ranks = 16384;
-
 struct RankEnvironment {
     schemas::RankKey key{};  // bsprun leaves the job empty and the attempt 0
     unsigned size = 1;

@@ -48,6 +48,8 @@ void Link::receive(Frames frames) {
     silent_checks_ = 0;
     auto message = base::capture([&] { return parse_frame(std::move(frames[0])); });
     if (!message.ok()) return break_with(message.error());
+    if (const schemas::Envelope& envelope = message.value().envelope; envelope.id == 0 && envelope.error_code != 0)
+        return break_with(Error(Code::unreachable, fmt::format("{} is busy: {}", address_, envelope.error_text)));
     const auto on_message = on_message_;
     on_message(std::move(message.value()));
 }

@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "common/base/byte_parts.h"
+#include "common/base/limits.h"
 #include "common/base/units.h"
 
 namespace ckpt::net {
@@ -26,9 +27,9 @@ zmq::message_t to_frame(const Message& message, std::span<const base::SharedByte
                       message.bulk.view};
     for (const base::SharedBytes& part : more_bulk) parts.push_back(part.view);
     const std::uint64_t size = base::total_bytes(parts);
-    if (size >= max_frame_bytes - base::KiB) {
+    if (size >= base::max_message_bytes - base::KiB) {
         base::fail(base::Code::invalid, "a message of {} is over the limit of {}", base::format_size(size),
-                   base::format_size(max_frame_bytes));
+                   base::format_size(base::max_message_bytes));
     }
     return join_into_frame(parts);
 }

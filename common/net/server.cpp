@@ -70,17 +70,30 @@ struct Server::State : std::enable_shared_from_this<State> {
                       }};
         const ReplyPath path(
             std::make_shared<ReplyPath::Target>(ReplyPath::Target{weak, connection, message->envelope.id, caller.key}));
-        gate(caller.key, [weak, caller, message, path](const base::Result<Member>& member) mutable {
+        gate(caller.key, [weak, connection, caller, message, path](const base::Result<Member>& member) mutable {
             try {
                 caller.member = member.value();
-                if (const auto self = weak.lock()) self->dispatch(std::move(caller), *message, path);
+                if (const auto self = weak.lock(); self && self->admit(connection, caller.member.role))
+                    self->dispatch(std::move(caller), *message, path);
             } catch (...) {
                 path.fail(base::current_error());
             }
         });
     }
 
-    void dispatch(Caller caller, const Message& message, const ReplyPath& path) const {
+    // An error with no id is about the connection, and makes its Link close it.
+    bool admit(const std::string& connection, Role role) {
+        try {
+            if (admission) admission->admit(connection, role == Role::node || role == Role::admin, base::now());
+            return true;
+        } catch (const base::Error& error) {
+            if (error.code() != Code::unreachable) throw;
+            send(connection, {{.error_code = static_cast<std::uint16_t>(error.code()), .error_text = error.what()}});
+            return false;
+        }
+    }
+
+    void dispatch(Caller caller, const Message& message, const ReplyPath& path) {
         if (message.envelope.protocol != protocol_version) {
             base::fail(Code::failed, "the server speaks protocol {} and the caller {}; upgrade the older of the two",
                        protocol_version, message.envelope.protocol);
@@ -94,6 +107,7 @@ struct Server::State : std::enable_shared_from_this<State> {
         if (std::ranges::count(route->second.allowed, caller.member.role) == 0) {
             base::fail(Code::denied, "a member with the role '{}' may not do this", name_of(caller.member.role));
         }
+        ++requests_taken;
         route->second.handler(std::move(caller), base::bytes_of(message.body), message.bulk, path);
     }
 
@@ -105,6 +119,8 @@ struct Server::State : std::enable_shared_from_this<State> {
     Address address;
     std::map<std::uint64_t, Route> routes;
     std::set<base::PublicKey> expelled;
+    std::optional<Admission> admission;
+    std::uint64_t requests_taken = 0;
 };
 
 void ReplyPath::send(std::string body, base::SharedBytes bulk) const {
@@ -146,6 +162,14 @@ Server::~Server() = default;
 
 const Address& Server::address() const {
     return state_->address;
+}
+
+void Server::limit_callers(const CallerLimits& limits) {
+    state_->admission.emplace(limits, [this](const std::string& connection) { return state_->send(connection, {}); });
+}
+
+std::uint64_t Server::requests_taken() const {
+    return state_->requests_taken;
 }
 
 void Server::expel(const base::PublicKey& key) {

@@ -9,6 +9,7 @@
 #include "common/base/event_loop.h"
 #include "common/base/result.h"
 #include "common/net/address.h"
+#include "common/net/admission.h"
 #include "common/net/keys.h"
 #include "schemas/envelope.h"
 
@@ -72,6 +73,13 @@ public:
 
     // With the real port.
     const Address& address() const;
+
+    // Without this there are none. Nodes and admins are let in beyond the connections, so that a flood of others can
+    // neither make the nodes look lost nor keep out whoever can end it.
+    void limit_callers(const CallerLimits& limits);
+
+    // Since it started, and not counting those that were refused before they reached a handler.
+    std::uint64_t requests_taken() const;
 
     // The gate decides on new requests. This is for those of the key that are being held: they get no news any more.
     void expel(const base::PublicKey& key);

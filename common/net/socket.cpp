@@ -8,6 +8,7 @@
 
 #include "common/base/byte_parts.h"
 #include "common/base/error.h"
+#include "common/base/limits.h"
 
 namespace ckpt::net {
 namespace {
@@ -59,7 +60,8 @@ zmq::socket_t make_socket(zmq::socket_type type) {
     try {
         zmq::socket_t socket(context(), type);
         socket.set(zmq::sockopt::linger, 0);
-        socket.set(zmq::sockopt::maxmsgsize, max_frame_bytes);
+        // ZeroMQ refuses a larger frame by closing the connection.
+        socket.set(zmq::sockopt::maxmsgsize, static_cast<std::int64_t>(base::max_message_bytes));
         socket.set(zmq::sockopt::backlog, 4096);
         // Lets the kernel clear away connections whose other machine was switched off.
         socket.set(zmq::sockopt::tcp_keepalive, 1);

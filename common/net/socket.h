@@ -16,9 +16,6 @@ namespace ckpt::net {
 
 using Frames = std::vector<zmq::message_t>;
 
-// ZeroMQ refuses a larger frame by closing the connection.
-constexpr std::int64_t max_frame_bytes = 128 * base::MiB;
-
 // Host programs have signals, and cppzmq throws when one interrupts it.
 template <typename Call>
 auto uninterrupted(Call call) {

@@ -5,8 +5,8 @@
 #include <map>
 #include <set>
 
+#include "em/isolation/rank_program.h"
 #include "em/isolation/warden_starter.h"
-#include "em/rank_program.h"
 #include "schemas/agent.h"
 
 namespace ckpt::em {

@@ -21,7 +21,7 @@
 #include "common/base/result.h"
 #include "common/base/thread.h"
 #include "common/launch/shared_memory.h"
-#include "em/process_table.h"
+#include "em/isolation/process_table.h"
 
 namespace ckpt::em {
 namespace {

@@ -8,10 +8,10 @@
 #include <sstream>
 
 #include "common/base/child_process.h"
+#include "common/base/limits.h"
 #include "common/base/result.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
-#include "common/launch/rank_environment.h"
 #include "libckpt/tools/local_job.h"
 
 namespace ckpt::tools {
@@ -43,7 +43,7 @@ unsigned count_processors() {
 
 unsigned parse_size(std::string_view option, std::string_view value) {
     try {
-        return base::parse_count(value, 1, launch::max_ranks);
+        return base::parse_count(value, 1, base::max_ranks);
     } catch (const base::Error& error) {
         base::fail(Code::invalid, "{} needs the number of processes: {}", option, error.what());
     }

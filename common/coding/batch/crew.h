@@ -5,7 +5,7 @@
 #include <memory>
 #include <vector>
 
-#include "common/coding/batch/cores.h"
+#include "common/coding/cores.h"
 
 namespace ckpt::coding {
 

@@ -2,10 +2,10 @@
 #include <gmock/gmock.h>
 
 #include "cdrm/catalog.h"
-#include "tests/cluster/advice/monte_carlo.h"
 #include "tests/cluster/harness/local_cluster.h"
 #include "tests/cluster/harness/outcomes.h"
 #include "tests/unit/cdrm/made_up_history.h"
+#include "tests/unit/cdrm/monte_carlo.h"
 
 namespace ckpt::tests {
 namespace {

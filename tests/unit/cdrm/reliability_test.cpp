@@ -2,9 +2,9 @@
 
 #include "cdrm/auto_choice.h"
 #include "cdrm/chance.h"
-#include "tests/cluster/advice/monte_carlo.h"
 #include "tests/support/errors.h"
 #include "tests/unit/cdrm/made_up_history.h"
+#include "tests/unit/cdrm/monte_carlo.h"
 
 namespace ckpt::cdrm {
 namespace {

@@ -1,4 +1,4 @@
-#include "common/coding/batch/cores.h"
+#include "common/coding/cores.h"
 
 #include <gtest/gtest.h>
 #include <poll.h>

@@ -1,5 +1,5 @@
 // A real agent and real processes, under a manager that the test plays.
-#include "em/agent.h"
+#include "em/agent/agent.h"
 
 #include <gmock/gmock.h>
 

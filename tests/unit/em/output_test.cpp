@@ -1,8 +1,8 @@
 // A rank's output, from its agent into the job table.
 #include <gmock/gmock.h>
 
+#include "em/agent/rank_output.h"
 #include "em/job_table.h"
-#include "em/rank_output.h"
 
 namespace ckpt::em {
 namespace {

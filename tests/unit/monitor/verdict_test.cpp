@@ -220,6 +220,7 @@ public:
         }
         return job_with({2}, name);
     }
+    std::uint64_t requests() override { return 0; }
     Week idle_hours(const std::string&) override { return {}; }
     std::vector<SegmentGroup> fragments(const std::string&, std::uint64_t) override { return {}; }
 

@@ -5,6 +5,7 @@
 #include <deque>
 #include <future>
 
+#include "common/base/limits.h"
 #include "common/base/result.h"
 #include "common/net/mesh_sockets.h"
 #include "common/net/socket.h"
@@ -209,10 +210,10 @@ TEST(Mesh, LinksRanksOverIpv6WithAndWithoutCurve) {
 TEST(Mesh, CarriesAMessageAboveZeroMqsFrameLimit) {
     Job({"", false, {"127.0.0.1", "127.0.0.2"}}).run([](unsigned rank, Mesh& mesh) {
         const std::string filler(base::MiB, 'x');
-        std::vector<base::ByteView> parts(max_frame_bytes / base::MiB, base::bytes_of(filler));
+        std::vector<base::ByteView> parts(base::max_message_bytes / base::MiB, base::bytes_of(filler));
         parts.push_back(base::bytes_of("end"));
         if (rank == 0) mesh.send(1, parts);
-        EXPECT_TRUE(rank == 0 || receive(mesh, 0).substr(max_frame_bytes - 1) == "xend");
+        EXPECT_TRUE(rank == 0 || receive(mesh, 0).substr(base::max_message_bytes - 1) == "xend");
         mesh.close();
     });
 }

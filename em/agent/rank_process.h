@@ -6,9 +6,9 @@
 
 #include "common/launch/suspension_watch.h"
 #include "common/net/client.h"
-#include "em/rank_command.h"
-#include "em/rank_output.h"
-#include "em/rank_program.h"
+#include "em/agent/rank_command.h"
+#include "em/agent/rank_output.h"
+#include "em/isolation/rank_program.h"
 
 namespace ckpt::em {
 

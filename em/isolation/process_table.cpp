@@ -1,4 +1,4 @@
-#include "em/process_table.h"
+#include "em/isolation/process_table.h"
 
 #include <unistd.h>
 

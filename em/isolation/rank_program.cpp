@@ -1,4 +1,4 @@
-#include "em/rank_program.h"
+#include "em/isolation/rank_program.h"
 
 namespace ckpt::em {
 namespace {

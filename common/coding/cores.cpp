@@ -1,4 +1,4 @@
-#include "common/coding/batch/cores.h"
+#include "common/coding/cores.h"
 
 #include <fcntl.h>
 #include <sched.h>

@@ -1,10 +1,10 @@
-#include "em/agent.h"
+#include "em/agent/agent.h"
 
 #include <algorithm>
 
 #include "common/base/units.h"
 #include "common/launch/shared_memory.h"
-#include "em/process_table.h"
+#include "em/isolation/process_table.h"
 
 namespace ckpt::em {
 

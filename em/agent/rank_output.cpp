@@ -1,4 +1,4 @@
-#include "em/rank_output.h"
+#include "em/agent/rank_output.h"
 
 namespace ckpt::em {
 namespace {

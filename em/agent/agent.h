@@ -7,8 +7,8 @@
 #include <tuple>
 
 #include "common/launch/notice.h"
+#include "em/agent/rank_process.h"
 #include "em/isolation/rank_users.h"
-#include "em/rank_process.h"
 
 namespace ckpt::em {
 

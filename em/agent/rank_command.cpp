@@ -1,4 +1,4 @@
-#include "em/rank_command.h"
+#include "em/agent/rank_command.h"
 
 #include "common/base/text.h"
 #include "common/launch/rank_environment.h"

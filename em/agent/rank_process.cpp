@@ -1,4 +1,4 @@
-#include "em/rank_process.h"
+#include "em/agent/rank_process.h"
 
 #include <unistd.h>
 
