@@ -4,6 +4,7 @@ project(gridckpt VERSION 0.1.0 LANGUAGES C CXX)
 option(CKPT_BUILD_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(CKPT_INSTALL "Take part in `cmake --install`" ${PROJECT_IS_TOP_LEVEL})
 option(CKPT_WERROR "Treat warnings as errors" OFF)
+set(CKPT_SANITIZE "" CACHE STRING "Build with sanitizers: address (and undefined), thread, or fuzzer (needs clang)")
 
 include(cmake/toolchain.cmake)
 include(cmake/dependencies.cmake)
