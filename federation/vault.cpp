@@ -137,8 +137,8 @@ void Vault::write(const net::Incoming<schemas::WriteParcel>& in) {
     const std::optional<base::SharedBytes> parcel = drafts_.add(peer, request, in.bulk.view, base::now());
     if (!parcel) return in.responder.reply({});
     if (request.offset != 0) require_room(peer, charge + spare);  // a record may have come meanwhile
-    storing_[peer] = charge;
     store(in, *parcel);
+    storing_[peer] = charge;  // only now, or a failure to start would shut the peer out for good
 }
 
 // A parcel is never replaced. One that is sent again is acknowledged if it is the same.

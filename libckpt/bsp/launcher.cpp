@@ -75,6 +75,11 @@ void restart_job(const launch::RankEnvironment& rank, const std::string& reason)
     move_job(rank, reason);
 }
 
+void restart_after_failed_read(const launch::RankEnvironment& rank, const base::Error& error) {
+    std::this_thread::sleep_for(2s);  // for the nodes to report what they found, before the EM picks again
+    restart_job(rank, fmt::format("the checkpoint could not be read: {}", error.what()));
+}
+
 void move_job(const launch::RankEnvironment& rank, const std::string& reason) {
     flush_output();
     if (!try_to_stop(rank, reason, true)) exit_with(reason);

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "common/base/error.h"
 #include "common/launch/rank_environment.h"
 
 namespace ckpt::bsp {
@@ -20,6 +21,9 @@ void leave_ranks(const launch::RankEnvironment& rank);
 
 // For a fault of a machine or the network. Waits to be killed, because an exit would count against the program.
 [[noreturn]] void restart_job(const launch::RankEnvironment& rank, const std::string& reason);
+
+// The same, for a checkpoint that cannot be read. That is not the program's fault: the EM picks again.
+[[noreturn]] void restart_after_failed_read(const launch::RankEnvironment& rank, const base::Error& error);
 
 // The same, at once, for a job that has saved in order to move.
 [[noreturn]] void move_job(const launch::RankEnvironment& rank, const std::string& reason);

@@ -1,24 +1,13 @@
 #include "libckpt/bsp/peers.h"
 
 #include "common/base/error.h"
-#include "common/base/text.h"
 #include "common/net/address.h"
 #include "libckpt/bsp/launcher.h"
+#include "libckpt/bsp/rank_links.h"
 
 namespace ckpt::bsp {
-namespace {
 
 using base::Code;
-
-net::Mesh::Links chosen_links() {
-    const std::string choice = base::environment_value("CKPT_RANK_LINKS");
-    const std::string word = base::lower_case(base::trim(choice));
-    if (word.empty() || word == "auto") return net::Mesh::Links::fastest;
-    if (word == "tcp") return net::Mesh::Links::tcp_only;
-    base::fail(Code::invalid, "CKPT_RANK_LINKS is {}; it must be auto or tcp", base::quote(choice));
-}
-
-}  // namespace
 
 Peers::Peers(std::optional<launch::RankEnvironment> launch)
     : launch_(std::move(launch)), rank_(launch_ ? launch_->key.rank : 0), size_(launch_ ? launch_->size : 1) {}

@@ -1,9 +1,12 @@
 #include "libckpt/context/background_save.h"
 
+#include <algorithm>
 #include <ctime>
 
 #include "common/base/log.h"
 #include "common/base/thread.h"
+#include "libckpt/files/file_limit.h"
+#include "libckpt/files/restore_files.h"
 
 namespace ckpt::context {
 namespace {
@@ -29,6 +32,8 @@ void BackgroundSave::start(store::SaveRequest request, base::Duration blocked, b
 }
 
 schemas::FinishPart::Reply BackgroundSave::write(const store::SaveRequest& request) {
+    // `ckpt wrap` gathers its files over many looks at the folder, so this is where their number is known.
+    files::check_file_count(std::ranges::count_if(snapshot_.items, files::is_path, &store::Content::entry));
     if (!baseline_)
         baseline_ = incremental_ ? store::Baseline::fetch(session_, request.key.job, request.rank) : store::Baseline();
     store::PartWriter writer(session_, request, buffers_, *std::exchange(baseline_, std::nullopt));

@@ -43,25 +43,37 @@ private:
         std::string reason_to_move{};
     };
 
+    // context_open.cpp
     void configure(std::string_view options);
     void require_one_cluster();
     void claim_job();
     schemas::ClaimJob::Reply ask_for_job();
-    bool save(const char* call);
-    Wishes start_save(const char* call);
-    void check_slices(const char* call);
     schemas::MemoryStamp oldest_usable_memory();
     void open_memory();
-    bool needs_first_save_to_disk() const;
-    MemorySaves::Contents contents_for_memory(const char* call);
-    void take_snapshot(regions::Snapshot& snapshot, unsigned rank, bool copy);
-    bool is_committed_everywhere(const char* call);
-    bool stop(const char* call);
+
+    // context.cpp
+    void require_room_for(const std::string& name);
+    void require_same_team(const char* call) const;
     void catch_up();
     void restart_if_unreadable(const base::Error& error) const;
-    void require_same_team(const char* call) const;
+
+    // context_save.cpp
     void require_consistent_point(const char* call) const;
-    bool is_managed() const { return launch_ && launch_->is_managed() && launch_->key.job == config_.settings.job; }
+    bool needs_first_save_to_disk() const;
+    MemorySaves::Contents contents_for_memory(const char* call);
+    void try_to_save_memory(const char* call);
+    bool save_to_disk(const char* call);
+    Wishes start_save(const char* call);
+    void take_snapshot(regions::Snapshot& snapshot, unsigned rank, bool copy);
+    void check_slices(const char* call);
+    bool is_committed_everywhere(const char* call);
+    bool stop(const char* call);
+
+    // `ckpt run` has started this process.
+    bool is_under_em() const { return launch_ && launch_->is_managed(); }
+    // And this context saves as that run's job, rather than under a name of its own.
+    bool is_managed() const { return is_under_em() && launch_->key.job == config_.settings.job; }
+    bool speaks_to_em() const { return is_under_em() && team_->rank() == 0; }
 
     std::unique_ptr<team::Team> team_;
     MemorySaves memory_;

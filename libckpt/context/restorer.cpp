@@ -43,6 +43,7 @@ void Restorer::choose(std::string_view call, std::uint64_t below) {
 }
 
 void Restorer::prefer(std::optional<base::ByteView> packed) {
+    if (packed && in_memory_) return;  // or asking for each region's shape would decode the manifest each time
     in_memory_ = packed ? std::make_unique<memory::PackedPart>(*packed, job_, ranks_) : nullptr;
 }
 
@@ -110,18 +111,14 @@ bool Restorer::restore_chosen(regions::RegionMap& regions, const files::Protecte
     if (needs_outlines && in_memory_) return false;
     if (needs_outlines) {
         const std::vector<schemas::Manifest> outlines = share_outlines();
-        team_.agree("ckpt_restore", [&] {
-            reader->locate(regions, outlines, partial_);
-            return "";
-        });
+        team_.run_on_all("ckpt_restore", [&] { reader->locate(regions, outlines, partial_); });
     }
-    team_.agree("ckpt_restore", [&] {
+    team_.run_on_all("ckpt_restore", [&] {
         const unsigned home = reader->home_part();
         // The files first, so that a region's callback finds them in place.
         paths.restore(parts().reader(home), parts().manifest(home));
         reader->read(regions);
         restore_runtime(home);
-        return "";
     });
     return true;
 }

@@ -19,6 +19,7 @@ public:
     // Collective. Takes the newest within reach; if none is, later calls give that error.
     void choose(std::string_view call, std::uint64_t below = 0);
     // Puts this rank's packed part in memory before that version, or with nothing, takes it away again.
+    // It must be taken away before the next save to memory.
     void prefer(std::optional<base::ByteView> packed);
     // What made that version. Nothing when there never was one; throws when it is out of reach.
     std::optional<schemas::SaveKey> save_on_disk();

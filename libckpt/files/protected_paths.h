@@ -16,8 +16,11 @@ public:
     bool unprotect(const std::string& name) { return paths_.erase(name) > 0; }
 
     bool empty() const { return paths_.empty(); }
+    std::size_t size() const { return paths_.size(); }
+    bool contains(const std::string& name) const { return paths_.contains(name); }
 
-    // Adds copies of them, so that they may change afterwards.
+    // Adds copies of them, so that they may change afterwards. Throws Code::invalid, before it copies any, when
+    // they hold more than base::max_files together.
     void take(std::vector<store::Content>& contents) const;
 
     // Throws Code::mismatch for one that the part lacks, and unless `partial`, for a stored one that is not protected.

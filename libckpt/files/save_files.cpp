@@ -11,6 +11,7 @@
 
 #include "common/base/log.h"
 #include "common/base/text.h"
+#include "libckpt/files/file_limit.h"
 
 namespace ckpt::files {
 namespace {
@@ -24,24 +25,39 @@ Item stream_item(const std::string& source, const std::string& name) {
             true};
 }
 
+void append(std::vector<Item>& items, Item item) {
+    check_file_count(items.size() + 1);
+    items.push_back(std::move(item));
+}
+
+// Sorted. They are counted on from `found`, so that a huge folder is refused before all its names are in memory.
+std::vector<std::string> list_children(const std::string& folder, std::size_t found) {
+    std::vector<std::string> children;
+    for (const auto& child : std::filesystem::directory_iterator(folder)) {
+        std::error_code left_to_the_scan;
+        if (child.is_symlink(left_to_the_scan) || !child.is_other(left_to_the_scan)) check_file_count(++found);
+        children.push_back(child.path().filename());
+    }
+    std::ranges::sort(children);
+    return children;
+}
+
 void scan_path(const std::string& path, const std::string& name, bool named_by_user, std::vector<Item>& items) {
     struct stat status {};
     if ((named_by_user ? ::stat : ::lstat)(path.c_str(), &status) != 0 ||
         (!S_ISLNK(status.st_mode) && ::access(path.c_str(), R_OK) != 0)) {
         base::fail(Code::invalid, "cannot read {}: {}", base::quote(path), std::strerror(errno));
     }
-    if (S_ISFIFO(status.st_mode) && named_by_user) return items.push_back(stream_item(path, name));
+    if (S_ISFIFO(status.st_mode) && named_by_user) return append(items, stream_item(path, name));
     if (!S_ISREG(status.st_mode) && !S_ISDIR(status.st_mode) && !S_ISLNK(status.st_mode)) {
         if (named_by_user) base::fail(Code::invalid, "{} is not a file or a folder", base::quote(path));
         return base::log_warning("leaving out {}, which is not a file, a folder or a link", base::quote(path));
     }
-    items.push_back({path, entry_for(name, status)});
+    append(items, {path, entry_for(name, status)});
     if (S_ISLNK(status.st_mode)) items.back().entry.link_target = std::filesystem::read_symlink(path);
     if (!S_ISDIR(status.st_mode)) return;
 
-    std::vector<std::string> children;
-    for (const auto& child : std::filesystem::directory_iterator(path)) children.push_back(child.path().filename());
-    std::ranges::sort(children);
+    const std::vector<std::string> children = list_children(path, items.size());
     const std::string below_path = base::Path(path) / "";
     const std::string below_name = base::Path(name) / "";
     for (const std::string& child : children) scan_path(below_path + child, below_name + child, false, items);
@@ -112,7 +128,7 @@ std::vector<Item> scan(const std::vector<std::string>& paths) {
             base::fail(Code::invalid, "two paths would both be stored as {}; store a folder that holds them instead",
                        base::quote(name));
         }
-        path == "-" ? items.push_back(stream_item({}, name)) : scan_path(path, name, true, items);
+        path == "-" ? append(items, stream_item({}, name)) : scan_path(path, name, true, items);
     }
     return items;
 }
@@ -138,7 +154,7 @@ void ItemSet::add(const base::Path& path, const base::Path& name) {
     }
     scan_path(path, name, true, found);
     for (Item& item : found) {
-        if (names_.insert(item.entry.name).second) items_.push_back(std::move(item));
+        if (names_.insert(item.entry.name).second) append(items_, std::move(item));
     }
 }
 

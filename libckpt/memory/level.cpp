@@ -71,9 +71,8 @@ Level::Level(team::Team& team, unsigned workers, const schemas::MemorySetup& giv
     const Grouping grouping = form_groups(setup, nodes_, workers_);
     if (team_.rank() == 0 && !grouping.warning.empty()) base::log_warning("{}", grouping.warning);
     group_ = group_of(grouping.groups, team_.rank());
-    team_.agree(opening, [&] {
+    team_.run_on_all(opening, [&] {
         for (unsigned slot = 0; slot < slots_.size(); ++slot) slots_[slot].emplace(path_of(team_.rank(), slot));
-        return "";
     });
 }
 
@@ -148,9 +147,8 @@ void Level::carry_out(const RecoveryPlan& plan) {
     const bool is_here = own && own->holder == team_.rank();
     current_ = is_here ? own->slot : 0;
     Slot& slot = *slots_[current_];
-    team_.agree(opening, [&] {
+    team_.run_on_all(opening, [&] {
         if (!is_here) slot.reshape(group.sizes_bytes[me], Striping(group).parity_bytes(me));
-        return "";
     });
     bring_slots(plan);
     std::vector<unsigned> lost;
@@ -158,12 +156,11 @@ void Level::carry_out(const RecoveryPlan& plan) {
         if (!plan.holdings[group.members[member]]) lost.push_back(member);
     }
     rebuild(team_, group, lost, slot.share());
-    team_.agree(opening, [&] {
-        if (is_here) return "";
+    team_.run_on_all(opening, [&] {
+        if (is_here) return;
         if (!is_intact(slot.share().data))
             base::fail(base::Code::damaged, "what was rebuilt differs from what was saved");
         slot.seal(header_for(plan.stamp, group));
-        return "";
     });
 }
 
@@ -216,14 +213,13 @@ void Level::save(std::string_view call, const MemoryStamp& after,
     const auto make_room = [&] {
         slot.reshape(sizes[team_.rank()], Striping(group_).parity_bytes(member_of(group_, team_.rank())));
         slot.trim();
-        return "";
     };
     // With the sizes of last time every rank has the room already, and there is nothing to agree on.
-    sizes == fitted ? make_room() : team_.agree(call, make_room);
+    sizes == fitted ? make_room() : team_.run_on_all(call, make_room);
 
     encode(team_, group_, slot.share());
     slot.seal(header_for({pieces[0].stamp.attempt, pieces[0].stamp.sequence, ++tick_}, group_));
-    team_.agree(call, [] { return ""; });  // only now may the next save overwrite the other slot
+    team_.run_on_all(call, [] {});  // only now may the next save overwrite the other slot
     fitted_sizes_[next] = std::move(sizes);
     current_ = next;
 }

@@ -138,6 +138,7 @@ void RegionReader::read_part(unsigned part, const std::vector<std::string>& name
     std::vector<const Entry*> entries;
     for (const std::string& name : names) {
         const Entry* entry = entries.emplace_back(parts_.region(part, name));
+        if (entry == nullptr) base::fail(Code::damaged, "region {} is missing from part {}", base::quote(name), part);
         if (windows.try_emplace(entry, name, regions.at(name), entry->array).first->second.stored_bytes() !=
             entry->size_bytes) {
             base::fail(Code::damaged, "the size of region {} does not fit its shape", base::quote(name));

@@ -76,7 +76,7 @@ void Window::scatter(std::uint64_t offset, base::ByteView stored) const {
 
 void Window::scatter_zeros(std::uint64_t offset, std::uint64_t size_bytes) const {
     const std::uint64_t unit = conversion_.stored_bytes();
-    const std::vector<std::byte> zeros(std::max<std::uint64_t>(64 * base::KiB / unit, 1) * unit);
+    const std::vector<std::byte> zeros(std::max<std::uint64_t>(std::min(size_bytes, 64 * base::KiB) / unit, 1) * unit);
     for (std::uint64_t done = 0; done < size_bytes; done += zeros.size()) {
         scatter(offset + done, std::span(zeros).first(std::min<std::uint64_t>(zeros.size(), size_bytes - done)));
     }

@@ -73,6 +73,10 @@ schemas::Manifest OpenCheckpoint::read_manifest(const schemas::PartRecord& part)
     require_right_key(session_.key(), record(), part);
     schemas::Entry holder{.kind = schemas::EntryKind::file, .blocks = part.manifest};
     for (const schemas::Block& block : holder.blocks) holder.size_bytes += block.size_bytes;
+    // It is never compressed, so this keeps a damaged record from claiming any amount of memory.
+    std::uint64_t stored_bytes = 0;
+    for (const schemas::SegmentRecord& segment : record().segments) stored_bytes += segment.shape.size_bytes;
+    if (holder.size_bytes > stored_bytes) base::fail(Code::damaged, "a manifest points outside its segments");
     const auto read_plain = [&](std::span<const schemas::Entry* const> entries, const Sink& sink, const Filter&) {
         read_extents(part, extents_of(entries, nullptr), std::nullopt, sink);
     };

@@ -47,4 +47,11 @@ std::string Team::agree(std::string_view call, const std::function<std::string()
     return first != all.end() ? *first : "";
 }
 
+void Team::run_on_all(std::string_view call, const std::function<void()>& work) {
+    share(call, [&] {
+        work();
+        return std::string();
+    });
+}
+
 }  // namespace ckpt::team

@@ -37,6 +37,9 @@ public:
 
     // Collective. As share(), but returns the first result, in rank order, that is not empty.
     std::string agree(std::string_view call, const std::function<std::string()>& work);
+
+    // Collective. As share(), for work that has no result.
+    void run_on_all(std::string_view call, const std::function<void()>& work);
 };
 
 // The ranks that `ckpt run` or bsprun started, or a lone program.

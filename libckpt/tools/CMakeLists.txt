@@ -9,5 +9,5 @@ ckpt_compiler_wrapper(bspcc C CC cc)
 ckpt_compiler_wrapper(bspcxx C++ CXX c++)
 
 add_executable(bsprun bsprun.cpp local_job.cpp)
-target_link_libraries(bsprun PRIVATE ckpt_launch)
+target_link_libraries(bsprun PRIVATE ckpt_bsp ckpt_launch)
 target_compile_definitions(bsprun PRIVATE CKPT_VERSION="${PROJECT_VERSION}")

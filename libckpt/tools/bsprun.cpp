@@ -12,6 +12,7 @@
 #include "common/base/result.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
+#include "libckpt/bsp/rank_links.h"
 #include "libckpt/tools/local_job.h"
 
 namespace ckpt::tools {
@@ -95,6 +96,7 @@ void report(const std::string& message) {
 int run(std::span<char*> words) {
     const std::optional<LocalJob> job = parse_command_line(words);
     if (!job) return 0;
+    bsp::chosen_links();  // a typing error is reported before any rank starts
     allow_many_descriptors();
     std::signal(SIGCHLD, SIG_DFL);  // if it came ignored, the ranks' statuses would be lost
     const JobEnd end = run_local_job(*job);

@@ -1,0 +1,11 @@
+// The user's choice of links between ranks.
+#pragma once
+
+#include "common/net/mesh.h"
+
+namespace ckpt::bsp {
+
+// From CKPT_RANK_LINKS. Throws Code::invalid, so a launcher calls it too, before it starts any rank.
+net::Mesh::Links chosen_links();
+
+}  // namespace ckpt::bsp
