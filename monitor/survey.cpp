@@ -42,7 +42,8 @@ bool Survey::step() {
         std::ranges::sort(draft_->status.nodes, in_natural_order, &schemas::NodeSummary::name);
         return true;
     }
-    auto& [status, verdict, idle_hours] = *draft_;
+    schemas::ClusterStatus& status = draft_->status;
+    std::vector<Week>& idle_hours = draft_->idle_hours;
     if (!names_.empty()) {
         schemas::JobStatus job = cluster_.job(names_.back());
         names_.pop_back();
@@ -55,7 +56,7 @@ bool Survey::step() {
         idle_hours.push_back(cluster_.idle_hours(status.nodes[idle_hours.size()].name));
         return true;
     }
-    verdict = judge(status);
+    draft_->verdict = judge(status);
     return false;
 }
 
