@@ -18,3 +18,5 @@ install(FILES sysusers.conf DESTINATION lib/sysusers.d RENAME gridckpt.conf)
 install(FILES ${PROJECT_SOURCE_DIR}/README.md TYPE DOC)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/configs ${PROJECT_SOURCE_DIR}/docs ${PROJECT_SOURCE_DIR}/examples TYPE DOC
         PATTERN CMakeLists.txt EXCLUDE PATTERN demo.sh EXCLUDE PATTERN __pycache__ EXCLUDE)
+install(CODE "set(doc_folder \"${CMAKE_INSTALL_DOCDIR}\")")
+install(SCRIPT unlink_sources.cmake)
