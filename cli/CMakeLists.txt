@@ -1,8 +1,8 @@
 ckpt_library(ckpt_cli
-    SOURCES connection.cpp
     PUBLIC ckpt_adr ckpt_cdrm ckpt_context ckpt_em ckpt_federation ckpt_files ckpt_monitor ckpt_owner ckpt_regions
     PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
-foreach(folder advice commands contents doctor foreground hosts launcher members output shipping status syntax wrap)
+foreach(folder advice basics checkpoints contents doctor foreground hosts jobs keys launcher local_cluster members
+    output peers shipping status syntax upkeep wrap)
     add_subdirectory(${folder})
 endforeach()
 # These run once, and take several times as long to compile when they are optimised.

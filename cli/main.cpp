@@ -1,7 +1,10 @@
 // `ckpt`: runs the command that the arguments name, and turns its error into a message and an exit status.
 #include <fcntl.h>
 
-#include "cli/connection.h"
+#include "cli/basics/connection.h"
+#include "cli/hosts/commands.h"
+#include "cli/launcher/commands.h"
+#include "cli/shipping/commands.h"
 #include "cli/syntax/groups.h"
 #include "common/base/log.h"
 #include "common/base/version.h"
@@ -57,7 +60,7 @@ int run_command(std::vector<std::string> arguments) {
     line.set_group("Cluster");
     add_status_commands(line);
     add_doctor_command(line);
-    add_advice_commands(line);
+    add_plan_command(line);
     add_cluster_commands(line);
     line.set_group("Members");
     add_member_commands(line);

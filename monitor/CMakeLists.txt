@@ -8,10 +8,11 @@ configure_file(page/assets.cpp.in assets.cpp @ONLY)
 
 set(page page/charts.cpp page/frame.cpp page/html.cpp page/job_page.cpp page/node_page.cpp page/overview.cpp)
 ckpt_library(ckpt_monitor
-    SOURCES chronicle.cpp config.cpp event_log.cpp events.cpp http_server.cpp journal.cpp metrics.cpp monitor.cpp
-            survey.cpp verdict.cpp website.cpp wording.cpp ${page} ${CMAKE_CURRENT_BINARY_DIR}/assets.cpp
+    SOURCES chronicle.cpp config.cpp event_log.cpp events.cpp journal.cpp metrics.cpp survey.cpp verdict.cpp wording.cpp
+            ${page} ${CMAKE_CURRENT_BINARY_DIR}/assets.cpp
+            service/http_server.cpp service/monitor.cpp service/website.cpp
     PUBLIC ckpt_database ckpt_net
     PRIVATE Boost::headers)
 # These run off the manager's loop and seldom, and take twice as long to compile when they are optimised.
 # Not the server: the linker would give its copies of Asio's functions to every event loop.
-set_source_files_properties(metrics.cpp website.cpp ${page} PROPERTIES COMPILE_OPTIONS -O0)
+set_source_files_properties(metrics.cpp service/website.cpp ${page} PROPERTIES COMPILE_OPTIONS -O0)

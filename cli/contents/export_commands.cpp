@@ -4,7 +4,8 @@
 #include <algorithm>
 #include <cctype>
 
-#include "cli/commands/new_version.h"
+#include "cli/checkpoints/new_version.h"
+#include "cli/contents/commands.h"
 #include "cli/contents/description.h"
 #include "cli/output/json.h"
 #include "cli/output/table.h"
@@ -65,12 +66,12 @@ std::vector<files::Item> scan_files(const base::Path& folder) {
 
 }  // namespace
 
-int export_checkpoint(const Common& common, const std::string& job, std::uint64_t version, const std::string& folder,
-                      const SettingFlags& settings) {
+int export_checkpoint(const GlobalOptions& global, const std::string& job, std::uint64_t version,
+                      const std::string& folder, const SettingFlags& settings) {
     if (folder.empty() || (fs::exists(folder) && !(fs::is_directory(folder) && fs::is_empty(folder)))) {
         base::fail(Code::invalid, "--to: {} must be a new or an empty folder", base::quote(folder));
     }
-    Connection connection(common, settings);
+    Connection connection(global, settings);
     connection.throw_on_interrupt();
     store::StoredParts parts(connection.session(), {.job = job, .version = version});
     if (!parts.warning().empty()) base::log_warning("{}", parts.warning());
@@ -93,7 +94,7 @@ int export_checkpoint(const Common& common, const std::string& job, std::uint64_
         if (std::error_code ignored; is_new) fs::remove(folder, ignored);
         throw;
     }
-    if (common.json) {
+    if (global.json) {
         Json::object({{"job", job}, {"version", record.version}, {"ranks", record.ranks}, {"bytes", size_bytes}})
             .print();
     } else {
@@ -104,11 +105,11 @@ int export_checkpoint(const Common& common, const std::string& job, std::uint64_
     return 0;
 }
 
-int import_checkpoint(const Common& common, const std::string& job, const std::string& source,
+int import_checkpoint(const GlobalOptions& global, const std::string& job, const std::string& source,
                       const SettingFlags& settings) {
     const base::Path folder = source;
     const std::vector<PartDescription> parts = read_description(folder);
-    NewVersion version(common, job, settings, 0);
+    NewVersion version(global, job, settings, 0);
     for (const PartDescription& part : parts) {
         version.add_part(parts.size(), [&](store::PartWriter& writer) {
             for (const PartDescription::Item& item : part.items) {

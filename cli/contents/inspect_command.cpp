@@ -3,7 +3,8 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "cli/connection.h"
+#include "cli/basics/connection.h"
+#include "cli/contents/commands.h"
 #include "cli/contents/npy.h"
 #include "cli/output/json.h"
 #include "cli/output/table.h"
@@ -48,7 +49,7 @@ Json listed_json(const Listed& item) {
          {"bytes", item.size_bytes}});
 }
 
-void list_contents(const Common& common, store::StoredParts& parts, std::optional<unsigned> only_rank) {
+void list_contents(const GlobalOptions& global, store::StoredParts& parts, std::optional<unsigned> only_rank) {
     const schemas::CheckpointRecord& record = parts.record();
     std::map<std::pair<EntryKind, std::string>, Listed> by_name;
     for (unsigned rank = only_rank.value_or(0); rank <= only_rank.value_or(record.ranks - 1); ++rank) {
@@ -66,7 +67,7 @@ void list_contents(const Common& common, store::StoredParts& parts, std::optiona
     for (const auto& [key, item] : by_name) {
         if (key.first != EntryKind::runtime) (key.first == EntryKind::region ? regions : files).push_back(item);
     }
-    if (common.json) {
+    if (global.json) {
         return Json::object({{"job", record.save.job},
                              {"version", record.version},
                              {"ranks", record.ranks},
@@ -128,7 +129,7 @@ private:
 };
 
 // The region is restored as a program would restore it, into the file's memory. A slice becomes the whole array.
-void export_region(const Common& common, store::StoredParts& parts, const InspectOptions& options) {
+void export_region(const GlobalOptions& global, store::StoredParts& parts, const InspectOptions& options) {
     const unsigned ranks = parts.record().ranks;
     const std::string& name = options.region;
     regions::RegionReader reader(parts, options.rank.value_or(0), ranks);
@@ -162,7 +163,7 @@ void export_region(const Common& common, store::StoredParts& parts, const Inspec
     reader.read(wanted);
     draft.publish();
 
-    if (common.json)
+    if (global.json)
         return Json::object({{"region", name}, {"version", parts.record().version}, {"bytes", size_bytes}}).print();
     print_line(fmt::format("Wrote region {} of version {} to {}: {} of {}.", base::quote(name), parts.record().version,
                            base::printable(options.file), regions::describe(shape), regions::describe(stored.fields)));
@@ -170,9 +171,9 @@ void export_region(const Common& common, store::StoredParts& parts, const Inspec
 
 }  // namespace
 
-int inspect_checkpoint(const Common& common, const InspectOptions& options, const SettingFlags& settings) {
+int inspect_checkpoint(const GlobalOptions& global, const InspectOptions& options, const SettingFlags& settings) {
     if (options.region.empty() != options.file.empty()) base::fail(Code::invalid, "--region and --to go together");
-    Connection connection(common, settings);
+    Connection connection(global, settings);
     connection.throw_on_interrupt();
     store::StoredParts parts(connection.session(),
                              {.job = options.job, .version = options.version, .rank = options.rank.value_or(0)});
@@ -181,7 +182,7 @@ int inspect_checkpoint(const Common& common, const InspectOptions& options, cons
         base::fail(Code::not_found, "there is no rank {}: the checkpoint has {}", *options.rank,
                    base::counted(parts.record().ranks, "rank"));
     }
-    options.region.empty() ? list_contents(common, parts, options.rank) : export_region(common, parts, options);
+    options.region.empty() ? list_contents(global, parts, options.rank) : export_region(global, parts, options);
     return 0;
 }
 

@@ -29,7 +29,7 @@ base::Result<typename Request::Reply> ask_manager(const net::Identity& identity,
 void judge_listen(const Setup& setup, Findings& found) {
     const std::string listen = setup.as_manager->listen.text();
     const std::string& address = setup.manager->address;
-    const bool is_hidden = is_loopback(listen) && !is_loopback(address);
+    const bool is_hidden = has_loopback_host(listen) && !has_loopback_host(address);
     if (!is_hidden && setup.as_manager->listen.port == net::Address::parse(address).port) return;
     found.push_back({Level::warning, "listen", listen,
                      fmt::format("the manager listens on {}, but members are sent to {}", listen, address),
@@ -162,7 +162,7 @@ void ClusterChecks::check_own_node(const Setup& setup, const std::optional<net::
     if (!setup.as_node->advertise && setup.as_node->listen.port == 0) return found.push_back(judge_pid_file(setup));
 
     const std::string address = address_of_node(setup);
-    if (setup.manager && is_loopback(address) && !is_loopback(setup.manager->address) &&
+    if (setup.manager && has_loopback_host(address) && !has_loopback_host(setup.manager->address) &&
         !setup.as_node->listen.is_wildcard()) {
         found.push_back({Level::warning, "listen", address,
                          fmt::format("no other machine can reach this node at {}", address),

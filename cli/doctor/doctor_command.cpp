@@ -1,8 +1,8 @@
 // `doctor`.
 #include "cli/doctor/cluster_checks.h"
+#include "cli/doctor/commands.h"
 #include "cli/doctor/disk_checks.h"
 #include "cli/doctor/key_checks.h"
-#include "cli/syntax/groups.h"
 #include "common/base/text.h"
 #include "libckpt/store/client_config.h"
 
@@ -59,28 +59,14 @@ Report examine_embedded() {
     return report;
 }
 
-int run_doctor(const Common& common, base::Duration timeout) {
-    ClusterChecks cluster(timeout);
-    std::vector<Report> reports;
-    for (const auto& [file, kind] : find_configs(common.config)) reports.push_back(examine(file, kind, cluster));
-    if (reports.empty()) reports.push_back(examine_embedded());
-    return print_reports(reports, common.json) ? 0 : 1;
-}
-
 }  // namespace
 
-void add_doctor_command(CommandLine& line) {
-    auto& timeout = line.make<base::Duration>();
-    timeout = std::chrono::seconds(5);
-    line.add("doctor", "Check this machine's setup and every node, and say how to mend faults",
-             [&] { return run_doctor(line.common, timeout); })
-        .footer(
-            "With no --config or CKPT_CONFIG, it checks the manager's, the node's and the client's config, as far as\n"
-            "this machine has them. It changes nothing, and exits with 1 if it finds a fault.")
-        .value("--timeout", "TIME", "How long each daemon has to answer: 5s", [&](const std::string& text) {
-            timeout = base::parse_duration(text);
-            if (base::to_ms(timeout) == 0) base::fail(base::Code::invalid, "the time must be above 0");
-        });
+int run_doctor(const GlobalOptions& global, base::Duration timeout) {
+    ClusterChecks cluster(timeout);
+    std::vector<Report> reports;
+    for (const auto& [file, kind] : find_configs(global.config)) reports.push_back(examine(file, kind, cluster));
+    if (reports.empty()) reports.push_back(examine_embedded());
+    return print_reports(reports, global.json) ? 0 : 1;
 }
 
 }  // namespace ckpt::cli

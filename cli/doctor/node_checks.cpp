@@ -2,8 +2,11 @@
 
 #include <algorithm>
 
+#include "common/base/result.h"
 #include "common/base/text.h"
 #include "common/coding/scheme.h"
+#include "common/net/address.h"
+#include "common/net/own_address.h"
 
 namespace ckpt::cli::doctor {
 namespace {
@@ -15,7 +18,7 @@ constexpr const char* start_node = "Start `ckpt node` there (the service ckpt-no
 std::string remedy_for(const NodeView& node, const std::string& manager_address) {
     const std::string& address = node.summary.report.address;
     const Reach reach = node.contact->reach;
-    if (is_loopback(address) && !is_loopback(manager_address))
+    if (has_loopback_host(address) && !has_loopback_host(manager_address))
         return "It gives an address that only its own machine can reach. Correct `listen` or `advertise` in its config";
     if (reach == Reach::handshake) {
         return "Another node or program has that address now, or the node disagrees on `insecure`. Run `ckpt doctor` "
@@ -111,8 +114,9 @@ void judge_size(std::size_t nodes, const std::string& scheme, Findings& found) {
                      "Set `scheme` to auto, or " + add});
 }
 
-bool is_loopback(const std::string& address) {
-    return address.starts_with("127.") || address.starts_with("[::1]:") || address.starts_with("localhost:");
+bool has_loopback_host(const std::string& address) {
+    const auto parsed = base::capture([&] { return net::Address::parse(address); });
+    return parsed.ok() && net::is_loopback(parsed.value().host);
 }
 
 }  // namespace ckpt::cli::doctor

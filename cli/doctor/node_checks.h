@@ -25,6 +25,7 @@ void judge_nodes(const ClusterView& cluster, Findings& found);
 // Whether there are nodes enough for the scheme that this config's saves use. Says nothing if so.
 void judge_size(std::size_t nodes, const std::string& scheme, Findings& found);
 
-bool is_loopback(const std::string& address);
+// Of "host:port". False for any other text, which a node may have reported.
+bool has_loopback_host(const std::string& address);
 
 }  // namespace ckpt::cli::doctor

@@ -65,11 +65,11 @@ Daemon::Daemon(const base::Path& data, const DaemonConfig& config) {
     pid_file_.resize(pid.size());
 }
 
-void Daemon::on_reload(base::Task handler) {
-    reloads_ = loop_.on_signals({SIGHUP}, [handler = std::move(handler)](int) {
+void Daemon::on_reload(std::string success, base::Task handler) {
+    reloads_ = loop_.on_signals({SIGHUP}, [success = std::move(success), handler = std::move(handler)](int) {
         try {
             handler();
-            base::log_info("reloaded the config");
+            base::log_info("{}", success);
         } catch (...) {
             base::log_warning("keeping the old settings: {}", base::current_error().what());
         }

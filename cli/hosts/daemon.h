@@ -29,7 +29,8 @@ public:
     void on_terminate(base::Task handler) { on_terminate_ = std::move(handler); }
 
     // Each SIGHUP calls this. What it throws is logged, so it should read all of the config before it applies any.
-    void on_reload(base::Task handler);
+    // Otherwise `success` is logged.
+    void on_reload(std::string success, base::Task handler);
 
     // Until SIGINT, SIGTERM or loop().stop(). An error in one event is logged, and the rest go on.
     void run();

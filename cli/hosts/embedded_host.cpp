@@ -1,8 +1,8 @@
 // The process behind the embedded cluster: a manager and one node on one loop, for as long as anyone uses them.
 #include <algorithm>
 
-#include "cli/commands/commands.h"
-#include "cli/hosts/config_text.h"
+#include "cli/basics/config_text.h"
+#include "cli/hosts/commands.h"
 #include "cli/hosts/daemon.h"
 #include "cli/hosts/manager_host.h"
 #include "cli/hosts/node_host.h"

@@ -5,7 +5,7 @@
 #include "cdrm/ownership.h"
 #include "em/supervisor.h"
 #include "federation/federation.h"
-#include "monitor/monitor.h"
+#include "monitor/service/monitor.h"
 
 namespace ckpt::cli {
 

@@ -4,9 +4,9 @@
 
 #include <csignal>
 
-#include "cli/commands/commands.h"
 #include "cli/foreground/foreground_program.h"
 #include "cli/foreground/signal_inbox.h"
+#include "cli/launcher/commands.h"
 #include "cli/launcher/launcher.h"
 #include "cli/shipping/shipment.h"
 #include "common/base/text.h"

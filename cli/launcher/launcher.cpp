@@ -2,8 +2,8 @@
 
 #include <array>
 
-#include "cli/commands/shell_words.h"
-#include "cli/connection.h"
+#include "cli/basics/connection.h"
+#include "cli/basics/shell_words.h"
 #include "cli/shipping/spec_text.h"
 #include "common/base/limits.h"
 #include "common/base/text.h"

@@ -1,8 +1,8 @@
 // `invite`, `revoke` and `members`.
 #include <algorithm>
 
-#include "cli/connection.h"
-#include "cli/members/members.h"
+#include "cli/basics/connection.h"
+#include "cli/members/commands.h"
 #include "cli/output/summaries.h"
 #include "cli/output/table.h"
 #include "common/base/log.h"
@@ -81,8 +81,8 @@ void print_invitations(const std::vector<MemberInvitation>& invitations) {
 
 }  // namespace
 
-int invite_member(const Common& common, const InviteOptions& options) {
-    Connection connection(common);
+int invite_member(const GlobalOptions& global, const InviteOptions& options) {
+    Connection connection(global);
     require_real_cluster(connection);
     const net::ClusterAccess& access = connection.session().access();
     const net::KeyPair keys = net::KeyPair::generate();
@@ -93,7 +93,7 @@ int invite_member(const Common& common, const InviteOptions& options) {
     const net::Address address = options.address ? *options.address : net::Address::parse(access.manager.address);
     const std::string token = net::format_token(
         {{address.text(), access.manager.key}, access.identity.insecure, options.role, keys.secret_key});
-    if (common.json) {
+    if (global.json) {
         Json::object({{"token", token},
                       {"id", net::invitation_id(invitation.key)},
                       {"role", name_of(invitation.role)},
@@ -113,15 +113,15 @@ int invite_member(const Common& common, const InviteOptions& options) {
     return 0;
 }
 
-int revoke_member(const Common& common, const std::string& name) {
+int revoke_member(const GlobalOptions& global, const std::string& name) {
     const std::string target =
         name.starts_with(net::token_prefix) && name.size() > 64
             ? net::invitation_id(net::KeyPair::from_secret(net::parse_token(name).secret).public_key)
             : name;
-    Connection connection(common);
+    Connection connection(global);
     require_real_cluster(connection);
     const auto [role, cancelled_jobs, fragments] = connection.ask(schemas::RevokeMember{target});
-    if (common.json) {
+    if (global.json) {
         Json::object({{"name", target},
                       {"role", role == Role::newcomer ? "invitation" : name_of(role)},
                       {"cancelled_jobs", cancelled_jobs},
@@ -141,13 +141,13 @@ int revoke_member(const Common& common, const std::string& name) {
     return 0;
 }
 
-int list_members(const Common& common) {
-    auto [members, invitations] = Connection(common).ask(schemas::ListMembers{});
+int list_members(const GlobalOptions& global) {
+    auto [members, invitations] = Connection(global).ask(schemas::ListMembers{});
     std::ranges::stable_sort(members, [](const MemberSummary& a, const MemberSummary& b) {
         return a.record.role != b.record.role ? a.record.role < b.record.role
                                               : in_natural_order(a.record.name, b.record.name);
     });
-    if (common.json) {
+    if (global.json) {
         Json::object(
             {{"members", json_array(members, member_json)}, {"invitations", json_array(invitations, invitation_json)}})
             .print();

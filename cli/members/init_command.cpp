@@ -1,7 +1,7 @@
 // `init`.
 #include "cdrm/config.h"
-#include "cli/hosts/config_text.h"
-#include "cli/members/members.h"
+#include "cli/basics/config_text.h"
+#include "cli/members/commands.h"
 #include "cli/members/new_config.h"
 #include "cli/output/json.h"
 #include "cli/output/table.h"
@@ -33,9 +33,9 @@ void require_no_other_cluster(const base::Path& client, const base::Path& manage
 
 }  // namespace
 
-int init_cluster(const Common& common, const InitOptions& options) {
+int init_cluster(const GlobalOptions& global, const InitOptions& options) {
     const net::Address address = options.address ? *options.address : own_address();
-    const NewConfig config(common.config, "manager");
+    const NewConfig config(global.config, "manager");
     const base::Path client = config.file().parent_path() / "client.toml";
     if (fs::exists(config.file())) {
         base::fail(Code::invalid, "{} exists, and a new cluster would replace it; to start that one, run `{}`",
@@ -58,7 +58,7 @@ int init_cluster(const Common& common, const InitOptions& options) {
                     cluster_section(manager, config.key_file().filename(), options.insecure), settings, admin.hex()),
         0644);
 
-    if (common.json) {
+    if (global.json) {
         Json::object({{"manager", manager.address},
                       {"key", manager.key.hex()},
                       {"config", config.file().native()},

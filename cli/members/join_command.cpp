@@ -6,8 +6,8 @@
 #include <iterator>
 
 #include "adr/config.h"
-#include "cli/hosts/config_text.h"
-#include "cli/members/members.h"
+#include "cli/basics/config_text.h"
+#include "cli/members/commands.h"
 #include "cli/members/new_config.h"
 #include "cli/output/json.h"
 #include "cli/output/table.h"
@@ -101,7 +101,7 @@ schemas::Member become_member(const net::Token& token, const JoinOptions& option
 
 }  // namespace
 
-int join_cluster(const Common& common, const JoinOptions& options) {
+int join_cluster(const GlobalOptions& global, const JoinOptions& options) {
     const net::Token token = net::parse_token(
         options.token == "-" ? std::string(std::istreambuf_iterator<char>(std::cin), {}) : options.token);
     const bool is_node = token.role == Role::node;
@@ -109,7 +109,7 @@ int join_cluster(const Common& common, const JoinOptions& options) {
         base::fail(Code::invalid, "those options are for a node, and the token is for the role {}",
                    name_of(token.role));
 
-    const NewConfig config(common.config, is_node ? "node" : "client");
+    const NewConfig config(global.config, is_node ? "node" : "client");
     const bool is_new = !fs::exists(config.file());
     const std::string text = cluster_section(token.manager, config.key_file().filename(), token.insecure) +
                              (is_node ? node_sections(config, token, options) : "");
@@ -118,7 +118,7 @@ int join_cluster(const Common& common, const JoinOptions& options) {
     if (is_new) base::replace_file(config.file(), text, 0644);
 
     if (token.insecure) base::log_warning("the cluster is insecure: nothing is encrypted or authenticated");
-    if (common.json) {
+    if (global.json) {
         Json::object({{"name", member.name},
                       {"role", name_of(member.role)},
                       {"manager", token.manager.address},

@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "cli/connection.h"
+#include "cli/basics/connection.h"
 #include "libckpt/files/save_files.h"
 #include "schemas/jobs.h"
 

@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <csignal>
 
+#include "cli/shipping/commands.h"
 #include "cli/shipping/outputs.h"
 #include "cli/shipping/shipment.h"
 #include "cli/shipping/spec_text.h"

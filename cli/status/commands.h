@@ -1,7 +1,10 @@
 // `status` and `events`, with their arguments parsed.
 #pragma once
 
-#include "cli/commands/commands.h"
+#include <optional>
+
+#include "cli/basics/global_options.h"
+#include "common/base/clock.h"
 #include "schemas/status.h"
 
 namespace ckpt::cli {
@@ -11,13 +14,13 @@ struct StatusOptions {
     bool watch = false;
     std::optional<base::Duration> every;
 };
-int show_status(const Common& common, const StatusOptions& options);
+int show_status(const GlobalOptions& global, const StatusOptions& options);
 
 struct EventOptions {
     schemas::ListEvents filter{};
     std::optional<std::uint64_t> limit;
     bool follow = false;
 };
-int show_events(const Common& common, const EventOptions& options);
+int show_events(const GlobalOptions& global, const EventOptions& options);
 
 }  // namespace ckpt::cli

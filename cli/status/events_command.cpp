@@ -3,7 +3,7 @@
 
 #include <deque>
 
-#include "cli/connection.h"
+#include "cli/basics/connection.h"
 #include "cli/output/summaries.h"
 #include "cli/output/table.h"
 #include "cli/status/commands.h"
@@ -58,8 +58,8 @@ void print_event(const Event& event, bool json) {
 
 }  // namespace
 
-int show_events(const Common& common, const EventOptions& options) {
-    Connection connection(common);
+int show_events(const GlobalOptions& global, const EventOptions& options) {
+    Connection connection(global);
     schemas::ListEvents request = options.filter;
     const std::uint64_t limit = options.limit.value_or(request.within_ms > 0 ? UINT32_MAX : 50);
     std::deque<Event> events;
@@ -74,15 +74,15 @@ int show_events(const Common& common, const EventOptions& options) {
         more = reply.more;
     } while (more && events.size() < limit);
 
-    if (common.json && !options.follow) {
+    if (global.json && !options.follow) {
         json_array(std::vector(events.begin(), events.end()), event_json).print();
         return 0;
     }
     if (more && !options.limit) base::log_info("these are the newest {}; --limit or --since shows more", limit);
     if (events.empty() && !more && !options.follow) base::log_info("no event matches");
-    for (const Event& event : events) print_event(event, common.json);
+    for (const Event& event : events) print_event(event, global.json);
     request.cursor = *newest;
-    if (options.follow) follow(connection, request, common.json);
+    if (options.follow) follow(connection, request, global.json);
     return 0;
 }
 

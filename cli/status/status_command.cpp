@@ -4,13 +4,14 @@
 
 #include <algorithm>
 
-#include "cli/commands/peer_commands.h"
+#include "cli/basics/connection.h"
 #include "cli/output/remote_summaries.h"
 #include "cli/output/summaries.h"
 #include "cli/status/commands.h"
 #include "cli/status/status_text.h"
 #include "common/base/text.h"
 #include "monitor/verdict.h"
+#include "schemas/federation.h"
 
 namespace ckpt::cli {
 namespace {
@@ -105,19 +106,19 @@ void refresh(Connection& connection, bool json, Detail detail) {
 
 }  // namespace
 
-int show_status(const Common& common, const StatusOptions& options) {
-    Connection connection(common);
+int show_status(const GlobalOptions& global, const StatusOptions& options) {
+    Connection connection(global);
     const bool watch = options.watch || options.every;
     const Detail detail = options.all              ? Detail::everything
                           : watch || is_terminal() ? Detail::brief
                                                    : Detail::every_node;
     if (!watch) {
-        common.json ? fetch_status_json(connection).print()
+        global.json ? fetch_status_json(connection).print()
                     : print_line(base::join(fetch_status_text(connection, detail), "\n"));
         return 0;
     }
     while (true) {
-        refresh(connection, common.json, detail);
+        refresh(connection, global.json, detail);
         connection.session().loop().run_for(options.every.value_or(std::chrono::seconds(2)));
     }
 }

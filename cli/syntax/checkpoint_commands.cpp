@@ -1,5 +1,7 @@
 // The commands that store, read and delete checkpoints.
-#include "cli/commands/peer_commands.h"
+#include "cli/checkpoints/commands.h"
+#include "cli/contents/commands.h"
+#include "cli/keys/commands.h"
 #include "cli/syntax/groups.h"
 #include "common/base/limits.h"
 #include "common/base/text.h"
@@ -17,14 +19,14 @@ void add_content_commands(CommandLine& line) {
     const Command inspect = line.add("inspect", "List a checkpoint's regions and files, or write one region out", [&] {
         options.job = line.job;
         options.version = line.version;
-        return inspect_checkpoint(line.common, options, line.settings);
+        return inspect_checkpoint(line.global, options, line.settings);
     });
     inspect.footer("  ckpt inspect heat --region field --to field.npy");
     inspect.count("--rank", options.rank, 0, base::max_ranks, "Only this rank's part");
     inspect.text("--region", "NAME", options.region, "The region to write; slices are joined");
     inspect.text("--to", "FILE", options.file, "Where to: NumPy's format if it ends in .npy, else raw bytes");
     const Command to_folder = line.add("export", "Write a whole checkpoint to a plain folder", [&] {
-        return export_checkpoint(line.common, line.job, line.version, path, line.settings);
+        return export_checkpoint(line.global, line.job, line.version, path, line.settings);
     });
     to_folder.text("--to", "DIR", path, "A new or empty folder").required();
     for (const Command& reader : {inspect, to_folder}) {
@@ -34,11 +36,11 @@ void add_content_commands(CommandLine& line) {
     }
 
     const Command from_folder = line.add("import", "Store such a folder as a new version of a job",
-                                         [&] { return import_checkpoint(line.common, line.job, path, line.settings); });
+                                         [&] { return import_checkpoint(line.global, line.job, path, line.settings); });
     from_folder.job_name().required();
     from_folder.text("DIR", "", path, "The folder").required();
     add_save_settings(line, from_folder);
-    line.add("keygen", "Make a key for --key-file", [&] { return make_data_key(line.common, path); })
+    line.add("keygen", "Make a key for --key-file", [&] { return make_data_key(line.global, path); })
         .text("FILE", "", path, "Where to put it")
         .required();
 }
@@ -66,7 +68,7 @@ void add_checkpoint_commands(CommandLine& line) {
             base::check_name("job", line.job);
             paths.erase(paths.begin());
         }
-        return put_files(line.common, line.job, paths, line.settings);
+        return put_files(line.global, line.job, paths, line.settings);
     });
     put.takes_operands(false).footer(
         "The paths follow the job's name. Each is stored under its base name; - is standard input.\n"
@@ -75,24 +77,24 @@ void add_checkpoint_commands(CommandLine& line) {
     add_save_settings(line, put);
 
     const Command get = line.add("get", "Restore a job's files",
-                                 [&] { return get_files(line.common, line.job, line.version, folder, line.settings); });
+                                 [&] { return get_files(line.global, line.job, line.version, folder, line.settings); });
     get.job_name().required();
     get.text("--to", "DIR", folder, "The folder to restore into").required();
     get.version("This version, not the newest that can be restored");
     add_key_file(get);
 
     const Command list = line.add("ls", "List checkpoints, and how many more nodes each can lose", [&] {
-        return remote ? list_remote_checkpoints(line.common, line.job) : list_checkpoints(line.common, line.job);
+        return remote ? list_remote_checkpoints(line.global, line.job) : list_checkpoints(line.global, line.job);
     });
     list.job_name();
     list.flag("--remote", remote, "Only those in other clusters, and those held for other clusters");
     const Command verify = line.add("verify", "Read and check every fragment of a job",
-                                    [&] { return verify_job(line.common, line.job, line.version); });
+                                    [&] { return verify_job(line.global, line.job, line.version); });
     verify.footer("Exits 1 when a fragment is damaged or missing, and 4 when a version cannot be restored.");
     verify.job_name().required();
     verify.version("Only this version");
     const Command remove = line.add("rm", "Delete a job's checkpoints and its log",
-                                    [&] { return remove_job(line.common, line.job, line.version); });
+                                    [&] { return remove_job(line.global, line.job, line.version); });
     remove.job_name().required();
     remove.version("Only this version");
     add_content_commands(line);

@@ -50,9 +50,9 @@ struct CommandLine::State {
 
 namespace {
 
-void add_common_options(const Command& command, Common& common) {
-    command.text("--config", "FILE", common.config, "The config, in place of CKPT_CONFIG and the defaults");
-    command.flag("--json", common.json, "Print the result as JSON");
+void add_global_options(const Command& command, GlobalOptions& global) {
+    command.text("--config", "FILE", global.config, "The config, in place of CKPT_CONFIG and the defaults");
+    command.flag("--json", global.json, "Print the result as JSON");
 }
 
 }  // namespace
@@ -66,7 +66,7 @@ Command Command::add(const std::string& name, const std::string& description, Ac
     app.allow_extras(false)->footer("");
     if (action) line_->state_->actions[&app] = std::move(action);
     const Command command(*line_, app);
-    add_common_options(command, line_->common);
+    add_global_options(command, line_->global);
     return command;
 }
 
@@ -134,7 +134,7 @@ CommandLine::CommandLine(const std::string& description, const std::string& foot
                          const std::function<std::string()>& version)
     : state_(std::make_unique<State>()) {
     CLI::App& app = state_->app;
-    add_common_options({*this, app}, common);
+    add_global_options({*this, app}, global);
     app.description(description)->footer(footer)->set_version_flag("--version", version);
     app.require_subcommand(0, 1)->allow_extras();
 }

@@ -7,7 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "cli/commands/commands.h"
+#include "cli/basics/global_options.h"
+#include "cli/basics/setting_flags.h"
 #include "common/base/units.h"
 
 namespace CLI {
@@ -89,7 +90,7 @@ public:
     std::vector<std::string> operands();
 
     // What many commands take.
-    Common common;
+    GlobalOptions global;
     std::string job;
     std::uint64_t version = 0;
     SettingFlags settings;

@@ -1,5 +1,8 @@
 // The commands that run and manage jobs.
+#include "cli/jobs/commands.h"
 #include "cli/syntax/groups.h"
+#include "cli/wrap/commands.h"
+#include "common/base/error.h"
 #include "common/base/limits.h"
 #include "common/base/text.h"
 
@@ -21,7 +24,7 @@ void add_run_command(CommandLine& line) {
         options.job = line.job;
         options.settings = line.settings;
         options.command = line.operands();
-        return run_job(line.common, options);
+        return run_job(line.global, options);
     });
     run.takes_operands(true).footer(
         "The program follows the options:\n  ckpt run -n 4 --job heat --every 5m -- ./heat 1000 20000\n\n"
@@ -52,7 +55,7 @@ void add_wrap_command(CommandLine& line) {
         options.job = line.job;
         options.settings = line.settings;
         options.command = line.operands();
-        return wrap_program(line.common, options);
+        return wrap_program(line.global, options);
     });
     wrap.takes_operands(true).footer(
         "It restores DIR, runs the program, and stores each file once the program has finished it:\n"
@@ -90,12 +93,12 @@ void add_job_commands(CommandLine& line) {
     auto& follow = line.make<bool>();
     add_run_command(line);
     add_wrap_command(line);
-    line.add("jobs", "List the jobs", [&] { return list_jobs(line.common); });
+    line.add("jobs", "List the jobs", [&] { return list_jobs(line.global); });
     const Command logs =
-        line.add("logs", "Print a job's output", [&] { return show_logs(line.common, line.job, follow); });
+        line.add("logs", "Print a job's output", [&] { return show_logs(line.global, line.job, follow); });
     logs.job_name().required();
     logs.flag("-f,--follow", follow, "Keep printing until the job ends");
-    line.add("cancel", "End a job, keeping its checkpoints", [&] { return cancel_job(line.common, line.job); })
+    line.add("cancel", "End a job, keeping its checkpoints", [&] { return cancel_job(line.global, line.job); })
         .job_name()
         .required();
 }

@@ -1,6 +1,6 @@
 // The commands that make a cluster, and let members in and out.
 #include "cdrm/config.h"
-#include "cli/members/members.h"
+#include "cli/members/commands.h"
 #include "cli/syntax/groups.h"
 #include "common/base/member_names.h"
 #include "common/base/text.h"
@@ -28,7 +28,7 @@ net::Address parse_manager_address(std::string_view text) {
 void add_init_command(CommandLine& line) {
     auto& options = line.make<InitOptions>();
     const Command init = line.add("init", "Set up a new cluster, with its manager on this machine",
-                                  [&] { return init_cluster(line.common, options); });
+                                  [&] { return init_cluster(line.global, options); });
     init.footer(
         "It makes the keys and configs of the manager and the first admin: in /etc/ckpt for root, else in\n"
         "~/.config/ckpt, or beside the file that --config names.");
@@ -41,7 +41,7 @@ void add_init_command(CommandLine& line) {
 void add_invite_command(CommandLine& line) {
     auto& options = line.make<InviteOptions>();
     const Command invite = line.add("invite", "Print a token with which a machine or a person joins",
-                                    [&] { return invite_member(line.common, options); });
+                                    [&] { return invite_member(line.global, options); });
     invite.footer("  ckpt invite --role node --lab\n  ckpt invite --role user --name alice");
     invite
         .value("--role", "ROLE", "node, user or admin",
@@ -59,7 +59,7 @@ void add_invite_command(CommandLine& line) {
 void add_join_command(CommandLine& line) {
     auto& options = line.make<JoinOptions>();
     const Command join = line.add("join", "Join a cluster, as the node or the person that a token invites",
-                                  [&] { return join_cluster(line.common, options); });
+                                  [&] { return join_cluster(line.global, options); });
     join.footer(
         "It makes a key and a config: in /etc/ckpt for root's node, else in ~/.config/ckpt, or where --config says.\n"
         "All options but --name are for a node.");
@@ -89,10 +89,10 @@ void add_member_commands(CommandLine& line) {
     add_invite_command(line);
     add_join_command(line);
     line.add("members", "List the members, what they store, and the open invitations",
-             [&] { return list_members(line.common); });
+             [&] { return list_members(line.global); });
     auto& name = line.make<std::string>();
     line.add("revoke", "Shut a member out at once, or withdraw an invitation",
-             [&] { return revoke_member(line.common, name); })
+             [&] { return revoke_member(line.global, name); })
         .footer(
             "A person's jobs are cancelled, and their checkpoints stay. A node's fragments are rebuilt from the "
             "others;\n"

@@ -1,5 +1,5 @@
 // The commands that deal with other clusters.
-#include "cli/commands/peer_commands.h"
+#include "cli/peers/commands.h"
 #include "cli/syntax/groups.h"
 #include "common/net/address.h"
 #include "federation/terms.h"
@@ -27,31 +27,31 @@ void add_peer_commands(CommandLine& line) {
     auto& options = line.make<PeerOptions>();
     const Command peer = line.add("peer", "Let this cluster and another keep checkpoints for each other");
     const Command invite = peer.add("invite", "Print a token for the other cluster's admin",
-                                    [&] { return invite_peer(line.common, options); });
+                                    [&] { return invite_peer(line.global, options); });
     invite.value("--expires", "TIME", "How long the token works; 1d by default", [&](const auto& text) {
         options.valid = base::parse_duration(text);
         if (base::to_ms(options.valid) <= 0) base::fail(Code::invalid, "it must be more than 0");
     });
     const Command join =
-        peer.add("add", "Peer with the cluster that made a token", [&] { return add_peer(line.common, options); });
+        peer.add("add", "Peer with the cluster that made a token", [&] { return add_peer(line.global, options); });
     join.text("TOKEN", "", options.token, "From `ckpt peer invite`; - is standard input").required();
     for (const Command& command : {invite, join}) {
         add_terms(command, options).required();
         add_peer_name(command, options, "--name", "What to call the other cluster; its own name by default");
     }
-    peer.add("ls", "List the peers, their terms, and how much each uses", [&] { return list_peers(line.common); });
+    peer.add("ls", "List the peers, their terms, and how much each uses", [&] { return list_peers(line.global); });
     const Command change =
-        peer.add("set", "Change a peer's terms or address", [&] { return change_peer(line.common, options); });
+        peer.add("set", "Change a peer's terms or address", [&] { return change_peer(line.global, options); });
     add_peer_name(change, options, "PEER", "The peer's name").required();
     add_terms(change, options);
     change.value("--address", "HOST:PORT", "Where its manager is now",
                  [&](const std::string& text) { options.address = net::Address::parse(text).text(); });
-    const Command remove = peer.add("rm", "End a peering", [&] { return remove_peer(line.common, options); });
+    const Command remove = peer.add("rm", "End a peering", [&] { return remove_peer(line.global, options); });
     add_peer_name(remove, options, "PEER", "The peer's name").required();
     remove.flag("--purge", options.purge, "Delete what it keeps in this cluster");
 
     const Command recall = line.add("recall", "Fetch another cluster's checkpoint of a job, to resume or read it here",
-                                    [&] { return recall_job(line.common, line.job, options.name, line.version); });
+                                    [&] { return recall_job(line.global, line.job, options.name, line.version); });
     recall.footer("`run`, `wrap` and `get` do this unasked when the job is unfinished and its home is gone.");
     recall.job_name().required();
     add_peer_name(recall, options, "--from", "The job's home, if several clusters have such a job");

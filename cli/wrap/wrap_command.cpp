@@ -3,7 +3,8 @@
 #include <csignal>
 #include <thread>
 
-#include "cli/connection.h"
+#include "cli/basics/connection.h"
+#include "cli/wrap/commands.h"
 #include "cli/wrap/wrapped_program.h"
 #include "common/base/job_names.h"
 #include "common/base/log.h"
@@ -20,7 +21,7 @@ using namespace std::chrono_literals;
 using base::Code;
 
 // Set when `ckpt run` has started this process, and the user has named no other cluster.
-std::optional<launch::RankEnvironment> find_own_rank(const Common& common) {
+std::optional<launch::RankEnvironment> find_own_rank(const GlobalOptions& global) {
     std::optional<launch::RankEnvironment> rank = launch::read_rank_environment();
     if (rank && rank->size > 1) {
         base::fail(Code::invalid,
@@ -28,7 +29,7 @@ std::optional<launch::RankEnvironment> find_own_rank(const Common& common) {
                    "`ckpt wrap ... -- mpirun PROGRAM`, or give independent tasks to `ckpt run --sweep`",
                    rank->size);
     }
-    return rank && rank->is_managed() && common.config.empty() ? rank : std::nullopt;
+    return rank && rank->is_managed() && global.config.empty() ? rank : std::nullopt;
 }
 
 // However the program has exited, the EM must not take the job for finished.
@@ -44,12 +45,12 @@ void tell_em_of_stop(Connection& connection, const launch::RankEnvironment& rank
 
 }  // namespace
 
-int wrap_program(const Common& common, const WrapOptions& options) {
+int wrap_program(const GlobalOptions& global, const WrapOptions& options) {
     if (options.command.empty()) base::fail(Code::invalid, "name the program: ckpt wrap --job J --dir D -- PROGRAM");
     if (options.folder.empty()) base::fail(Code::invalid, "--dir: the folder has no name");
     const Selection selection(options.patterns);
-    const std::optional<launch::RankEnvironment> rank = find_own_rank(common);
-    Connection connection(common, options.settings, rank);
+    const std::optional<launch::RankEnvironment> rank = find_own_rank(global);
+    Connection connection(global, options.settings, rank);
     connection.warn_if_embedded();
     const store::Settings& settings = connection.settings();
     const std::string job = options.job.empty() ? settings.job : options.job;

@@ -4,7 +4,7 @@
 
 #include <csignal>
 
-#include "cli/connection.h"
+#include "cli/basics/connection.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 

@@ -1,9 +1,9 @@
 // A wrapped program's life: its starts, the signals that it gets, and what its end says about its files.
 #pragma once
 
-#include "cli/commands/commands.h"
 #include "cli/foreground/foreground_program.h"
 #include "cli/foreground/signal_inbox.h"
+#include "cli/wrap/commands.h"
 #include "cli/wrap/folder_guard.h"
 #include "common/launch/notice.h"
 

@@ -2,7 +2,7 @@
 #include "adr/config.h"
 #include "adr/owner/schedule.h"
 #include "cdrm/config.h"
-#include "cli/commands/sweep_file.h"
+#include "cli/jobs/sweep_file.h"
 #include "federation/terms.h"
 #include "tests/cluster/harness/local_cluster.h"
 #include "tests/cluster/harness/outcomes.h"

@@ -3,7 +3,7 @@
 #include <atomic>
 #include <list>
 
-#include "monitor/http_server.h"
+#include "monitor/service/http_server.h"
 #include "tests/support/command.h"
 #include "tests/unit/monitor/http_client.h"
 

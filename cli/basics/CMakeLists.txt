@@ -1,0 +1,1 @@
+target_sources(ckpt_cli PRIVATE connection.cpp shell_words.cpp)

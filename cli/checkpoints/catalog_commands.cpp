@@ -1,0 +1,79 @@
+// `ls` and `rm`.
+#include "cli/basics/connection.h"
+#include "cli/checkpoints/commands.h"
+#include "cli/jobs/sweep.h"
+#include "cli/output/remote_summaries.h"
+#include "cli/output/summaries.h"
+#include "cli/output/table.h"
+#include "cli/shipping/outputs.h"
+#include "common/base/log.h"
+#include "common/base/text.h"
+#include "schemas/federation.h"
+
+namespace ckpt::cli {
+
+int list_checkpoints(const GlobalOptions& global, const std::string& job) {
+    Connection connection(global);
+    const auto [checkpoints, warning] = connection.ask(schemas::ListCheckpoints{job});
+    auto remote = ask_if_federated(connection, schemas::ListRemote{job}).checkpoints;
+    if (job.empty()) std::erase_if(remote, [](const auto& other) { return other.state == schemas::RemoteState::held; });
+    if (!warning.empty()) base::log_warning("{}", warning);
+    if (checkpoints.empty() && remote.empty() && !job.empty())
+        base::fail(base::Code::not_found, "job {} has no checkpoint", base::quote(job));
+    if (global.json) {
+        json_array(checkpoints, checkpoint_json).print();
+    } else if (checkpoints.empty()) {
+        if (warning.empty() && remote.empty()) base::log_info("no checkpoints yet");
+    } else {
+        print_checkpoints(checkpoints);
+        if (!remote.empty()) print_line("");
+    }
+    if (!global.json && !remote.empty()) remote_table(remote).print();
+    return 0;
+}
+
+int list_remote_checkpoints(const GlobalOptions& global, const std::string& job) {
+    const std::vector<schemas::RemoteSummary> remote = Connection(global).ask(schemas::ListRemote{job}).checkpoints;
+    if (remote.empty() && !job.empty())
+        base::fail(base::Code::not_found, "job {} has no remote checkpoint", base::quote(job));
+    if (global.json) {
+        json_array(remote, remote_json).print();
+    } else {
+        remote.empty() ? base::log_info("no remote checkpoints yet") : remote_table(remote).print();
+    }
+    return 0;
+}
+
+int remove_job(const GlobalOptions& global, const std::string& job, std::uint64_t version) {
+    Connection connection(global);
+    const auto remove = [&](const std::string& name) {
+        return connection.ask(schemas::RemoveCheckpoints{name, version, base::LeaseId::random()}).removed;
+    };
+    std::uint64_t removed = remove(job);
+    bool had_log = false;
+    if (version == 0) {
+        std::vector<std::string> names = {job};
+        for (const schemas::JobSummary& task : tasks_of(connection, job)) {
+            removed += remove(task.name);
+            names.push_back(task.name);
+        }
+        auto outputs = list_outputs(connection.session());
+        for (const std::string& name : names) {
+            for (const base::OutputName& output : outputs[name]) remove(output.text());
+            had_log = connection.ask(schemas::ForgetJob{name}).existed || !outputs[name].empty() || had_log;
+        }
+    }
+    if (removed == 0 && !had_log) {
+        base::fail(base::Code::not_found, "there is no {}job {}; `ckpt ls` shows what is stored",
+                   version != 0 ? fmt::format("version {} of ", version) : "", base::quote(job));
+    }
+    if (global.json) {
+        Json::object({{"job", job}, {"removed", removed}}).print();
+    } else {
+        print_line(fmt::format("Removed {}{} of job {}.", base::counted(removed, "checkpoint"),
+                               had_log ? " and the log" : "", base::quote(job)));
+    }
+    return 0;
+}
+
+}  // namespace ckpt::cli

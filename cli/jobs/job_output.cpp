@@ -1,0 +1,60 @@
+#include "cli/jobs/job_output.h"
+
+#include <poll.h>
+#include <unistd.h>
+
+#include <csignal>
+
+#include "em/recovery.h"
+
+namespace ckpt::cli {
+namespace {
+
+// A reader that has stalled must not make us deaf to Ctrl-C, so the loop runs while the stream is full.
+void write_stream(base::EventLoop& loop, int stream, std::string_view bytes) {
+    while (!bytes.empty()) {
+        pollfd ready{stream, POLLOUT, 0};
+        if (::poll(&ready, 1, 100) <= 0) {
+            loop.poll();
+            continue;
+        }
+        const ssize_t count = ::write(stream, bytes.data(), std::min<std::size_t>(bytes.size(), PIPE_BUF));
+        if (count < 0 && errno == EPIPE) throw Interrupted{SIGPIPE};
+        if (count < 0 && errno != EINTR && errno != EAGAIN) base::fail_errno("write the job's output");
+        bytes.remove_prefix(std::max<ssize_t>(count, 0));
+    }
+}
+
+std::string prefixed(const std::string& prefix, std::string_view bytes) {
+    if (prefix.empty()) return std::string(bytes);
+    std::string lines;
+    while (!bytes.empty()) {
+        const std::string_view line = bytes.substr(0, bytes.find('\n'));
+        lines += fmt::format("{}{}\n", prefix, line);
+        bytes.remove_prefix(std::min(line.size() + 1, bytes.size()));
+    }
+    return lines;
+}
+
+}  // namespace
+
+schemas::JobSummary print_output(Connection& connection, schemas::ReadOutput& request, const std::string& prefix) {
+    const auto ask = [&] { return connection.ask(request); };
+    for (bool is_following = !request.run.empty();; is_following = is_following || request.wait) {
+        const schemas::ReadOutput::Reply reply = is_following ? outlasting_outages(connection, ask) : ask();
+        request.cursor = reply.cursor;
+        if (reply.trimmed) base::log_warning("earlier output has been dropped, to bound the log");
+        for (const schemas::OutputChunk& chunk : reply.chunks) {
+            if (chunk.stream == schemas::Stream::events) {
+                base::log_info("{}{}", prefix, chunk.bytes);
+            } else {
+                write_stream(connection.session().loop(),
+                             chunk.stream == schemas::Stream::output ? STDOUT_FILENO : STDERR_FILENO,
+                             prefixed(prefix, chunk.bytes));
+            }
+        }
+        if (reply.cursor >= reply.job.log_bytes && !(request.wait && em::is_active(reply.job.state))) return reply.job;
+    }
+}
+
+}  // namespace ckpt::cli

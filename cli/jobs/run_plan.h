@@ -1,0 +1,33 @@
+// Turns the options of `run` into the jobs to submit.
+#pragma once
+
+#include "cli/jobs/commands.h"
+#include "cli/launcher/launcher.h"
+#include "cli/shipping/shipment.h"
+
+namespace ckpt::cli {
+
+class RunPlan {
+public:
+    // Checks all that can be checked without a cluster. The options must outlive the plan.
+    explicit RunPlan(const RunOptions& options);
+
+    // Names the job, and ships its files. One job, or one for each task of a sweep.
+    std::vector<schemas::SubmitJob> prepare(Connection& connection);
+
+    const std::optional<Launcher>& launcher() const { return launcher_; }
+
+    // After prepare().
+    const std::string& name() const { return name_; }
+    std::string resume_command(const GlobalOptions& global) const;
+
+private:
+    const RunOptions& options_;
+    std::optional<Launcher> launcher_;
+    unsigned ranks_;
+    Shipment shipment_;
+    std::vector<schemas::JobSpec> specs_;
+    std::string name_;
+};
+
+}  // namespace ckpt::cli

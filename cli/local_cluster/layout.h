@@ -1,0 +1,36 @@
+// The folder of a cluster that `cluster up` made: its keys and its config files.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "cli/local_cluster/commands.h"
+#include "common/base/file.h"
+
+namespace ckpt::cli {
+
+class LocalClusterLayout {
+public:
+    explicit LocalClusterLayout(const std::string& folder);
+
+    const base::Path& root() const { return root_; }
+    base::Path client_config() const { return root_ / "client.toml"; }
+    base::Path config(const std::string& daemon) const { return root_ / daemon / "config.toml"; }
+    base::Path pid_file(const std::string& daemon) const { return root_ / daemon / "pid"; }
+    base::Path log(const std::string& daemon) const { return root_ / daemon / "log"; }
+
+    std::vector<std::string> nodes() const;
+
+    // Writes whatever is missing, and keeps what the user has edited. Throws Code::invalid when the options
+    // contradict the cluster that is there. Returns whether the manager has new members.
+    bool complete(const LocalClusterOptions& options) const;
+
+private:
+    base::Path key_file(const std::string& member) const { return root_ / "keys" / (member + ".key"); }
+    void write_daemon_config(const std::string& daemon, const std::string& cluster, const std::string& section) const;
+    bool add_members(const std::vector<std::string>& nodes) const;
+
+    base::Path root_;
+};
+
+}  // namespace ckpt::cli

@@ -1,0 +1,1 @@
+target_sources(ckpt_cli PRIVATE peer_commands.cpp)

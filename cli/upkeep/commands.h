@@ -1,0 +1,19 @@
+// `drain`, `recover-catalog`, `pause` and `resume`, with their arguments parsed.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "cli/basics/global_options.h"
+#include "common/base/clock.h"
+
+namespace ckpt::cli {
+
+int drain_node(const GlobalOptions& global, const std::string& node, bool undo);
+int recover_catalog(const GlobalOptions& global, bool without_missing_nodes);
+
+// With no length, until it is resumed.
+int pause_node(const GlobalOptions& global, std::optional<base::Duration> length);
+int resume_node(const GlobalOptions& global);
+
+}  // namespace ckpt::cli

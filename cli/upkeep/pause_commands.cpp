@@ -1,0 +1,62 @@
+// `pause` and `resume`, which need the node's config but no key.
+#include "adr/owner/config.h"
+#include "adr/owner/pause_socket.h"
+#include "cli/output/json.h"
+#include "cli/output/table.h"
+#include "cli/upkeep/commands.h"
+#include "common/base/log.h"
+#include "common/base/text.h"
+#include "common/base/units.h"
+#include "libckpt/store/client_config.h"
+
+namespace ckpt::cli {
+namespace {
+
+using base::Code;
+namespace owner = adr::owner;
+
+base::Path find_socket(const GlobalOptions& global) {
+    const std::optional<base::Path> path = store::find_config(global.config, "node");
+    if (!path) base::fail(Code::invalid, "there is no /etc/ckpt/node.toml; pass the node's config with --config");
+    const base::ConfigTable file = base::ConfigTable::load(*path);
+    if (!file.has("node")) {
+        base::fail(Code::invalid, "{} has no [node] section; pass the node's config with --config", path->native());
+    }
+    return owner::read_config(file).socket;
+}
+
+std::string describe(const owner::PauseRequest& request, const owner::PauseAnswer& answer) {
+    if (request.length) return "paused for " + base::format_duration(*request.length);
+    if (request.paused) return "paused until `ckpt resume`";
+    return answer.busy ? "resumed, but still busy: " + base::printable(answer.reason) : "resumed";
+}
+
+int tell_node(const GlobalOptions& global, const owner::PauseRequest& request) {
+    const owner::PauseAnswer answer = owner::ask_node(find_socket(global), request);
+    if (!answer.warning.empty()) base::log_warning("{}", answer.warning);
+    if (global.json) {
+        Json::object({{"paused", request.paused},
+                      {"seconds", request.length ? Json(base::to_seconds(*request.length)) : Json(nullptr)},
+                      {"state", answer.busy ? "busy" : "idle"},
+                      {"reason", answer.reason}})
+            .print();
+    } else {
+        print_line(describe(request, answer));
+    }
+    return 0;
+}
+
+}  // namespace
+
+int pause_node(const GlobalOptions& global, std::optional<base::Duration> length) {
+    if (length && base::to_ms(*length) == 0) {
+        base::fail(Code::invalid, "--for: the time must be above 0; leave it out to pause until `ckpt resume`");
+    }
+    return tell_node(global, {.paused = true, .length = length});
+}
+
+int resume_node(const GlobalOptions& global) {
+    return tell_node(global, {.paused = false});
+}
+
+}  // namespace ckpt::cli
