@@ -11,6 +11,7 @@ std::string to_hex(ByteView bytes) {
 }
 
 bool from_hex(std::string_view hex, ByteSpan out) {
+    if (out.empty()) return hex.empty();  // it may have no address, and libsodium needs one
     return hex.size() == out.size() * 2 && sodium_hex2bin(reinterpret_cast<unsigned char*>(out.data()), out.size(),
                                                           hex.data(), hex.size(), nullptr, nullptr, nullptr) == 0;
 }

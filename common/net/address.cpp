@@ -40,7 +40,10 @@ Address Address::parse(std::string_view text) {
     std::string_view host = text.substr(0, colon);
     const bool bracketed = host.starts_with('[') && host.ends_with(']');
     if (bracketed) host = host.substr(1, host.size() - 2);
-    if (colon == std::string_view::npos || host.empty() || (!bracketed && host.find(':') != std::string_view::npos)) {
+    // Brackets would be lost when it is printed and read again, and the system would stop at a NUL.
+    const bool has_stray = host.find_first_of(std::string_view("[]\0", 3)) != std::string_view::npos;
+    if (colon == std::string_view::npos || host.empty() || has_stray ||
+        (!bracketed && host.find(':') != std::string_view::npos)) {
         base::fail(base::Code::invalid, "{} is not an address; write it as host:port", base::quote(text));
     }
     return {std::string(host), static_cast<std::uint16_t>(base::parse_count(text.substr(colon + 1), 0, 65535))};

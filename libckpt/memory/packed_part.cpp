@@ -24,6 +24,20 @@ void place_blocks(schemas::Entry& entry, std::uint64_t offset) {
     }
 }
 
+// The digest shows that the bytes are as they were written, but not that pack() wrote them.
+void check_blocks(const schemas::Entry& entry, std::uint64_t content_bytes) {
+    const std::size_t element_bytes = store::element_bytes_of(entry);
+    const std::uint64_t first = entry.blocks.empty() ? 0 : entry.blocks[0].offset;
+    std::uint64_t end = first;
+    bool is_sound = first <= content_bytes && entry.size_bytes <= content_bytes - first;
+    for (const schemas::Block& block : entry.blocks) {
+        is_sound = is_sound && block.offset == end && block.size_bytes % element_bytes == 0;
+        end += block.size_bytes;
+    }
+    if (!is_sound || end - first != entry.size_bytes)
+        base::fail(base::Code::damaged, "the manifest of a checkpoint in memory does not fit its content");
+}
+
 void fill(base::ByteSpan room, const store::Source& source) {
     while (!room.empty()) {
         const store::Stretch next = source(room);
@@ -73,12 +87,15 @@ bool is_intact(base::ByteView packed) {
 }
 
 PackedPart::PackedPart(base::ByteView packed, const std::string& job, unsigned ranks) {
+    if (packed.size() < sizeof(Prefix) || prefix_of(packed).manifest_bytes > packed.size() - sizeof(Prefix))
+        base::fail(base::Code::damaged, "a checkpoint in memory is cut short");
     const std::uint64_t manifest_bytes = prefix_of(packed).manifest_bytes;
     record_.save.job = job;
     record_.ranks = ranks;
     manifest_ = schemas::decode<schemas::Manifest>(packed.subspan(sizeof(Prefix), manifest_bytes));
     content_ = packed.subspan(sizeof(Prefix) + manifest_bytes);
     for (const schemas::Entry& entry : manifest_.entries) {
+        check_blocks(entry, content_.size());
         if (entry.kind == schemas::EntryKind::region) regions_[entry.name] = &entry;
     }
 }

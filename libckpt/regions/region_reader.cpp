@@ -31,6 +31,15 @@ const char* describe(Scope scope) {
     return scope == Scope::own ? "each rank's own" : scope == Scope::shared ? "shared" : "a slice";
 }
 
+bool lies_in_global_shape(const schemas::Array& slice) {
+    const Extents& global = slice.global_shape;
+    if (slice.start.size() != global.size() || slice.shape.size() != global.size()) return false;
+    for (std::size_t d = 0; d < global.size(); ++d) {
+        if (slice.start[d] > global[d] || slice.shape[d] > global[d] - slice.start[d]) return false;
+    }
+    return true;
+}
+
 [[noreturn]] void refuse_unprotected(const std::string& name) {
     base::fail(Code::mismatch, "the checkpoint's region {} is not protected; protect it, or open with partial=true",
                base::quote(name));
@@ -50,6 +59,8 @@ void check_fit(const std::string& name, const Region& region, const schemas::Arr
         refuse("is a slice of " + regions::describe(stored.global_shape),
                "as one of " + regions::describe(region.global_shape));
     }
+    if (region.scope == Scope::slice && !lies_in_global_shape(stored))
+        base::fail(Code::damaged, "a stored slice of region {} lies outside its array", base::quote(name));
     if (region.scope == Scope::slice || region.callbacks) return;
     if (count_cells(stored.shape) != count_cells(region.shape)) {
         refuse("has " + base::counted(count_cells(stored.shape), "element"),
@@ -139,6 +150,7 @@ void RegionReader::read_part(unsigned part, const std::vector<std::string>& name
     for (const std::string& name : names) {
         const Entry* entry = entries.emplace_back(parts_.region(part, name));
         if (entry == nullptr) base::fail(Code::damaged, "region {} is missing from part {}", base::quote(name), part);
+        check_fit(name, regions.at(name), entry->array);  // match() saw only one part's entry
         if (windows.try_emplace(entry, name, regions.at(name), entry->array).first->second.stored_bytes() !=
             entry->size_bytes) {
             base::fail(Code::damaged, "the size of region {} does not fit its shape", base::quote(name));

@@ -12,10 +12,13 @@ using schemas::Entry;
 using schemas::Scope;
 
 std::uint64_t common_cells(const schemas::Array& a, const schemas::Array& b) {
+    const std::size_t dims = a.shape.size();
+    if (a.start.size() != dims || b.start.size() != dims || b.shape.size() != dims)
+        base::fail(Code::damaged, "the slices of a region differ in their number of dimensions");
     std::uint64_t cells = 1;
-    for (std::size_t d = 0; d < a.shape.size(); ++d) {
-        const std::uint64_t from = std::max(a.start.at(d), b.start.at(d));
-        const std::uint64_t to = std::min(a.start[d] + a.shape[d], b.start[d] + b.shape.at(d));
+    for (std::size_t d = 0; d < dims; ++d) {
+        const std::uint64_t from = std::max(a.start[d], b.start[d]);
+        const std::uint64_t to = std::min(a.start[d] + a.shape[d], b.start[d] + b.shape[d]);
         cells *= from < to ? to - from : 0;
     }
     return cells;
