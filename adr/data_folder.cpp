@@ -52,6 +52,10 @@ void DataFolder::Draft::publish(Shelf shelf, const std::string& name) {
     const std::uint64_t size_bytes = file_->size();
     file_->sync();
     const base::Path target = folder_.path_of(shelf) / name;
+    {
+        const std::lock_guard lock(folder_.mutex_);
+        folder_.unsynced_.emplace(shelf, name);
+    }
     folder_.disk_.rename(path_, target);
     path_ = target;  // so that it is deleted if its name cannot be made durable
     folder_.disk_.sync_folder(folder_.path_of(shelf));
@@ -60,6 +64,7 @@ void DataFolder::Draft::publish(Shelf shelf, const std::string& name) {
     const std::shared_lock naming(folder_.naming_mutex_);
     const std::lock_guard lock(folder_.mutex_);
     folder_.forget({shelf, name});
+    folder_.unsynced_.erase({shelf, name});
     folder_.sizes_[{shelf, name}] = size_bytes;
     folder_.used_bytes_ += size_bytes;
     folder_.reserved_bytes_ -= std::exchange(reserved_bytes_, 0);
@@ -112,11 +117,12 @@ void DataFolder::load() {
         seal(*file, 0, encode(schemas::StoreRecord{schemas::format_version, id}));
         file->sync();
         disk_.rename(root_ / "drafts" / "store", root_ / "store");
-        disk_.sync_folder(root_);
         base::log_info("made a new store in {}", root_.native());
     }
+    disk_.sync_folder(root_);
     const std::lock_guard lock(mutex_);
     id_ = id;
+    unsynced_.clear();
     sizes_ = std::move(sizes);
     used_bytes_ = used_bytes;
 }
@@ -164,11 +170,14 @@ std::unique_ptr<base::DiskFile> DataFolder::open(Shelf shelf, const std::string&
 
 std::vector<std::string> DataFolder::list(Shelf shelf) {
     const std::lock_guard naming(naming_mutex_);
-    const std::vector<base::Disk::Entry> entries = disk_.list(path_of(shelf));
+    std::vector<base::Disk::Entry> entries = disk_.list(path_of(shelf));
     std::vector<std::string> names;
     names.reserve(entries.size());
 
     const std::lock_guard lock(mutex_);
+    std::erase_if(entries, [&](const base::Disk::Entry& entry) {
+        return unsynced_.contains({shelf, entry.name}) && !sizes_.contains({shelf, entry.name});
+    });
     while (true) {
         const auto first = sizes_.lower_bound({shelf, ""});
         if (first == sizes_.end() || first->first.first != shelf) break;

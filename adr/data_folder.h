@@ -4,6 +4,7 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <set>
 #include <shared_mutex>
 #include <string>
 #include <vector>
@@ -81,6 +82,7 @@ private:
     SpaceLimits limits_;
     base::StoreId id_;
     std::map<Key, std::uint64_t> sizes_;
+    std::set<Key> unsynced_;  // names that may be on the disk, but are not known to be durable, and so are not listed
     std::uint64_t used_bytes_ = 0;
     std::uint64_t reserved_bytes_ = 0;
     std::uint64_t disk_free_bytes_ = 0;

@@ -200,19 +200,48 @@ void FragmentStore::abandon_upload(const FragmentKey& key) {
     lock.unlock();  // before its draft is deleted
 }
 
-void FragmentStore::obey(const schemas::Heartbeat::Reply& orders) {
-    // Records first: one that outlived its fragments would promise a checkpoint that is gone.
-    for (const base::CheckpointId& id : orders.drop_records) drop_record(id);
-    for (const base::SegmentId& id : orders.drop_segments) drop_segment(id);
-    for (const FragmentKey& key : orders.drop_fragments) {
-        folder_.remove(Shelf::fragments, file_name(key));
-        folder_.remove(Shelf::damaged, file_name(key));
+void FragmentStore::note_wanted(const std::string& name, base::Time now) {
+    const std::lock_guard lock(dropping_mutex_);
+    wanted_since_[name] = now;
+}
+
+bool FragmentStore::keep_if_intact(const FragmentKey& key, const base::Digest& digest, base::Time now) {
+    note_wanted(file_name(key), now);
+    const auto stored = base::capture([&] { return check(key); });
+    if (stored.ok() && stored.value() != digest)
+        set_aside(key, "it is not the fragment that the catalog has on record");
+    return stored.ok() && stored.value() == digest;
+}
+
+// The next inventory tells the CDRM what was spared, and it then gives the order again if it still means it.
+void FragmentStore::drop_unless_wanted(const std::string& name, base::Time asked, const std::function<void()>& drop) {
+    const std::lock_guard lock(dropping_mutex_);
+    if (const auto wanted = wanted_since_.find(name); wanted == wanted_since_.end() || wanted->second < asked) {
+        drop();
+    } else {
         has_news_ = true;
     }
 }
 
-void FragmentStore::write_record(const schemas::WriteRecord& request) {
+void FragmentStore::obey(const schemas::Heartbeat::Reply& orders, base::Time asked) {
+    // Records first: one that outlived its fragments would promise a checkpoint that is gone.
+    for (const base::CheckpointId& id : orders.drop_records)
+        drop_unless_wanted(id.hex(), asked, [&] { drop_record(id); });
+    for (const base::SegmentId& id : orders.drop_segments) drop_segment(id);
+    for (const FragmentKey& key : orders.drop_fragments) {
+        drop_unless_wanted(file_name(key), asked, [&] {
+            folder_.remove(Shelf::fragments, file_name(key));
+            folder_.remove(Shelf::damaged, file_name(key));
+        });
+        has_news_ = true;
+    }
+    const std::lock_guard lock(dropping_mutex_);
+    std::erase_if(wanted_since_, [&](const auto& wanted) { return wanted.second < asked; });
+}
+
+void FragmentStore::write_record(const schemas::WriteRecord& request, base::Time now) {
     check_store(request.store);
+    note_wanted(request.record.id.hex(), now);
     // Records are small and are what makes the fragments usable, so a full quota does not refuse them.
     DataFolder::Draft draft(folder_, 0);
     seal(draft.file(), 0, encode(request.record));

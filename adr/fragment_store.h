@@ -43,13 +43,17 @@ public:
     std::uint64_t size_of(const schemas::FragmentKey& key) const;
     bool has(const schemas::FragmentKey& key) const { return size_of(key) > 0; }
 
-    void write_record(const schemas::WriteRecord& request);
+    void write_record(const schemas::WriteRecord& request, base::Time now);
     // A damaged record is deleted, and the CDRM then sends it again.
     schemas::CheckpointRecord read_record(const base::CheckpointId& checkpoint);
 
     void abandon_upload(const schemas::FragmentKey& key);
-    // Carries out the deletions that came in the reply to a heartbeat.
-    void obey(const schemas::Heartbeat::Reply& orders);
+    // For a repair: whether the fragment is here already, with that digest. Another one is set aside.
+    bool keep_if_intact(const schemas::FragmentKey& key, const base::Digest& digest, base::Time now);
+
+    // Carries out the deletions that came in the reply to a heartbeat, which was sent at `asked`. Call it in the order
+    // of the heartbeats. It spares what the CDRM has asked this node to keep since, by a repair or by sending a record.
+    void obey(const schemas::Heartbeat::Reply& orders, base::Time asked);
     void drop_segment(const base::SegmentId& segment);
     void drop_record(const base::CheckpointId& checkpoint);
     // Frees what writers have left unfinished for minutes.
@@ -67,6 +71,8 @@ private:
     struct Upload;
 
     std::string job_of(const base::CheckpointId& checkpoint);
+    void note_wanted(const std::string& name, base::Time now);
+    void drop_unless_wanted(const std::string& name, base::Time asked, const std::function<void()>& drop);
     void check_store(const base::StoreId& expected) const;
     std::shared_ptr<Upload> upload_for(const std::string& name, base::Time now);
     std::optional<base::Digest> add_block(Upload& upload, const schemas::WritePiece& request, base::ByteView bytes);
@@ -77,6 +83,8 @@ private:
     mutable std::mutex mutex_;
     std::map<std::string, std::shared_ptr<Upload>> uploads_;
     std::map<base::CheckpointId, std::string> record_jobs_;  // so that an inventory need not read every record
+    std::mutex dropping_mutex_;  // guards the next, and is held until a drop that it allowed is done
+    std::map<std::string, base::Time> wanted_since_;  // by file name
     std::atomic<bool> has_news_ = false;
 };
 

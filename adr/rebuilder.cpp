@@ -26,10 +26,7 @@ Rebuilder::Rebuilder(base::EventLoop& loop, net::Server& server, const net::Iden
 void Rebuilder::rebuild(const schemas::RebuildFragment& request, std::uint64_t generation,
                         std::uint64_t node_bytes_per_second) {
     const schemas::FragmentKey key{request.segment.id, request.index};
-    if (const auto digest = base::capture([&] { return store_.check(key); }); digest.ok()) {
-        if (digest.value() == request.segment.fragment_digests.at(key.index)) return;
-        store_.set_aside(key, "it is not the fragment that the catalog has on record");
-    }
+    if (store_.keep_if_intact(key, request.segment.fragment_digests.at(key.index), base::now())) return;
 
     base::EventLoop loop;
     net::Client client(loop, identity_);

@@ -65,6 +65,7 @@ void Reporter::send_heartbeat() {
                                      .version = base::version(),
                                      .ranks_share_user = config_.ranks_share_user && config_.slots > 0};
     awaiting_heartbeat_ = true;
+    heartbeat_sent_ = base::now();
     heartbeat_ =
         client_.call(manager_, schemas::Heartbeat{report}, [this](const auto& answer) { on_heartbeat(answer); });
 }
@@ -79,8 +80,7 @@ void Reporter::on_heartbeat(const base::Result<net::Answer<schemas::Heartbeat>>&
     }
     report_trouble("");
     const schemas::Heartbeat::Reply& reply = answer.value().reply;
-    if (!reply.drop_segments.empty() || !reply.drop_records.empty() || !reply.drop_fragments.empty())
-        backlog_.push_back(reply);
+    if (!reply.drop_segments.empty() || !reply.drop_records.empty() || !reply.drop_fragments.empty()) obey(reply);
     tidy();
     if (std::exchange(draining_, reply.draining) != reply.draining) on_draining_change_();
     if (reply.send_inventory || store_.has_news() || base::now() >= next_inventory_) send_inventory(reply.watermark);
@@ -92,19 +92,28 @@ void Reporter::report_trouble(const std::string& trouble) {
     base::log_warning("cannot report to the manager: {}", trouble);
 }
 
+// Straight to the pool's one thread, so that no later inventory lists a file that is about to go.
+void Reporter::obey(const schemas::Heartbeat::Reply& orders) {
+    ++orders_waiting_;
+    base::offload(
+        pool_, client_.loop(), [this, orders, asked = heartbeat_sent_] { store_.obey(orders, asked); },
+        [this](const auto& result) {
+            --orders_waiting_;
+            if (!result.ok()) base::log_warning("cannot free space: {}", result.error().what());
+        });
+}
+
 void Reporter::tidy() {
     if (std::exchange(tidying_, true)) return;
     base::offload(
         pool_, client_.loop(),
-        [this, work = std::exchange(backlog_, {})] {
-            for (const schemas::Heartbeat::Reply& orders : work) store_.obey(orders);
+        [this] {
             store_.drop_stale_uploads(base::now());
             folder_.refresh();
             return true;
         },
         [this](const base::Result<bool>& result) {
             tidying_ = false;
-            if (!backlog_.empty()) tidy();
             if (!std::exchange(folder_failing_, !result.ok()) && !result.ok()) {
                 base::log_warning("the data folder is failing: {}", result.error().what());
             }

@@ -23,12 +23,13 @@ public:
 
     void report_now();
     // Whether a report, or a deletion that one brought back, is under way.
-    bool is_busy() const { return awaiting_heartbeat_ || tidying_ || reporting_inventory_; }
+    bool is_busy() const { return awaiting_heartbeat_ || tidying_ || orders_waiting_ > 0 || reporting_inventory_; }
 
 private:
     std::string own_address() const;
     void send_heartbeat();
     void on_heartbeat(const base::Result<net::Answer<schemas::Heartbeat>>& answer);
+    void obey(const schemas::Heartbeat::Reply& orders);
     void tidy();
     void send_inventory(std::uint64_t watermark);
     void report_trouble(const std::string& trouble);
@@ -50,7 +51,8 @@ private:
     bool report_again_ = false;  // the heartbeat under way is out of date
     bool folder_failing_ = false;
     bool tidying_ = false;
-    std::vector<schemas::Heartbeat::Reply> backlog_;  // deletions that wait for the pool
+    unsigned orders_waiting_ = 0;
+    base::Time heartbeat_sent_{};
     bool reporting_inventory_ = false;
     base::Time next_inventory_{};
     base::Subscription heartbeat_;

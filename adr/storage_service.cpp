@@ -37,7 +37,7 @@ StorageService::StorageService(base::EventLoop& loop, net::Server& server, Ticke
     // Records are small and make the fragments usable, so even a busy node deals with them.
     server.accept<schemas::WriteRecord>({Role::manager}, [this](const auto& in) {
         const auto write = [this, request = in.request] {
-            store_.write_record(request);
+            store_.write_record(request, base::now());
             return schemas::WriteRecord::Reply{};
         };
         base::offload(pool_, loop_, write,

@@ -99,6 +99,12 @@ bool Stocks::settle_second_copy(const base::StoreId& store, const FragmentId& fr
         const bool is_here = stores[i] == store || expected_[store].contains(FragmentId(id, i));
         if (is_here && scheme.share_of(i) != scheme.share_of(index)) return false;
     }
+    for (const unsigned i : copies) {
+        const auto doomed = doomed_[store].find(FragmentId(id, i));
+        if (doomed == doomed_[store].end()) continue;
+        doomed->second.is_missed = true;
+        return false;
+    }
     catalog_.move_fragments(id, copies, store);
     return true;
 }
@@ -130,14 +136,31 @@ void Stocks::supply_record(const Node& node, const CheckpointRow& checkpoint, co
     });
 }
 
-void Stocks::add_orders(const schemas::NodeReport& node, schemas::Heartbeat::Reply& reply) {
+// Forgets the orders that must have been carried out or lost by now. Returns whether one of those copies is wanted.
+bool Stocks::outlive_orders(const base::StoreId& store, base::Time now) {
+    const auto doomed = doomed_.find(store);
+    if (doomed == doomed_.end()) return false;
+    bool is_missed = false;
+    std::erase_if(doomed->second, [&](const auto& copy) {
+        const bool is_over = now - copy.second.ordered >= std::chrono::minutes(1);
+        is_missed = is_missed || (is_over && copy.second.is_missed);
+        return is_over;
+    });
+    return is_missed;
+}
+
+void Stocks::add_orders(const schemas::NodeReport& node, schemas::Heartbeat::Reply& reply, base::Time now) {
     const auto stock = stocks_.find(node.store);
+    if (outlive_orders(node.store, now) && stock != stocks_.end()) stock->second.boot = {};
     reply.send_inventory = stock == stocks_.end() || stock->second.boot != node.boot;
     if (reply.send_inventory) return;
     const Garbage garbage = std::exchange(stock->second.garbage, {});
     reply.drop_segments.assign(garbage.segments.begin(), garbage.segments.end());
     reply.drop_records.assign(garbage.records.begin(), garbage.records.end());
-    for (const auto& [segment, index] : garbage.fragments) reply.drop_fragments.push_back({segment, index});
+    for (const FragmentId& fragment : garbage.fragments) {
+        reply.drop_fragments.push_back({fragment.first, fragment.second});
+        doomed_[node.store][fragment] = {now};
+    }
 }
 
 void Stocks::ask_all_again() {

@@ -31,7 +31,7 @@ public:
     // Returns whether the catalog has changed.
     bool on_inventory(const Node& node, const schemas::ReportInventory& inventory);
     // Adds the deletions that wait for this node, and the request for an inventory if one is needed.
-    void add_orders(const schemas::NodeReport& node, schemas::Heartbeat::Reply& reply);
+    void add_orders(const schemas::NodeReport& node, schemas::Heartbeat::Reply& reply, base::Time now);
     void forget(const base::StoreId& store) { stocks_.erase(store); }
     void ask_all_again();
 
@@ -53,6 +53,13 @@ public:
     std::function<void(const std::string& node, const base::SegmentId& segment, bool damaged)> on_loss;
 
 private:
+    // A copy that its node has been told to drop. An inventory that lists it may be older than that.
+    struct Doomed {
+        base::Time ordered;
+        bool is_missed = false;  // it would have been taken back
+    };
+
+    bool outlive_orders(const base::StoreId& store, base::Time now);
     void keep_what_others_may_need(Garbage& garbage) const;
     void sort_out_unnamed(const schemas::ReportInventory& inventory, Stock& stock);
     bool reconcile_fragments(const Node& node, const schemas::ReportInventory& inventory, Stock& stock);
@@ -65,6 +72,7 @@ private:
     NodeLinks& links_;
     std::map<base::StoreId, Stock> stocks_;
     std::map<base::StoreId, std::set<FragmentId>> expected_;
+    std::map<base::StoreId, std::map<FragmentId, Doomed>> doomed_;
 };
 
 }  // namespace ckpt::cdrm

@@ -118,7 +118,7 @@ TEST_F(Fragments, OfOtherSegmentsAndForeignFilesSurviveADrop) {
 TEST_F(Fragments, ThatFillTheQuotaDoNotKeepTheirRecordOut) {
     restart({0, 0});
     const auto id = base::CheckpointId::random();
-    store->write_record({folder->usage().store, {.id = id}});
+    store->write_record({folder->usage().store, {.id = id}}, now);
     EXPECT_THAT(disk.steps, ElementsAre("create", "write", "sync", "rename", "sync records"));
     EXPECT_THAT(store->inventory().records, ElementsAre(testing::Field(&schemas::RecordLabel::id, id)));
     store->drop_record(id);
