@@ -234,8 +234,9 @@ schemas::CheckpointRecord Catalog::record(const CheckpointRow& checkpoint, std::
                        const auto& part = record.parts.emplace_back(schemas::decode<schemas::PartRecord>(row.blob(0)));
                        wanted.insert(part.segments.begin(), part.segments.end());
                    });
-    for (StoredSegment& segment : segments(record.id)) {
-        if (wanted.contains(segment.record.id)) record.segments.push_back(std::move(segment.record));
+    for (const SegmentId& id : wanted) {
+        for (StoredSegment& segment : select_segments("id = ?", {id}))
+            record.segments.push_back(std::move(segment.record));
     }
     return record;
 }

@@ -19,7 +19,9 @@ Checkpoints::Checkpoints(const ManagerConfig& config, Catalog& catalog, Nodes& n
       leases_(leases),
       clock_(std::move(clock)),
       leases_known_from_(clock_() + (catalog_.ids().sequence() > 0 ? config.lease_grace : base::Duration())),
-      writers_known_from_(std::min(leases_known_from_, clock_() + std::chrono::milliseconds(1500))) {}
+      writers_known_from_(std::min(leases_known_from_, clock_() + std::chrono::milliseconds(1500))) {
+    nodes_.on_change([this] { last_choice_ = {}; });
+}
 
 std::vector<CheckpointRow> Checkpoints::visible(const std::string& job) {
     std::vector<CheckpointRow> rows = catalog_.checkpoints(job);
@@ -39,8 +41,12 @@ std::optional<Choice> Checkpoints::choose(const std::string& job, std::uint64_t 
     least = std::max<std::uint64_t>(least, 1);
     for (auto row = catalog_.newest(job, least, most); row; row = catalog_.newest(job, least, row->head.version - 1)) {
         const std::uint64_t version = row->head.version;
-        const Health health = nodes_.health_of(catalog_.segments(row->head.id));
+        // Every rank of a restarting job asks, and the answer takes a look at the segments of them all.
+        const bool is_known = row->head.id == last_choice_ && clock_() < last_choice_holds_until_;
+        const Health health = is_known ? Health{} : nodes_.health_of(catalog_.segments(row->head.id));
         if (health.is_restorable()) {
+            if (!is_known) last_choice_holds_until_ = clock_() + std::chrono::seconds(1);
+            last_choice_ = row->head.id;
             return Choice{*row, passed_over.empty() ? "" : fmt::format("{}; using version {}", passed_over, version)};
         }
         if (!passed_over.empty()) continue;

@@ -68,6 +68,8 @@ private:
     Clock clock_;
     base::Time leases_known_from_;
     base::Time writers_known_from_;
+    base::CheckpointId last_choice_;
+    base::Time last_choice_holds_until_{};
     std::deque<std::pair<base::LeaseId, std::uint64_t>> recent_removals_;
 };
 

@@ -19,6 +19,7 @@ struct Site {
 // How many of the chosen nodes each domain has.
 class Occupancy {
 public:
+    // Once for each node, since one with no label gets a number of its own.
     Site site_of(const Node& node) {
         Site site{&node, number_of(node, segment::exclusive_kind)};
         for (std::size_t k = 0; k < site.domains.size(); ++k)
@@ -42,19 +43,23 @@ public:
     const Site* least_crowded(const std::vector<Site>& sites) const {
         const Site* best = nullptr;
         for (const Site& site : sites) {
-            if (counts_[site.exclusive] == 0 && (best == nullptr || crowding(site) < crowding(*best))) best = &site;
+            if (counts_[site.exclusive] != 0 || (best != nullptr && crowding(site) >= crowding(*best))) continue;
+            best = &site;
+            if (crowding(site) == decltype(crowding(site)){}) break;
         }
         return best;
     }
 
 private:
     std::size_t number_of(const Node& node, const segment::DomainKind& kind) {
-        const auto [entry, is_new] = numbers_.try_emplace({kind.name, domain_of(node, kind)}, counts_.size());
-        if (is_new) counts_.push_back(0);
-        return entry->second;
+        const std::string_view label = label_of(node, kind);
+        const std::size_t number =
+            label.empty() ? counts_.size() : numbers_.try_emplace({kind.name, label}, counts_.size()).first->second;
+        if (number == counts_.size()) counts_.push_back(0);
+        return number;
     }
 
-    std::map<std::pair<std::string_view, std::string>, std::size_t> numbers_;
+    std::map<std::pair<std::string_view, std::string_view>, std::size_t> numbers_;
     std::vector<int> counts_;
 };
 
@@ -123,7 +128,10 @@ std::vector<const Node*> spread(std::span<const Node* const> candidates, std::si
     Occupancy occupancy;
     for (const Node* node : fixed) occupancy.add(occupancy.site_of(*node), 1);
     std::vector<Site> sites;
-    for (const Node* node : candidates) sites.push_back(occupancy.site_of(*node));
+    sites.reserve(candidates.size());
+    for (const Node* node : candidates) {
+        if (std::ranges::count(fixed, node) == 0) sites.push_back(occupancy.site_of(*node));
+    }
 
     std::vector<const Site*> chosen;
     while (chosen.size() < count) {

@@ -34,7 +34,7 @@ schemas::Heartbeat::Reply Nodes::on_heartbeat(const std::string& name, const sch
     });
 
     schemas::Heartbeat::Reply reply{.watermark = catalog_.ids().sequence(), .draining = node.draining};
-    stocks_.add_orders(report, reply);
+    stocks_.add_orders(report, reply, clock_());
     if (reply.send_inventory) asked_for_inventory_.try_emplace(name, clock_());
     publish_changes();
     return reply;
@@ -50,6 +50,7 @@ void Nodes::on_inventory(const std::string& name, const schemas::ReportInventory
 void Nodes::on_tick() {
     membership_.on_tick(clock_());
     publish_changes();
+    notify_slow_listeners();
     record_availability();
     // Or the history of a node that never changes would be lost with the manager. One a minute, in turn.
     if (clock_() < next_history_write_ || membership_.nodes().empty()) return;
@@ -116,8 +117,16 @@ void Nodes::publish_changes() {
     if (!changed.empty()) notify();
 }
 
-void Nodes::notify() const {
+void Nodes::notify() {
+    slow_listeners_are_behind_ = true;
     for (const auto& listener : listeners_) listener();
+    notify_slow_listeners();
+}
+
+void Nodes::notify_slow_listeners() {
+    if (clock_() < next_slow_notice_ || !std::exchange(slow_listeners_are_behind_, false)) return;
+    next_slow_notice_ = clock_() + membership_.nodes().size() / 100 * 1ms;
+    for (const auto& listener : slow_listeners_) listener();
 }
 
 void Nodes::require_settled() const {

@@ -30,6 +30,10 @@ public:
     // Called after a node has come, gone or changed, or a fragment has turned out to be lost or found.
     void on_change(std::function<void()> listener) { listeners_.push_back(std::move(listener)); }
 
+    // The same for a listener that looks at every node. In a large cluster, changes that come close together make one
+    // call, at the next tick if need be.
+    void on_changes(std::function<void()> listener) { slow_listeners_.push_back(std::move(listener)); }
+
     const Membership& membership() const { return membership_; }
     Stocks& stocks() { return stocks_; }
     const Availability& availability() const { return availability_; }
@@ -61,7 +65,8 @@ public:
 private:
     void record_availability();
     void publish_changes();
-    void notify() const;
+    void notify();
+    void notify_slow_listeners();
 
     Catalog& catalog_;
     NodeLinks& links_;
@@ -72,6 +77,9 @@ private:
     base::Time next_availability_sample_{};
     base::Time next_availability_write_ = clock_() + std::chrono::minutes(1);
     std::vector<std::function<void()>> listeners_;
+    std::vector<std::function<void()>> slow_listeners_;
+    bool slow_listeners_are_behind_ = false;
+    base::Time next_slow_notice_{};
     base::Time next_history_write_ = clock_() + std::chrono::minutes(1);
     std::string last_history_written_;
     std::map<std::string, base::Time> asked_for_inventory_;  // by node, until it comes

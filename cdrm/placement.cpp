@@ -1,7 +1,9 @@
 #include "cdrm/placement.h"
 
 #include <algorithm>
+#include <boost/endian/conversion.hpp>
 #include <tuple>
+#include <unordered_set>
 
 #include "cdrm/failure_domains.h"
 #include "common/base/digest.h"
@@ -24,11 +26,15 @@ coding::Scheme automatic_scheme(std::span<const Node* const> nodes) {
     return {coding::CodeId::ida, width - 2, 2};
 }
 
+std::uint64_t room_for(const PlacementRequest& request, const coding::Scheme& scheme) {
+    return segment::share_bytes(scheme, request.size_bytes) + 4 * base::KiB;
+}
+
 // Why a node cannot take a fragment, or null.
-const char* obstacle(const Node& node, const PlacementRequest& request, const coding::Scheme& scheme) {
+const char* obstacle(const Node& node, const PlacementRequest& request, std::uint64_t room_bytes) {
     if (node.state != schemas::NodeState::idle) return name_of(node.state);
     if (std::ranges::count(request.avoid, node.report.store) > 0) return "failed";
-    if (node.report.free_bytes < segment::share_bytes(scheme, request.size_bytes) + 4 * base::KiB) return "full";
+    if (node.report.free_bytes < room_bytes) return "full";
     return nullptr;
 }
 
@@ -39,32 +45,49 @@ bool is_local_copy(const Node& node, const PlacementRequest& request, const codi
 // Best first.
 std::vector<const Node*> candidates(const PlacementRequest& request, std::span<const Node* const> nodes,
                                     const coding::Scheme& scheme) {
-    std::vector<std::tuple<int, base::Digest, const Node*>> ranked;
+    struct Entry {
+        int tier;
+        std::uint64_t score;
+        const Node* node = nullptr;
+
+        bool operator<(const Entry& other) const {
+            return tier != other.tier ? tier < other.tier : score < other.score;
+        }
+    };
+    const std::unordered_set<std::string_view> job_nodes(request.job_nodes.begin(), request.job_nodes.end());
+    const std::uint64_t room_bytes = room_for(request, scheme);
+    std::vector<Entry> ranked;
+    std::string names = request.job + '\0';
     for (const Node* node : nodes) {
-        if (obstacle(*node, request, scheme) != nullptr) continue;
-        const int tier = is_local_copy(*node, request, scheme) ? 0 : request.job_nodes.contains(node->name) ? 2 : 1;
-        ranked.emplace_back(tier, base::digest_of(base::bytes_of(request.job + '\0' + node->name)), node);
+        if (obstacle(*node, request, room_bytes) != nullptr) continue;
+        const base::Digest digest =
+            base::digest_of(base::bytes_of(names.replace(request.job.size() + 1, names.size(), node->name)));
+        ranked.push_back({is_local_copy(*node, request, scheme) ? 0
+                          : job_nodes.contains(node->name)      ? 2
+                                                                : 1,
+                          boost::endian::load_big_u64(reinterpret_cast<const unsigned char*>(digest.bytes.data())),
+                          node});
     }
     std::sort(ranked.begin(), ranked.end());
     // The job's nodes each hold a local copy anyway. So they form a ring, and no one of them takes every other copy.
-    if (!ranked.empty() && std::get<int>(ranked[0]) == 0) {
-        const auto first_with = [&](const base::Digest& score) {
-            return std::ranges::lower_bound(ranked, std::tuple<int, base::Digest, const Node*>(2, score, nullptr));
+    if (!ranked.empty() && ranked[0].tier == 0) {
+        const auto first_with = [&](std::uint64_t score) {
+            return std::lower_bound(ranked.begin(), ranked.end(), Entry{2, score});
         };
-        std::rotate(first_with({}), first_with(std::get<base::Digest>(ranked[0])), ranked.end());
+        std::rotate(first_with(0), first_with(ranked[0].score), ranked.end());
     }
-
     std::vector<const Node*> best_first;
     best_first.reserve(ranked.size());
-    for (const auto& [tier, score, node] : ranked) best_first.push_back(node);
+    for (const Entry& entry : ranked) best_first.push_back(entry.node);
     return best_first;
 }
 
 std::vector<const Node*> first_of_each_domain(std::span<const Node* const> candidates) {
     std::vector<const Node*> firsts;
-    std::set<std::string> domains;
+    std::set<std::string_view> labels;
     for (const Node* node : candidates) {
-        if (domains.insert(domain_of(*node, exclusive_kind)).second) firsts.push_back(node);
+        const std::string_view label = label_of(*node, exclusive_kind);
+        if (label.empty() || labels.insert(label).second) firsts.push_back(node);
     }
     return firsts;
 }
@@ -74,23 +97,29 @@ std::size_t ranks_per_group(std::size_t width) {
     return std::max<std::size_t>(2 * width, 16);
 }
 
+// The job's own nodes are ranked last, so the others can be told by where they stand.
+std::size_t count_spares(const PlacementRequest& request, const std::vector<const Node*>& ranked) {
+    const auto is_spare = [&](const Node* node) { return !request.job_nodes.contains(node->name); };
+    return std::partition_point(ranked.begin(), ranked.end(), is_spare) - ranked.begin();
+}
+
 // `usable` has one node from each domain.
 std::size_t most_groups(const PlacementRequest& request, const std::vector<const Node*>& usable, std::size_t width) {
-    const auto is_spare = [&](const Node* node) { return !request.job_nodes.contains(node->name); };
-    return std::max<std::size_t>(std::ranges::count_if(usable, is_spare) / width, 1);
+    return std::max<std::size_t>(count_spares(request, usable) / width, 1);
 }
 
 // The nodes of earlier groups go to the back, where they are taken only if the spread needs them.
 void put_group_first(const PlacementRequest& request, std::vector<const Node*>& candidates, std::size_t width) {
-    const auto is_spare = [&](const Node* node) { return !request.job_nodes.contains(node->name); };
     const std::vector<const Node*> usable = first_of_each_domain(candidates);
     const std::size_t group = request.rank / ranks_per_group(width) % most_groups(request, usable, width);
-
-    std::set<std::string> earlier;
-    for (std::size_t i = 0; i < group * width; ++i) earlier.insert(domain_of(*usable[i], exclusive_kind));
-    std::stable_partition(candidates.begin(), candidates.end(), [&](const Node* node) {
-        return is_spare(node) && !earlier.contains(domain_of(*node, exclusive_kind));
-    });
+    const std::unordered_set<const Node*> earlier(usable.begin(), usable.begin() + group * width);
+    std::set<std::string_view> earlier_labels;
+    for (const Node* node : earlier) earlier_labels.insert(label_of(*node, exclusive_kind));
+    std::stable_partition(candidates.begin(), candidates.begin() + count_spares(request, candidates),
+                          [&](const Node* node) {
+                              const std::string_view label = label_of(*node, exclusive_kind);
+                              return label.empty() ? !earlier.contains(node) : !earlier_labels.contains(label);
+                          });
 }
 
 // One node for each fragment. There must be enough candidates.
@@ -144,7 +173,7 @@ std::string describe_obstacles(const PlacementRequest& request, std::span<const 
     constexpr std::size_t most_named = 12;
     std::vector<std::string> named;
     for (const Node* node : nodes) {
-        const char* reason = obstacle(*node, request, scheme);
+        const char* reason = obstacle(*node, request, room_for(request, scheme));
         if (reason != nullptr && named.size() < most_named) named.push_back(fmt::format("{} {}", node->name, reason));
     }
     return named.empty() ? "" : fmt::format(" ({}{})", base::join(named), named.size() == most_named ? ", ..." : "");
@@ -188,7 +217,8 @@ bool fits(const PlacementRequest& request, std::span<const Node* const> nodes) {
     const coding::Scheme scheme = wanted_scheme(request.scheme, nodes);
     std::set<std::string> domains;
     for (const Node* node : nodes) {
-        if (obstacle(*node, request, scheme) == nullptr) domains.insert(domain_of(*node, exclusive_kind));
+        if (obstacle(*node, request, room_for(request, scheme)) == nullptr)
+            domains.insert(domain_of(*node, exclusive_kind));
         if (domains.size() >= scheme.shares()) return true;
     }
     return false;

@@ -7,8 +7,10 @@
 #include "cdrm/failure_rate.h"
 #include "cdrm/placement.h"
 #include "common/base/job_names.h"
+#include "common/base/limits.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
+#include "common/base/units.h"
 #include "common/segment/layout.h"
 
 namespace ckpt::cdrm {
@@ -188,6 +190,7 @@ void Saves::finish_part(const schemas::FinishPart& request, Committed committed)
     }
     require_open(save);
     nodes_.require_settled();
+    if (request.ranks > base::max_ranks) base::fail(Code::invalid, "a job has at most {} ranks", base::max_ranks);
     if (request.part.rank >= request.ranks) base::fail(Code::invalid, "a part's rank is beyond the job's size");
 
     Gathering& gathering = gatherings_.try_emplace(key_of(save), Gathering{request.ranks, {}, {}}).first->second;
@@ -239,6 +242,10 @@ schemas::CheckpointRecord Saves::assemble(const SaveKey& save, const Gathering& 
     }
     std::vector<StoredSegment> used;
     for (const base::SegmentId& id : named) record.segments.push_back(used.emplace_back(placed[id]).record);
+    if (encode(record).size() > base::max_message_bytes - base::MiB) {
+        base::fail(Code::invalid, "the record of a checkpoint with {} segments is over the limit of {}; split the job",
+                   record.segments.size(), base::format_size(base::max_message_bytes));
+    }
     if (!nodes_.health_of(used).is_restorable()) {
         base::fail(Code::unavailable, "more nodes were lost during the save than its scheme survives");
     }

@@ -26,6 +26,23 @@ std::string memory_name(const JobRecord& job) {
     return fmt::format("run-{}-{}", job.run.hex(), job.memory.epoch);
 }
 
+// Those whose orders can differ. The ranks of a large job end one by one, and each end concerns its own node alone.
+std::set<std::string> nodes_with_news(const JobRecord& before, const JobRecord& after) {
+    const bool is_for_all = before.state != after.state || before.attempt != after.attempt ||
+                            before.ranks.size() != after.ranks.size() || before.memory != after.memory ||
+                            pending_signal(before) != pending_signal(after);
+    std::set<std::string> nodes;
+    if (is_for_all) {
+        nodes = nodes_of(before);
+        nodes.merge(nodes_of(after));
+        nodes.insert(before.memory.nodes.begin(), before.memory.nodes.end());
+    }
+    for (std::size_t rank = 0; !is_for_all && rank < after.ranks.size(); ++rank) {
+        if (before.ranks[rank] != after.ranks[rank]) nodes.insert(after.ranks[rank].node);
+    }
+    return nodes;
+}
+
 }  // namespace
 
 std::set<std::string> nodes_of(const JobRecord& job) {
@@ -160,7 +177,7 @@ void Supervisor::end_attempt(Job& job, const Ending& ending) {
 }
 
 void Supervisor::on_reports(const std::string& node, const std::vector<schemas::RankReport>& reports) {
-    std::map<Job*, JobRecord> changed;
+    std::map<std::string, JobRecord> changed;
     std::set<std::string> written;
     table_.transaction([&] {
         for (const schemas::RankReport& report : reports) {
@@ -170,7 +187,7 @@ void Supervisor::on_reports(const std::string& node, const std::vector<schemas::
             table_.append_rank_output(report);
             written.insert(report.key.job);
             if (report.state == schemas::RankState::running) continue;
-            JobRecord& next = changed.try_emplace(job, job->record).first->second;
+            JobRecord& next = changed.try_emplace(report.key.job, job->record).first->second;
             if (has_launcher(next)) {
                 end_launcher(next, explain_launcher(report, next.spec.launcher));
                 continue;
@@ -183,8 +200,9 @@ void Supervisor::on_reports(const std::string& node, const std::vector<schemas::
         }
     });
     for (const std::string& name : written) listener_(name, {});
-    for (auto& [job, next] : changed) advance(*job, std::move(next));
-    if (!changed.empty()) review();
+    for (auto& [name, next] : changed) advance(*find(name), std::move(next));
+    const auto is_waiting = [](const Job& job) { return job.record.state == JobState::waiting; };
+    if (!changed.empty() && std::ranges::any_of(jobs_, is_waiting)) review();
 }
 
 void Supervisor::on_launched_rank_end(const schemas::RankReport& report, const std::string& host) {
@@ -353,9 +371,7 @@ void Supervisor::advance(Job& job, JobRecord next, std::vector<std::string> even
     for (const std::string& event : events) base::log_info("{}", event);
     witness_(job.record.state, next, events);
 
-    std::set<std::string> nodes = nodes_of(job.record);
-    nodes.merge(nodes_of(next));
-    nodes.insert(job.record.memory.nodes.begin(), job.record.memory.nodes.end());
+    const std::set<std::string> nodes = nodes_with_news(job.record, next);
     job.record = std::move(next);
     if (job.record.ranks.empty()) job = {.record = job.record, .launcher_lost = job.launcher_lost};
     if (is_active(job.record.state)) {
