@@ -66,7 +66,7 @@ std::size_t choice(const Document& object, const char* key, const std::vector<st
 
 base::Path inside_path(const Document& value) {
     base::Path path = base::Path(value.get<std::string>()).lexically_normal();
-    if (path.empty() || path.is_absolute() || *path.begin() == "..")
+    if (path.empty() || path.is_absolute() || *path.begin() == ".." || path.native().find('\0') != std::string::npos)
         base::fail(Code::invalid, "{} is not inside the folder", base::quote(path.native()));
     return path;
 }

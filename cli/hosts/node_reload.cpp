@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "common/base/config_sections.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 
@@ -28,7 +29,7 @@ void find_changes(const base::ConfigTable& before, const base::ConfigTable& afte
 
 void reload_node(NodeHost& host, const base::ConfigTable& started) {
     const base::ConfigTable file = base::ConfigTable::load(started.file());
-    file.allow_only({"cluster", "checkpoint", "daemon", "federation", "manager", "node", "owner", "status"});
+    base::check_sections(file);
     const adr::owner::Config owner = adr::owner::read_config(file);
     const adr::NodeConfig config = adr::read_node_config(file, owner.dedicated);
     const adr::NodeConfig first = adr::read_node_config(started, adr::owner::read_config(started).dedicated);

@@ -7,6 +7,7 @@
 #include "common/base/job_names.h"
 #include "common/base/text.h"
 #include "common/coding/scheme.h"
+#include "libckpt/bsp/rank_links.h"
 #include "libckpt/memory/groups.h"
 #include "schemas/membership.h"
 
@@ -114,6 +115,7 @@ std::vector<schemas::SubmitJob> RunPlan::prepare(Connection& connection) {
         spec.environment = environment;
         spec.retries = options_.retries.value_or(3);
     }
+    bsp::chosen_links();
     if (const store::Settings& settings = connection.settings(); settings.memory)
         memory::check_group_size(*settings.memory, settings.memory_group);
     require_enough_nodes(connection);

@@ -1,7 +1,6 @@
 // `wrap`: restores a folder, and runs its program under a FolderGuard until it ends or is asked to.
 #include <algorithm>
 #include <csignal>
-#include <thread>
 
 #include "cli/basics/connection.h"
 #include "cli/wrap/commands.h"
@@ -72,8 +71,7 @@ int wrap_program(const GlobalOptions& global, const WrapOptions& options) {
         restored = restore_folder(session, job, version, scan, journal);
     } catch (const base::Error& error) {
         if (!rank || !store::is_read_failure(error)) throw;
-        std::this_thread::sleep_for(2s);  // for the nodes to report what they found, before the EM picks again
-        bsp::restart_job(*rank, fmt::format("the checkpoint could not be read: {}", error.what()));
+        bsp::restart_after_failed_read(*rank, error);
     }
 
     base::EventLoop loop;

@@ -1,11 +1,12 @@
 #include "common/net/cluster_config.h"
 
+#include "common/base/config_sections.h"
 #include "common/net/address.h"
 
 namespace ckpt::net {
 
 ClusterAccess read_cluster_access(const base::ConfigTable& file) {
-    file.allow_only({"cluster", "checkpoint", "daemon", "federation", "manager", "node", "owner", "status"});
+    base::check_sections(file);
     const base::ConfigTable cluster = file.table("cluster");
     cluster.allow_only({"manager", "manager_key", "key_file", "insecure"});
     ClusterAccess access;

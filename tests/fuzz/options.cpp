@@ -306,7 +306,10 @@ std::vector<Parser> parsers() {
          {"a | b", "a\\"}},
         {"sweep file", run_sweep_file, {"--n 1 'a b'\r\n\n# none\n--n=2\u00a0\"c\" # two\n", as_utf16("a\nb\n")}},
         {"selection", run_selection, {"out/a.chk\n*.chk\ntmp/\n./out/done\n[a-c]?.log"}, {"a\n../b"}},
-        {"description", run_description, {description_seed}, {R"({"format": 1, "parts": [{"files": "a/../.."}]})"}}};
+        {"description",
+         run_description,
+         {description_seed},
+         {R"({"format": 1, "parts": [{"files": "a/../.."}]})", R"({"format": 1, "parts": [{"files": "..\u0000"}]})"}}};
 }
 
 }  // namespace
