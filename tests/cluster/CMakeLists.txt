@@ -6,6 +6,7 @@ add_subdirectory(doctor)
 add_subdirectory(federation)
 add_subdirectory(harness)
 add_subdirectory(install)
+add_subdirectory(limits)
 add_subdirectory(memory)
 add_subdirectory(mpi)
 add_subdirectory(ranks)
@@ -42,6 +43,11 @@ ckpt_test(grid_cluster_test
             shipping_test.cpp
     LIBRARIES ckpt_cluster_harness)
 add_dependencies(grid_cluster_test stepper ticker cg counter)
+
+ckpt_test(surroundings_cluster_test SOURCES surroundings_test.cpp LIBRARIES ckpt_cluster_harness)
+add_dependencies(surroundings_cluster_test stepper)
+target_compile_definitions(surroundings_cluster_test
+    PRIVATE CKPT_FAKETIME="/usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}/faketime/libfaketimeMT.so.1")
 
 ckpt_test(content_cluster_test
     SOURCES cheap_saves_test.cpp model_test.cpp portable_test.cpp

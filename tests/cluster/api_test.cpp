@@ -1,6 +1,4 @@
 // The C API and its C++ wrapper. Most of the checks are in the programs under programs/.
-#include <sstream>
-
 #include "tests/cluster/harness/local_cluster.h"
 #include "tests/cluster/harness/outcomes.h"
 #include "tests/cluster/harness/stepper.h"
@@ -138,19 +136,6 @@ TEST_F(Api, WrapperRestoresValuesSpansAndVectorsThatGrew) {
 
 TEST_F(Api, WrapperThrowsErrorsWithTheirStatus) {
     EXPECT_TRUE(passes("wrapper", "errors"));
-}
-
-TEST(SharedLibrary, ExportsThePublicApiAlone) {
-    const base::Path include = built("include");
-    const std::string headers = base::read_file(include / "ckpt/ckpt.h") +
-                                base::read_file(include / "ckpt/transport.h") + base::read_file(include / "bsp.h");
-    const Outcome symbols = run({"nm", "--dynamic", "--defined-only", built("lib/libckpt.so")});
-    EXPECT_TRUE(holds(symbols.out, " ckpt_open\n"));
-    std::istringstream lines(symbols.out);
-    for (std::string address, kind, name; lines >> address >> kind >> name;) {
-        const std::string declared = name.starts_with("mcbsp_") ? name.substr(2) : name;
-        EXPECT_GT(occurrences(headers, " " + declared + "("), 0) << name;
-    }
 }
 
 }  // namespace

@@ -95,16 +95,14 @@ TEST_F(Hosts, RunAJobThroughAPartitionAndAFrozenNode) {
     await_output(job, "iteration 200 ");
     const int cut_off = host_of_rank(1);
     const pid_t stranded = last_rank_on(cut_off);
-    cluster->shell(cut_off,
-                   "nft add table inet cut; for way in input output; do "
-                   "nft add chain inet cut $way \"{ type filter hook $way priority 0; policy drop; }\"; done");
+    cluster->cut_off(cut_off);
     await_output(job, "resumed at iteration");
     const int frozen = host_of_rank(0);
     const pid_t sleeper = last_rank_on(frozen);
     const pid_t frozen_node = cluster->pid(frozen);
     freeze_process(frozen_node);
     freeze_process(sleeper);
-    cluster->shell(cut_off, "nft delete table inet cut");
+    cluster->reconnect(cut_off);
 
     await_output(job, "resumed at iteration", 2);
     ::kill(sleeper, SIGCONT);

@@ -41,6 +41,28 @@ void Network::shell(int host, const std::string& script) const {
     if (outcome.status != 0) throw std::runtime_error(script + ": " + outcome.err);
 }
 
+void Network::cut_off(int host, const std::string& addresses) const {
+    shell(host, fmt::format("nft 'add table ip cut; "
+                            "add chain ip cut in {{ type filter hook input priority 0; }}; "
+                            "add chain ip cut out {{ type filter hook output priority 0; }}; "
+                            "add rule ip cut in iif eth0 ip saddr {0} drop; "
+                            "add rule ip cut out oif eth0 ip daddr {0} drop'",
+                            addresses));
+}
+
+std::vector<pid_t> Network::processes_on(int host) const {
+    const base::Path own = std::filesystem::read_symlink("/proc/" + holder_ids_.at(host) + "/ns/net");
+    std::vector<pid_t> found;
+    for (const base::Path& process : files_in("/proc")) {
+        const std::string id = process.filename();
+        std::error_code gone;
+        if (std::isdigit(id[0]) != 0 && id != holder_ids_[host] &&
+            std::filesystem::read_symlink(process / "ns/net", gone) == own)
+            found.push_back(std::stoi(id));
+    }
+    return found;
+}
+
 // The bucket holds 2 ms, so that a late timer costs the link nothing and a pause earns it little. TCP's large packets
 // must fit in it, or tbf cuts them up at a great cost in CPU time. The queues are a network card's and a switch port's.
 void Network::shape(int host, double mbit_per_second) const {

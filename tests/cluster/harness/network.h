@@ -26,6 +26,13 @@ public:
     // It may be called again while the link is in use.
     void shape(int host, double mbit_per_second) const;
 
+    // Drops all that the host exchanges with those addresses, such as "192.0.2.1", or with any.
+    void cut_off(int host, const std::string& addresses = "0.0.0.0/0") const;
+    void reconnect(int host) const { shell(host, "nft delete table ip cut"); }
+
+    // All that run there, but for the one that holds the namespace.
+    std::vector<pid_t> processes_on(int host) const;
+
 private:
     std::deque<Command> holders_;
     Words holder_ids_;

@@ -12,16 +12,18 @@ std::string daemon_on(int host) {
 }  // namespace
 
 NetworkCluster::NetworkCluster(const Words& node_settings, const std::string& manager_settings, const Words& wrapper)
-    : Network(static_cast<int>(node_settings.size()) + 1) {
+    : Network(static_cast<int>(node_settings.size()) + 1), wrapper_(wrapper), daemons_(node_settings.size() + 1) {
     write_configs(node_settings, manager_settings);
     const int nodes = static_cast<int>(node_settings.size());
-    for (int host = 0; host <= nodes; ++host) {
-        Words command = host == 0 ? Words() : wrapper;
-        command.insert(command.end(), {built("bin/ckpt"), host == 0 ? "manager" : "node", "--config",
-                                       etc_ / (daemon_on(host) + ".toml")});
-        daemons_.emplace_back(on(host, command));
-    }
-    for (int host = 1; host <= nodes; ++host) await_output(daemons_[0], daemon_on(host) + " is idle");
+    for (int host = 0; host <= nodes; ++host) start(host);
+    for (int host = 1; host <= nodes; ++host) await_output(*daemons_[0], daemon_on(host) + " is idle");
+}
+
+void NetworkCluster::start(int host) {
+    Words command = host == 0 ? Words() : wrapper_;
+    command.insert(command.end(),
+                   {built("bin/ckpt"), host == 0 ? "manager" : "node", "--config", etc_ / (daemon_on(host) + ".toml")});
+    daemons_.at(host).emplace(on(host, command));
 }
 
 void NetworkCluster::write_configs(const Words& node_settings, const std::string& manager_settings) const {

@@ -19,14 +19,19 @@ public:
 
     // Of the host's daemon.
     pid_t pid(int host) const;
-    std::string log(int host) const { return daemons_.at(host).err(); }
+    std::string log(int host) const { return daemons_.at(host)->err(); }
     base::Path data_folder(int host) const;
+
+    // kill -9, and a start that does not wait for the daemon to be ready. Its log begins anew.
+    void kill(int host) { kill_process(pid(host)); }
+    void start(int host);
 
 private:
     void write_configs(const Words& node_settings, const std::string& manager_settings) const;
 
     Workplace etc_;
-    std::deque<Command> daemons_;
+    Words wrapper_;
+    std::deque<std::optional<Command>> daemons_;
 };
 
 }  // namespace ckpt::tests

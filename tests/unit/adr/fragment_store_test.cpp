@@ -1,3 +1,4 @@
+#include "tests/support/memory_disk.h"
 #include "tests/unit/adr/stored_fragments.h"
 
 namespace ckpt::adr {
@@ -123,6 +124,28 @@ TEST_F(Fragments, ThatFillTheQuotaDoNotKeepTheirRecordOut) {
     EXPECT_THAT(store->inventory().records, ElementsAre(testing::Field(&schemas::RecordLabel::id, id)));
     store->drop_record(id);
     EXPECT_THAT(store->inventory().records, IsEmpty());
+}
+
+TEST_F(Fragments, OutliveAnOrderThatIsOlderThanTheRepairThatCountsOnThem) {
+    const base::Digest digest = *write_all(key);
+    EXPECT_TRUE(store->keep_if_intact(key, digest, now + 2s));
+    store->obey({.drop_fragments = {key}}, now + 1s);
+    EXPECT_TRUE(store->has(key));
+    store->obey({.drop_fragments = {key}}, now + 3s);
+    EXPECT_FALSE(store->has(key));
+}
+
+TEST(UnsyncedName, ThatCannotBeRemovedNeverPassesForStored) {
+    using Step = tests::MemoryDisk::Step;
+    tests::MemoryDisk disk;
+    DataFolder folder(disk, "/data", {base::GiB, 0});
+    disk.before_step = [](Step step, const base::Path&) {
+        if (step == Step::sync_folder || step == Step::remove) base::fail(base::Code::failed, "input/output error");
+    };
+    EXPECT_THROW(DataFolder::Draft(folder, 0).publish(Shelf::fragments, "name"), base::Error);
+    ASSERT_EQ(disk.list("/data/fragments").size(), 1);
+    EXPECT_TRUE(folder.list(Shelf::fragments).empty());
+    EXPECT_FALSE(folder.has(Shelf::fragments, "name"));
 }
 
 }  // namespace

@@ -1,5 +1,7 @@
 #include "common/segment/rebuild.h"
 
+#include <malloc.h>
+
 #include "common/base/digest.h"
 #include "tests/unit/segment/storage_nodes.h"
 
@@ -37,6 +39,42 @@ TEST_F(Rebuild, GivesEveryFragmentBackExactlyAtOddSizes) {
             }
         }
     }
+}
+
+// glibc fills what it hands out, as a buffer that has been used before would be.
+TEST_F(Rebuild, OfRebuiltFragmentsInDirtyMemoryStaysExactForManyGenerations) {
+    ::mallopt(M_PERTURB, 0x5a);
+    for (const char* scheme : {"ida:3+2", "rdp:4", "bcode:5"}) {
+        const schemas::SegmentRecord record = store(scheme, 40001);
+        for (unsigned generation = 0; generation < 30; ++generation) {
+            const schemas::FragmentKey key{record.id, static_cast<std::uint16_t>(generation % record.stores.size())};
+            adr::FragmentStore& holder = nodes[key.index].store;
+            holder.drop_segment(record.id);
+            rebuild_fragment(PieceFetcher(client, locations, tickets_for({&record, 1})), record, key.index,
+                             [&](const RebuiltPiece& piece) {
+                                 holder.write_block(
+                                     {record.stores[key.index], key, record.shape, piece.index, {piece.digest}},
+                                     piece.bytes, base::now());
+                             });
+            ASSERT_EQ(holder.check(key), record.fragment_digests[key.index]) << scheme << ", generation " << generation;
+        }
+    }
+    ::mallopt(M_PERTURB, 0);
+}
+
+TEST_F(Rebuild, GoesAroundAShortReadOrFails) {
+    const schemas::SegmentRecord record = store("ida:2+2", 40001);
+    const auto cut_reads_short = [&](Node& node) {
+        node.server.accept<schemas::ReadPiece>({schemas::Role::user}, [&node](const auto& in) {
+            const auto block = node.store.read_block(in.request.fragment, {in.request.piece, in.request.more + 1});
+            in.responder.reply({block.digests}, block.bytes.share().slice(0, block.bytes.size() - 64));
+        });
+    };
+    cut_reads_short(nodes[1]);
+    rebuild(record, 0);
+    EXPECT_EQ(base::digest_of_list(pieces), record.fragment_digests[0]);
+    cut_reads_short(nodes[2]);
+    EXPECT_THAT([&] { rebuild(record, 0); }, tests::fails_with(base::Code::unavailable, "node2"));
 }
 
 TEST_F(Rebuild, NeverCompletesAFragmentThatDiffersFromTheRecord) {
