@@ -10,6 +10,7 @@ include(cmake/toolchain.cmake)
 include(cmake/dependencies.cmake)
 include(cmake/layout.cmake)
 include(cmake/fortran.cmake)
+include(cmake/sanitizers.cmake)
 
 add_subdirectory(schemas)
 add_subdirectory(common)

@@ -92,8 +92,12 @@ void serve_checkpoints(net::Server& server, Cdrm& cdrm, const Guards& guards) {
     server.answer<ListCheckpoints>(users, [&cdrm, guards](const Caller& caller, const ListCheckpoints& request) {
         if (!request.job.empty()) guards.jobs.require(caller.member, request.job, Use::read);
         ListCheckpoints::Reply reply{cdrm.checkpoints.list(request.job), cdrm.nodes.describe_unknown(request.job)};
-        std::erase_if(reply.checkpoints,
-                      [&](const auto& row) { return !guards.jobs.may_read(caller.member, row.job); });
+        std::map<std::string, bool> may_read;
+        std::erase_if(reply.checkpoints, [&](const CheckpointSummary& row) {
+            const auto [verdict, is_new] = may_read.try_emplace(row.job);
+            if (is_new) verdict->second = guards.jobs.may_read(caller.member, row.job);
+            return !verdict->second;
+        });
         return reply;
     });
     server.answer<ListInternalJobs>(users, [&cdrm, guards](const Caller& caller, const ListInternalJobs&) {

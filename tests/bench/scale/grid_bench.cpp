@@ -20,7 +20,7 @@ public:
         world_.audits_every_event = false;
         world_.inventory_period = 10min;
         fmt::print("\n{} nodes, and a job of {} ranks\n{:<26}{:>10}{:>11}{:>10}{:>10}{:>12}  most of it\n", nodes,
-                   ranks, "", "requests", "a second", "busy", "longest", "catalog");
+                   ranks, "", "tasks", "a second", "busy", "longest", "catalog");
     }
 
     void run() {
