@@ -43,6 +43,8 @@ DataFolder::Draft::~Draft() {
         if (!path_.empty()) folder_.disk_.remove(path_);
     } catch (const base::Error& error) {
         base::log_warning("{}", error.what());
+        const std::lock_guard lock(folder_.mutex_);
+        folder_.leftovers_.insert(path_);
     }
     const std::lock_guard lock(folder_.mutex_);
     folder_.reserved_bytes_ -= reserved_bytes_;
@@ -53,11 +55,14 @@ void DataFolder::Draft::publish(Shelf shelf, const std::string& name) {
     file_->sync();
     const base::Path target = folder_.path_of(shelf) / name;
     {
+        const std::shared_lock naming(folder_.naming_mutex_);
         const std::lock_guard lock(folder_.mutex_);
         folder_.unsynced_.emplace(shelf, name);
+        folder_.leftovers_.erase(target);
     }
     folder_.disk_.rename(path_, target);
-    path_ = target;  // so that it is deleted if its name cannot be made durable
+    // It is deleted if its name cannot be made durable, unless it has replaced a file whose name was.
+    path_ = folder_.has(shelf, name) ? base::Path() : target;
     folder_.disk_.sync_folder(folder_.path_of(shelf));
     path_.clear();
 
@@ -123,8 +128,21 @@ void DataFolder::load() {
     const std::lock_guard lock(mutex_);
     id_ = id;
     unsynced_.clear();
+    leftovers_.clear();
     sizes_ = std::move(sizes);
     used_bytes_ = used_bytes;
+}
+
+void DataFolder::remove_leftovers() {
+    if (const std::lock_guard lock(mutex_); leftovers_.empty()) return;
+    const std::lock_guard naming(naming_mutex_);
+    for (std::unique_lock lock(mutex_); !leftovers_.empty();) {
+        const base::Path path = *leftovers_.begin();
+        lock.unlock();
+        disk_.remove(path);
+        lock.lock();
+        leftovers_.erase(path);
+    }
 }
 
 void DataFolder::refresh() {
@@ -135,6 +153,7 @@ void DataFolder::refresh() {
     // One that was deleted on its own would fail every listing, and so the loss would never be reported.
     disk_.make_folder(root_ / "drafts");
     for (const Shelf shelf : shelves) disk_.make_folder(path_of(shelf));
+    remove_leftovers();
     const std::uint64_t disk_free_bytes = disk_.free_bytes(root_);
     const std::lock_guard lock(mutex_);
     disk_free_bytes_ = disk_free_bytes;

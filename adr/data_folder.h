@@ -69,6 +69,7 @@ private:
     base::Path path_of(Shelf shelf) const;
     base::StoreId read_id();
     void load();
+    void remove_leftovers();
     void forget(const Key& key);
     std::uint64_t free_bytes() const;
 
@@ -83,6 +84,7 @@ private:
     base::StoreId id_;
     std::map<Key, std::uint64_t> sizes_;
     std::set<Key> unsynced_;  // names that may be on the disk, but are not known to be durable, and so are not listed
+    std::set<base::Path> leftovers_;  // of failed drafts, which could not be deleted at the time
     std::uint64_t used_bytes_ = 0;
     std::uint64_t reserved_bytes_ = 0;
     std::uint64_t disk_free_bytes_ = 0;

@@ -207,6 +207,7 @@ void FragmentStore::note_wanted(const std::string& name, base::Time now) {
 
 bool FragmentStore::keep_if_intact(const FragmentKey& key, const base::Digest& digest, base::Time now) {
     note_wanted(file_name(key), now);
+    if (!has(key)) return false;  // a file with that name may be there, and not be durable
     const auto stored = base::capture([&] { return check(key); });
     if (stored.ok() && stored.value() != digest)
         set_aside(key, "it is not the fragment that the catalog has on record");

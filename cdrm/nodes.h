@@ -32,7 +32,7 @@ public:
 
     // The same for a listener that looks at every node. In a large cluster, changes that come close together make one
     // call, at the next tick if need be.
-    void on_changes(std::function<void()> listener) { slow_listeners_.push_back(std::move(listener)); }
+    void on_change_batched(std::function<void()> listener) { slow_listeners_.push_back(std::move(listener)); }
 
     const Membership& membership() const { return membership_; }
     Stocks& stocks() { return stocks_; }

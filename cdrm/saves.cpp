@@ -242,9 +242,11 @@ schemas::CheckpointRecord Saves::assemble(const SaveKey& save, const Gathering& 
     }
     std::vector<StoredSegment> used;
     for (const base::SegmentId& id : named) record.segments.push_back(used.emplace_back(placed[id]).record);
-    if (encode(record).size() > base::max_message_bytes - base::MiB) {
+    // A reader gets it in one message, with the locations and the tickets.
+    constexpr std::uint64_t most_record_bytes = base::max_message_bytes / 8 * 7;
+    if (encode(record).size() > most_record_bytes) {
         base::fail(Code::invalid, "the record of a checkpoint with {} segments is over the limit of {}; split the job",
-                   record.segments.size(), base::format_size(base::max_message_bytes));
+                   record.segments.size(), base::format_size(most_record_bytes));
     }
     if (!nodes_.health_of(used).is_restorable()) {
         base::fail(Code::unavailable, "more nodes were lost during the save than its scheme survives");

@@ -9,6 +9,11 @@ const char* __tsan_default_suppressions(void) {
            "race:libzmq.so\n";
 }
 
+/* One test preloads libfaketime. */
+const char* __asan_default_options(void) {
+    return "verify_asan_link_order=0";
+}
+
 const char* __ubsan_default_options(void) {
     return "print_stacktrace=1";
 }

@@ -15,7 +15,7 @@ install(FILES sysusers.conf DESTINATION lib/sysusers.d RENAME gridckpt.conf)
 
 # Laid out as in the checkout, which keeps their links working. No config goes to /etc: a client.toml there would
 # take the place of the embedded cluster.
-install(FILES ${PROJECT_SOURCE_DIR}/README.md TYPE DOC)
+install(FILES ${PROJECT_SOURCE_DIR}/CONTRIBUTING.md ${PROJECT_SOURCE_DIR}/README.md TYPE DOC)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/configs ${PROJECT_SOURCE_DIR}/docs ${PROJECT_SOURCE_DIR}/examples TYPE DOC
         PATTERN CMakeLists.txt EXCLUDE PATTERN demo.sh EXCLUDE PATTERN __pycache__ EXCLUDE)
 install(CODE "set(doc_folder \"${CMAKE_INSTALL_DOCDIR}\")")

@@ -2,7 +2,6 @@
 
 #include <netdb.h>
 #include <poll.h>
-#include <sys/resource.h>
 #include <sys/socket.h>
 
 #include <algorithm>
@@ -10,6 +9,7 @@
 #include <climits>
 #include <system_error>
 
+#include "common/base/descriptors.h"
 #include "common/base/text.h"
 #include "common/base/thread.h"
 #include "common/base/units.h"
@@ -67,11 +67,8 @@ base::Result<net::Answer<schemas::Greet>> ask(const net::Identity& identity, con
 std::size_t most_at_once() {
     constexpr rlim_t descriptors_each = 12;
     constexpr rlim_t most = 512;
-    rlimit limit{};
-    if (::getrlimit(RLIMIT_NOFILE, &limit) != 0) return 1;
-    limit.rlim_cur = std::max(limit.rlim_cur, std::min(limit.rlim_max, (most + 4) * descriptors_each));
-    if (::setrlimit(RLIMIT_NOFILE, &limit) != 0) return 1;
-    return std::clamp<rlim_t>(limit.rlim_cur / descriptors_each, 5, most + 4) - 4;
+    const rlim_t allowed = base::allow_descriptors((most + 4) * descriptors_each);
+    return std::clamp<rlim_t>(allowed / descriptors_each, 5, most + 4) - 4;
 }
 
 }  // namespace

@@ -1,12 +1,12 @@
 #include "cli/hosts/daemon.h"
 
 #include <fcntl.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 #include <csignal>
 #include <thread>
 
+#include "common/base/descriptors.h"
 #include "common/base/log.h"
 #include "common/base/result.h"
 #include "common/base/text.h"
@@ -30,14 +30,6 @@ void lock_or_refuse(const base::File& file, const base::Path& path) {
     }
 }
 
-// Every connection takes a few descriptors, and the usual soft limit is 1024.
-void raise_descriptor_limit() {
-    rlimit limit{};
-    if (::getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
-    limit.rlim_cur = std::max(limit.rlim_cur, std::min<rlim_t>(limit.rlim_max, 65536));
-    ::setrlimit(RLIMIT_NOFILE, &limit);
-}
-
 }  // namespace
 
 Daemon::Daemon(const base::Path& data, const DaemonConfig& config) {
@@ -46,7 +38,7 @@ Daemon::Daemon(const base::Path& data, const DaemonConfig& config) {
     signals_ = loop_.on_signals({SIGINT, SIGTERM}, [this](int number) {
         number == SIGTERM&& on_terminate_ ? std::exchange(on_terminate_, nullptr)() : loop_.stop();
     });
-    raise_descriptor_limit();
+    base::allow_descriptors(131'072);
     coding::self_test();
 
     if (config.user) {

@@ -51,7 +51,7 @@ ManagerHost::ManagerHost(base::EventLoop& loop, const net::Identity& identity, c
     server_.limit_callers(caller_limits());
     own_nodes_.connect({own_address(), identity.keys.public_key});
     cdrm_.checkpoints.attach(remote_);
-    cdrm_.nodes.on_changes([this] { supervisor_.review(); });
+    cdrm_.nodes.on_change_batched([this] { supervisor_.review(); });
     for (const auto& [name, job] : federation_.context.ledger.jobs()) federation_.courier.note_end(name);
 }
 

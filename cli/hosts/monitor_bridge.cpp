@@ -46,7 +46,7 @@ void MonitorBridge::record_member(cdrm::MemberChange change, const std::string& 
 void MonitorBridge::listen_to_nodes() {
     monitor::Chronicle& chronicle = monitor_.chronicle();
     for (const auto& [name, node] : cdrm_.nodes.membership().nodes()) chronicle.know_node(name, node.report);
-    cdrm_.nodes.on_changes([&] {
+    cdrm_.nodes.on_change_batched([&] {
         for (const auto& [name, node] : cdrm_.nodes.membership().nodes()) {
             if (!node.awaited) chronicle.on_node(name, node.state, node.reason, node.report);
         }

@@ -8,10 +8,10 @@ namespace ckpt::net {
 
 using namespace std::chrono_literals;
 
-void Admission::admit(const std::string& connection, bool essential, base::Time now) {
+void Admission::admit(const std::string& connection, base::Time now) {
     if (!connections_.contains(connection)) {
         forget_closed(now);
-        if (!essential && connections_.size() >= limits_.connections) {
+        if (connections_.size() >= limits_.connections) {
             base::fail(base::Code::unreachable,
                        "it has reached its limit of {} connections; its admin can raise that with `ulimit -n` or "
                        "LimitNOFILE",

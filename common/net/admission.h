@@ -20,9 +20,9 @@ public:
     Admission(CallerLimits limits, std::function<bool(const std::string& connection)> is_open)
         : limits_(limits), is_open_(std::move(is_open)) {}
 
-    // Throws Code::unreachable for a new connection that is one too many, unless it is `essential`, and
-    // Code::try_again for a request that comes too soon.
-    void admit(const std::string& connection, bool essential, base::Time now);
+    // Throws Code::unreachable for a new connection that is one too many, and Code::try_again for a request that
+    // comes too soon.
+    void admit(const std::string& connection, base::Time now);
 
 private:
     struct Second {

@@ -84,7 +84,8 @@ struct Server::State : std::enable_shared_from_this<State> {
     // An error with no id is about the connection, and makes its Link close it.
     bool admit(const std::string& connection, Role role) {
         try {
-            if (admission) admission->admit(connection, role == Role::node || role == Role::admin, base::now());
+            const bool is_exempt = role == Role::node || role == Role::admin || role == Role::manager;
+            if (admission && !is_exempt) admission->admit(connection, base::now());
             return true;
         } catch (const base::Error& error) {
             if (error.code() != Code::unreachable) throw;

@@ -74,8 +74,8 @@ public:
     // With the real port.
     const Address& address() const;
 
-    // Without this there are none. Nodes and admins are let in beyond the connections, so that a flood of others can
-    // neither make the nodes look lost nor keep out whoever can end it.
+    // Without this there are none. They bind neither nodes nor admins, so that a flood of others can neither make the
+    // nodes look lost nor keep out whoever can end it.
     void limit_callers(const CallerLimits& limits);
 
     // Since it started, and not counting those that were refused before they reached a handler.

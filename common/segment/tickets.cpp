@@ -24,7 +24,8 @@ void Tickets::renew(base::Subscription& step, const base::SegmentId& segment, ba
     step = client_.call(manager_, schemas::RenewTicket{*ticket}, [=, this, &step](const auto& answer) {
         if (answer.ok()) return done(*ticket = answer.value().reply.ticket);
         const base::Error& error = answer.error();
-        if (error.code() != base::Code::unreachable || base::now() >= give_up_at)
+        const bool may_pass = error.code() == base::Code::unreachable || error.code() == base::Code::try_again;
+        if (!may_pass || base::now() >= give_up_at)
             return done(
                 base::Error(error.code(), fmt::format("the manager did not renew the ticket: {}", error.what())));
         step =

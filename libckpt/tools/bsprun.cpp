@@ -1,6 +1,5 @@
 // bsprun's command line. It is read by hand because other BSPlibs' spellings, -np and -npes, have one dash.
 #include <sched.h>
-#include <sys/resource.h>
 
 #include <csignal>
 #include <cstdio>
@@ -8,6 +7,7 @@
 #include <sstream>
 
 #include "common/base/child_process.h"
+#include "common/base/descriptors.h"
 #include "common/base/limits.h"
 #include "common/base/result.h"
 #include "common/base/text.h"
@@ -80,14 +80,6 @@ std::optional<LocalJob> parse_command_line(std::span<char*> words) {
     return LocalJob{.program = locate(*next), .arguments = {next, words.end()}, .size = size};
 }
 
-// This process and each rank hold a few descriptors for every rank.
-void allow_many_descriptors() {
-    rlimit limit{};
-    if (::getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
-    limit.rlim_cur = limit.rlim_max;
-    ::setrlimit(RLIMIT_NOFILE, &limit);
-}
-
 void report(const std::string& message) {
     std::istringstream lines(message);
     for (std::string line; std::getline(lines, line);) fmt::print(stderr, "bsprun: {}\n", base::printable(line));
@@ -96,8 +88,8 @@ void report(const std::string& message) {
 int run(std::span<char*> words) {
     const std::optional<LocalJob> job = parse_command_line(words);
     if (!job) return 0;
-    bsp::chosen_links();  // a typing error is reported before any rank starts
-    allow_many_descriptors();
+    bsp::chosen_links();            // a typing error is reported before any rank starts
+    base::allow_descriptors();      // this process and each rank hold a few for every rank
     std::signal(SIGCHLD, SIG_DFL);  // if it came ignored, the ranks' statuses would be lost
     const JobEnd end = run_local_job(*job);
     report(end.reason);

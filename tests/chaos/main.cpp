@@ -28,6 +28,8 @@ public:
             round();
         } while (base::now() < end);
         await("the last jobs to end", [&] { return !tend_solvers(false); });
+        archive_.start_put();
+        archive_.finish_put();
         archive_.check(true);
     }
 

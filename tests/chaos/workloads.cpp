@@ -60,11 +60,13 @@ void Solver::check(const Outcome& run) {
     std::uint64_t saved = 0;
     std::uint64_t number = 0;
     for (std::string word; lines >> word >> number;) {
-        if (word == "saved") saved = number;
         site_.counts["checkpoints acknowledged"] += word == "saved" ? 1 : 0;
         site_.counts["restarts from a checkpoint"] += word == "from" && number > 0 ? 1 : 0;
         require(word != "from" || number >= saved, fmt::format("the checkpoint of step {} was lost", saved), run);
+        if (word != "result") saved = number;
     }
+    require(lines.eof(), "a job printed something else than its steps", run);
+    require(saved > 0, "a job never had a checkpoint acknowledged", run);
 }
 
 Archive::Archive(Site& site) : site_(site), content_(tests::random_bytes(base::MiB, 99)) {
@@ -107,6 +109,7 @@ void Archive::check(bool all) {
         if ((all || i == chosen) && get(fmt::format("old-{}", i)) != old_file(i))
             throw std::runtime_error(fmt::format("wrong bytes came back under {}", schemes[i]));
     }
+    if (all && version_ == 0) throw std::runtime_error("no put was acknowledged");
     if (version_ != 0 && get("changing", {"--version", std::to_string(version_)}) != acknowledged_)
         throw std::runtime_error("wrong bytes came back from an incremental checkpoint");
 }

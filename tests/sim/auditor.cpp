@@ -27,6 +27,7 @@ void Auditor::check() {
     const bool catalog_has_changed = !new_catalog_ && std::exchange(commits_seen_, commits) != commits;
     if (catalog_has_changed) check_changes(catalog_.refresh());
     if (std::exchange(disks_have_changed_, false) || catalog_has_changed) {
+        check_parts();
         check_fragments();
         check_records();
     }
@@ -50,6 +51,20 @@ void Auditor::check_changes(const CatalogCopy::Rows& before) {
                 fmt::format("version {} of {} went before enough newer ones had come", gone.version, gone.job));
         require(!is_being_read(id),
                 fmt::format("version {} of {} went while it was being read", gone.version, gone.job));
+    }
+}
+
+// A checkpoint keeps every segment that its writers named.
+void Auditor::check_parts() {
+    std::map<base::SegmentId, unsigned> fragments;
+    for (const CatalogCopy::Fragment& fragment : catalog_.rows.fragments) ++fragments[fragment.segment];
+    for (const auto& [id, checkpoint] : catalog_.rows.checkpoints) {
+        const auto known = versions_.find({checkpoint.job, checkpoint.version});
+        if (known == versions_.end()) continue;
+        for (const base::SegmentId& segment : known->second.segments) {
+            if (fragments[segment] == segments_.at(segment).scheme.fragments()) continue;
+            require(false, fmt::format("version {} of {} has lost a segment", checkpoint.version, checkpoint.job));
+        }
     }
 }
 
@@ -92,13 +107,22 @@ void Auditor::forget_old_harms(const base::SegmentId& id, Segment& segment) {
     });
 }
 
-// The nodes alone hold enough to rebuild the catalog.
+// The nodes alone hold enough to rebuild the catalog, but for a record that a fault has destroyed lately and that has
+// not been sent again.
 void Auditor::check_records() {
     for (const auto& [id, checkpoint] : catalog_.rows.checkpoints) {
         const std::string file = id.hex();
         const auto holds = [&](const Node& node) { return node.disk.holds_durably(Node::records, file); };
-        if (harmed_records_.contains(file) || std::ranges::any_of(world_.nodes, holds)) continue;
-        require(false, fmt::format("no node has the record of version {} of {}", checkpoint.version, checkpoint.job));
+        const auto harm = harmed_records_.find(file);
+        const Time now = world_.scheduler.now();
+        if (std::ranges::any_of(world_.nodes, holds)) {
+            if (harm != harmed_records_.end() && now - harm->second > 45s) harmed_records_.erase(harm);
+        } else if (harm != harmed_records_.end()) {
+            harm->second = now;
+        } else {
+            require(false,
+                    fmt::format("no node has the record of version {} of {}", checkpoint.version, checkpoint.job));
+        }
     }
 }
 
@@ -113,9 +137,10 @@ void Auditor::on_read(const base::SegmentId& segment, const std::string& content
 }
 
 void Auditor::on_acknowledged(const schemas::FinishPart& part, std::uint64_t version) {
-    const auto [known, is_new] = versions_.try_emplace({part.save.job, version}, part.save);
+    const auto [known, is_new] = versions_.try_emplace({part.save.job, version}, Version{part.save});
+    known->second.segments.insert(part.part.segments.begin(), part.part.segments.end());
     acknowledgements += is_new ? 1 : 0;
-    require(known->second == part.save, fmt::format("two saves became version {} of {}", version, part.save.job));
+    require(known->second.save == part.save, fmt::format("two saves became version {} of {}", version, part.save.job));
     acknowledged[part.save.job] = std::max(acknowledged[part.save.job], version);
     if (!is_new) return;
     if (commits_seen_ != world_.surroundings.commits) check_changes(catalog_.refresh());
@@ -130,7 +155,8 @@ void Auditor::on_open(const schemas::OpenCheckpoint& request,
                       const base::Result<schemas::OpenCheckpoint::Reply>& reply) {
     if (reply.ok()) pins_[request.lease][reply.value().checkpoint.id] = {world_.scheduler.now()};
     if (request.version != 0 || acknowledged[request.job] == 0) return;
-    require(reply.ok() ? reply.value().checkpoint.version >= acknowledged[request.job] || !reply.value().warning.empty()
+    require(reply.ok() ? reply.value().checkpoint.version >= acknowledged[request.job] ||
+                             (!reply.value().warning.empty() && !new_catalog_)
                        : reply.error().code() != base::Code::not_found,
             fmt::format("a reader of {} was not told of its newest checkpoint", request.job));
 }
@@ -197,7 +223,8 @@ void Auditor::note_harm(Node& node, const std::vector<std::string>& fragments) {
 }
 
 void Auditor::note_harm_to_records(const std::vector<std::string>& records) {
-    harmed_records_.insert(records.begin(), records.end());
+    for (const std::string& file : records) harmed_records_[file] = world_.scheduler.now();
+    on_disk_change();
 }
 
 std::string Auditor::unrest() {

@@ -66,12 +66,17 @@ private:
         std::string content;
         std::multimap<unsigned, Harm> harms{};  // by fragment
     };
+    struct Version {
+        schemas::SaveKey save;
+        std::set<base::SegmentId> segments{};
+    };
     struct Pin {
         Time heard;
         bool is_in_last_word = true;
     };
 
     void check_changes(const CatalogCopy::Rows& before);
+    void check_parts();
     void check_fragments();
     void check_records();
     void forget_old_harms(const base::SegmentId& id, Segment& segment);
@@ -86,8 +91,8 @@ private:
     bool disks_have_changed_ = false;
     std::map<base::StoreId, Node*> stores_;
     std::map<base::SegmentId, Segment> segments_;
-    std::set<std::string> harmed_records_;
-    std::map<std::pair<std::string, std::uint64_t>, schemas::SaveKey> versions_;
+    std::map<std::string, Time> harmed_records_;
+    std::map<std::pair<std::string, std::uint64_t>, Version> versions_;
     std::map<base::LeaseId, std::map<base::CheckpointId, Pin>> pins_;  // that the running manager has heard of
     std::set<base::LeaseId> done_reading_;
     std::map<std::string, std::uint64_t> started_attempts_;

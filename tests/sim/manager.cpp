@@ -11,7 +11,7 @@ ManagerProcess::ManagerProcess(World& world, Life life, const cdrm::ManagerConfi
       table(folder / "jobs.db"),
       world_(world),
       life_(std::move(life)) {
-    cdrm.nodes.on_changes([this] { supervisor.review(); });
+    cdrm.nodes.on_change_batched([this] { supervisor.review(); });
     supervisor.on_change([this](const std::string&, const std::set<std::string>& nodes) {
         for (const std::string& node : nodes) send_orders(node, false);
     });

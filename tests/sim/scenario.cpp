@@ -124,7 +124,7 @@ private:
         await("the recovery of the catalog", [&] { return state; });
     }
 
-    // The auditor checks the bytes, and that no older version passes for the newest.
+    // The auditor checks the bytes, and that they are the newest version's.
     void read_back(const std::string& job, std::uint64_t version) {
         const unsigned ranks = job == shared_job ? 1 : world.plans.at(job).ranks;
         for (unsigned rank = 0; rank < ranks && version != 0; ++rank) {

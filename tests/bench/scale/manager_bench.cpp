@@ -66,7 +66,7 @@ int run() {
     }
     const double seconds = seconds_of([&] {
         cluster.write("go", "");
-        for (const char* name : {"saving, first 20 s", "saving, second 20 s"}) watch(name, cluster, 20s);
+        for (const char* name : {"saving, first half", "saving, second half"}) watch(name, cluster, 20s);
         cluster.remove("go");
     });
 

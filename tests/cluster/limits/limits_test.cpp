@@ -102,7 +102,7 @@ TEST_F(Limits, OnConnectionsSpareNodesAndAdmins) {
             while (crowd.size() <= 100) greet();
         },
         fails_with(Code::unreachable, "its limit of 100 connections"));
-    EXPECT_GT(crowd.size(), 80);
+    EXPECT_GE(crowd.size(), 99);
 
     cluster.kill("node-0");
     cluster.up();

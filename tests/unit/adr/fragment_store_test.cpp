@@ -142,10 +142,23 @@ TEST(UnsyncedName, ThatCannotBeRemovedNeverPassesForStored) {
     disk.before_step = [](Step step, const base::Path&) {
         if (step == Step::sync_folder || step == Step::remove) base::fail(base::Code::failed, "input/output error");
     };
-    EXPECT_THROW(DataFolder::Draft(folder, 0).publish(Shelf::fragments, "name"), base::Error);
+    FragmentStore store(folder);
+    const schemas::FragmentKey key{base::SegmentId::random(), 0};
+    const std::string piece(64, 'x');
+    const std::vector<base::Digest> digests = {base::digest_of(base::bytes_of(piece))};
+    const schemas::WritePiece request{folder.usage().store, key, segment::shape_for({}, piece.size()), 0, digests};
+    EXPECT_THROW(store.write_block(request, base::bytes_of(piece), {}), base::Error);
     ASSERT_EQ(disk.list("/data/fragments").size(), 1);
-    EXPECT_TRUE(folder.list(Shelf::fragments).empty());
-    EXPECT_FALSE(folder.has(Shelf::fragments, "name"));
+    EXPECT_TRUE(store.inventory().fragments.empty());
+    EXPECT_FALSE(store.keep_if_intact(key, base::digest_of_list(digests), {}));
+}
+
+TEST_F(Fragments, KeepTheirRecordWhenWritingItAgainFails) {
+    const schemas::WriteRecord request{folder->usage().store, {.id = base::CheckpointId::random()}};
+    store->write_record(request, now);
+    disk.failing_step = "sync records";
+    EXPECT_THROW(store->write_record(request, now), base::Error);
+    EXPECT_EQ(store->read_record(request.record.id), request.record);
 }
 
 }  // namespace

@@ -16,8 +16,8 @@ using tests::fails_with;
 
 class Callers : public testing::Test {
 protected:
-    auto admitting(const std::string& connection, bool essential = false) {
-        return [=, this] { admission.admit(connection, essential, now); };
+    auto admitting(const std::string& connection) {
+        return [=, this] { admission.admit(connection, now); };
     }
 
     std::set<std::string> closed;
@@ -34,11 +34,10 @@ TEST_F(Callers, AreHeldToTheRateEachOnTheirOwnConnection) {
     EXPECT_NO_THROW(admitting("a")());
 }
 
-TEST_F(Callers, BeyondTheConnectionsGetInOnlyIfEssentialOrOnceOthersHaveClosed) {
+TEST_F(Callers, BeyondTheConnectionsGetInOnlyOnceOthersHaveClosed) {
     for (const char* connection : {"a", "b"}) admitting(connection)();
     EXPECT_THAT(admitting("c"), fails_with(Code::unreachable, "limit of 2 connections"));
-    EXPECT_NO_THROW(admitting("node", true)());
-    closed = {"a", "node"};
+    closed = {"a"};
     now += 1s;
     EXPECT_NO_THROW(admitting("c")());
 }
