@@ -33,7 +33,8 @@ public:
         world.run_for(dice_.between(40s, 160s));
         faults->stop();
         users_are_at_work_ = false;
-        if (beyond_tolerance_) return world.run_for(30s);
+        world.run_for(30s);  // the longest that a machine is still frozen or cut off
+        if (beyond_tolerance_) return;
         await("the jobs to finish", [&] { return unfinished_job(); });
         await("the cluster to come to rest", [&] { return busy_users_ > 0 ? "a user waits" : world.auditor.unrest(); });
         lose_and_recover_catalog();
@@ -102,10 +103,6 @@ private:
     }
 
     void lose_and_recover_catalog() {
-        for (const Node& node : world.nodes) {
-            const Time back = std::max(node.machine.cut_off_until, node.machine.frozen_until);
-            if (back > world.scheduler.now()) world.run_for(back - world.scheduler.now());
-        }
         world.manager.kill();
         world.run_for(1s);
         world.surroundings.may_commit = [] { return true; };
