@@ -34,7 +34,9 @@ void Stocks::sort_out_unnamed(const schemas::ReportInventory& inventory, Stock& 
             if (catalog_.ids().has_issued(key.segment.view())) {
                 stock.garbage.segments.insert(key.segment);
             } else {
-                stock.unknown_fragments.emplace(key.segment, key.index);
+                // A damaged file shows that its segment existed, but must not pass for a copy of its fragment.
+                constexpr std::uint16_t no_fragment = coding::max_fragments;
+                stock.unknown_fragments.emplace(key.segment, list == &inventory.fragments ? key.index : no_fragment);
             }
         }
     }

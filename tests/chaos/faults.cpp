@@ -38,7 +38,7 @@ Fault cut_off(Site& site, int host, const char* name, const std::string& address
 Fault flip_bit(Site& site, int host) {
     const std::vector<base::Path> files = tests::files_in(site.cluster.data_folder(host) / "fragments");
     if (files.empty()) return {};
-    const base::Path path = files[site.draw(files.size())];
+    const base::Path& path = files[site.draw(files.size())];
     const auto opened = base::capture([&] { return std::make_shared<base::File>(base::File::open(path, O_RDWR)); });
     if (!opened.ok()) return {};
     const std::shared_ptr<base::File>& file = opened.value();

@@ -11,7 +11,7 @@ void restart_with_own_clock(const LocalCluster& cluster, const std::string& daem
     cluster.kill(daemon);
     const std::string file = cluster.write(daemon + ".clock", "+0\n");
     const Words command = {"env",
-                           "LD_PRELOAD=" CKPT_FAKETIME,
+                           std::string("LD_PRELOAD=") + CKPT_FAKETIME,
                            "FAKETIME_TIMESTAMP_FILE=" + file,
                            "FAKETIME_NO_CACHE=1",
                            "FAKETIME_DONT_FAKE_MONOTONIC=1",

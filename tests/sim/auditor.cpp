@@ -16,7 +16,7 @@ std::pair<base::SegmentId, unsigned> parse_file_name(const std::string& name) {
 
 }  // namespace
 
-Auditor::Auditor(World& world) : world_(world), catalog_(world.manager.folder) {}
+Auditor::Auditor(World& world) : world_(world), catalog_(std::make_unique<CatalogCopy>(world.manager.folder)) {}
 
 void Auditor::require(bool condition, const std::string& complaint) {
     if (!condition && complaint_.empty()) complaint_ = complaint;
@@ -24,8 +24,8 @@ void Auditor::require(bool condition, const std::string& complaint) {
 
 void Auditor::check() {
     const std::uint64_t commits = world_.surroundings.commits;
-    const bool catalog_has_changed = !new_catalog_ && std::exchange(commits_seen_, commits) != commits;
-    if (catalog_has_changed) check_changes(catalog_.refresh());
+    const bool catalog_has_changed = std::exchange(commits_seen_, commits) != commits;
+    if (catalog_has_changed) unrecovered_catalog_ ? check_recovery() : check_changes(catalog_->refresh());
     if (std::exchange(disks_have_changed_, false) || catalog_has_changed) {
         check_parts();
         check_fragments();
@@ -36,7 +36,7 @@ void Auditor::check() {
 
 // A stale attempt commits nothing. An old checkpoint goes only after newer ones, and never while it is being read.
 void Auditor::check_changes(const CatalogCopy::Rows& before) {
-    const auto& now = catalog_.rows.checkpoints;
+    const auto& now = catalog_->rows.checkpoints;
     for (const auto& [id, added] : now) {
         if (before.checkpoints.contains(id) || !before.attempts.contains(added.job)) continue;
         require(added.attempt >= before.attempts.at(added.job),
@@ -57,8 +57,8 @@ void Auditor::check_changes(const CatalogCopy::Rows& before) {
 // A checkpoint keeps every segment that its writers named.
 void Auditor::check_parts() {
     std::map<base::SegmentId, unsigned> fragments;
-    for (const CatalogCopy::Fragment& fragment : catalog_.rows.fragments) ++fragments[fragment.segment];
-    for (const auto& [id, checkpoint] : catalog_.rows.checkpoints) {
+    for (const CatalogCopy::Fragment& fragment : catalog_->rows.fragments) ++fragments[fragment.segment];
+    for (const auto& [id, checkpoint] : catalog_->rows.checkpoints) {
         const auto known = versions_.find({checkpoint.job, checkpoint.version});
         if (known == versions_.end()) continue;
         for (const base::SegmentId& segment : known->second.segments) {
@@ -75,7 +75,7 @@ bool Auditor::is_in_place(const CatalogCopy::Fragment& fragment) const {
 
 // Stricter than the promise: whatever no fault has destroyed is durable, and where the catalog says.
 void Auditor::check_fragments() {
-    for (const CatalogCopy::Fragment& fragment : catalog_.rows.fragments) {
+    for (const CatalogCopy::Fragment& fragment : catalog_->rows.fragments) {
         Segment& segment = segments_.at(fragment.segment);
         if (fragment.index == 0) forget_old_harms(fragment.segment, segment);
         if (is_in_place(fragment)) continue;
@@ -101,7 +101,7 @@ void Auditor::forget_old_harms(const base::SegmentId& id, Segment& segment) {
         if (std::ranges::count(node.files_in(Node::fragments), file) > 0 &&
             !node.disk.holds_durably(Node::fragments, file))
             return false;
-        return std::ranges::all_of(catalog_.rows.fragments, [&](const auto& fragment) {
+        return std::ranges::all_of(catalog_->rows.fragments, [&](const auto& fragment) {
             return fragment.segment != id || is_in_place(fragment);
         });
     });
@@ -110,7 +110,7 @@ void Auditor::forget_old_harms(const base::SegmentId& id, Segment& segment) {
 // The nodes alone hold enough to rebuild the catalog, but for a record that a fault has destroyed lately and that has
 // not been sent again.
 void Auditor::check_records() {
-    for (const auto& [id, checkpoint] : catalog_.rows.checkpoints) {
+    for (const auto& [id, checkpoint] : catalog_->rows.checkpoints) {
         const std::string file = id.hex();
         const auto holds = [&](const Node& node) { return node.disk.holds_durably(Node::records, file); };
         const auto harm = harmed_records_.find(file);
@@ -143,11 +143,11 @@ void Auditor::on_acknowledged(const schemas::FinishPart& part, std::uint64_t ver
     require(known->second.save == part.save, fmt::format("two saves became version {} of {}", version, part.save.job));
     acknowledged[part.save.job] = std::max(acknowledged[part.save.job], version);
     if (!is_new) return;
-    if (commits_seen_ != world_.surroundings.commits) check_changes(catalog_.refresh());
+    if (commits_seen_ != world_.surroundings.commits) check_changes(catalog_->refresh());
     const auto stands_for_it = [&](const auto& row) {
         return row.second.job == part.save.job && row.second.version >= version;
     };
-    require(std::ranges::any_of(catalog_.rows.checkpoints, stands_for_it),
+    require(std::ranges::any_of(catalog_->rows.checkpoints, stands_for_it),
             fmt::format("version {} of {} was acknowledged, and is not in the catalog", version, part.save.job));
 }
 
@@ -156,7 +156,7 @@ void Auditor::on_open(const schemas::OpenCheckpoint& request,
     if (reply.ok()) pins_[request.lease][reply.value().checkpoint.id] = {world_.scheduler.now()};
     if (request.version != 0 || acknowledged[request.job] == 0) return;
     require(reply.ok() ? reply.value().checkpoint.version >= acknowledged[request.job] ||
-                             (!reply.value().warning.empty() && !new_catalog_)
+                             (!reply.value().warning.empty() && !has_lost_catalog_)
                        : reply.error().code() != base::Code::not_found,
             fmt::format("a reader of {} was not told of its newest checkpoint", request.job));
 }
@@ -191,7 +191,7 @@ void Auditor::on_job_step(const schemas::JobRecord& job, const std::vector<std::
 }
 
 void Auditor::on_restore_point_gone(const schemas::RankKey& rank) {
-    const schemas::JobRecord job = catalog_.jobs.find(rank.job).value();
+    const schemas::JobRecord job = catalog_->jobs.find(rank.job).value();
     require(job.attempt != rank.attempt || job.state != schemas::JobState::running,
             fmt::format("the checkpoint that {} was to restore went", rank.job));
 }
@@ -228,15 +228,15 @@ void Auditor::note_harm_to_records(const std::vector<std::string>& records) {
 }
 
 std::string Auditor::unrest() {
-    if (catalog_.has_open_saves()) return "a save is still open";
+    if (catalog_->has_open_saves()) return "a save is still open";
     std::map<std::string, unsigned> versions;
     std::set<std::string> records;
-    for (const auto& [id, checkpoint] : catalog_.rows.checkpoints) {
+    for (const auto& [id, checkpoint] : catalog_->rows.checkpoints) {
         if (++versions[checkpoint.job] > world_.manager.config.keep) return checkpoint.job + " has too many versions";
         records.insert(id.hex());
     }
     std::set<std::pair<const Node*, std::string>> wanted;
-    for (const CatalogCopy::Fragment& fragment : catalog_.rows.fragments) {
+    for (const CatalogCopy::Fragment& fragment : catalog_->rows.fragments) {
         if (fragment.lost || !is_in_place(fragment)) return "fragment " + fragment.file() + " has not been repaired";
         wanted.emplace(stores_.at(fragment.store), fragment.file());
     }
@@ -254,7 +254,20 @@ std::string Auditor::unrest() {
 }
 
 void Auditor::on_catalog_loss() {
-    new_catalog_.emplace(world_.manager.folder);
+    has_lost_catalog_ = true;
+    unrecovered_catalog_ = std::make_unique<CatalogCopy>(world_.manager.folder);
+}
+
+void Auditor::check_recovery() {
+    unrecovered_catalog_->refresh();
+    const auto& recovered = unrecovered_catalog_->rows.checkpoints;
+    if (recovered.empty()) return;
+    for (const auto& [id, old] : catalog_->rows.checkpoints) {
+        const auto found = recovered.find(id);
+        require(found != recovered.end() && found->second.job == old.job && found->second.version == old.version,
+                fmt::format("version {} of {} was not recovered", old.version, old.job));
+    }
+    catalog_ = std::move(unrecovered_catalog_);
 }
 
 }  // namespace ckpt::sim

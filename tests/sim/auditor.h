@@ -47,9 +47,10 @@ public:
     std::string unrest();
 
     // From now on the catalog is the empty one in the manager's new folder, and no file of the old one's may go.
+    // Once it has any checkpoint it must have them all.
     void on_catalog_loss();
 
-    std::uint64_t catalog_bytes() { return catalog_.size_bytes(); }
+    std::uint64_t catalog_bytes() { return catalog_->size_bytes(); }
 
     // The newest that any writer was told of, by job.
     std::map<std::string, std::uint64_t> acknowledged;
@@ -76,6 +77,7 @@ private:
     };
 
     void check_changes(const CatalogCopy::Rows& before);
+    void check_recovery();
     void check_parts();
     void check_fragments();
     void check_records();
@@ -84,8 +86,9 @@ private:
     bool is_being_read(const base::CheckpointId& checkpoint) const;
 
     World& world_;
-    CatalogCopy catalog_;
-    std::optional<CatalogCopy> new_catalog_;
+    std::unique_ptr<CatalogCopy> catalog_;
+    std::unique_ptr<CatalogCopy> unrecovered_catalog_;
+    bool has_lost_catalog_ = false;
     std::string complaint_;
     std::uint64_t commits_seen_ = 0;
     bool disks_have_changed_ = false;

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 
 /* What a program that was compiled then has built in. */
-#define FIXED(name, condition) typedef char name[(condition) ? 1 : -1]
+#define FIXED(name, condition) typedef char fixed_##name[(condition) ? 1 : -1]
 FIXED(statuses, CKPT_OK == 0 && CKPT_FRESH == 1 && CKPT_STOP == 2 && CKPT_ERROR == -1 && CKPT_ERROR_INVALID == -2 &&
                     CKPT_ERROR_NOT_FOUND == -3 && CKPT_ERROR_UNAVAILABLE == -4 && CKPT_ERROR_DENIED == -5 &&
                     CKPT_ERROR_CONFLICT == -6 && CKPT_ERROR_MISMATCH == -7);

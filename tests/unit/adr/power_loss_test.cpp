@@ -51,7 +51,8 @@ protected:
             const schemas::Location location{node.folder.usage().store, "frail", node.server.address().text(),
                                              identity.keys.public_key};
             // The second is a retry, which must not pass off what the first left as stored.
-            const bool is_acknowledged = work(location) || work(location);
+            bool is_acknowledged = work(location);
+            if (!is_acknowledged) is_acknowledged = work(location);
             const bool was_undisturbed = steps.exchange(step) < step;
             check_after_power_cut(disk, location.store, is_acknowledged);
             if (!was_undisturbed) continue;

@@ -87,7 +87,41 @@ TEST_F(Repairing, TakesBackAFragmentWhoseStoreHasLostItsId) {
     EXPECT_EQ(nodes["b"].fragments.size(), 1);
 }
 
+TEST_F(Repairing, TakesBackNoCopyThatItHasJustOrderedDropped) {
+    const schemas::SaveKey key = next_save();
+    const schemas::PlaceSegment::Reply placed = cdrm->saves.place({key, 0, "replica:1", 1000});
+    const std::string holder = placed.targets[0].node;
+    const std::string other = holder == "a" ? "b" : "a";
+    nodes[holder].fragments[placed.segment] = nodes[other].fragments[placed.segment] = 0;
+    const schemas::SegmentShape shape = segment::shape_for({}, 1000);
+    finish({key,
+            1,
+            {0, 1000, {placed.segment}},
+            {{placed.segment, shape, {base::Digest::random()}, {placed.targets[0].store}}}});
+    deliver_records();
+
+    const schemas::ReportInventory with_the_copy = listing_of(other);
+    cdrm->nodes.on_inventory(other, with_the_copy);
+    pass(1s);
+    ASSERT_THAT(nodes[other].fragments, IsEmpty());
+    switch_off(holder);
+    cdrm->nodes.on_inventory(other, with_the_copy);
+    EXPECT_THAT(cdrm->checkpoints.list("heat").at(0).nodes, ElementsAre(holder));
+}
+
 using Recovering = ManagedCluster;
+
+TEST_F(Recovering, TakesNoDamagedFileForACopy) {
+    save();
+    restart_manager("empty.db");
+    pass(1s);
+    schemas::ReportInventory listing = listing_of("a");
+    listing.set_aside = std::exchange(listing.fragments, {});
+    cdrm->nodes.on_inventory("a", listing);
+    const Stocks::Stock& stock = *cdrm->nodes.stocks().find(listing.store);
+    EXPECT_EQ(stock.unknown_fragments.size(), 1);
+    EXPECT_FALSE(stock.unknown_fragments.contains({listing.set_aside[0].segment, listing.set_aside[0].index}));
+}
 
 TEST_F(Recovering, CommitsASaveThatAnOlderCopyOfTheCatalogHasAsOpen) {
     const schemas::FinishPart part = write_part(next_save());
