@@ -4,17 +4,17 @@ extern "C" {
 #endif
 
 /* ZeroMQ is not instrumented, and hands messages between threads through atomics that TSan therefore cannot see. */
-const char* __tsan_default_suppressions(void) {
+__attribute__((weak)) const char* __tsan_default_suppressions(void) {
     return "called_from_lib:libzmq.so\n"
            "race:libzmq.so\n";
 }
 
 /* One test preloads libfaketime. */
-const char* __asan_default_options(void) {
+__attribute__((weak)) const char* __asan_default_options(void) {
     return "verify_asan_link_order=0";
 }
 
-const char* __ubsan_default_options(void) {
+__attribute__((weak)) const char* __ubsan_default_options(void) {
     return "print_stacktrace=1";
 }
 

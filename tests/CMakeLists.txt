@@ -7,6 +7,12 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
 
 add_custom_target(long_tests)
 
+# In seconds. A sanitizer makes each start and exit of a process many times slower.
+set(ckpt_test_timeout 120)
+if(CKPT_SANITIZE)
+    set(ckpt_test_timeout 900)
+endif()
+
 # ckpt_test(name [LONG] SOURCES ... LIBRARIES ...)
 # One GoogleTest executable, each of whose tests CTest runs in a process of its own.
 # A LONG one is built by the target `long_tests` alone, and its tests have the label `long`: see `./dev test --all`.
@@ -17,7 +23,7 @@ function(ckpt_test name)
     target_compile_options(${name} PRIVATE -O0)
     target_link_libraries(${name} PRIVATE ${ARG_LIBRARIES} ckpt_test_support GTest::gmock GTest::gtest_main)
     if(NOT ARG_LONG)
-        gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 120)
+        gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT ${ckpt_test_timeout})
         return()
     endif()
 

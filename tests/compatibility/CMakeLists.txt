@@ -1,6 +1,6 @@
 function(compatibility_test name script)
     add_test(NAME ${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${script} ${PROJECT_BINARY_DIR} ${ARGN})
-    set_tests_properties(${name} PROPERTIES TIMEOUT 120)
+    set_tests_properties(${name} PROPERTIES TIMEOUT ${ckpt_test_timeout})
 endfunction()
 
 compatibility_test(Version1.DataOpensWhole data_test.sh v1 whole)

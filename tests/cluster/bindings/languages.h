@@ -16,8 +16,15 @@ inline std::string source(const std::string& path) {
 }
 
 // The interpreter, with the build tree's package and none of the developer's habits.
-inline Words python(const Words& arguments) {
-    return Words{"/usr/bin/env", "-u", "PYTHONUNBUFFERED", "PYTHONPATH=" + built("python"), CKPT_PYTHON} + arguments;
+inline Words python(const Words& arguments, const Words& variables = {}) {
+    Words command = {"/usr/bin/env", "-u", "PYTHONUNBUFFERED", "PYTHONPATH=" + built("python")};
+    // A sanitizer's runtime has to be there before the library is loaded, and the interpreter frees little.
+#if defined(__SANITIZE_ADDRESS__)
+    command = command + Words{"LD_PRELOAD=libasan.so.8 libstdc++.so.6", "LSAN_OPTIONS=detect_leaks=0"};
+#elif defined(__SANITIZE_THREAD__)
+    command.emplace_back("LD_PRELOAD=libtsan.so.2 libstdc++.so.6");
+#endif
+    return command + variables + Words{CKPT_PYTHON} + arguments;
 }
 
 }  // namespace ckpt::tests

@@ -6,6 +6,7 @@ namespace {
 
 Outcome mpirun(const Workplace& place, unsigned ranks, const Words& program) {
     const Words launcher = {"env",
+                            "LSAN_OPTIONS=detect_leaks=0",
                             "OMPI_MCA_oob_tcp_if_include=lo",
                             "OMPI_MCA_btl=self,vader",
                             "OMPI_MCA_pml=ob1",

@@ -60,8 +60,7 @@ TEST(Python, FindsTheLibraryOfItsPrefixUnlessAVariableNamesAnother) {
     std::filesystem::create_symlink(built("lib/libckpt.so.1"), lib / "libckpt.so.1");
     const auto run = [&](const std::string& variable) {
         const char* script = "import ckpt; ckpt.Context()";
-        return cluster
-            .spawn({"env", "PYTHONPATH=prefix/lib/python3/dist-packages", variable, CKPT_PYTHON, "-c", script})
+        return cluster.spawn(python({"-c", script}, {"PYTHONPATH=prefix/lib/python3/dist-packages", variable}))
             .finish();
     };
     EXPECT_TRUE(exits(run("CKPT_LIBRARY_DIR="), 0));

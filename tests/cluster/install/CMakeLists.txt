@@ -3,7 +3,7 @@ function(install_test name script)
     cmake_parse_arguments(PARSE_ARGV 2 ARG "LONG" "" "")
     add_test(NAME Install.${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${script} ${PROJECT_BINARY_DIR}
                                           ${ARG_UNPARSED_ARGUMENTS})
-    set_tests_properties(Install.${name} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 120)
+    set_tests_properties(Install.${name} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT ${ckpt_test_timeout})
     if(ARG_LONG)
         set_tests_properties(Install.${name} PROPERTIES LABELS long TIMEOUT 1800)
     endif()
@@ -11,7 +11,8 @@ endfunction()
 
 install_test(TheDaemonsGiveUpRootAsTheirUnitsStartThem service_test.sh)
 
-if(NOT CKPT_INSTALL)
+# An outside project cannot link a sanitized library.
+if(NOT CKPT_INSTALL OR CKPT_SANITIZE)
     return()
 endif()
 

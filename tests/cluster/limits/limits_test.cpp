@@ -25,7 +25,8 @@ protected:
 
     Outcome capped(std::uint64_t memory_mib, Words command) const {
         const Words cap = {"prlimit", fmt::format("--data={}", memory_mib * base::MiB), "--cpu=30", "--"};
-        if (is_capped) command.insert(command.begin(), cap.begin(), cap.end());
+        const Words runner = is_capped ? cap : Words{"env"};
+        command.insert(command.begin(), runner.begin(), runner.end());
         return cluster.spawn(command).finish();
     }
 

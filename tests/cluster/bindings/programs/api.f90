@@ -63,6 +63,8 @@ contains
         call check(all(i1 == -1) .and. all(i2 == -2) .and. all(i4 == -4) .and. i8 == -8, "integers")
         call check(all(r4 == 0.1) .and. all(r8 == 0.1d0), "reals")
         call check(logical(l2 .and. all(l4) .and. l8, kind(.true.)) .and. word == "hello", "logicals and strings")
+        call ok(ckpt_unprotect(context, "r8"))
+        deallocate (r8)
     end subroutine
 
     subroutine sections()
