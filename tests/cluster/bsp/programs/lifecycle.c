@@ -29,8 +29,15 @@ static void end(void) {
     CHECK(start >= 0 && bsp_time() >= start);
 }
 
+/* The child lacks its parent's threads, so LeakSanitizer would take what they hold for lost. */
+static int is_forked_child;
+int __lsan_is_turned_off(void) {
+    return is_forked_child;
+}
+
 static void fork_and_exit(void) {
-    if (fork() == 0) exit(0);
+    is_forked_child = fork() == 0;
+    if (is_forked_child) exit(0);
     wait(NULL);
     bsp_sync();
 }
