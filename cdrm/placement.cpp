@@ -171,9 +171,10 @@ std::vector<const Node*> choose_fast_targets(const PlacementRequest& request, st
 std::string describe_obstacles(const PlacementRequest& request, std::span<const Node* const> nodes,
                                const coding::Scheme& scheme) {
     constexpr std::size_t most_named = 12;
+    const std::uint64_t room_bytes = room_for(request, scheme);
     std::vector<std::string> named;
     for (const Node* node : nodes) {
-        const char* reason = obstacle(*node, request, room_for(request, scheme));
+        const char* reason = obstacle(*node, request, room_bytes);
         if (reason != nullptr && named.size() < most_named) named.push_back(fmt::format("{} {}", node->name, reason));
     }
     return named.empty() ? "" : fmt::format(" ({}{})", base::join(named), named.size() == most_named ? ", ..." : "");
@@ -215,10 +216,10 @@ Placement place_segment(const PlacementRequest& request, std::span<const Node* c
 
 bool fits(const PlacementRequest& request, std::span<const Node* const> nodes) {
     const coding::Scheme scheme = wanted_scheme(request.scheme, nodes);
+    const std::uint64_t room_bytes = room_for(request, scheme);
     std::set<std::string> domains;
     for (const Node* node : nodes) {
-        if (obstacle(*node, request, room_for(request, scheme)) == nullptr)
-            domains.insert(domain_of(*node, exclusive_kind));
+        if (obstacle(*node, request, room_bytes) == nullptr) domains.insert(domain_of(*node, exclusive_kind));
         if (domains.size() >= scheme.shares()) return true;
     }
     return false;

@@ -184,9 +184,8 @@ static void on_alarm(int number) {
 static void signals(void) {
     static int32_t large[1 << 20];
     const struct itimerval often = {{0, 200}, {0, 200}};
-    struct sigaction action = {.sa_handler = on_alarm}, before[32];
+    struct sigaction action = {.sa_handler = on_alarm};
     CHECK(sigaction(SIGALRM, &action, NULL) == 0 && setitimer(ITIMER_REAL, &often, NULL) == 0);
-    for (int number = 1; number < 32; number++) CHECK(sigaction(number, NULL, &before[number]) == 0);
 
     for (int round = 0; round < 10; round++) {
         reopen(NULL);
@@ -198,7 +197,10 @@ static void signals(void) {
     }
     for (int number = 1; number < 32; number++) {
         CHECK(sigaction(number, NULL, &action) == 0);
-        CHECK(action.sa_handler == before[number].sa_handler);
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+        if (number == SIGSEGV || number == SIGBUS || number == SIGFPE) continue; /* the sanitizer's own */
+#endif
+        CHECK(action.sa_handler == (number == SIGALRM ? on_alarm : SIG_DFL));
     }
     OK(ckpt_close(ckpt));
     CHECK(alarms != 0);
