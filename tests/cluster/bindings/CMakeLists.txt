@@ -1,5 +1,9 @@
 # Debian's NumPy and mpi4py belong to the system's Python, which need not be the first on the PATH.
-find_program(CKPT_TEST_PYTHON python3 HINTS /usr/bin REQUIRED)
+find_program(CKPT_TEST_PYTHON python3 HINTS /usr/bin)
+if(NOT CKPT_TEST_PYTHON)
+    message(STATUS "Leaving out the tests of the bindings, which need Python")
+    return()
+endif()
 
 add_executable(shapes_c programs/shapes.c)
 target_link_libraries(shapes_c PRIVATE ckpt)
