@@ -16,6 +16,7 @@ if(NOT CKPT_INSTALL OR CKPT_SANITIZE)
     return()
 endif()
 
+install_test(ConfiguringNeedsNoPythonMpiOrFortran configure_test.sh)
 install_test(AMovedPrefixServesAnOutsideProject prefix_test.sh ${CMAKE_INSTALL_LIBDIR} ${ckpt_components})
 if(TARGET ckpt_help)
     install_test(ManPagesAndCompletionFollowTheCommands help_test.sh)

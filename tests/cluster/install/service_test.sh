@@ -64,7 +64,7 @@ use_units() {
     kill $node
     wait $node
 
-    # As earlier releases had it: the key is the user's, and the unit starts the node as that user.
+    # A node that is started as its own user, whose key it then is.
     chown ckpt /etc/ckpt/node.key
     rm /run/node.log
     setpriv --reuid ckpt --regid ckpt --clear-groups ckpt node 2>/run/node.log &
