@@ -14,6 +14,11 @@ namespace {
 
 constexpr base::Duration retry_delay = 5s;
 
+bool is_worth_a_warning(std::set<std::string>& warned, const std::string& subject) {
+    constexpr std::size_t most_warnings = 20;
+    return warned.size() < most_warnings && warned.insert(subject).second;
+}
+
 }  // namespace
 
 FolderGuard::FolderGuard(base::EventLoop& loop, store::Session& session, const FolderScan& scan, RunJournal& journal,
@@ -66,16 +71,16 @@ base::Duration FolderGuard::attend() {
         advance();
     } catch (...) {
         const std::string reason = base::current_error().what();
-        warn_once(reason, "the folder is not being stored: " + reason);
+        if (is_worth_a_warning(failures_, reason)) base::log_warning("the folder is not being stored: {}", reason);
         next_save_at_ = std::max(next_save_at_, base::now() + retry_delay);
     }
     return std::max(std::clamp<base::Duration>(setup_.settle / 10, 10ms, 100ms), 20 * cost);
 }
 
 void FolderGuard::advance() {
-    if (save_.is_running()) return;
+    if (save_.is_running()) return tracker_.skip_harvest(base::now());
     note_save_end();
-    if (base::now() < next_save_at_) return;
+    if (base::now() < next_save_at_) return tracker_.skip_harvest(base::now());
     if (!unconfirmed_ && (unconfirmed_ = copy(tracker_.harvest(base::now())))) {
         const std::optional<base::Time> written = unconfirmed_->harvest.last_write;
         const base::Time loss = descendants_.last_loss();
@@ -127,6 +132,18 @@ void FolderGuard::await_save() {
     note_save_end();
 }
 
+// Nodes may be back in a moment. For the manager, the save has done its own waiting.
+void FolderGuard::save_what_is_left() {
+    for (int tries_left = 3; is_unsaved_; --tries_left) {
+        start_save();
+        await_save();
+        const std::optional<base::Error>& failure = save_.last_failure();
+        if (!failure) return;
+        if (tries_left == 1 || failure->code() != base::Code::unavailable) throw base::Error(*failure);
+        loop_.run_for(retry_delay);
+    }
+}
+
 void FolderGuard::on_signal() {
     signalled_at_ = base::now();
     if (base::capture([&] { look(); }).ok()) open_at_signal_ = tracker_.open_files();
@@ -155,11 +172,10 @@ bool FolderGuard::finish(End end) {
         if (last) adopt(*std::move(last));
         if (end != End::crashed && unfinished.empty()) journal_.close_run();
         if (end != End::crashed && has_files() && appended_files() != saved_appended_) is_unsaved_ = true;
-        if (is_unsaved_) start_save();
+        save_what_is_left();
     } catch (const base::Error& error) {
         base::log_warning("the folder's last state was not stored: {}", error.what());
     }
-    await_save();
     return has_harvested_;
 }
 
@@ -207,8 +223,7 @@ void FolderGuard::warn_of_links() {
 }
 
 void FolderGuard::warn_once(const std::string& subject, const std::string& warning) {
-    constexpr std::size_t most_warnings = 20;
-    if (warned_.size() < most_warnings && warned_.insert(subject).second) base::log_warning("{}", warning);
+    if (is_worth_a_warning(warned_, subject)) base::log_warning("{}", warning);
 }
 
 }  // namespace ckpt::cli

@@ -49,6 +49,7 @@ private:
     void start_save();
     void note_save_end();
     void await_save();
+    void save_what_is_left();
     void warn_of_links();
     void warn_once(const std::string& subject, const std::string& warning);
     std::map<std::string, Stamp> appended_files() const;
@@ -72,6 +73,7 @@ private:
     base::Time next_save_at_{};
     std::map<std::string, Stamp> saved_appended_;
     std::set<std::string> warned_;
+    std::set<std::string> failures_;  // apart, so that complaints about files cannot crowd them out
     context::BackgroundSave save_;
 };
 

@@ -194,6 +194,13 @@ void WriteTracker::mark_taken(const Harvest& harvest, base::Time now) {
     for (const std::string& name : harvest.removed) files_[name].taken.reset();
 }
 
+void WriteTracker::skip_harvest(base::Time now) {
+    if (has_markers_) return;
+    for (auto& [name, file] : files_) {
+        if (!is_busy(file, now)) file.rewrites = 0;
+    }
+}
+
 std::map<std::string, std::string> WriteTracker::complaints(base::Time now) const {
     constexpr const char* advice = "if it is a log or a trajectory, name it with --append or --exclude";
     const File* marker = new_marker();

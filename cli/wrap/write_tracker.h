@@ -47,6 +47,8 @@ public:
     std::optional<Harvest> harvest_all_but(const std::set<std::string>& unfinished) const;
 
     void mark_taken(const Harvest& harvest, base::Time now);
+    // In place of a harvest that is not wanted yet. A file that could have been taken is not restless.
+    void skip_harvest(base::Time now);
 
     // Warnings about files that are keeping themselves or others from being stored, by name.
     std::map<std::string, std::string> complaints(base::Time now) const;
@@ -62,7 +64,7 @@ private:
         base::Time changed{};
         base::Time busy_since{};
         base::Time waiting_since{};
-        unsigned rewrites = 0;  // since it was last taken at rest
+        unsigned rewrites = 0;  // since it was last taken, or skipped, at rest
 
         bool is_pending() const { return stamp != taken; }
         bool is_restless() const { return rewrites >= 3; }

@@ -75,6 +75,17 @@ TEST_F(Wrap, SavesOnceTheNodesAreBack) {
     await_stored("s=1");
 }
 
+TEST_F(Wrap, TriesItsLastSaveAgain) {
+    Command run = start("hold 1; echo 1 >d/s", {"--settle", "1h"});
+    await_output(run, "at 1");
+    cluster.kill("node-0");
+    release("1");
+    await_output(run, "a checkpoint was not saved");
+    cluster.up();
+    EXPECT_TRUE(exits(run.finish(), 0));
+    EXPECT_EQ(stored(), "s=1");
+}
+
 TEST_F(Wrap, LeavesItsOwnOutputAndTheEmbeddedClusterOut) {
     const Workplace place;
     const char* script = "ckpt wrap --job job --dir . -- sh -c 'echo 1 >s' >out 2>&1 && ckpt get job --to copy";

@@ -39,7 +39,7 @@ protected:
         for (const base::Time end = now + time; now < end;) {
             now += 100ms;
             tracker.observe(folder, now);
-            take(tracker.harvest(now));
+            is_due ? take(tracker.harvest(now)) : tracker.skip_harvest(now);
         }
     }
 
@@ -54,6 +54,7 @@ protected:
 
     WriteTracker tracker;
     Sightings folder;
+    bool is_due = true;
     std::int64_t clock = 0;
     base::Time now = base::Time() + 1h;
     std::map<std::string, std::uint64_t> stored;
@@ -86,6 +87,20 @@ TEST_F(Tracked, NeverMixesASlowSetWithTheOneBefore) {
     for (const char* name : {"a", "b", "c"}) write_slowly(name, 2, 40s);
     pass(1min);
     EXPECT_EQ(versions, (Versions{"a1 b1 c1", "a2 b2 c2"}));
+}
+
+TEST_F(Tracked, StillWaitsForASetThatWasRewrittenWhileNoSaveWasDue) {
+    for (std::uint64_t set = 9; set > 2; --set) {
+        for (const char* name : {"a", "b"}) write(name, set);
+        pass(1min);
+        is_due = false;
+    }
+    write("a", 2);
+    write("b", 0, true);
+    is_due = true;
+    write_slowly("b", 2, 3s);
+    pass(1min);
+    EXPECT_EQ(versions, (Versions{"a9 b9", "a2 b2"}));
 }
 
 TEST_F(Tracked, KeepsTheOldContentOfAFileWhoseWriteHasStalled) {
