@@ -99,7 +99,10 @@ schemas::Array parse_array(const Document& object) {
 PartDescription parse_part(const base::Path& folder, const Document& object, bool is_first) {
     PartDescription part;
     std::set<std::string> names;
-    for (const Document& region : object.value("regions", Document::array())) {
+    const Document listed = object.value("regions", Document::array());
+    if (listed.size() > base::max_regions)
+        base::fail(Code::invalid, "a rank has at most {} regions", base::max_regions);
+    for (const Document& region : listed) {
         const base::Path file = inside_path(region.at("file"));
         const schemas::Array array = parse_array(region);
         const std::string name = name_in(region);

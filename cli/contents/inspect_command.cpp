@@ -95,6 +95,9 @@ class MappedDraft {
 public:
     MappedDraft(const base::Path& path, std::uint64_t size_bytes)
         : path_(path), draft_(fmt::format("{}.partial-{}", path.native(), ::getpid())), size_bytes_(size_bytes) {
+        if (const auto there = std::filesystem::symlink_status(path); exists(there) && !is_regular_file(there))
+            base::fail(Code::invalid, "{} is not a plain file, and would be replaced by one",
+                       base::quote(path.native()));
         file_ = base::File::open(draft_, O_RDWR | O_CREAT | O_EXCL);
         if (size_bytes_ == 0) return;
         // Now, since a full disk would later show only as SIGBUS.

@@ -1,5 +1,6 @@
 #include "cli/contents/npy.h"
 
+#include <algorithm>
 #include <bit>
 
 #include "common/base/text.h"
@@ -9,10 +10,11 @@ namespace ckpt::cli {
 namespace {
 
 std::string python_string(const std::string& text) {
+    const bool is_text = base::printable(text) == text;
     std::string literal = "'";
     for (const unsigned char c : text) {
-        literal += c < ' ' || c > '~' || c == '\'' || c == '\\' ? fmt::format("\\x{:02x}", c)
-                                                                : std::string(1, static_cast<char>(c));
+        const bool is_escaped = c < ' ' || (c > '~' && !is_text) || c == '\'' || c == '\\';
+        literal += is_escaped ? fmt::format("\\x{:02x}", c) : std::string(1, static_cast<char>(c));
     }
     return literal + "'";
 }
@@ -42,9 +44,11 @@ std::string npy_header(const std::vector<schemas::Field>& fields, const regions:
     std::string dictionary =
         fmt::format("{{'descr': {}, 'fortran_order': False, 'shape': ({})}}", descr(fields), extents);
 
-    // Version 1 gives the dictionary's length two bytes, and version 2 four.
-    const std::size_t length_bytes = dictionary.size() < 65000 ? 2 : 4;
-    std::string header = {'\x93', 'N', 'U', 'M', 'P', 'Y', static_cast<char>(length_bytes / 2), '\0'};
+    // Version 1 gives the dictionary's length two bytes, and the others four. Version 3 has it in UTF-8.
+    const bool is_ascii = std::ranges::all_of(dictionary, [](unsigned char c) { return c < 0x80; });
+    const int version = !is_ascii ? 3 : dictionary.size() < 65000 ? 1 : 2;
+    const std::size_t length_bytes = version == 1 ? 2 : 4;
+    std::string header = {'\x93', 'N', 'U', 'M', 'P', 'Y', static_cast<char>(version), '\0'};
     dictionary.append(63 - (header.size() + length_bytes + dictionary.size()) % 64, ' ').push_back('\n');
     for (std::size_t i = 0; i < length_bytes; ++i) header += static_cast<char>(dictionary.size() >> (8 * i));
     return header + dictionary;

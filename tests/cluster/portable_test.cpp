@@ -137,6 +137,9 @@ TEST(Inspect, ListsRegionsAndJoinsSlicesIntoOneArray) {
     EXPECT_TRUE(npy.starts_with("\x93NUMPY\1\0\x76\0{'descr': '<f8', 'fortran_order': False, 'shape': (41, 41, )}"s))
         << npy;
     EXPECT_TRUE(npy.substr(128) == expected);
+    std::filesystem::create_symlink("field.bin", place / "link");
+    EXPECT_TRUE(exits(place.ckpt({"inspect", "three", "--region", "field", "--to", "link"}), 2, {"not a plain file"}));
+    EXPECT_TRUE(std::filesystem::is_symlink(place / "link"));
     EXPECT_TRUE(exits(place.ckpt({"inspect", "three", "--region", "absent", "--to", "x"}), 3, {"'field'"}));
     EXPECT_TRUE(exits(place.ckpt({"inspect", "three", "--region", "absent", "--rank", "2", "--to", "x"}), 3,
                       {"'field', 'step'"}));

@@ -1,4 +1,5 @@
 // Past each limit of docs/limits.md comes a clear refusal, with little memory and CPU time, and nothing is lost.
+#include "common/base/text.h"
 #include "common/net/client.h"
 #include "common/net/cluster_config.h"
 #include "common/net/link.h"
@@ -56,6 +57,10 @@ TEST_F(Limits, OnNames) {
 
 TEST_F(Limits, OnRegions) {
     EXPECT_TRUE(passes("regions", 1024));
+
+    const std::string regions = base::join(std::vector<std::string>(100'001, "{}"));
+    cluster.write("exported/checkpoint.json", R"({"format": 1, "parts": [{"regions": [)" + regions + "]}]}");
+    EXPECT_TRUE(exits(capped(256, {"ckpt", "import", "job", "exported"}), 2, {"at most 100000 regions"}));
 }
 
 TEST_F(Limits, OnFiles) {
