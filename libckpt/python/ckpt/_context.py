@@ -6,6 +6,7 @@ import contextlib
 import ctypes
 import os
 import pickle
+import time
 import warnings
 import weakref
 from collections.abc import Callable, Iterator, MutableMapping, Sequence
@@ -51,6 +52,7 @@ class Context:
         self._handle = Handle(_options.encode(options), None if comm is None else comm.py2f())
         weakref.finalize(self, self._handle.close_quietly)  # also at exit, so that the last save is not lost
         self._steps = 0
+        self._checked_at = time.monotonic()
         self._rank, self._size = ctypes.c_int(), ctypes.c_int()
         self._call("ckpt_get_rank", self._rank, self._size)
 
@@ -154,7 +156,8 @@ class Context:
     def step(self) -> bool:
         """Marks a consistent point, and saves if that is due. Returns False once saved and asked to stop."""
         self._steps += 1
-        if self._steps & (self._steps - 1) == 0:  # ever more rarely, so that a step stays cheap
+        # Ever more rarely, down to once a second, so that a step stays cheap.
+        if self._steps & (self._steps - 1) == 0 or time.monotonic() - self._checked_at >= 1:
             self._warn_of_stale_regions()
         return self._call("ckpt_step") != c.STOP
 
@@ -165,6 +168,7 @@ class Context:
 
     def save_memory(self) -> None:
         """Saves now to the memory level alone, which the option `memory` turns on."""
+        self._warn_of_stale_regions()
         self._call("ckpt_save_memory")
 
     def wait(self) -> None:
@@ -188,6 +192,7 @@ class Context:
             self._handle.protect("ckpt_protect_array", _encode(name), buffer, buffer.address, layout, element_type)
 
     def _warn_of_stale_regions(self) -> None:
+        self._checked_at = time.monotonic()
         for name, region in list(self._handle.regions.items()):
             if isinstance(region, Buffer) and region.is_abandoned():
                 warnings.warn(f"the program no longer has the array that is protected as {os.fsdecode(name)!r}; change "

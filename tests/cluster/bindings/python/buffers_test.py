@@ -2,6 +2,8 @@ import array
 import ctypes
 import gc
 import mmap
+import subprocess
+import time
 import unittest
 import weakref
 
@@ -137,6 +139,16 @@ class Lifetimes(Case):
             context.unprotect("x")
             move()
 
+    def test_numpy_loads_what_inspect_writes_whatever_the_fields_are_called(self):
+        bodies = numpy.array([(1, 0.5), (2, 1.5)], dtype=[("it's", "i4"), ("\u00e9nergie", "f8")])
+        with self.open(job="bodies") as context:
+            context.protect("bodies", bodies)
+            context.save()
+        subprocess.run(["ckpt", "inspect", "bodies", "--region", "bodies", "--to", "bodies.npy"], check=True)
+        loaded = numpy.load("bodies.npy")
+        self.assertEqual(loaded.dtype.names, bodies.dtype.names)
+        assert_array_equal(loaded, bodies)
+
     def test_an_array_that_the_program_drops_is_kept_with_a_warning(self):
         context = self.open()
         grid = numpy.ones(4)
@@ -151,6 +163,17 @@ class Lifetimes(Case):
         self.assertIsNotNone(first())
         context.close()
         self.assertIsNone(first())
+
+    def test_an_array_that_is_dropped_late_in_a_run_gets_its_warning_too(self):
+        context = self.open()
+        grid = numpy.ones(4)
+        context.protect("grid", grid)
+        for _ in range(600):
+            context.step()
+        del grid
+        time.sleep(1)
+        with self.assertWarnsRegex(ckpt.StaleRegionWarning, "'grid'"):
+            context.step()
 
 
 unittest.main()
