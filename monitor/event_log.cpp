@@ -39,6 +39,9 @@ std::string cut_short(const std::string& text) {
 EventLog::EventLog(const base::Path& file, std::uint64_t most_per_kind)
     : database_(file, migrations), most_per_kind_(most_per_kind) {
     database_.run("PRAGMA synchronous = NORMAL");
+    database_.each("PRAGMA quick_check(1)", {}, [&](const base::SqlRow& row) {
+        if (row.text(0) != "ok") base::fail(base::Code::damaged, "{} is damaged", file.native());
+    });
     database_.each("SELECT kind, count(*) FROM events GROUP BY kind", {},
                    [&](const base::SqlRow& row) { counts_[row.text(0)] = row.count(1); });
 }

@@ -10,7 +10,8 @@ async function refresh() {
     const main = fresh.querySelector("main");
     if (main === null) throw new Error(response.statusText);
     document.body.classList.remove("stale");
-    if (!getSelection().isCollapsed) return;  // someone is copying from it
+    const verdictOf = (page) => page.querySelector(".verdict h1")?.textContent;
+    if (!getSelection().isCollapsed && verdictOf(fresh) === verdictOf(document)) return;  // someone is copying from it
     const focused = document.querySelector("a:focus")?.href;
     document.title = fresh.title;
     document.querySelector("main").replaceWith(main);

@@ -96,6 +96,18 @@ TEST(Journal, SetsADamagedFileAside) {
     EXPECT_EQ(texts_of(EventLog(folder / "events.db").list({.limit = 10}).events), Texts{"new"});
 }
 
+TEST(Journal, SetsAsideAFileThatIsDamagedOnlyAmongItsRows) {
+    const tests::ScratchFolder folder;
+    EventLog(folder / "events.db").append(std::vector<Event>{{.kind = "job.failed", .text = "the only row"}});
+    std::string bytes = base::read_file(folder / "events.db");
+    constexpr std::size_t page_bytes = 4096;
+    bytes.at(bytes.find("the only row") / page_bytes * page_bytes) = '\x7f';
+    folder.write("events.db", bytes);
+    Journal(folder / "events.db").record({.kind = "job.failed", .text = "new"});
+    EXPECT_TRUE(std::filesystem::exists(folder / "events.db.damaged"));
+    EXPECT_EQ(texts_of(EventLog(folder / "events.db").list({.limit = 10}).events), Texts{"new"});
+}
+
 TEST(Journal, NeverWaitsForItsDiskAndOwnsUpToWhatItDrops) {
     const tests::ScratchFolder folder;
     {
