@@ -18,6 +18,11 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g1")
 add_compile_options(-fsanitize=${sanitizers} -fno-sanitize-recover=all)
 add_link_options(-fsanitize=${sanitizers})
 
+# UBSan's tables hold two million pointers, which a movable `ckpt` would relocate at each start.
+if(CKPT_SANITIZE STREQUAL "address")
+    string(APPEND CMAKE_EXE_LINKER_FLAGS " -no-pie")
+endif()
+
 if(NOT CKPT_SANITIZE STREQUAL "fuzzer")
     set(defaults ${CMAKE_CURRENT_LIST_DIR}/sanitizer_defaults.c)
     string(APPEND CMAKE_EXE_LINKER_FLAGS " ${defaults}")
