@@ -12,7 +12,8 @@ namespace ckpt::tests {
 class SeparateUsers : public testing::Test {
 protected:
     void SetUp() override {
-        if (run({"setpriv", "--reuid", std::to_string(node_user), built("bin/ckpt"), "--version"}).status != 0)
+        // Through env, since setpriv itself still finds a program with root's rights.
+        if (run({"setpriv", "--reuid", std::to_string(node_user), "env", built("bin/ckpt"), "--version"}).status != 0)
             GTEST_SKIP() << "this needs root, setpriv, and a build folder that every user can read";
     }
 
