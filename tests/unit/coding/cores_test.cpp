@@ -14,6 +14,7 @@
 #include "common/coding/self_test.h"
 #include "tests/support/command.h"
 #include "tests/support/errors.h"
+#include "tests/unit/coding/thread_count.h"
 
 namespace ckpt::coding {
 namespace {
@@ -98,8 +99,7 @@ private:
         for (pollfd started{start.descriptor(), POLLIN, 0}; ::poll(&started, 1, 0) <= 0;) ::sched_yield();
         Crew crew(watch_spare_cores(cores));
         for (int turn = 0; turn < 100; ++turn) crew.run({Stage(16, [] {})}, 8);
-        const auto threads = std::distance(std::filesystem::directory_iterator("/proc/self/task"), {});
-        report.write(base::view_of_value(static_cast<std::byte>(threads)));
+        report.write(base::view_of_value(static_cast<std::byte>(threads_in_process())));
         while (true) ::sched_yield();
     }
 

@@ -10,6 +10,7 @@
 
 #include "tests/support/command.h"
 #include "tests/support/errors.h"
+#include "tests/unit/coding/thread_count.h"
 
 namespace ckpt::coding {
 namespace {
@@ -19,10 +20,6 @@ using tests::fails_with;
 
 int plenty() {
     return 64;
-}
-
-std::ptrdiff_t threads_in_process() {
-    return std::distance(std::filesystem::directory_iterator("/proc/self/task"), {});
 }
 
 // Tasks that can end only if so many threads are at them at once.

@@ -1,0 +1,18 @@
+// Counts the threads that the code under test can have started.
+#pragma once
+
+#include <algorithm>
+#include <filesystem>
+
+namespace ckpt::coding {
+
+inline std::ptrdiff_t threads_in_process() {
+    const std::ptrdiff_t all = std::distance(std::filesystem::directory_iterator("/proc/self/task"), {});
+#if defined(__SANITIZE_THREAD__)
+    return std::max<std::ptrdiff_t>(all - 1, 1);  // TSan adds one of its own to a second thread, and after a fork
+#else
+    return all;
+#endif
+}
+
+}  // namespace ckpt::coding
