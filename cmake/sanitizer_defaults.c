@@ -1,6 +1,8 @@
 /* Linked into every program of a sanitized build, because ranks do not inherit the environment. */
 #ifdef __SANITIZE_THREAD__
-#include <linux/mman.h>
+#ifndef _GNU_SOURCE
+#define _GNU_SOURCE
+#endif
 #include <sys/mman.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -11,11 +13,16 @@ extern "C" {
 #endif
 
 /* ZeroMQ is not instrumented, and hands messages between threads through atomics that TSan therefore cannot see.
- * It decrypts them with libsodium. */
+ * It decrypts them with libsodium. Of the tests, one exits with its context open, so that nobody joins the saving
+ * thread; and one has a signal handler of a single store, which TSan blames for a change of errno. The Fortran
+ * runtime takes two locks of its own in either order. */
 __attribute__((weak)) const char* __tsan_default_suppressions(void) {
     return "called_from_lib:libzmq.so\n"
            "called_from_lib:libsodium.so\n"
-           "race:libzmq.so\n";
+           "race:libzmq.so\n"
+           "thread:exit_while_saving\n"
+           "signal:on_alarm\n"
+           "deadlock:libgfortran.so\n";
 }
 
 #ifdef __SANITIZE_THREAD__

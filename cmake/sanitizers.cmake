@@ -27,4 +27,6 @@ if(NOT CKPT_SANITIZE STREQUAL "fuzzer")
     set(defaults ${CMAKE_CURRENT_LIST_DIR}/sanitizer_defaults.c)
     string(APPEND CMAKE_EXE_LINKER_FLAGS " ${defaults}")
     set(ckpt_sanitizer_flags "-fsanitize=${sanitizers} ${defaults}")
+    add_library(ckpt_sanitizer_defaults SHARED ${defaults}) # to preload into Python
+    set_target_properties(ckpt_sanitizer_defaults PROPERTIES C_VISIBILITY_PRESET default)
 endif()

@@ -22,7 +22,7 @@ inline Words python(const Words& arguments, const Words& variables = {}) {
 #if defined(__SANITIZE_ADDRESS__)
     command = command + Words{"LD_PRELOAD=libasan.so.8 libstdc++.so.6", "LSAN_OPTIONS=detect_leaks=0"};
 #elif defined(__SANITIZE_THREAD__)
-    command.emplace_back("LD_PRELOAD=libtsan.so.2 libstdc++.so.6");
+    command.push_back("LD_PRELOAD=" + built("lib/libckpt_sanitizer_defaults.so") + " libtsan.so.2 libstdc++.so.6");
 #endif
     return command + variables + Words{CKPT_PYTHON} + arguments;
 }
