@@ -11,6 +11,9 @@ namespace ckpt::tests {
 using namespace std::chrono_literals;
 
 bool eventually(const std::function<bool()>& condition, base::Duration limit) {
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+    limit *= 5;  // a sanitizer makes some steps many times slower
+#endif
     const base::Time deadline = base::now() + limit;
     for (base::Duration pause = 1ms; !condition(); pause = std::min<base::Duration>(pause * 2, 50ms)) {
         if (base::now() > deadline) return false;
