@@ -74,14 +74,17 @@ TEST_F(JobCommit, RankKilledAfterItResumesFromThatCheckpoint) {
 }
 
 TEST_F(JobCommit, StorageNodeKilledDuringItFailsTheSaveAndKeepsTheOlderOne) {
+    stepper.hold("during-2");  // or rank 1 could fail, and have rank 0 killed, before that one has warned
     reach_middle_of_save();
     stepper.hold("restore");
     cluster.kill(storage_node);
+    await_output(run, "not saved");
+    stepper.release("during-2");
     await_output(run, "restarting");
     EXPECT_EQ(cluster.versions("job"), Versions{1});
     cluster.up();
     stepper.release("restore");
-    EXPECT_TRUE(prints(finish(), "from 0\nfrom 1\nto 3\n", {"not saved", storage_node}));
+    EXPECT_TRUE(prints(finish(), "from 0\nfrom 1\nto 3\n", {storage_node + " did not take its fragment"}));
 }
 
 TEST_F(JobCommit, ManagerKilledBeforeItDoesNotDisturbTheRanks) {
