@@ -3,19 +3,14 @@
 #include <fcntl.h>
 #include <sys/stat.h>
 
-#include <algorithm>
-
-#include "cli/output/progress_bar.h"
+#include "cli/shipping/sturdy_copy.h"
 #include "common/base/digest.h"
 #include "common/base/job_names.h"
-#include "common/base/log.h"
 #include "common/base/text.h"
-#include "schemas/membership.h"
 
 namespace ckpt::cli {
 namespace {
 
-using namespace std::chrono_literals;
 using base::Code;
 namespace fs = std::filesystem;
 
@@ -31,31 +26,6 @@ std::optional<base::Path> inside_name(const base::Path& path) {
 bool belongs_to_system(const base::Path& program) {
     const base::Path folder = program.parent_path();
     return folder == "/bin" || folder == "/usr/bin" || folder == "/sbin" || folder == "/usr/sbin";
-}
-
-// Far more parity than a checkpoint gets: this is written once, and has to last the whole run.
-std::string sturdy_scheme(std::size_t idle_nodes, std::uint64_t size_bytes) {
-    const std::size_t width = std::min<std::size_t>(idle_nodes, 10);
-    const std::size_t data = std::max<std::size_t>(size_bytes > 64 * base::MiB ? width / 2 : width / 3, 1);
-    return fmt::format("ida:{}+{}", data, width - data);
-}
-
-std::size_t wait_for_idle_nodes(Connection& connection, std::uint64_t size_bytes) {
-    for (bool said = false;; said = true) {
-        const std::vector<schemas::NodeSummary> nodes = connection.ask(schemas::ListNodes{}).nodes;
-        const std::size_t idle = std::ranges::count_if(nodes, [&](const schemas::NodeSummary& node) {
-            return node.state == schemas::NodeState::idle && node.report.free_bytes > size_bytes + base::MiB;
-        });
-        if (idle > 0 && idle < std::min<std::size_t>(nodes.size(), 3)) {
-            base::log_warning(
-                "the program and its inputs are on only {}; should a restart have to wait for them, "
-                "stop the job and run it again",
-                base::counted(idle, "node"));
-        }
-        if (idle > 0) return idle;
-        if (!said) base::log_info("waiting for an idle node with room for the program and its inputs");
-        connection.session().loop().run_for(500ms);
-    }
 }
 
 }  // namespace
@@ -121,19 +91,8 @@ schemas::JobSpec Shipment::plan(std::vector<std::string> command) {
 
 void Shipment::send(Connection& connection, std::vector<schemas::JobSpec>& specs) const {
     if (files_.items().empty() || (connection.is_embedded() && !has_inputs_)) return;
-    std::uint64_t size_bytes = 0;
-    for (const files::Item& item : files_.items()) size_bytes += item.entry.size_bytes;
-
-    store::Session& session = connection.session();
     const std::string name = base::shipment_name(base::RunId::random());
-    const std::uint64_t attempt = session.claim(name, 0).attempt;
-    base::BufferPool buffers = store::make_segment_buffers();
-    const std::size_t idle_nodes = wait_for_idle_nodes(connection, size_bytes);
-    ProgressBar bar("shipping", size_bytes);
-    store::PartWriter writer(session, {.key = {name, attempt, 1}, .scheme = sturdy_scheme(idle_nodes, size_bytes)},
-                             buffers);
-    files::save(writer, session.loop(), files_.items(), [&](std::uint64_t bytes) { bar.advance(bytes); });
-    writer.commit();
+    store_sturdily(connection, name, files_.items());
     for (schemas::JobSpec& spec : specs) spec.files.shipment = name;
 }
 

@@ -43,6 +43,24 @@ TEST(Shipping, RestartsTheProgramThatWasSubmittedThoughItHasChangedSince) {
     await("the shipment to be freed", [&] { return cluster.fragment_count() == 0; });
 }
 
+TEST(Shipping, GoesOnWithFewerNodesWhenOneIsLostOnTheWay) {
+    const LocalCluster cluster(3);
+    write_script(cluster, "job.sh", "echo ran");
+    cluster.freeze("node-2");
+    Command run = cluster.start({"run", "./job.sh"});
+    await("the first fragments", [&] { return !cluster.fragments("node-0").empty(); });
+    cluster.kill("node-2");
+    EXPECT_TRUE(prints(run.finish(), "ran\n", {"on only 2 nodes"}));
+    await("both tries to be freed", [&] { return cluster.fragments("node-0").empty(); });
+}
+
+TEST(Shipping, CountsTheNodesOfOneDomainOnce) {
+    const LocalCluster cluster(3);
+    for (const char* node : {"node-0", "node-1"}) cluster.reconfigure(node, "[node]\n", "[node]\ndomain = 'desk'\n");
+    write_script(cluster, "job.sh", "echo ran");
+    EXPECT_TRUE(prints(cluster.ckpt({"run", "./job.sh"}), "ran\n", {"on only 2 nodes"}));
+}
+
 TEST(Shipping, KeepsADetachedJobsOutputsUntilItIsRemoved) {
     const LocalCluster cluster(3);
     cluster.json({"run", "--detach", "--job", "job", "--output", "answer", "--", "sh", "-c", "echo 42 > answer"});
