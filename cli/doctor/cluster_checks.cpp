@@ -200,7 +200,8 @@ void ClusterChecks::check_nodes(const Setup& setup, const net::Identity& identit
     }
     std::vector<schemas::NodeSummary>& nodes = listed.value().nodes;
     std::ranges::sort(nodes, in_natural_order, &schemas::NodeSummary::name);
-    node_counts_[setup.manager->key] = nodes.size();
+    const std::size_t storing = std::ranges::count_if(nodes, can_store);
+    node_counts_[setup.manager->key] = storing;
     if (std::ranges::any_of(nodes, [](const auto& node) { return node.key.empty(); })) {
         return found.push_back({Level::skipped, "nodes", "", "the manager's release does not give the nodes' keys",
                                 "Upgrade the manager"});
@@ -216,7 +217,7 @@ void ClusterChecks::check_nodes(const Setup& setup, const net::Identity& identit
     for (const schemas::NodeSummary& node : nodes)
         cluster.nodes.push_back({node, node.report.address.empty() ? std::nullopt : std::optional(*contact++)});
     judge_nodes(cluster, found);
-    judge_size(nodes.size(), setup.scheme, found);
+    judge_size(storing, setup.scheme, found);
 }
 
 }  // namespace ckpt::cli::doctor

@@ -94,24 +94,30 @@ void judge_nodes(const ClusterView& cluster, Findings& found) {
     }
 }
 
+bool can_store(const schemas::NodeSummary& node) {
+    return node.state == NodeState::offline || node.report.free_bytes > 0 || node.report.used_bytes > 0;
+}
+
 void judge_size(std::size_t nodes, const std::string& scheme, Findings& found) {
     const std::string add = "run `ckpt invite --role node` as an admin, and `ckpt join TOKEN` on each machine";
     if (nodes == 0)
-        return found.push_back({Level::fault, "nodes", "", "the cluster has no nodes", "To add some, " + add});
+        return found.push_back(
+            {Level::fault, "nodes", "", "the cluster has no nodes that can store", "To add some, " + add});
     if (coding::is_automatic(scheme)) {
         if (nodes >= 3) return;
-        return found.push_back(
-            {Level::warning, "scheme", "auto",
-             fmt::format("with {}, a checkpoint cannot survive the loss of two", base::counted(nodes, "node")),
-             "To add more, " + add});
+        return found.push_back({Level::warning, "scheme", "auto",
+                                fmt::format("with {} that can store, a checkpoint cannot survive the loss of two",
+                                            base::counted(nodes, "node")),
+                                "To add more, " + add});
     }
     const coding::Scheme wanted = coding::parse_scheme(scheme);
     if (nodes >= wanted.shares()) return;
     const bool fails = nodes <= wanted.tolerance();
-    found.push_back({fails ? Level::fault : Level::warning, "scheme", scheme,
-                     fmt::format("{} takes {} nodes and the cluster has {}, so saves {}", scheme, wanted.shares(),
-                                 nodes, fails ? "fail" : "narrow to " + to_string(coding::narrow(wanted, nodes))),
-                     "Set `scheme` to auto, or " + add});
+    found.push_back(
+        {fails ? Level::fault : Level::warning, "scheme", scheme,
+         fmt::format("{} takes {} nodes and the cluster has {} that can store, so saves {}", scheme, wanted.shares(),
+                     nodes, fails ? "fail" : "narrow to " + to_string(coding::narrow(wanted, nodes))),
+         "Set `scheme` to auto, or " + add});
 }
 
 bool has_loopback_host(const std::string& address) {

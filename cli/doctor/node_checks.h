@@ -22,6 +22,9 @@ struct ClusterView {
 // Healthy nodes share one finding.
 void judge_nodes(const ClusterView& cluster, Findings& found);
 
+// False for a machine that only computes. One that is offline is given the benefit of the doubt.
+bool can_store(const schemas::NodeSummary& node);
+
 // Whether there are nodes enough for the scheme that this config's saves use. Says nothing if so.
 void judge_size(std::size_t nodes, const std::string& scheme, Findings& found);
 

@@ -185,6 +185,13 @@ TEST(Doctor, ChecksAClientsSettingsAgainstTheCluster) {
     EXPECT_TRUE(found.has_only_fault("config", {"CKPT_EVERY", "did you mean never?"}));
 }
 
+TEST(Doctor, DoesNotCountANodeThatOnlyComputesTowardsTheScheme) {
+    const LocalCluster cluster(3);
+    EXPECT_FALSE(Diagnosis(cluster, client).has("warning", "scheme"));
+    cluster.reconfigure("node-0", "\"100GiB\"", "0");
+    EXPECT_TRUE(Diagnosis(cluster, client).has("warning", "scheme", {"with 2 nodes that can store"}));
+}
+
 TEST(Doctor, TellsAFrozenManagerFromOneThatIsDown) {
     const LocalCluster cluster(1);
     cluster.freeze("manager");
