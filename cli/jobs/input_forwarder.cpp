@@ -1,4 +1,5 @@
 #include "cli/jobs/input_forwarder.h"
+#include "common/net/retry.h"
 
 #include <poll.h>
 #include <unistd.h>
@@ -32,8 +33,7 @@ void InputForwarder::read() {
 
 void InputForwarder::send() {
     step_ = session_.client().call(session_.access().manager, next_, [this](const auto& answer) {
-        if (!answer.ok() &&
-            (answer.error().code() == base::Code::unreachable || answer.error().code() == base::Code::try_again)) {
+        if (!answer.ok() && net::may_pass(answer.error())) {
             step_ = session_.loop().after(200ms, [this] { send(); });
             return;
         }

@@ -14,6 +14,7 @@
 #include "cli/shipping/outputs.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
+#include "common/net/retry.h"
 #include "libckpt/store/remote_policy.h"
 
 namespace ckpt::cli {
@@ -91,7 +92,7 @@ private:
     void send(base::Subscription& call, const schemas::SignalJob& request) {
         call = session_.client().call(session_.access().manager, request, [this, &call, request](const auto& answer) {
             if (answer.ok()) return;
-            if (answer.error().code() != base::Code::unreachable && answer.error().code() != base::Code::try_again)
+            if (!net::may_pass(answer.error()))
                 return base::log_warning("cannot pass the signal on: {}", answer.error().what());
             call =
                 session_.loop().after(std::chrono::milliseconds(200), [this, &call, request] { send(call, request); });

@@ -10,6 +10,7 @@
 #include "cli/status/commands.h"
 #include "cli/status/status_text.h"
 #include "common/base/text.h"
+#include "common/net/retry.h"
 #include "monitor/verdict.h"
 #include "schemas/federation.h"
 
@@ -97,7 +98,7 @@ void refresh(Connection& connection, bool json, Detail detail) {
     try {
         json ? fetch_status_json(connection).print_on_one_line() : show(fetch_status_text(connection, detail));
     } catch (const base::Error& error) {
-        if (error.code() != base::Code::unreachable && error.code() != base::Code::try_again) throw;
+        if (!net::may_pass(error)) throw;
         const std::string headline = "Not known: " + base::printable(error.what());
         json ? Json::object({{"safety", name_of(Safety::unknown)}, {"headline", headline}}).print_on_one_line()
              : show({coloured(headline, Colour::red)});

@@ -1,5 +1,6 @@
 #include "common/segment/tickets.h"
 
+#include "common/net/retry.h"
 #include "common/net/ticket.h"
 
 namespace ckpt::segment {
@@ -24,8 +25,7 @@ void Tickets::renew(base::Subscription& step, const base::SegmentId& segment, ba
     step = client_.call(manager_, schemas::RenewTicket{*ticket}, [=, this, &step](const auto& answer) {
         if (answer.ok()) return done(*ticket = answer.value().reply.ticket);
         const base::Error& error = answer.error();
-        const bool may_pass = error.code() == base::Code::unreachable || error.code() == base::Code::try_again;
-        if (!may_pass || base::now() >= give_up_at)
+        if (!net::may_pass(error) || base::now() >= give_up_at)
             return done(
                 base::Error(error.code(), fmt::format("the manager did not renew the ticket: {}", error.what())));
         step =

@@ -1,0 +1,12 @@
+// Which failures of a request may be over when it is sent again.
+#pragma once
+
+#include "common/base/error.h"
+
+namespace ckpt::net {
+
+inline bool may_pass(const base::Error& error) {
+    return error.code() == base::Code::unreachable || error.code() == base::Code::try_again;
+}
+
+}  // namespace ckpt::net
