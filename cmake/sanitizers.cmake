@@ -18,6 +18,11 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g1")
 add_compile_options(-fsanitize=${sanitizers} -fno-sanitize-recover=all)
 add_link_options(-fsanitize=${sanitizers})
 
+# Asio uses fences, which TSan does not follow, beside locks that it does.
+if(CKPT_SANITIZE STREQUAL "thread" AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    add_compile_options(-Wno-tsan)
+endif()
+
 # UBSan's tables hold two million pointers, which a movable `ckpt` would relocate at each start.
 if(CKPT_SANITIZE STREQUAL "address")
     string(APPEND CMAKE_EXE_LINKER_FLAGS " -no-pie")
