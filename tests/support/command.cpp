@@ -5,15 +5,14 @@
 #include <thread>
 
 #include "common/base/result.h"
+#include "tests/support/sanitizers.h"
 
 namespace ckpt::tests {
 
 using namespace std::chrono_literals;
 
 bool eventually(const std::function<bool()>& condition, base::Duration limit) {
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-    limit *= 5;  // a sanitizer makes some steps many times slower
-#endif
+    if (under_sanitizer) limit *= 5;  // it makes some steps many times slower
     const base::Time deadline = base::now() + limit;
     for (base::Duration pause = 1ms; !condition(); pause = std::min<base::Duration>(pause * 2, 50ms)) {
         if (base::now() > deadline) return false;

@@ -3,6 +3,7 @@
 
 #include "tests/cluster/harness/local_cluster.h"
 #include "tests/cluster/harness/outcomes.h"
+#include "tests/support/sanitizers.h"
 
 namespace ckpt::tests {
 
@@ -19,11 +20,9 @@ inline std::string source(const std::string& path) {
 inline Words python(const Words& arguments, const Words& variables = {}) {
     Words command = {"/usr/bin/env", "-u", "PYTHONUNBUFFERED", "PYTHONPATH=" + built("python")};
     // A sanitizer's runtime has to be there before the library is loaded, and the interpreter frees little.
-#if defined(__SANITIZE_ADDRESS__)
-    command = command + Words{"LD_PRELOAD=libasan.so.8 libstdc++.so.6", "LSAN_OPTIONS=detect_leaks=0"};
-#elif defined(__SANITIZE_THREAD__)
-    command.push_back("LD_PRELOAD=" + built("lib/libckpt_sanitizer_defaults.so") + " libtsan.so.2 libstdc++.so.6");
-#endif
+    if (under_asan) command = command + Words{"LD_PRELOAD=libasan.so.8 libstdc++.so.6", "LSAN_OPTIONS=detect_leaks=0"};
+    if (under_tsan)
+        command.push_back("LD_PRELOAD=" + built("lib/libckpt_sanitizer_defaults.so") + " libtsan.so.2 libstdc++.so.6");
     return command + variables + Words{CKPT_PYTHON} + arguments;
 }
 

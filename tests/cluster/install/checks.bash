@@ -5,6 +5,9 @@ shopt -s inherit_errexit
 trap 'echo "${BASH_SOURCE[0]}:$LINENO: failed: $BASH_COMMAND" >&2' ERR
 set -o errtrace
 
+# shellcheck disable=SC2034 # for the tests
+checkout=$(readlink -f "$(dirname "${BASH_SOURCE[0]}")/../../..")
+
 fail() {
     echo "$*" >&2
     exit 1

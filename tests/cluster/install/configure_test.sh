@@ -3,7 +3,6 @@
 # Usage: configure_test.sh BUILD_FOLDER
 # shellcheck source=tests/cluster/install/checks.bash
 source "$(dirname "$0")/checks.bash"
-checkout=$(readlink -f "$(dirname "$0")/../../..")
 enter_scratch
 
 needed='CMAKE_(GENERATOR|MAKE_PROGRAM|C_COMPILER|CXX_COMPILER|PREFIX_PATH)|PKG_CONFIG_EXECUTABLE|CKPT_CAPNP'

@@ -6,9 +6,8 @@ source "$(dirname "$0")/checks.bash"
 
 # Runs in new namespaces, whose end takes every mount and process with it.
 enter_overlay() {
-    local here checkout root=$1/root build=$2
+    local here root=$1/root build=$2
     here=$(dirname "$(readlink -f "$0")")
-    checkout=$(readlink -f "$here/../../..")
     mount -t tmpfs none "$1"
     mkdir "$1"/{changes,work,root}
     mount -t overlay none -o "lowerdir=/,upperdir=$1/changes,workdir=$1/work" "$root" || skip "this needs overlayfs"

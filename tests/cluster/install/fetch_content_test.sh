@@ -4,7 +4,6 @@
 # shellcheck source=tests/cluster/install/checks.bash
 source "$(dirname "$0")/checks.bash"
 build=$1
-checkout=$(readlink -f "$(dirname "$0")/../../..")
 if [[ ${2:-} != --in-namespace ]]; then
     unshare --map-root-user --mount true || skip "this needs a mount namespace"
     exec unshare --map-root-user --mount "$0" "$build" --in-namespace "${@:2}"

@@ -3,7 +3,6 @@
 # shellcheck source=tests/cluster/install/checks.bash
 source "$(dirname "$0")/checks.bash"
 build=$1 libdir=$2
-checkout=$(readlink -f "$(dirname "$0")/../../..")
 [[ $libdir != /* ]] || skip "a prefix with an absolute library folder cannot move"
 enter_scratch
 

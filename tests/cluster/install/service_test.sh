@@ -4,7 +4,6 @@
 # Usage: service_test.sh BUILD_FOLDER
 # shellcheck source=tests/cluster/install/checks.bash
 source "$(dirname "$0")/checks.bash"
-checkout=$(readlink -f "$(dirname "$0")/../../..")
 
 enter_machine() {
     mount -t tmpfs -o mode=755 none /run

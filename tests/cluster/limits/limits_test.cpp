@@ -6,18 +6,12 @@
 #include "schemas/membership.h"
 #include "tests/cluster/trust/invited.h"
 #include "tests/support/errors.h"
+#include "tests/support/sanitizers.h"
 
 namespace ckpt::tests {
 namespace {
 
 using base::Code;
-
-// A sanitizer maps terabytes, and takes its time.
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-constexpr bool is_capped = false;
-#else
-constexpr bool is_capped = true;
-#endif
 
 class Limits : public testing::Test {
 protected:
@@ -26,7 +20,7 @@ protected:
 
     Outcome capped(std::uint64_t memory_mib, Words command) const {
         const Words cap = {"prlimit", fmt::format("--data={}", memory_mib * base::MiB), "--cpu=30", "--"};
-        const Words runner = is_capped ? cap : Words{"env"};
+        const Words runner = under_sanitizer ? Words{"env"} : cap;  // it maps terabytes, and takes its time
         command.insert(command.begin(), runner.begin(), runner.end());
         return cluster.spawn(command).finish();
     }

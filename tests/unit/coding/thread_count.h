@@ -4,15 +4,14 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "tests/support/sanitizers.h"
+
 namespace ckpt::coding {
 
 inline std::ptrdiff_t threads_in_process() {
     const std::ptrdiff_t all = std::distance(std::filesystem::directory_iterator("/proc/self/task"), {});
-#if defined(__SANITIZE_THREAD__)
-    return std::max<std::ptrdiff_t>(all - 1, 1);  // TSan adds one of its own to a second thread, and after a fork
-#else
-    return all;
-#endif
+    // TSan adds one of its own to a second thread, and after a fork.
+    return tests::under_tsan ? std::max<std::ptrdiff_t>(all - 1, 1) : all;
 }
 
 }  // namespace ckpt::coding
