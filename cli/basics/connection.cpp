@@ -12,6 +12,8 @@ base::Path own_program() {
 
 namespace {
 
+constexpr base::Duration brief_patience = 2s;
+
 store::ClientConfig configure(const GlobalOptions& global, const std::optional<SettingFlags>& flags,
                               const std::optional<launch::RankEnvironment>& rank) {
     store::ClientConfig config = rank ? store::config_for_rank({rank->identity, rank->launcher})
@@ -25,7 +27,7 @@ store::ClientConfig configure(const GlobalOptions& global, const std::optional<S
 Connection::Connection(const GlobalOptions& global, const std::optional<SettingFlags>& flags,
                        const std::optional<launch::RankEnvironment>& rank)
     : config_(configure(global, flags, rank)),
-      session_(config_.access, config_.settings.patience.value_or(2s),
+      session_(config_.access, config_.settings.patience.value_or(brief_patience),
                flags ? config_.settings.load_key() : std::nullopt, config_.settings.transfer) {}
 
 std::vector<base::Path> Connection::own_folders() const {
@@ -35,6 +37,10 @@ std::vector<base::Path> Connection::own_folders() const {
 
 void Connection::warn_if_embedded() const {
     if (is_embedded()) config_.embedded->warn();
+}
+
+void Connection::wait_for_manager_briefly() {
+    wait_for_manager_up_to(brief_patience);
 }
 
 void Connection::throw_on_interrupt(int except) {

@@ -16,6 +16,9 @@ struct Interrupted {
 
 base::Path own_program();
 
+// How long a command that is storing something waits for a manager that has gone away.
+constexpr base::Duration restart_patience = std::chrono::seconds(60);
+
 class Connection {
 public:
     // The flags beat the environment and the config. Only a command that takes them needs the data key.
@@ -35,6 +38,8 @@ public:
     void wait_for_manager_up_to(base::Duration patience) {
         session_.set_patience(settings().patience.value_or(patience));
     }
+    // As at the start.
+    void wait_for_manager_briefly();
     void throw_on_interrupt(int except = 0);
     void stop_throwing_on_interrupt() { signals_.reset(); }
 

@@ -39,7 +39,7 @@ NewVersion::NewVersion(const GlobalOptions& global, std::string job, const Setti
     connection_.throw_on_interrupt();
     store::check_for_peers(connection_.session(), connection_.settings().remote);
     key_.attempt = connection_.session().claim(key_.job, 0).attempt;
-    connection_.wait_for_manager_up_to(std::chrono::seconds(60));
+    connection_.wait_for_manager_up_to(restart_patience);
 }
 
 void NewVersion::warn_once(const std::string& warning) {

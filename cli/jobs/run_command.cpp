@@ -24,6 +24,7 @@ using Jobs = std::vector<schemas::SubmitJob>;
 
 // Last first, so that no waiting task starts in the slot that a stopped one leaves. Returns how many had finished.
 std::size_t stop_all(Connection& connection, std::span<const schemas::SubmitJob> jobs, const std::string& name) {
+    connection.wait_for_manager_briefly();
     std::size_t finished = 0;
     try {
         for (auto job = jobs.rbegin(); job != jobs.rend(); ++job) {
@@ -44,6 +45,7 @@ std::size_t stop_all(Connection& connection, std::span<const schemas::SubmitJob>
 // Returns the cursor at which its output starts.
 std::uint64_t submit(Connection& connection, const schemas::SubmitJob& job) {
     const schemas::SubmitJob::Reply reply = connection.ask(job);
+    connection.wait_for_manager_up_to(restart_patience);
     if (!job.spec.launcher.empty() && !reply.knows_launchers)
         base::fail(base::Code::failed, "the manager is of a release without --launcher; ask the admin to upgrade it");
     return reply.cursor;
@@ -132,6 +134,7 @@ int run_job(const GlobalOptions& global, const RunOptions& options) {
     if (plan.launcher()) agent.emplace(connection.session(), *plan.launcher(), jobs[0]);
     try {
         for (const schemas::SubmitJob& job : jobs) cursors.push_back(submit(connection, job));
+        connection.wait_for_manager_briefly();  // from here on an outage is reported, and outlasted
         const SignalRelay relay(connection, jobs);
         if (!options.detach)
             return is_sweep ? follow_sweep(connection, jobs, cursors, finished_earlier)

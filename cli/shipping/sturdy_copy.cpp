@@ -56,6 +56,7 @@ void store_sturdily(Connection& connection, const std::string& name, const std::
 
     store::Session& session = connection.session();
     schemas::SaveKey key{name, session.claim(name, 0).attempt, 1};
+    connection.wait_for_manager_up_to(restart_patience);
     for (std::size_t width = widest;; --width, ++key.sequence) {
         const std::vector<schemas::NodeSummary> nodes = wait_for_usable_node(connection, size_bytes);
         width = std::min(width, count_usable(nodes, size_bytes));

@@ -1,5 +1,6 @@
 // Programs, inputs and outputs travel through the store, for single jobs and for sweeps.
 #include <csignal>
+#include <thread>
 
 #include "tests/cluster/harness/local_cluster.h"
 #include "tests/cluster/harness/outcomes.h"
@@ -52,6 +53,19 @@ TEST(Shipping, GoesOnWithFewerNodesWhenOneIsLostOnTheWay) {
     cluster.kill("node-2");
     EXPECT_TRUE(prints(run.finish(), "ran\n", {"on only 2 nodes"}));
     await("both tries to be freed", [&] { return cluster.fragments("node-0").empty(); });
+}
+
+TEST(Shipping, OutlastsARestartOfTheManager) {
+    const LocalCluster cluster(3);
+    write_script(cluster, "job.sh", "echo ran");
+    cluster.freeze("node-2");
+    Command run = cluster.start({"run", "./job.sh"});
+    await("the first fragments", [&] { return !cluster.fragments("node-0").empty(); });
+    cluster.kill("manager");
+    cluster.thaw("node-2");
+    std::this_thread::sleep_for(std::chrono::seconds(4));  // longer than a command waits for a first answer
+    cluster.up();
+    EXPECT_TRUE(prints(run.finish(), "ran\n"));
 }
 
 TEST(Shipping, CountsTheNodesOfOneDomainOnce) {
