@@ -54,6 +54,11 @@ bool Solver::tend(bool again) {
 }
 
 void Solver::check(const Outcome& run) {
+    // One that began while the manager was down has promised nothing.
+    if (run.status == 4 && run.out.empty() && run.err.starts_with("ckpt: error: cannot reach the manager")) {
+        ++site_.counts["jobs refused while the manager was down"];
+        return;
+    }
     require(run.status == 0 && base::last_line(run.out) == result_, "a job did not end with '" + result_ + "'", run);
     ++site_.counts["jobs with the right result"];
     std::istringstream lines(run.out);
