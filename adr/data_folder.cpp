@@ -169,7 +169,7 @@ Usage DataFolder::usage() const {
     const std::lock_guard lock(mutex_);
     const std::uint64_t over =
         std::max(minus(used_bytes_, limits_.quota_bytes), minus(limits_.min_free_bytes, disk_free_bytes_));
-    return {id_, used_bytes_, free_bytes(), std::min(over, used_bytes_)};
+    return {id_, used_bytes_, free_bytes(), std::min(over, used_bytes_), limits_.quota_bytes};
 }
 
 void DataFolder::set_limits(SpaceLimits limits) {

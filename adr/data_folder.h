@@ -22,6 +22,7 @@ struct Usage {
     std::uint64_t used_bytes = 0;
     std::uint64_t free_bytes = 0;
     std::uint64_t excess_bytes = 0;  // what would have to go for the limits to hold
+    std::uint64_t quota_bytes = 0;
 };
 
 // Safe to use from several threads. Only usage(), set_limits(), has() and size_of() never wait for the disk.

@@ -63,7 +63,8 @@ void Reporter::send_heartbeat() {
                                      .excess_bytes = usage.excess_bytes,
                                      .labels = config_.labels,
                                      .version = base::version(),
-                                     .ranks_share_user = config_.ranks_share_user && config_.slots > 0};
+                                     .ranks_share_user = config_.ranks_share_user && config_.slots > 0,
+                                     .only_computes = usage.quota_bytes == 0};
     awaiting_heartbeat_ = true;
     heartbeat_sent_ = base::now();
     heartbeat_ =

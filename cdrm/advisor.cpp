@@ -19,7 +19,7 @@ constexpr unsigned ranks_per_step = 16;
 std::size_t count_idle_domains(std::span<const Node* const> nodes) {
     std::vector<const Node*> idle;
     for (const Node* node : nodes) {
-        if (node->state == schemas::NodeState::idle) idle.push_back(node);
+        if (node->state == schemas::NodeState::idle && node->is_for_storage()) idle.push_back(node);
     }
     keep_first_domains(idle, 32);
     return count_domains(idle);

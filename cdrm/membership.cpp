@@ -51,7 +51,8 @@ void Membership::on_heartbeat(const std::string& name, const schemas::NodeReport
     }
     if (node.report.boot != report.boot || node.report.address != report.address) node.answers = false;
     const schemas::NodeReport& last = node.report;
-    if (node.is_online() && (last.boot != report.boot || last.store != report.store || last.slots != report.slots)) {
+    if (node.is_online() && (last.boot != report.boot || last.store != report.store || last.slots != report.slots ||
+                             last.only_computes != report.only_computes)) {
         changes_.insert(name);
     }
     node.report = report;

@@ -36,6 +36,8 @@ struct Node {
     base::Time clone_heard{};
 
     bool is_online() const { return state != schemas::NodeState::offline; }
+    // Whatever its state and its room.
+    bool is_for_storage() const { return !report.boot.empty() && !report.only_computes; }
 };
 
 // A node is online while its heartbeats arrive and its address answers.
@@ -69,7 +71,7 @@ public:
     // The online node that has this store now, or null.
     const Node* holder_of(const base::StoreId& store) const;
 
-    // The nodes whose state, boot or store has changed since the last call.
+    // The nodes whose state, boot, store or offer has changed since the last call.
     std::set<std::string> take_changes() { return std::exchange(changes_, {}); }
 
 private:

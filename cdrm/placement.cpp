@@ -15,11 +15,11 @@ namespace {
 
 using segment::exclusive_kind;
 
-// From the nodes that the cluster has, not those that are up: an outage must never lower the parity.
+// From the nodes that are there to store, not those that are up or have room: an outage must never lower the parity.
 coding::Scheme automatic_scheme(std::span<const Node* const> nodes) {
     std::set<std::string> domains;
     for (const Node* node : nodes) {
-        if (!node->report.boot.empty()) domains.insert(domain_of(*node, exclusive_kind));
+        if (node->is_for_storage()) domains.insert(domain_of(*node, exclusive_kind));
     }
     const auto width = static_cast<unsigned>(std::clamp<std::size_t>(domains.size(), 1, 10));
     if (width <= 3) return {coding::CodeId::replica, 1, width - 1};
@@ -34,6 +34,7 @@ std::uint64_t room_for(const PlacementRequest& request, const coding::Scheme& sc
 const char* obstacle(const Node& node, const PlacementRequest& request, std::uint64_t room_bytes) {
     if (node.state != schemas::NodeState::idle) return name_of(node.state);
     if (std::ranges::count(request.avoid, node.report.store) > 0) return "failed";
+    if (node.report.only_computes) return "only computes";
     if (node.report.free_bytes < room_bytes) return "full";
     return nullptr;
 }

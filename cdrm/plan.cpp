@@ -65,9 +65,10 @@ schemas::PlanSchemes::Reply plan_schemes(const schemas::PlanSchemes& request, Sa
     check(request);
     if (request.has_target) outlook.target = request.target;
     const std::vector<const Node*> ranked = rank_nodes({.job = saver.job, .job_nodes = saver.job_nodes}, outlook.nodes);
+    const auto may_store = [](const Node* node) { return !node->report.only_computes; };
     schemas::PlanSchemes::Reply reply{
         .target = outlook.target,
-        .nodes = static_cast<std::uint32_t>(outlook.nodes.size()),
+        .nodes = static_cast<std::uint32_t>(std::ranges::count_if(outlook.nodes, may_store)),
         .idle_nodes = static_cast<std::uint32_t>(ranked.size()),
         .watched_hours = outlook.forecast.watched_hours,
         .wave_hours = outlook.forecast.wave_hours,

@@ -114,11 +114,11 @@ private:
 
 DomainRisks domain_risks(std::span<const Node* const> nodes, double risk) {
     DomainRisks risks{};
-    const auto has_reported = [](const Node* node) { return !node->report.boot.empty(); };
-    const auto first = std::ranges::find_if(nodes, has_reported);
+    const auto first = std::ranges::find_if(nodes, &Node::is_for_storage);
     for (std::size_t kind = 0; kind < risks.size() && first != nodes.end(); ++kind) {
         const auto is_elsewhere = [&](const Node* node) {
-            return has_reported(node) && label_of(*node, spread_kinds[kind]) != label_of(**first, spread_kinds[kind]);
+            return node->is_for_storage() &&
+                   label_of(*node, spread_kinds[kind]) != label_of(**first, spread_kinds[kind]);
         };
         if (std::ranges::any_of(nodes, is_elsewhere)) risks[kind] = risk;
     }

@@ -95,6 +95,13 @@ void Saves::renew(const schemas::RenewLease& request, Leases::Liveness alive) {
 }
 
 bool Saves::may_reuse(const schemas::ReuseSegments& request, const StoredSegment& segment) {
+    // Where no other node can take the fragment over, its holder gets the space back only as the segment falls out of
+    // use.
+    const auto is_unwelcome = [&](const base::StoreId& store) {
+        const Node* holder = nodes_.membership().holder_of(store);
+        return holder != nullptr && holder->report.only_computes;
+    };
+    if (std::ranges::any_of(segment.record.stores, is_unwelcome)) return false;
     if (coding::is_automatic(request.scheme)) return advisor_.may_reuse(request.save, segment);
     const coding::Scheme wanted = coding::parse_scheme(request.scheme);
     return coding::has_code_of(segment::to_scheme(segment.record.shape.code), wanted) &&

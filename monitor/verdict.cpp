@@ -127,13 +127,16 @@ std::vector<std::string> notes_on(const ClusterStatus& status) {
         if (has_other_version(node, status)) other_version.push_back(node.name);
     }
     const Capacity capacity = capacity_of(status.nodes);
-    const auto idle = std::ranges::count(status.nodes, NodeState::idle, &NodeSummary::state);
-    if (idle > 0 && idle < 3 && status.nodes.size() >= 3)
+    const auto stores = [](const NodeSummary& node) { return !node.report.only_computes; };
+    const auto idle = std::ranges::count_if(
+        status.nodes, [&](const NodeSummary& node) { return stores(node) && node.state == NodeState::idle; });
+    if (idle > 0 && idle < 3 && std::ranges::count_if(status.nodes, stores) >= 3)
         notes.push_back(
             fmt::format("New saves may fail: the default scheme needs three idle nodes, and has {}.", idle));
     if (idle == 0) {
-        notes.emplace_back(status.nodes.empty() ? "There is no node yet: `ckpt invite --role node` admits one."
-                                                : "No node is idle, so saves and repairs have nowhere to go.");
+        notes.emplace_back(status.nodes.empty()
+                               ? "There is no node yet: `ckpt invite --role node` admits one."
+                               : "No node that stores is idle, so saves and repairs have nowhere to go.");
     } else if (capacity.free_bytes < capacity.used_bytes / 9) {
         notes.emplace_back("The nodes are more than 90% full: add some, raise their quotas, or `ckpt rm` old jobs.");
     }

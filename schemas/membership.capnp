@@ -28,6 +28,7 @@ struct NodeReport {
   labels @11 :List(DomainLabel);  # At most one of each kind.
   version @12 :Text;
   ranksShareUser @13 :Bool;  # It offers slots, but cannot run ranks as another user than its own.
+  onlyComputes @14 :Bool;  # Its quota is 0.
 }
 
 struct Heartbeat {

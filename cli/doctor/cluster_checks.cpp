@@ -183,8 +183,8 @@ void ClusterChecks::check_own_node(const Setup& setup, const std::optional<net::
 
 void ClusterChecks::check_nodes(const Setup& setup, const net::Identity& identity, const Contact& manager,
                                 Findings& found) {
-    if (const auto surveyed = node_counts_.find(setup.manager->key); surveyed != node_counts_.end()) {
-        if (!coding::is_automatic(setup.scheme) && surveyed->second > 0)
+    if (const auto surveyed = sizes_.find(setup.manager->key); surveyed != sizes_.end()) {
+        if (!coding::is_automatic(setup.scheme) && surveyed->second.storing > 0)
             judge_size(surveyed->second, setup.scheme, found);
         return;
     }
@@ -200,8 +200,8 @@ void ClusterChecks::check_nodes(const Setup& setup, const net::Identity& identit
     }
     std::vector<schemas::NodeSummary>& nodes = listed.value().nodes;
     std::ranges::sort(nodes, in_natural_order, &schemas::NodeSummary::name);
-    const std::size_t storing = std::ranges::count_if(nodes, can_store);
-    node_counts_[setup.manager->key] = storing;
+    const ClusterSize size = size_of(nodes);
+    sizes_[setup.manager->key] = size;
     if (std::ranges::any_of(nodes, [](const auto& node) { return node.key.empty(); })) {
         return found.push_back({Level::skipped, "nodes", "", "the manager's release does not give the nodes' keys",
                                 "Upgrade the manager"});
@@ -217,7 +217,7 @@ void ClusterChecks::check_nodes(const Setup& setup, const net::Identity& identit
     for (const schemas::NodeSummary& node : nodes)
         cluster.nodes.push_back({node, node.report.address.empty() ? std::nullopt : std::optional(*contact++)});
     judge_nodes(cluster, found);
-    judge_size(storing, setup.scheme, found);
+    judge_size(size, setup.scheme, found);
 }
 
 }  // namespace ckpt::cli::doctor

@@ -23,7 +23,7 @@ private:
     void check_nodes(const Setup& setup, const net::Identity& identity, const Contact& manager, Findings& found);
 
     base::Duration timeout_;
-    std::map<base::PublicKey, std::size_t> node_counts_;  // of the clusters that an earlier config has surveyed
+    std::map<base::PublicKey, ClusterSize> sizes_;  // of the clusters that an earlier config has surveyed
 };
 
 }  // namespace ckpt::cli::doctor

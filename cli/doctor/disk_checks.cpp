@@ -116,7 +116,9 @@ void judge_node_disk(const DiskFacts& data, const adr::SpaceLimits& limits, std:
     }
     if (!judge_data_folder(data, on_network, found)) return;
 
-    const bool is_full = data.free_bytes <= limits.min_free_bytes;
+    // A quota of 0 is a machine that only computes.
+    const std::uint64_t quota = limits.quota_bytes;
+    const bool is_full = quota > 0 && data.free_bytes <= limits.min_free_bytes;
     found.push_back(
         about(data, is_full ? Level::fault : Level::ok, "space",
               fmt::format("has {} free, and min_free is {}{}", format_size(data.free_bytes),
@@ -126,8 +128,6 @@ void judge_node_disk(const DiskFacts& data, const adr::SpaceLimits& limits, std:
         return found.push_back(
             about(data, Level::skipped, "quota", "cannot be listed", "Run this as the daemon's user, or with sudo"));
 
-    // A quota of 0 is a machine that only computes.
-    const std::uint64_t quota = limits.quota_bytes;
     const Level level = *stored_bytes > quota            ? Level::fault
                         : *stored_bytes > quota / 10 * 9 ? Level::warning
                                                          : Level::ok;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "cli/basics/domain_count.h"
 #include "common/base/result.h"
 #include "common/base/text.h"
 #include "common/coding/scheme.h"
@@ -62,7 +63,7 @@ void warn_of(const NodeView& node, const std::string& manager_version, Findings&
         warn("version", fmt::format("it runs {}, and the manager {}", shown(report.version), shown(manager_version)),
              "Install the same release on both, and restart the one that changes");
     }
-    if (report.free_bytes == 0 && summary.state != NodeState::draining)
+    if (report.free_bytes == 0 && !report.only_computes && summary.state != NodeState::draining)
         warn("space", "it has no room for fragments", "Run `ckpt doctor` on it, which tells its disk from its quota");
     if (report.ranks_share_user) {
         warn("ranks", "it runs ranks as its own user, so they can read its key and its fragments",
@@ -94,17 +95,30 @@ void judge_nodes(const ClusterView& cluster, Findings& found) {
     }
 }
 
-bool can_store(const schemas::NodeSummary& node) {
-    return node.state == NodeState::offline || node.report.free_bytes > 0 || node.report.used_bytes > 0;
+ClusterSize size_of(const std::vector<schemas::NodeSummary>& nodes) {
+    const auto can_store = [](const schemas::NodeSummary& node) {
+        const schemas::NodeReport& report = node.report;
+        return !report.only_computes &&
+               (node.state == NodeState::offline || report.free_bytes > 0 || report.used_bytes > 0);
+    };
+    return {count_storage_domains(nodes), count_domains(nodes, can_store)};
 }
 
-void judge_size(std::size_t nodes, const std::string& scheme, Findings& found) {
+void judge_size(const ClusterSize& size, const std::string& scheme, Findings& found) {
+    const std::size_t nodes = size.storing;
     const std::string add = "run `ckpt invite --role node` as an admin, and `ckpt join TOKEN` on each machine";
     if (nodes == 0)
         return found.push_back(
             {Level::fault, "nodes", "", "the cluster has no nodes that can store", "To add some, " + add});
     if (coding::is_automatic(scheme)) {
         if (nodes >= 3) return;
+        if (nodes < size.counted) {
+            return found.push_back(
+                {Level::fault, "scheme", "auto",
+                 fmt::format("auto takes {} nodes here and the cluster has {} that can store, so saves fail",
+                             std::min<std::size_t>(size.counted, 3), nodes),
+                 "Make room on the nodes that have none, or set their `quota` to 0 so that they only compute"});
+        }
         return found.push_back({Level::warning, "scheme", "auto",
                                 fmt::format("with {} that can store, a checkpoint cannot survive the loss of two",
                                             base::counted(nodes, "node")),

@@ -22,11 +22,16 @@ struct ClusterView {
 // Healthy nodes share one finding.
 void judge_nodes(const ClusterView& cluster, Findings& found);
 
-// False for a machine that only computes. One that is offline is given the benefit of the doubt.
-bool can_store(const schemas::NodeSummary& node);
+// In failure domains, and without the machines that only compute.
+struct ClusterSize {
+    std::size_t counted = 0;  // by `auto`, as it sets the parity
+    std::size_t storing =
+        0;  // not those that are empty and have no room; an offline node gets the benefit of the doubt
+};
+ClusterSize size_of(const std::vector<schemas::NodeSummary>& nodes);
 
 // Whether there are nodes enough for the scheme that this config's saves use. Says nothing if so.
-void judge_size(std::size_t nodes, const std::string& scheme, Findings& found);
+void judge_size(const ClusterSize& size, const std::string& scheme, Findings& found);
 
 // Of "host:port". False for any other text, which a node may have reported.
 bool has_loopback_host(const std::string& address);

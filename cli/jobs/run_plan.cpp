@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "cli/basics/domain_count.h"
 #include "cli/jobs/sweep_file.h"
 #include "common/base/digest.h"
 #include "common/base/job_names.h"
@@ -50,11 +51,12 @@ void require_enough_nodes(Connection& connection) {
     const std::string& scheme = connection.settings().scheme;
     if (coding::is_automatic(scheme)) return;
     const std::size_t needed = coding::parse_scheme(scheme).tolerance() + 1;
-    const std::size_t members = connection.ask(schemas::ListNodes{.even_unsettled = true}).nodes.size();
-    if (members < needed) {
+    const std::size_t domains = count_storage_domains(connection.ask(schemas::ListNodes{.even_unsettled = true}).nodes);
+    if (domains < needed) {
         base::fail(base::Code::unavailable,
-                   "{} needs at least {} nodes, and this cluster has {}; leave --scheme out, or add nodes", scheme,
-                   needed, members);
+                   "{} needs at least {} nodes that store, in separate domains, and this cluster has {}; leave "
+                   "--scheme out, or add nodes",
+                   scheme, needed, domains);
     }
 }
 

@@ -1,8 +1,8 @@
 #include "cli/shipping/sturdy_copy.h"
 
 #include <algorithm>
-#include <set>
 
+#include "cli/basics/domain_count.h"
 #include "cli/output/progress_bar.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
@@ -20,12 +20,9 @@ std::string scheme_for(std::size_t width, std::uint64_t size_bytes) {
     return fmt::format("ida:{}+{}", data, width - data);
 }
 
-// A segment takes at most one node of a domain.
 std::size_t count_usable(const std::vector<schemas::NodeSummary>& nodes, std::uint64_t size_bytes) {
-    std::set<std::string> domains;
-    return std::ranges::count_if(nodes, [&](const schemas::NodeSummary& node) {
-        return node.state == schemas::NodeState::idle && node.report.free_bytes > size_bytes + base::MiB &&
-               (node.report.domain.empty() || domains.insert(node.report.domain).second);
+    return count_domains(nodes, [&](const schemas::NodeSummary& node) {
+        return node.state == schemas::NodeState::idle && node.report.free_bytes > size_bytes + base::MiB;
     });
 }
 
@@ -67,7 +64,8 @@ void store_sturdily(Connection& connection, const std::string& name, const std::
             session.lease().give_up_save(key.sequence, error.what());
             continue;
         }
-        if (width < std::min<std::size_t>(nodes.size(), 3)) {
+        const auto may_store = [](const schemas::NodeSummary& node) { return !node.report.only_computes; };
+        if (width < std::min<std::size_t>(std::ranges::count_if(nodes, may_store), 3)) {
             base::log_warning(
                 "the program and its inputs are on only {}; should a restart have to wait for them, "
                 "stop the job and run it again",

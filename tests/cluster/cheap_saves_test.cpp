@@ -42,6 +42,19 @@ TEST(Incremental, SendsEverythingAgainWhenOldSegmentsLackTheRedundancy) {
     EXPECT_EQ(cluster.newest("job")["can_lose"].number(), 2);
 }
 
+TEST(Incremental, LeavesANodeWhoseQuotaHasBecomeZero) {
+    const LocalCluster cluster(3);
+    const std::string bytes = random_bytes(MiB);
+    sent_by_put(cluster, bytes);
+    ASSERT_FALSE(cluster.fragments("node-0").empty());
+    cluster.reconfigure("node-0", "\"100GiB\"", "0");
+    EXPECT_GT(sent_by_put(cluster, bytes), MiB);
+    EXPECT_LT(sent_by_put(cluster, bytes), MiB / 10);
+    await("its fragments to go", [&] { return cluster.fragments("node-0").empty(); });
+    cluster.kill("node-1");
+    EXPECT_TRUE(cluster.get("job") == bytes);
+}
+
 TEST(Sparse, FilesAboveFourGiBCostOnlyTheirDataAndStaySparse) {
     const Workplace place;
     constexpr std::uint64_t size_bytes = 6 * base::GiB + 3;

@@ -105,6 +105,8 @@ TEST(Run, StartsAfreshUnderTheNameOfAFinishedJob) {
 TEST(Run, RefusesASchemeThatTheClusterIsTooSmallFor) {
     const LocalCluster cluster(2);
     EXPECT_TRUE(exits(cluster.ckpt({"run", "--scheme", "ida:8+2", "true"}), 4, {"at least 3 nodes"}));
+    cluster.reconfigure("node-0", "\"100GiB\"", "0");
+    EXPECT_TRUE(exits(cluster.ckpt({"run", "--scheme", "replica:2", "true"}), 4, {"this cluster has 1"}));
 }
 
 TEST(DetachedJob, IsListedLoggedCancelledAndResumed) {

@@ -68,6 +68,15 @@ TEST(Shipping, OutlastsARestartOfTheManager) {
     EXPECT_TRUE(prints(run.finish(), "ran\n"));
 }
 
+TEST(Shipping, DoesNotMissANodeThatOnlyComputes) {
+    const LocalCluster cluster(3);
+    cluster.reconfigure("node-0", "\"100GiB\"", "0");
+    write_script(cluster, "job.sh", "echo ran");
+    const Outcome run = cluster.ckpt({"run", "./job.sh"});
+    EXPECT_TRUE(prints(run, "ran\n"));
+    EXPECT_EQ(occurrences(run.err, "on only"), 0) << run;
+}
+
 TEST(Shipping, CountsTheNodesOfOneDomainOnce) {
     const LocalCluster cluster(3);
     for (const char* node : {"node-0", "node-1"}) cluster.reconfigure(node, "[node]\n", "[node]\ndomain = 'desk'\n");

@@ -185,11 +185,20 @@ TEST(Doctor, ChecksAClientsSettingsAgainstTheCluster) {
     EXPECT_TRUE(found.has_only_fault("config", {"CKPT_EVERY", "did you mean never?"}));
 }
 
-TEST(Doctor, DoesNotCountANodeThatOnlyComputesTowardsTheScheme) {
+TEST(Doctor, FindsAFaultWhenTooFewNodesCanStoreButNotForOneThatOnlyComputes) {
     const LocalCluster cluster(3);
     EXPECT_FALSE(Diagnosis(cluster, client).has("warning", "scheme"));
+    cluster.reconfigure("node-0", "64MiB", "9000TB");
+    EXPECT_TRUE(Diagnosis(cluster, client).has_only_fault("scheme", {"has 2 that can store", "`quota` to 0"}));
+    EXPECT_TRUE(exits(cluster.ckpt({"put", "job", "-"}, "bytes"), 4, {"node-0 full"}));
+
     cluster.reconfigure("node-0", "\"100GiB\"", "0");
-    EXPECT_TRUE(Diagnosis(cluster, client).has("warning", "scheme", {"with 2 nodes that can store"}));
+    const Diagnosis found(cluster, client);
+    EXPECT_TRUE(found.has_faults(0));
+    EXPECT_TRUE(found.has("warning", "scheme", {"with 2 nodes that can store"}));
+    EXPECT_FALSE(found.has("warning", "space", {"node-0"}));
+    EXPECT_TRUE(Diagnosis(cluster, node).has_faults(0));
+    EXPECT_TRUE(exits(cluster.ckpt({"put", "job", "-"}, "bytes"), 0));
 }
 
 TEST(Doctor, TellsAFrozenManagerFromOneThatIsDown) {

@@ -212,6 +212,17 @@ TEST_F(Placing, DoesNotLetAnOutageLowerTheAutomaticParity) {
     EXPECT_THAT([&] { place(); }, tests::fails_with(base::Code::unavailable, "3 usable nodes"));
 }
 
+TEST_F(Placing, SetsTheAutomaticParityByTheNodesThatAreThereToStore) {
+    have_nodes(3);
+    request.scheme = "auto";
+    nodes["n0"].report.free_bytes = 0;
+    EXPECT_THAT([&] { place(); }, tests::fails_with(base::Code::unavailable, "n0 full"));
+    nodes["n0"].report.only_computes = true;
+    EXPECT_EQ(to_string(place().scheme), "replica:2");
+    request.scheme = "replica:3";
+    EXPECT_THAT([&] { place(); }, tests::fails_with(base::Code::unavailable, "n0 only computes"));
+}
+
 TEST_F(Placing, GivesASlowNodesPlaceToASpareIfThereIsOne) {
     have_nodes(5);
     request.slow = {nodes["n2"].report.store};

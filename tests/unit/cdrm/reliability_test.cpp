@@ -56,6 +56,14 @@ TEST(Reliability, CountsARoomThatIsFatalToEveryGroupOnce) {
     EXPECT_NEAR(chance_of_loss(groups, 1, uniform_forecast(0), domain_risks(cluster.list, 0.1)), 1 - 0.9 * 0.9, 1e-12);
 }
 
+TEST(Reliability, IgnoresARoomThatHasEveryNodeThatStores) {
+    MadeUpNodes cluster(5);
+    for (unsigned i = 1; i < 5; ++i) cluster.nodes[i].report.labels.push_back({"room", "a"});
+    EXPECT_NE(domain_risks(cluster.list, 0.1), DomainRisks{});
+    cluster.nodes[0].report.only_computes = true;
+    EXPECT_EQ(domain_risks(cluster.list, 0.1), DomainRisks{});
+}
+
 TEST(Chances, AreReadAsPeopleTypeThemAndNeverRoundedUp) {
     for (const char* text : {"99.9%", " 99.9 % ", "0.999", "9.99e-1"}) EXPECT_DOUBLE_EQ(parse_chance(text), 0.999);
     for (const char* text : {"", "%", "99.9", "101%", "-1%", "nan", "0,5", "high"})

@@ -102,6 +102,17 @@ TEST(Verdict, IsNeverSafeForLackOfKnowledge) {
     EXPECT_EQ(judge(status).safety, Safety::unknown);
 }
 
+TEST(Verdict, NotesTooFewIdleNodesAmongThoseThatStore) {
+    ClusterStatus status = cluster_of(4, {});
+    const auto warns = [&] {
+        return count_in(base::join(text_of(status, cli::Detail::brief), "\n"), "saves may fail");
+    };
+    status.nodes[0].state = schemas::NodeState::busy;
+    EXPECT_EQ(warns(), 0);
+    status.nodes[1].report.only_computes = true;
+    EXPECT_EQ(warns(), 1);
+}
+
 TEST(Verdict, NotesOtherVersionsAndSharedUsersButNotOnOneMachine) {
     ClusterStatus status = cluster_of(3, {});
     status.nodes[1].report.version = "0.9";

@@ -1,0 +1,26 @@
+// How wide a segment can be on some of a cluster's nodes: it takes at most one node of a `domain`.
+#pragma once
+
+#include <algorithm>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "schemas/membership.h"
+
+namespace ckpt::cli {
+
+template <typename Predicate>
+std::size_t count_domains(const std::vector<schemas::NodeSummary>& nodes, const Predicate& counts) {
+    std::set<std::string> domains;
+    return std::ranges::count_if(nodes, [&](const schemas::NodeSummary& node) {
+        return counts(node) && (node.report.domain.empty() || domains.insert(node.report.domain).second);
+    });
+}
+
+// Whatever their state and their room.
+inline std::size_t count_storage_domains(const std::vector<schemas::NodeSummary>& nodes) {
+    return count_domains(nodes, [](const schemas::NodeSummary& node) { return !node.report.only_computes; });
+}
+
+}  // namespace ckpt::cli
