@@ -19,8 +19,8 @@ std::size_t count_domains(const std::vector<schemas::NodeSummary>& nodes, const 
 }
 
 // Whatever their state and their room.
-inline std::size_t count_storage_domains(const std::vector<schemas::NodeSummary>& nodes) {
-    return count_domains(nodes, [](const schemas::NodeSummary& node) { return !node.report.only_computes; });
+inline bool is_for_storage(const schemas::NodeSummary& node) {
+    return !node.report.only_computes;
 }
 
 }  // namespace ckpt::cli

@@ -98,10 +98,10 @@ void judge_nodes(const ClusterView& cluster, Findings& found) {
 ClusterSize size_of(const std::vector<schemas::NodeSummary>& nodes) {
     const auto can_store = [](const schemas::NodeSummary& node) {
         const schemas::NodeReport& report = node.report;
-        return !report.only_computes &&
+        return is_for_storage(node) &&
                (node.state == NodeState::offline || report.free_bytes > 0 || report.used_bytes > 0);
     };
-    return {count_storage_domains(nodes), count_domains(nodes, can_store)};
+    return {count_domains(nodes, is_for_storage), count_domains(nodes, can_store)};
 }
 
 void judge_size(const ClusterSize& size, const std::string& scheme, Findings& found) {

@@ -25,8 +25,7 @@ void judge_nodes(const ClusterView& cluster, Findings& found);
 // In failure domains, and without the machines that only compute.
 struct ClusterSize {
     std::size_t counted = 0;  // by `auto`, as it sets the parity
-    std::size_t storing =
-        0;  // not those that are empty and have no room; an offline node gets the benefit of the doubt
+    std::size_t storing = 0;  // not those that are online, empty and without room
 };
 ClusterSize size_of(const std::vector<schemas::NodeSummary>& nodes);
 

@@ -51,7 +51,8 @@ void require_enough_nodes(Connection& connection) {
     const std::string& scheme = connection.settings().scheme;
     if (coding::is_automatic(scheme)) return;
     const std::size_t needed = coding::parse_scheme(scheme).tolerance() + 1;
-    const std::size_t domains = count_storage_domains(connection.ask(schemas::ListNodes{.even_unsettled = true}).nodes);
+    const std::size_t domains =
+        count_domains(connection.ask(schemas::ListNodes{.even_unsettled = true}).nodes, is_for_storage);
     if (domains < needed) {
         base::fail(base::Code::unavailable,
                    "{} needs at least {} nodes that store, in separate domains, and this cluster has {}; leave "

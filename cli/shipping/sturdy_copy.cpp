@@ -64,8 +64,7 @@ void store_sturdily(Connection& connection, const std::string& name, const std::
             session.lease().give_up_save(key.sequence, error.what());
             continue;
         }
-        const auto may_store = [](const schemas::NodeSummary& node) { return !node.report.only_computes; };
-        if (width < std::min<std::size_t>(std::ranges::count_if(nodes, may_store), 3)) {
+        if (width < std::min<std::size_t>(std::ranges::count_if(nodes, is_for_storage), 3)) {
             base::log_warning(
                 "the program and its inputs are on only {}; should a restart have to wait for them, "
                 "stop the job and run it again",
