@@ -94,7 +94,11 @@ bool Stocks::settle_second_copy(const base::StoreId& store, const FragmentId& fr
     std::erase_if(copies, [&](unsigned i) { return !held.contains(FragmentId(id, i)); });
     const auto is_there = [&](unsigned i) { return !segment->lost[i] && membership_.holder_of(stores[i]) != nullptr; };
     if (std::ranges::all_of(copies, is_there)) {
-        if (find(stores[index]) != nullptr) stock.garbage.fragments.insert(fragment);
+        if (find(stores[index]) != nullptr) {
+            stock.garbage.fragments.insert(fragment);
+        } else {
+            stock.awaited.insert(stores[index]);
+        }
         return false;
     }
     for (unsigned i = 0; i < stores.size(); ++i) {
@@ -138,6 +142,13 @@ void Stocks::supply_record(const Node& node, const CheckpointRow& checkpoint, co
     });
 }
 
+bool Stocks::is_outdated(const Stock& stock, const base::BootId& boot) const {
+    const auto has_reported_or_left = [&](const base::StoreId& store) {
+        return find(store) != nullptr || membership_.holder_of(store) == nullptr;
+    };
+    return stock.boot != boot || std::ranges::any_of(stock.awaited, has_reported_or_left);
+}
+
 // Forgets the orders that must have been carried out or lost by now. Returns whether one of those copies is wanted.
 bool Stocks::outlive_orders(const base::StoreId& store, base::Time now) {
     const auto doomed = doomed_.find(store);
@@ -154,7 +165,7 @@ bool Stocks::outlive_orders(const base::StoreId& store, base::Time now) {
 void Stocks::add_orders(const schemas::NodeReport& node, schemas::Heartbeat::Reply& reply, base::Time now) {
     const auto stock = stocks_.find(node.store);
     if (outlive_orders(node.store, now) && stock != stocks_.end()) stock->second.boot = {};
-    reply.send_inventory = stock == stocks_.end() || stock->second.boot != node.boot;
+    reply.send_inventory = stock == stocks_.end() || is_outdated(stock->second, node.boot);
     if (reply.send_inventory) return;
     const Garbage garbage = std::exchange(stock->second.garbage, {});
     reply.drop_segments.assign(garbage.segments.begin(), garbage.segments.end());

@@ -17,6 +17,8 @@ public:
         base::BootId boot{};  // that reported it
         std::set<base::CheckpointId> records{};
         Garbage garbage{};  // to go with the next heartbeat's reply
+        // Stores that had yet to report, and whose inventories decide what becomes of second copies here.
+        std::set<base::StoreId> awaited{};
 
         // From a catalog that was lost. They may lean on what looks like garbage, so beside them only what this manager
         // has placed since it started is freed.
@@ -59,6 +61,7 @@ private:
         bool is_missed = false;  // it would have been taken back
     };
 
+    bool is_outdated(const Stock& stock, const base::BootId& boot) const;
     bool outlive_orders(const base::StoreId& store, base::Time now);
     void keep_what_others_may_need(Garbage& garbage) const;
     void sort_out_unnamed(const schemas::ReportInventory& inventory, Stock& stock);

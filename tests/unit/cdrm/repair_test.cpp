@@ -87,26 +87,68 @@ TEST_F(Repairing, TakesBackAFragmentWhoseStoreHasLostItsId) {
     EXPECT_EQ(nodes["b"].fragments.size(), 1);
 }
 
-TEST_F(Repairing, TakesBackNoCopyThatItHasJustOrderedDropped) {
-    const schemas::SaveKey key = next_save();
-    const schemas::PlaceSegment::Reply placed = cdrm->saves.place({key, 0, "replica:1", 1000});
-    const std::string holder = placed.targets[0].node;
-    const std::string other = holder == "a" ? "b" : "a";
-    nodes[holder].fragments[placed.segment] = nodes[other].fragments[placed.segment] = 0;
-    const schemas::SegmentShape shape = segment::shape_for({}, 1000);
-    finish({key,
-            1,
-            {0, 1000, {placed.segment}},
-            {{placed.segment, shape, {base::Digest::random()}, {placed.targets[0].store}}}});
-    deliver_records();
+// The catalog has the only replica on `holder`, and does not know that `other` has a copy too.
+class SecondCopy : public ManagedCluster {
+protected:
+    SecondCopy() {
+        const schemas::SaveKey key = next_save();
+        const schemas::PlaceSegment::Reply placed = cdrm->saves.place({key, 0, "replica:1", 1000});
+        holder = placed.targets[0].node;
+        other = holder == "a" ? "b" : "a";
+        nodes[holder].fragments[placed.segment] = nodes[other].fragments[placed.segment] = 0;
+        const schemas::SegmentShape shape = segment::shape_for({}, 1000);
+        finish({key,
+                1,
+                {0, 1000, {placed.segment}},
+                {{placed.segment, shape, {base::Digest::random()}, {placed.targets[0].store}}}});
+        deliver_records();
+    }
 
+    // As when the manager has just started.
+    void report_it_before_the_holder_reports() {
+        cdrm->nodes.recount();
+        send_inventory(other);
+    }
+    schemas::CheckpointSummary checkpoint() { return cdrm->checkpoints.list("heat").at(0); }
+
+    std::string holder;
+    std::string other;
+};
+
+TEST_F(SecondCopy, IsNotTakenBackOnceItHasBeenOrderedDropped) {
     const schemas::ReportInventory with_the_copy = listing_of(other);
     cdrm->nodes.on_inventory(other, with_the_copy);
     pass(1s);
     ASSERT_THAT(nodes[other].fragments, IsEmpty());
     switch_off(holder);
     cdrm->nodes.on_inventory(other, with_the_copy);
-    EXPECT_THAT(cdrm->checkpoints.list("heat").at(0).nodes, ElementsAre(holder));
+    EXPECT_THAT(checkpoint().nodes, ElementsAre(holder));
+}
+
+TEST_F(SecondCopy, GoesAsSoonAsTheHolderHasReportedItsOwn) {
+    report_it_before_the_holder_reports();
+    const schemas::Heartbeat::Reply meanwhile = cdrm->nodes.on_heartbeat(other, nodes[other].report);
+    EXPECT_THAT(meanwhile.drop_fragments, IsEmpty());
+    EXPECT_FALSE(meanwhile.send_inventory);
+    pass(3s);
+    EXPECT_THAT(nodes[other].fragments, IsEmpty());
+    EXPECT_THAT(checkpoint().nodes, ElementsAre(holder));
+}
+
+TEST_F(SecondCopy, CountsAsSoonAsTheHolderHasReportedNone) {
+    nodes[holder].fragments.clear();
+    report_it_before_the_holder_reports();
+    pass(3s);
+    EXPECT_THAT(checkpoint().nodes, ElementsAre(other));
+    EXPECT_EQ(checkpoint().can_lose, 0);
+}
+
+TEST_F(SecondCopy, CountsAsSoonAsTheHolderHasGoneWithoutReporting) {
+    report_it_before_the_holder_reports();
+    switch_off(holder);
+    pass(2s);
+    EXPECT_THAT(checkpoint().nodes, ElementsAre(other));
+    EXPECT_EQ(checkpoint().can_lose, 0);
 }
 
 using Recovering = ManagedCluster;
