@@ -74,14 +74,15 @@ bool Stocks::reconcile_fragments(const Node& node, const schemas::ReportInventor
 
     bool adopted = false;
     for (const FragmentId& fragment : unclaimed)
-        adopted = settle_second_copy(inventory.store, fragment, unclaimed, stock) || adopted;
+        adopted = settle_second_copy(node, fragment, unclaimed, stock) || adopted;
     return adopted || !changed.empty();
 }
 
 // The fragment was rebuilt elsewhere while this store was away. This copy goes only if that one is there now, and
 // takes its place if it is not. Returns whether it did. The copies of one share, among those `held`, fare alike.
-bool Stocks::settle_second_copy(const base::StoreId& store, const FragmentId& fragment,
-                                const std::set<FragmentId>& held, Stock& stock) {
+bool Stocks::settle_second_copy(const Node& node, const FragmentId& fragment, const std::set<FragmentId>& held,
+                                Stock& stock) {
+    const base::StoreId& store = node.report.store;
     const base::SegmentId& id = fragment.first;
     const unsigned index = fragment.second;
     const std::optional<StoredSegment> segment = catalog_.committed_segment(id);
@@ -92,7 +93,11 @@ bool Stocks::settle_second_copy(const base::StoreId& store, const FragmentId& fr
     const coding::Scheme scheme = segment::to_scheme(segment->record.shape.code);
     std::vector<unsigned> copies = scheme.fragments_of(scheme.share_of(index));
     std::erase_if(copies, [&](unsigned i) { return !held.contains(FragmentId(id, i)); });
-    const auto is_there = [&](unsigned i) { return !segment->lost[i] && membership_.holder_of(stores[i]) != nullptr; };
+    const auto is_there = [&](unsigned i) {
+        // The admin may have been told that a draining node is empty, and be about to take it away.
+        const Node* holder = membership_.holder_of(stores[i]);
+        return !segment->lost[i] && holder != nullptr && (!holder->draining || node.draining);
+    };
     if (std::ranges::all_of(copies, is_there)) {
         if (find(stores[index]) != nullptr) {
             stock.garbage.fragments.insert(fragment);
@@ -112,6 +117,9 @@ bool Stocks::settle_second_copy(const base::StoreId& store, const FragmentId& fr
         return false;
     }
     catalog_.move_fragments(id, copies, store);
+    for (const unsigned i : copies) {
+        if (const auto former = stocks_.find(stores[i]); former != stocks_.end()) former->second.is_displaced = true;
+    }
     return true;
 }
 
@@ -142,11 +150,13 @@ void Stocks::supply_record(const Node& node, const CheckpointRow& checkpoint, co
     });
 }
 
-bool Stocks::is_outdated(const Stock& stock, const base::BootId& boot) const {
+bool Stocks::is_outdated(const Stock& stock, const schemas::NodeReport& node) const {
     const auto has_reported_or_left = [&](const base::StoreId& store) {
         return find(store) != nullptr || membership_.holder_of(store) == nullptr;
     };
-    return stock.boot != boot || std::ranges::any_of(stock.awaited, has_reported_or_left);
+    // Only once it is online, or two nodes that the manager cannot reach would displace each other for ever.
+    if (stock.is_displaced && membership_.holder_of(node.store) != nullptr) return true;
+    return stock.boot != node.boot || std::ranges::any_of(stock.awaited, has_reported_or_left);
 }
 
 // Forgets the orders that must have been carried out or lost by now. Returns whether one of those copies is wanted.
@@ -165,7 +175,7 @@ bool Stocks::outlive_orders(const base::StoreId& store, base::Time now) {
 void Stocks::add_orders(const schemas::NodeReport& node, schemas::Heartbeat::Reply& reply, base::Time now) {
     const auto stock = stocks_.find(node.store);
     if (outlive_orders(node.store, now) && stock != stocks_.end()) stock->second.boot = {};
-    reply.send_inventory = stock == stocks_.end() || is_outdated(stock->second, node.boot);
+    reply.send_inventory = stock == stocks_.end() || is_outdated(stock->second, node);
     if (reply.send_inventory) return;
     const Garbage garbage = std::exchange(stock->second.garbage, {});
     reply.drop_segments.assign(garbage.segments.begin(), garbage.segments.end());

@@ -151,6 +151,28 @@ TEST_F(SecondCopy, CountsAsSoonAsTheHolderHasGoneWithoutReporting) {
     EXPECT_EQ(checkpoint().can_lose, 0);
 }
 
+TEST_F(SecondCopy, LeavesOneIfBothNodesReportBeforeTheManagerHasReachedThem) {
+    restart_manager();
+    for (const std::string& name : {other, holder}) cdrm->nodes.on_heartbeat(name, nodes[name].report);
+    for (const std::string& name : {other, holder}) send_inventory(name);
+    pass(4s);
+    ASSERT_EQ(nodes[other].fragments.size() + nodes[holder].fragments.size(), 1);
+    EXPECT_THAT(checkpoint().nodes, ElementsAre(nodes[other].fragments.empty() ? holder : other));
+}
+
+TEST_F(SecondCopy, OnADrainedNodeNeverOustsTheOneThatWasMovedAway) {
+    cdrm->nodes.set_draining(other, true);
+    restart_manager();
+    nodes[holder].on = false;
+    pass(3s);
+    ASSERT_THAT(checkpoint().nodes, ElementsAre(other));
+    nodes[holder].on = true;
+    pass(3s);
+    EXPECT_THAT(checkpoint().nodes, ElementsAre(holder));
+    EXPECT_EQ(nodes[holder].fragments.size(), 1);
+    EXPECT_THAT(nodes[other].fragments, IsEmpty());
+}
+
 using Recovering = ManagedCluster;
 
 TEST_F(Recovering, TakesNoDamagedFileForACopy) {
