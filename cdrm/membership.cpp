@@ -72,6 +72,7 @@ void Membership::on_probe(const std::string& name, const base::BootId& boot, con
 
 void Membership::on_tick(base::Time now) {
     const base::Duration gap = now - std::exchange(last_tick_, now);
+    if (gap > 1s) started_ += gap - 1s;
     for (auto& [name, node] : nodes_) {
         if (node.state == NodeState::idle && gap <= 1s) node.history.idle_time += gap;
         if (gap > 1s) node.last_heard = std::min(node.last_heard + gap, now);

@@ -79,7 +79,7 @@ private:
     void update_online_state(Node& node, base::Time now);
 
     base::Duration timeout_;
-    base::Time started_;
+    base::Time started_;  // moved on by its own stalls
     base::Time last_tick_;
     std::map<std::string, Node> nodes_;
     std::map<base::StoreId, std::string> holders_;

@@ -86,5 +86,12 @@ TEST_F(Members, AreSettledOnceAllHaveReportedOrHadTimeTo) {
     EXPECT_TRUE(members.is_settled(now));
 }
 
+TEST_F(Members, AreNotSettledByAStallOfTheManager) {
+    members.on_tick(now += 5s);
+    EXPECT_FALSE(members.is_settled(now));
+    pass(2s);
+    EXPECT_TRUE(members.is_settled(now));
+}
+
 }  // namespace
 }  // namespace ckpt::cdrm
