@@ -259,6 +259,8 @@ void FragmentStore::drop_segment(const base::SegmentId& segment) {
             at = uploads_.erase(at);
         }
     }
+    // One that is being published is on the shelf only once that is over.
+    for (const std::shared_ptr<Upload>& upload : dropped) const std::lock_guard published(upload->mutex);
     folder_.remove_with_prefix(Shelf::fragments, prefix);
     folder_.remove_with_prefix(Shelf::damaged, prefix);
 }

@@ -1,3 +1,5 @@
+#include <future>
+
 #include "tests/support/memory_disk.h"
 #include "tests/unit/adr/stored_fragments.h"
 
@@ -135,22 +137,44 @@ TEST_F(Fragments, OutliveAnOrderThatIsOlderThanTheRepairThatCountsOnThem) {
     EXPECT_FALSE(store->has(key));
 }
 
-TEST(UnsyncedName, ThatCannotBeRemovedNeverPassesForStored) {
+// A fragment of one piece, on its way to a disk in memory.
+class UnsyncedName : public testing::Test {
+protected:
     using Step = tests::MemoryDisk::Step;
+
+    void write() {
+        store.write_block({folder.usage().store, key, segment::shape_for({}, piece.size()), 0, digests},
+                          base::bytes_of(piece), {});
+    }
+
     tests::MemoryDisk disk;
-    DataFolder folder(disk, "/data", {base::GiB, 0});
+    DataFolder folder{disk, "/data", {base::GiB, 0}};
+    FragmentStore store{folder};
+    const schemas::FragmentKey key{base::SegmentId::random(), 0};
+    const std::string piece = std::string(64, 'x');
+    const std::vector<base::Digest> digests = {base::digest_of(base::bytes_of(piece))};
+};
+
+TEST_F(UnsyncedName, ThatCannotBeRemovedNeverPassesForStored) {
     disk.before_step = [](Step step, const base::Path&) {
         if (step == Step::sync_folder || step == Step::remove) base::fail(base::Code::failed, "input/output error");
     };
-    FragmentStore store(folder);
-    const schemas::FragmentKey key{base::SegmentId::random(), 0};
-    const std::string piece(64, 'x');
-    const std::vector<base::Digest> digests = {base::digest_of(base::bytes_of(piece))};
-    const schemas::WritePiece request{folder.usage().store, key, segment::shape_for({}, piece.size()), 0, digests};
-    EXPECT_THROW(store.write_block(request, base::bytes_of(piece), {}), base::Error);
+    EXPECT_THROW(write(), base::Error);
     ASSERT_EQ(disk.list("/data/fragments").size(), 1);
     EXPECT_TRUE(store.inventory().fragments.empty());
     EXPECT_FALSE(store.keep_if_intact(key, base::digest_of_list(digests), {}));
+}
+
+TEST_F(UnsyncedName, DoesNotEscapeADropOfItsSegment) {
+    std::future<void> drop;
+    disk.before_step = [&](Step step, const base::Path&) {
+        if (step != Step::sync_folder || drop.valid()) return;
+        drop = std::async(std::launch::async, [&] { store.drop_segment(key.segment); });
+        drop.wait_for(100ms);  // time for one that does not wait to miss the file
+    };
+    write();
+    drop.get();
+    EXPECT_THAT(disk.list("/data/fragments"), IsEmpty());
 }
 
 TEST_F(Fragments, KeepTheirRecordWhenWritingItAgainFails) {
