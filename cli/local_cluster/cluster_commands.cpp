@@ -9,6 +9,7 @@
 #include "cli/hosts/daemon.h"
 #include "cli/local_cluster/commands.h"
 #include "cli/local_cluster/layout.h"
+#include "cli/local_cluster/port_claim.h"
 #include "cli/output/json.h"
 #include "cli/output/table.h"
 #include "common/base/text.h"
@@ -127,7 +128,9 @@ int cluster_up(const GlobalOptions& global, const LocalClusterOptions& options) 
     const LocalClusterLayout layout(options.folder);
     base::make_private_folder(layout.root());
     const base::File lock = lock_folder(layout);
-    if (layout.complete(options)) stop_daemons(layout, {"manager"});  // it reads its members when it starts
+    const PortClaim claim;
+    if (layout.complete(options, claim.port()))
+        stop_daemons(layout, {"manager"});  // it reads its members when it starts
     Starter starter(layout);
     const std::size_t started = starter.bring_up();
     const std::string page = starter.status_page();

@@ -1,7 +1,5 @@
 #include "cli/local_cluster/layout.h"
 
-#include <random>
-
 #include "adr/config.h"
 #include "cdrm/config.h"
 #include "cli/basics/config_text.h"
@@ -12,16 +10,6 @@ namespace {
 
 namespace fs = std::filesystem;
 using base::Code;
-
-// Below the range that Linux hands to outgoing connections, so that none takes it while the manager is down.
-std::uint16_t pick_port() {
-    std::random_device random;
-    for (int tries = 0; tries < 1000; ++tries) {
-        const auto port = static_cast<std::uint16_t>(10000 + random() % 22000);
-        if (net::is_free_loopback_port(port)) return port;
-    }
-    base::fail(Code::failed, "cannot find a free port on loopback");
-}
 
 std::string node_name(std::size_t index) {
     return fmt::format("node-{}", index);
@@ -47,7 +35,7 @@ void LocalClusterLayout::write_daemon_config(const std::string& daemon, const st
     base::replace_file(config(daemon), fmt::format("{}\n[daemon]\npid_file = \"pid\"\n\n{}", cluster, section), 0644);
 }
 
-bool LocalClusterLayout::complete(const LocalClusterOptions& options) const {
+bool LocalClusterLayout::complete(const LocalClusterOptions& options, std::uint16_t free_port) const {
     std::vector<std::string> names = nodes();
     const std::size_t wanted = options.nodes.value_or(names.empty() ? 10 : names.size());
     if (wanted < names.size()) {
@@ -67,7 +55,7 @@ bool LocalClusterLayout::complete(const LocalClusterOptions& options) const {
     base::make_private_folder(root_ / "keys");
     net::load_or_make_key_file(key_file("admin"));
     if (!fs::exists(client_config())) {
-        const net::Endpoint manager{fmt::format("127.0.0.1:{}", pick_port()),
+        const net::Endpoint manager{fmt::format("127.0.0.1:{}", free_port),
                                     net::load_or_make_key_file(key_file("manager")).public_key};
         base::replace_file(client_config(), cluster_section(manager, "keys/admin.key", options.insecure), 0644);
     }

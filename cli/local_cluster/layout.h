@@ -1,6 +1,7 @@
 // The folder of a cluster that `cluster up` made: its keys and its config files.
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -22,8 +23,9 @@ public:
     std::vector<std::string> nodes() const;
 
     // Writes whatever is missing, and keeps what the user has edited. Throws Code::invalid when the options
-    // contradict the cluster that is there. Returns whether the manager has new members.
-    bool complete(const LocalClusterOptions& options) const;
+    // contradict the cluster that is there. A new manager gets `free_port`. Returns whether the manager has new
+    // members.
+    bool complete(const LocalClusterOptions& options, std::uint16_t free_port) const;
 
 private:
     base::Path key_file(const std::string& member) const { return root_ / "keys" / (member + ".key"); }

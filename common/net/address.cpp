@@ -78,10 +78,4 @@ std::string local_host_towards(const Address& peer) {
     return outer.empty() ? own : outer;
 }
 
-bool is_free_loopback_port(std::uint16_t port) {
-    const Lookup target = look_up({"127.0.0.1", port});
-    const base::File probe(::socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0), "a socket");
-    return ::bind(probe.descriptor(), target->ai_addr, target->ai_addrlen) == 0;
-}
-
 }  // namespace ckpt::net

@@ -26,6 +26,4 @@ Address resolve(const Address& address);
 // Sends nothing.
 std::string local_host_towards(const Address& peer);
 
-bool is_free_loopback_port(std::uint16_t port);
-
 }  // namespace ckpt::net
