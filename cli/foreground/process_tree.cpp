@@ -1,7 +1,10 @@
 #include "cli/foreground/process_tree.h"
 
+#include <csignal>
 #include <filesystem>
 #include <fstream>
+#include <limits>
+#include <thread>
 
 namespace ckpt::cli {
 namespace {
@@ -23,16 +26,43 @@ std::vector<pid_t> children_of(pid_t parent) {
     return found;
 }
 
-// A signal that is blocked is most likely waited for.
-bool handles(pid_t pid, int signal) {
-    std::ifstream status(folder_of(pid) / "status");
-    for (std::string word; status >> word;) {
-        if (word != "SigCgt:" && word != "SigBlk:") continue;
-        std::uint64_t mask = 0;
-        status >> std::hex >> mask;
-        if ((mask >> (signal - 1) & 1U) != 0) return true;
+constexpr std::uint64_t bit_of(int signal) {
+    return std::uint64_t{1} << (signal - 1);
+}
+
+struct SignalState {
+    std::uint64_t caught = 0;
+    std::uint64_t blocked = 0;
+    char state = 'X';
+    unsigned threads = 0;
+
+    // A shell blocks every signal from before a fork until it next runs.
+    bool may_be_forking() const {
+        constexpr std::uint64_t blockable = 0x7fffffff & ~(bit_of(SIGKILL) | bit_of(SIGSTOP));
+        return (blocked & blockable) == blockable && threads == 1 && (state == 'R' || state == 'D');
     }
-    return false;
+};
+
+SignalState signal_state_of(pid_t pid) {
+    SignalState found;
+    std::ifstream status(folder_of(pid) / "status");
+    for (std::string key; status >> key; status.ignore(std::numeric_limits<std::streamsize>::max(), '\n')) {
+        if (key == "State:") status >> found.state;
+        if (key == "Threads:") status >> std::dec >> found.threads;
+        if (key == "SigBlk:") status >> std::hex >> found.blocked;
+        if (key == "SigCgt:") status >> std::hex >> found.caught;
+    }
+    return found;
+}
+
+// A signal that stays blocked is most likely waited for.
+bool handles(pid_t pid, int signal) {
+    for (int looks_left = 500;; --looks_left) {
+        const SignalState now = signal_state_of(pid);
+        if ((now.caught & bit_of(signal)) != 0) return true;
+        if (!now.may_be_forking() || looks_left == 0) return (now.blocked & bit_of(signal)) != 0;
+        std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    }
 }
 
 void search(pid_t pid, int signal, Addressees& found) {
