@@ -80,17 +80,28 @@ int follow_job(const GlobalOptions& global, Connection& connection, const RunPla
 // A batch system signals this process, and it is the ranks that have to save.
 class SignalRelay {
 public:
-    SignalRelay(Connection& connection, const Jobs& jobs) : session_(connection.session()), calls_(jobs.size()) {
-        const int number = connection.settings().signal;
-        if (number == 0) return;
-        connection.throw_on_interrupt(number);
-        signal_ = session_.loop().on_signals({number}, [this, &jobs](int arrived) {
-            for (std::size_t i = jobs.size(); i-- > 0;)
-                send(calls_[i], {jobs[i].spec.name, jobs[i].run, ::sigabbrev_np(arrived)});
+    SignalRelay(Connection& connection, const Jobs& jobs)
+        : session_(connection.session()), jobs_(jobs), number_(connection.settings().signal), calls_(jobs.size()) {
+        if (number_ == 0) return;
+        connection.throw_on_interrupt(number_);
+        signal_ = session_.loop().on_signals({number_}, [this](int) {
+            has_arrived_ = true;
+            if (is_open_) pass_on();
         });
     }
 
+    // Once the manager has all of the jobs. A signal that came earlier has waited for this.
+    void open() {
+        is_open_ = true;
+        if (has_arrived_) pass_on();
+    }
+
 private:
+    void pass_on() {
+        for (std::size_t i = jobs_.size(); i-- > 0;)
+            send(calls_[i], {jobs_[i].spec.name, jobs_[i].run, ::sigabbrev_np(number_)});
+    }
+
     void send(base::Subscription& call, const schemas::SignalJob& request) {
         call = session_.client().call(session_.access().manager, request, [this, &call, request](const auto& answer) {
             if (answer.ok()) return;
@@ -102,6 +113,10 @@ private:
     }
 
     store::Session& session_;
+    const Jobs& jobs_;
+    int number_;
+    bool is_open_ = false;
+    bool has_arrived_ = false;
     std::vector<base::Subscription> calls_;
     base::Subscription signal_;
 };
@@ -133,9 +148,10 @@ int run_job(const GlobalOptions& global, const RunOptions& options) {
     std::optional<LauncherAgent> agent;  // it has to outlast the stopping of the job
     if (plan.launcher()) agent.emplace(connection.session(), *plan.launcher(), jobs[0]);
     try {
+        SignalRelay relay(connection, jobs);
         for (const schemas::SubmitJob& job : jobs) cursors.push_back(submit(connection, job));
         connection.wait_for_manager_briefly();  // from here on an outage is reported, and outlasted
-        const SignalRelay relay(connection, jobs);
+        relay.open();
         if (!options.detach)
             return is_sweep ? follow_sweep(connection, jobs, cursors, finished_earlier)
                             : follow_job(global, connection, plan, jobs[0], cursors[0]);

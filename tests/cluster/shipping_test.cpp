@@ -148,6 +148,18 @@ TEST(Sweep, ResumesATaskFromItsOwnCheckpointUnlessItsLineChanged) {
     EXPECT_EQ(occurrences(second.finish().out, "resumed"), 1);
 }
 
+TEST(Sweep, PassesOnASignalThatComesWhileItsTasksAreSubmitted) {
+    const LocalCluster cluster(1);
+    std::string tasks = R"(sh -c 'trap "echo caught; exit" USR1; echo >$0; while :; do sleep 0.01; done' )" +
+                        (cluster / "ready").native() + "\n";
+    for (int task = 0; task < 300; ++task) tasks += "true\n";
+    cluster.write("tasks.txt", tasks);
+    Command sweep = cluster.start({"run", "--signal", "USR1", "--sweep", "tasks.txt"});
+    await("the first task", [&] { return cluster.has("ready"); });
+    sweep.send_signal(SIGUSR1);
+    EXPECT_EQ(sweep.finish().out, "[1] caught\n");
+}
+
 TEST(Sweep, NamesTheLineThatItCannotRead) {
     const Workplace place;
     for (const auto& [text, message] : {std::pair("true\necho 'open\n", "tasks.txt:2: a quote is not closed"),
