@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 
 #include "common/base/text.h"
 #include "common/base/units.h"
+#include "common/segment/domain_count.h"
 #include "monitor/wording.h"
 
 namespace ckpt::monitor {
@@ -127,12 +129,15 @@ std::vector<std::string> notes_on(const ClusterStatus& status) {
         if (has_other_version(node, status)) other_version.push_back(node.name);
     }
     const Capacity capacity = capacity_of(status.nodes);
-    const auto stores = [](const NodeSummary& node) { return !node.report.only_computes; };
-    const auto idle = std::ranges::count_if(
-        status.nodes, [&](const NodeSummary& node) { return stores(node) && node.state == NodeState::idle; });
-    if (idle > 0 && idle < 3 && std::ranges::count_if(status.nodes, stores) >= 3)
-        notes.push_back(
-            fmt::format("New saves may fail: the default scheme needs three idle nodes, and has {}.", idle));
+    const auto is_idle = [](const NodeSummary& node) {
+        return segment::is_for_storage(node) && node.state == NodeState::idle;
+    };
+    const std::size_t idle = segment::count_domains(status.nodes, is_idle);
+    if (idle > 0 && idle < 3 && segment::count_domains(status.nodes, segment::is_for_storage) >= 3) {
+        const bool some_share = std::cmp_greater(std::ranges::count_if(status.nodes, is_idle), idle);
+        notes.push_back(fmt::format("New saves may fail: the default scheme needs three idle nodes{}, and has {}.",
+                                    some_share ? " in different domains" : "", idle));
+    }
     if (idle == 0) {
         notes.emplace_back(status.nodes.empty()
                                ? "There is no node yet: `ckpt invite --role node` admits one."

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 
-#include "cli/basics/domain_count.h"
 #include "common/base/result.h"
 #include "common/base/text.h"
 #include "common/coding/scheme.h"
 #include "common/net/address.h"
 #include "common/net/own_address.h"
+#include "common/segment/domain_count.h"
 
 namespace ckpt::cli::doctor {
 namespace {
@@ -98,10 +98,10 @@ void judge_nodes(const ClusterView& cluster, Findings& found) {
 ClusterSize size_of(const std::vector<schemas::NodeSummary>& nodes) {
     const auto can_store = [](const schemas::NodeSummary& node) {
         const schemas::NodeReport& report = node.report;
-        return is_for_storage(node) &&
+        return segment::is_for_storage(node) &&
                (node.state == NodeState::offline || report.free_bytes > 0 || report.used_bytes > 0);
     };
-    return {count_domains(nodes, is_for_storage), count_domains(nodes, can_store)};
+    return {segment::count_domains(nodes, segment::is_for_storage), segment::count_domains(nodes, can_store)};
 }
 
 void judge_size(const ClusterSize& size, const std::string& scheme, Findings& found) {

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 
-#include "cli/basics/domain_count.h"
 #include "cli/jobs/sweep_file.h"
 #include "common/base/digest.h"
 #include "common/base/job_names.h"
 #include "common/base/text.h"
 #include "common/coding/scheme.h"
+#include "common/segment/domain_count.h"
 #include "libckpt/bsp/rank_links.h"
 #include "libckpt/memory/groups.h"
 #include "schemas/membership.h"
@@ -51,8 +51,8 @@ void require_enough_nodes(Connection& connection) {
     const std::string& scheme = connection.settings().scheme;
     if (coding::is_automatic(scheme)) return;
     const std::size_t needed = coding::parse_scheme(scheme).tolerance() + 1;
-    const std::size_t domains =
-        count_domains(connection.ask(schemas::ListNodes{.even_unsettled = true}).nodes, is_for_storage);
+    const std::size_t domains = segment::count_domains(connection.ask(schemas::ListNodes{.even_unsettled = true}).nodes,
+                                                       segment::is_for_storage);
     if (domains < needed) {
         base::fail(base::Code::unavailable,
                    "{} needs at least {} nodes that store, in separate domains, and this cluster has {}; leave "

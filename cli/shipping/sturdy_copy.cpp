@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "cli/basics/domain_count.h"
 #include "cli/output/progress_bar.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
+#include "common/segment/domain_count.h"
 #include "schemas/membership.h"
 
 namespace ckpt::cli {
@@ -21,7 +21,7 @@ std::string scheme_for(std::size_t width, std::uint64_t size_bytes) {
 }
 
 std::size_t count_usable(const std::vector<schemas::NodeSummary>& nodes, std::uint64_t size_bytes) {
-    return count_domains(nodes, [&](const schemas::NodeSummary& node) {
+    return segment::count_domains(nodes, [&](const schemas::NodeSummary& node) {
         return node.state == schemas::NodeState::idle && node.report.free_bytes > size_bytes + base::MiB;
     });
 }
@@ -64,7 +64,7 @@ void store_sturdily(Connection& connection, const std::string& name, const std::
             session.lease().give_up_save(key.sequence, error.what());
             continue;
         }
-        if (width < std::min<std::size_t>(std::ranges::count_if(nodes, is_for_storage), 3)) {
+        if (width < std::min<std::size_t>(std::ranges::count_if(nodes, segment::is_for_storage), 3)) {
             base::log_warning(
                 "the program and its inputs are on only {}; should a restart have to wait for them, "
                 "stop the job and run it again",

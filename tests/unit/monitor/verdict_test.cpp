@@ -113,6 +113,18 @@ TEST(Verdict, NotesTooFewIdleNodesAmongThoseThatStore) {
     EXPECT_EQ(warns(), 1);
 }
 
+TEST(Verdict, CountsIdleNodesOfOneDomainAsOne) {
+    ClusterStatus status = cluster_of(4, {});
+    const auto text = [&] { return base::join(text_of(status, cli::Detail::brief), " "); };
+    status.nodes[0].report.domain = status.nodes[1].report.domain = "host";
+    EXPECT_EQ(count_in(text(), "saves may fail"), 0);
+    status.nodes[3].state = schemas::NodeState::busy;
+    EXPECT_EQ(count_in(text(), "three idle nodes in different domains, and has 2."), 1) << text();
+    // In a cluster of two domains, the default is a copy on each.
+    status.nodes[3].report.domain = "host";
+    EXPECT_EQ(count_in(text(), "saves may fail"), 0);
+}
+
 TEST(Verdict, NotesOtherVersionsAndSharedUsersButNotOnOneMachine) {
     ClusterStatus status = cluster_of(3, {});
     status.nodes[1].report.version = "0.9";

@@ -8,7 +8,7 @@
 
 #include "schemas/membership.h"
 
-namespace ckpt::cli {
+namespace ckpt::segment {
 
 template <typename Predicate>
 std::size_t count_domains(const std::vector<schemas::NodeSummary>& nodes, const Predicate& counts) {
@@ -23,4 +23,4 @@ inline bool is_for_storage(const schemas::NodeSummary& node) {
     return !node.report.only_computes;
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::segment
