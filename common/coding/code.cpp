@@ -17,10 +17,6 @@ void Code::decode(std::span<const base::ByteView> pieces, base::ByteSpan stripe)
     plan_decode(pieces, stripe, Split::stripes).run();
 }
 
-void Code::rebuild(std::span<const base::ByteView> pieces, std::span<const base::ByteSpan> wanted) const {
-    plan_rebuild(pieces, wanted, Split::stripes).run();
-}
-
 std::size_t piece_unit_of(const Scheme& scheme) {
     if (scheme.code == CodeId::rdp) return rdp_rows(scheme.data) * piece_unit_bytes;
     if (scheme.code == CodeId::bcode) return bcode_rows(scheme.fragments()) * piece_unit_bytes;

@@ -43,13 +43,12 @@ public:
     // already lie in its place in `stripe`. With too few pieces, throws Code::unavailable naming the missing ones.
     void decode(std::span<const base::ByteView> pieces, base::ByteSpan stripe) const;
 
-    // Fills the entries of `wanted` that are not empty, from `pieces` as decode() takes them: first the lost data,
-    // and from that the lost parity. A wanted piece may overlap no given one, unless it is that very piece.
-    void rebuild(std::span<const base::ByteView> pieces, std::span<const base::ByteSpan> wanted) const;
-
-    // The same three, checked but not yet carried out, for a Coder to share among threads.
+    // The same two, checked but not yet carried out, for a Coder to share among threads.
     virtual Work plan_encode(base::ByteView stripe, std::span<const base::ByteSpan> pieces, Split split) const = 0;
     virtual Work plan_decode(std::span<const base::ByteView> pieces, base::ByteSpan stripe, Split split) const = 0;
+
+    // Work that fills the entries of `wanted` that are not empty, from `pieces` as decode() takes them: first the lost
+    // data, and from that the lost parity. A wanted piece may overlap no given one, unless it is that very piece.
     virtual Work plan_rebuild(std::span<const base::ByteView> pieces, std::span<const base::ByteSpan> wanted,
                               Split split) const = 0;
 };

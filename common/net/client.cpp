@@ -156,9 +156,4 @@ std::string Client::send_and_wait(const Endpoint& peer, std::uint64_t kind, cons
     }
 }
 
-void Client::hang_up(const Endpoint& peer) {
-    state_->drop({peer.address, peer.key},
-                 Error(Code::unreachable, "the connection to " + peer.address + " was closed"));
-}
-
 }  // namespace ckpt::net

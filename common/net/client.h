@@ -61,9 +61,6 @@ public:
         return schemas::decode<typename Request::Reply>(base::bytes_of(body));
     }
 
-    // Closes the connection, which frees whatever is still queued for it. Calls that are under way fail.
-    void hang_up(const Endpoint& peer);
-
 private:
     struct RawAnswer {
         std::string body;

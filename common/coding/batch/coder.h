@@ -10,7 +10,7 @@
 
 namespace ckpt::coding {
 
-// The arguments of Code::encode(), decode() and rebuild(), for one stripe of a batch.
+// The arguments of Code::encode(), decode() and plan_rebuild(), for one stripe of a batch.
 struct Encoding {
     base::ByteView stripe;
     std::vector<base::ByteSpan> pieces;

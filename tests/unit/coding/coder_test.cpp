@@ -202,7 +202,7 @@ TEST(Coder, RebuildingRefusesWrongSizesOverlapsAndTooFewPieces) {
         const CodedStripe coded(scheme, 2 * piece_unit_of(scheme));
         std::vector<base::ByteView> pieces = coded.without({0});
         std::vector<base::ByteSpan> wanted(1);
-        const auto rebuild = [&] { coded.code->rebuild(pieces, wanted); };
+        const auto rebuild = [&] { coded.code->plan_rebuild(pieces, wanted, Split::stripes); };
         EXPECT_THAT(rebuild, fails_with(base::Code::invalid, "was given 1 piece"));
         wanted.resize(scheme.fragments());
         wanted[0] = coded.pieces[0].span().first(64);

@@ -116,9 +116,10 @@ TEST_P(Requests, EndAtTheirDeadline) {
 }
 
 TEST_P(Requests, LetTheServerSeeThatTheCallerHasGone) {
-    client.ask(peer, ClaimJob{.job = "a"});
+    std::optional<Client> caller(std::in_place, loop, user);
+    caller->ask(peer, ClaimJob{.job = "a"});
     EXPECT_TRUE(last_caller.is_connected());
-    client.hang_up(peer);
+    caller.reset();
     bool is_gone = false;
     const auto probe = loop.every(100ms, [&] { is_gone = !last_caller.is_connected(); });
     EXPECT_TRUE(loop.run_until([&] { return is_gone; }, base::now() + 60s));
@@ -127,9 +128,10 @@ TEST_P(Requests, LetTheServerSeeThatTheCallerHasGone) {
 // With several frames to a message, libzmq would abort the process.
 TEST_P(Requests, LeaveBothEndsFreeToCloseWithMessagesHalfWritten) {
     for (int round = 0; round < 100; ++round) {
-        ASSERT_EQ(client.ask(peer, ClaimJob{.job = "a"}).attempt, 1);
+        std::optional<Client> caller(std::in_place, loop, user);
+        ASSERT_EQ(caller->ask(peer, ClaimJob{.job = "a"}).attempt, 1);
         for (int probe = 0; probe < 900; ++probe) last_caller.is_connected();
-        client.hang_up(peer);
+        caller.reset();
         for (int probe = 0; probe < 10 * round; ++probe) last_caller.is_connected();
         start_server(0);
     }
