@@ -112,10 +112,12 @@ TEST(Encryption, HidesContentAndNamesFromNodesAndManagerAndSurvivesRepair) {
     cluster.kill(first[1]);
     cluster.json({"get", "job", "--to", "out", "--key-file", "key"});
     EXPECT_TRUE(cluster.read("out/marker-in-the-name") == bytes);
+    cluster.down();  // so that no file goes while they are searched
     EXPECT_FALSE(any_file_holds(cluster / "cluster", "marker-in-the-"));
 
     cluster.up();
     cluster.json(put);
+    cluster.down();
     EXPECT_TRUE(any_file_holds(cluster / "cluster", "marker-in-the-data"));
     EXPECT_TRUE(any_file_holds(cluster / "cluster", "marker-in-the-name"));
 }

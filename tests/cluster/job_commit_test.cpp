@@ -106,8 +106,10 @@ TEST_F(JobCommit, ManagerKilledDuringItDoesNotDisturbTheRanks) {
 
 TEST_F(JobCommit, EveryDaemonKilledAfterItResumesFromThatCheckpoint) {
     reach_end_of_save();
+    stepper.hold("restore");  // the job can restart on two nodes, but its next save needs all three
     for (const char* daemon : {"manager", "node-0", "node-1", "node-2"}) kill_process(cluster.pid(daemon));
     cluster.up();
+    stepper.release("restore");
     EXPECT_TRUE(prints(finish(), "from 0\nfrom 2\nto 3\n"));
 }
 

@@ -27,9 +27,8 @@ protected:
         return home.spawn(cluster->as_user(0, arguments));
     }
 
-    int host_of_rank(unsigned rank) const {
-        return Json::parse(ckpt({"jobs", "--json"}).finish().out).at(1)["nodes"].at(rank).text().back() - '0';
-    }
+    Json second_job() const { return Json::parse(ckpt({"jobs", "--json"}).finish().out).at(1); }
+    int host_of_rank(unsigned rank) const { return second_job()["nodes"].at(rank).text().back() - '0'; }
 
     pid_t last_rank_on(int host) const { return last_rank_in(cluster->log(host)); }
 
@@ -93,6 +92,7 @@ TEST_F(Hosts, RunAJobThroughAPartitionAndAFrozenNode) {
 
     Command job = solve("5");
     await_output(job, "iteration 200 ");
+    await("a checkpoint", [&] { return ckpt({"ls", second_job()["job"].text()}).finish().status == 0; });
     const int cut_off = host_of_rank(1);
     const pid_t stranded = last_rank_on(cut_off);
     cluster->cut_off(cut_off);

@@ -44,9 +44,11 @@ INSTANTIATE_TEST_SUITE_P(Schemes, NewScheme, testing::Values("rdp:3", "bcode:5",
 });
 
 TEST_P(NewScheme, IsReusedRepairedAndRecoveredAndSurvivesTwoNodes) {
-    start(7, GetParam());
+    start(5, GetParam());
     EXPECT_EQ(cluster->newest("job")["scheme"].text(), GetParam());
     EXPECT_LT(sent_by_put(GetParam()), MiB / 10);
+    // Only now, since a save would take a spare for a node that stalls.
+    cluster->json({"cluster", "up", "cluster", "--nodes", "7"});
     const Words first = holders();
     ASSERT_EQ(first.size(), 5);
     cluster->kill_and_wipe(first[0]);

@@ -35,6 +35,8 @@ start_unit() {
         $(unit_value "$1" ExecStart) 2>"/run/$1.log") &
 }
 
+doctor_says() { grep "$1" <<<"$(ckpt doctor 2>&1 || true)"; }
+
 use_units() {
     local name manager node rank
     trap 'tail /run/*.log' EXIT
@@ -69,7 +71,7 @@ use_units() {
     setpriv --reuid ckpt --regid ckpt --clear-groups ckpt node 2>/run/node.log &
     eventually grep 'in touch with the manager' /run/node.log
     grep "ranks run as the node's own user.*not started as root" /run/node.log
-    grep 'runs ranks as its own user' <<<"$(ckpt doctor 2>&1 || true)"
+    eventually doctor_says 'runs ranks as its own user' # once the manager has reached the node too
     expect_equal "$(ckpt run -- id -u)" 64999
     kill $!
     wait $!

@@ -7,7 +7,7 @@ namespace {
 TEST_F(Wrap, FollowsWriteThenRenameIntoNewSubfolders) {
     Command run = start(R"(mkdir -p d/x/y; echo 1 >d/x/y/s.tmp; mv d/x/y/s.tmp d/x/y/s; hold 1
                            exec 3>d/x/y/s.tmp; echo half >&3; echo 1 >d/other; hold 2
-                           echo 2 >&3; exec 3>&-; mv d/x/y/s.tmp d/x/y/s; rm d/other; hold 3)");
+                           rm d/other; echo 2 >&3; exec 3>&-; mv d/x/y/s.tmp d/x/y/s; hold 3)");
     await_stored("x/y/s=1");
     release("1");
     await_stored("other=1 x/y/s=1");
