@@ -74,15 +74,14 @@ bool Stocks::reconcile_fragments(const Node& node, const schemas::ReportInventor
 
     bool adopted = false;
     for (const FragmentId& fragment : unclaimed)
-        adopted = settle_second_copy(node, fragment, unclaimed, stock) || adopted;
+        adopted = settle_second_copy(inventory.store, fragment, unclaimed, stock) || adopted;
     return adopted || !changed.empty();
 }
 
-// The fragment was rebuilt elsewhere while this store was away. This copy goes only if that one is there now, and
-// takes its place if it is not. Returns whether it did. The copies of one share, among those `held`, fare alike.
-bool Stocks::settle_second_copy(const Node& node, const FragmentId& fragment, const std::set<FragmentId>& held,
-                                Stock& stock) {
-    const base::StoreId& store = node.report.store;
+// The fragment was rebuilt elsewhere while this store was away. This copy goes only if that one is there to stay,
+// and takes its place if it is missing. Returns whether it did. The copies of one share, among `held`, fare alike.
+bool Stocks::settle_second_copy(const base::StoreId& store, const FragmentId& fragment,
+                                const std::set<FragmentId>& held, Stock& stock) {
     const base::SegmentId& id = fragment.first;
     const unsigned index = fragment.second;
     const std::optional<StoredSegment> segment = catalog_.committed_segment(id);
@@ -93,16 +92,13 @@ bool Stocks::settle_second_copy(const Node& node, const FragmentId& fragment, co
     const coding::Scheme scheme = segment::to_scheme(segment->record.shape.code);
     std::vector<unsigned> copies = scheme.fragments_of(scheme.share_of(index));
     std::erase_if(copies, [&](unsigned i) { return !held.contains(FragmentId(id, i)); });
-    const auto is_there = [&](unsigned i) {
-        // The admin may have been told that a draining node is empty, and be about to take it away.
-        const Node* holder = membership_.holder_of(stores[i]);
-        return !segment->lost[i] && holder != nullptr && (!holder->draining || node.draining);
-    };
+    const auto is_there = [&](unsigned i) { return !segment->lost[i] && membership_.holder_of(stores[i]) != nullptr; };
     if (std::ranges::all_of(copies, is_there)) {
-        if (find(stores[index]) != nullptr) {
+        // The admin may have been told that a draining node is empty, and be about to take it away.
+        if (const Standing standing = standing_of(stores[index]); standing == Standing::staying) {
             stock.garbage.fragments.insert(fragment);
         } else {
-            stock.awaited.insert(stores[index]);
+            stock.awaited[stores[index]] = standing;
         }
         return false;
     }
@@ -150,13 +146,18 @@ void Stocks::supply_record(const Node& node, const CheckpointRow& checkpoint, co
     });
 }
 
+Stocks::Standing Stocks::standing_of(const base::StoreId& store) const {
+    const Node* holder = membership_.holder_of(store);
+    if (holder == nullptr) return Standing::away;
+    if (find(store) == nullptr) return Standing::silent;
+    return holder->draining ? Standing::draining : Standing::staying;
+}
+
 bool Stocks::is_outdated(const Stock& stock, const schemas::NodeReport& node) const {
-    const auto has_reported_or_left = [&](const base::StoreId& store) {
-        return find(store) != nullptr || membership_.holder_of(store) == nullptr;
-    };
     // Only once it is online, or two nodes that the manager cannot reach would displace each other for ever.
-    if (stock.is_displaced && membership_.holder_of(node.store) != nullptr) return true;
-    return stock.boot != node.boot || std::ranges::any_of(stock.awaited, has_reported_or_left);
+    if (stock.is_displaced && standing_of(node.store) != Standing::away) return true;
+    const auto has_changed = [&](const auto& awaited) { return standing_of(awaited.first) != awaited.second; };
+    return stock.boot != node.boot || std::ranges::any_of(stock.awaited, has_changed);
 }
 
 // Forgets the orders that must have been carried out or lost by now. Returns whether one of those copies is wanted.

@@ -13,12 +13,15 @@ namespace ckpt::cdrm {
 // None of this is stored: a node's next inventory shows the same again.
 class Stocks {
 public:
+    // How far a store can be counted on: it is offline, has yet to report, is about to be taken away, or stays.
+    enum class Standing { away, silent, draining, staying };
+
     struct Stock {
         base::BootId boot{};  // that reported it
         std::set<base::CheckpointId> records{};
         Garbage garbage{};  // to go with the next heartbeat's reply
-        // Stores that had yet to report, and whose inventories decide what becomes of second copies here.
-        std::set<base::StoreId> awaited{};
+        // Second copies are kept here because those stores stood so. A change calls for a new inventory.
+        std::map<base::StoreId, Standing> awaited{};
         bool is_displaced = false;  // a second copy elsewhere has since taken the place of a fragment here
 
         // From a catalog that was lost. They may lean on what looks like garbage, so beside them only what this manager
@@ -62,12 +65,13 @@ private:
         bool is_missed = false;  // it would have been taken back
     };
 
+    Standing standing_of(const base::StoreId& store) const;
     bool is_outdated(const Stock& stock, const schemas::NodeReport& node) const;
     bool outlive_orders(const base::StoreId& store, base::Time now);
     void keep_what_others_may_need(Garbage& garbage) const;
     void sort_out_unnamed(const schemas::ReportInventory& inventory, Stock& stock);
     bool reconcile_fragments(const Node& node, const schemas::ReportInventory& inventory, Stock& stock);
-    bool settle_second_copy(const Node& node, const FragmentId& fragment, const std::set<FragmentId>& held,
+    bool settle_second_copy(const base::StoreId& store, const FragmentId& fragment, const std::set<FragmentId>& held,
                             Stock& stock);
     void reconcile_records(const Node& node, Stock& stock);
 

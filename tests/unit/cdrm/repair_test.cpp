@@ -109,6 +109,10 @@ protected:
         cdrm->nodes.recount();
         send_inventory(other);
     }
+    void keep_repair_away() {
+        for (auto& [name, node] : nodes) node.report.busy_reason = "in use";
+        pass(1s);
+    }
     schemas::CheckpointSummary checkpoint() { return cdrm->checkpoints.list("heat").at(0); }
 
     std::string holder;
@@ -161,6 +165,7 @@ TEST_F(SecondCopy, LeavesOneIfBothNodesReportBeforeTheManagerHasReachedThem) {
 }
 
 TEST_F(SecondCopy, OnADrainedNodeNeverOustsTheOneThatWasMovedAway) {
+    keep_repair_away();
     cdrm->nodes.set_draining(other, true);
     restart_manager();
     nodes[holder].on = false;
@@ -168,8 +173,22 @@ TEST_F(SecondCopy, OnADrainedNodeNeverOustsTheOneThatWasMovedAway) {
     ASSERT_THAT(checkpoint().nodes, ElementsAre(other));
     nodes[holder].on = true;
     pass(3s);
-    EXPECT_THAT(checkpoint().nodes, ElementsAre(holder));
     EXPECT_EQ(nodes[holder].fragments.size(), 1);
+    switch_off(other);
+    pass(1s);
+    EXPECT_THAT(checkpoint().nodes, ElementsAre(holder));
+    EXPECT_EQ(checkpoint().can_lose, 0);
+}
+
+TEST_F(SecondCopy, IsKeptButNotCountedWhileItsHolderIsDraining) {
+    keep_repair_away();
+    cdrm->nodes.set_draining(holder, true);
+    send_inventory(other);
+    pass(2s);
+    EXPECT_EQ(nodes[other].fragments.size(), 1);
+    EXPECT_THAT(checkpoint().nodes, ElementsAre(holder));
+    cdrm->nodes.set_draining(holder, false);
+    pass(2s);
     EXPECT_THAT(nodes[other].fragments, IsEmpty());
 }
 
