@@ -108,7 +108,7 @@ void Membership::set_state(Node& node, NodeState state, const std::string& reaso
 }
 
 bool Membership::is_settled(base::Time now) const {
-    return awaited_ == 0 || now - started_ >= 3s;
+    return awaited_ == 0 || std::min(now, last_tick_ + 1s) - started_ >= 3s;
 }
 
 std::vector<const Node*> Membership::list() const {

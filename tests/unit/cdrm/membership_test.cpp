@@ -78,18 +78,19 @@ TEST_F(Members, WithOneKeyOnTwoMachinesDoNotTakeTurns) {
     EXPECT_THAT([&] { join("a", report); }, fails_with(Code::conflict, "cloned"));
 }
 
-TEST_F(Members, AreSettledOnceAllHaveReportedOrHadTimeTo) {
+TEST_F(Members, AreSettledOnceAllHaveReported) {
     join("a", report);
     EXPECT_FALSE(members.is_settled(now));
-    EXPECT_TRUE(members.is_settled(now + 3s));
     join("b", new_machine());
     EXPECT_TRUE(members.is_settled(now));
 }
 
-TEST_F(Members, AreNotSettledByAStallOfTheManager) {
-    members.on_tick(now += 5s);
+TEST_F(Members, AreSettledOnceTheyHaveHadTimeButNotByAStallOfTheManager) {
+    EXPECT_FALSE(members.is_settled(now += 5s));
+    members.on_tick(now);
+    pass(1s);
     EXPECT_FALSE(members.is_settled(now));
-    pass(2s);
+    pass(1s);
     EXPECT_TRUE(members.is_settled(now));
 }
 
