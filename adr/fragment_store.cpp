@@ -260,7 +260,10 @@ void FragmentStore::drop_segment(const base::SegmentId& segment) {
         }
     }
     // One that is being published is on the shelf only once that is over.
-    for (const std::shared_ptr<Upload>& upload : dropped) const std::lock_guard published(upload->mutex);
+    for (const std::shared_ptr<Upload>& upload : dropped) {
+        const std::lock_guard upload_lock(upload->mutex);
+        upload->failure.emplace(Code::unavailable, "its segment has been freed");
+    }
     folder_.remove_with_prefix(Shelf::fragments, prefix);
     folder_.remove_with_prefix(Shelf::damaged, prefix);
 }
