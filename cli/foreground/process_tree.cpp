@@ -36,10 +36,10 @@ struct SignalState {
     char state = 'X';
     unsigned threads = 0;
 
-    // A shell blocks every signal from before a fork until it next runs.
+    // From before a fork until it next runs, bash blocks these signals, and dash all of them.
     bool may_be_forking() const {
-        constexpr std::uint64_t blockable = 0x7fffffff & ~(bit_of(SIGKILL) | bit_of(SIGSTOP));
-        return (blocked & blockable) == blockable && threads == 1 && (state == 'R' || state == 'D');
+        constexpr std::uint64_t around_a_fork = bit_of(SIGINT) | bit_of(SIGTERM) | bit_of(SIGCHLD);
+        return (blocked & around_a_fork) == around_a_fork && threads == 1 && (state == 'R' || state == 'D');
     }
 };
 
