@@ -50,7 +50,7 @@ def check_test_names(page: Path, sources: list[Path]) -> Iterator[str]:
 def main() -> int:
     files = [Path(name) for name in sys.argv[1:]]
     sources = [file for file in files if file.suffix != ".md"]
-    findings = [*check_includes(sources), *check_test_names(Path("docs/faults.md"), sources)]
+    findings = [*check_includes(sources), *check_test_names(Path("docs/internals/faults.md"), sources)]
     for page in files:
         if page.suffix == ".md":
             findings += check_links(page)

@@ -1,5 +1,5 @@
 #!/bin/bash
-# Runs a gridckpt program to its end, over as many allocations as it takes. docs/slurm.md has the set-up.
+# Runs a gridckpt program to its end, over as many allocations as it takes. docs/guide/slurm.md has the set-up.
 #
 #   sbatch slurm.sbatch ./heat 1000 20000
 #

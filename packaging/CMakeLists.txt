@@ -1,4 +1,4 @@
-# What `cmake --install` puts where. docs/installing.md has the list.
+# What `cmake --install` puts where. docs/guide/installing.md has the list.
 
 include(libraries.cmake)
 include(help.cmake)

@@ -1,4 +1,4 @@
-# The records that are kept on disk. docs/formats.md shows how they fit together.
+# The records that are kept on disk. docs/internals/formats.md shows how they fit together.
 @0xf56970ff47efe026;
 
 $import "/capnp/c++.capnp".namespace("ckpt::schemas::raw");

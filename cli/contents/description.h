@@ -1,4 +1,4 @@
-// checkpoint.json, which describes the plain folder of `export` and `import`. docs/formats.md has its keys.
+// checkpoint.json, which describes the plain folder of `export` and `import`. docs/internals/formats.md has its keys.
 #pragma once
 
 #include <string>

@@ -130,8 +130,8 @@ Setup read_setup(const base::Path& path, Kind expected, Findings& found) {
     read_sections(file, setup, complaints);
     read_settings(file, setup, complaints, found);
     for (const std::string& complaint : complaints.all)
-        found.push_back(
-            {Level::fault, "config", path, complaint, "Correct the file; docs/configuration.md has every setting"});
+        found.push_back({Level::fault, "config", path, complaint,
+                         "Correct the file; docs/reference/configuration.md has every setting"});
     if (complaints.all.empty())
         found.push_back({Level::ok, "config", path, fmt::format("it is a valid config for a {}", name_of(setup.kind))});
     if (setup.insecure) {

@@ -1,4 +1,4 @@
-// The most that a user can ask for. docs/limits.md states each, so they may rise but never fall.
+// The most that a user can ask for. docs/reference/limits.md states each, so they may rise but never fall.
 #pragma once
 
 #include <cstdint>

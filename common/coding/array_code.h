@@ -15,7 +15,8 @@ struct ArrayLayout {
     std::vector<std::vector<unsigned>> equations{};  // cells whose XOR is zero
 };
 
-// The layouts are stored formats, defined in docs/coding.md: they must never change. Both survive any two columns.
+// The layouts are stored formats, defined in docs/internals/coding.md: they must never change.
+// Both survive any two columns.
 
 // The data columns, then row parity, then diagonal parity. Any width from 1, by shortening.
 ArrayLayout rdp_layout(unsigned data_columns);

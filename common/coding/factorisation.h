@@ -1,5 +1,5 @@
 // Perfect one-factorisations: a complete graph's edges, split into perfect matchings of which any two form a single
-// cycle. B-Code is made from them, so they are a stored format, defined in docs/coding.md.
+// cycle. B-Code is made from them, so they are a stored format, defined in docs/internals/coding.md.
 #pragma once
 
 #include <vector>

@@ -22,7 +22,7 @@ void prepare_field();
 std::uint8_t multiply(std::uint8_t left, std::uint8_t right);
 
 // The weight of one data piece in one parity piece, both counted from 0, with a sum below 254.
-// This is a stored format, defined in docs/coding.md: it must never change.
+// This is a stored format, defined in docs/internals/coding.md: it must never change.
 std::uint8_t coefficient(unsigned parity_index, unsigned data_index);
 
 // Gives the `wanted` parity fragments from all `data` data fragments. Fragments are numbered data first.

@@ -1,4 +1,4 @@
-! gridckpt for Fortran. <ckpt/ckpt.h> has each call's contract, and docs/fortran.md what differs here.
+! gridckpt for Fortran. <ckpt/ckpt.h> has each call's contract, and docs/reference/fortran.md what differs here.
 !
 !     type(ckpt_context) :: context
 !     real(real64), target :: grid(nx, ny)

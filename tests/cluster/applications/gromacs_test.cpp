@@ -1,4 +1,4 @@
-// The GROMACS recipe of docs/recipes.md.
+// The GROMACS recipe of docs/guide/recipes.md.
 #include <csignal>
 
 #include "tests/cluster/applications/recipe.h"
@@ -20,7 +20,7 @@ protected:
     void prepare(const base::Path& folder, int steps) const {
         cluster.lay_out(folder, "gromacs");
         cluster.edit(folder / "argon.mdp", "= 40000", "= " + std::to_string(steps));
-        cluster.run_in(folder, block_of("recipes.md", "gmx grompp"));
+        cluster.run_in(folder, block_of("guide/recipes.md", "gmx grompp"));
     }
 
     void await_checkpoint(Command& wrap) const {
@@ -47,7 +47,7 @@ protected:
     }
 
     const RecipeCluster cluster{5};
-    const std::string recipe = block_of("recipes.md", "gmx mdrun");
+    const std::string recipe = block_of("guide/recipes.md", "gmx mdrun");
     const std::string mdrun = recipe.substr(recipe.find("gmx mdrun"));
 };
 

@@ -1,4 +1,4 @@
-// The LAMMPS recipes of docs/recipes.md.
+// The LAMMPS recipes of docs/guide/recipes.md.
 #include <csignal>
 
 #include "tests/cluster/applications/recipe.h"
@@ -27,7 +27,7 @@ protected:
     }
 
     void expect_to_resume(const std::string& launcher, std::size_t ranks) const {
-        const std::string recipe = block_of("recipes.md", "-- " + launcher + "lmp -in");
+        const std::string recipe = block_of("guide/recipes.md", "-- " + launcher + "lmp -in");
         prepare("work", 1'000'000'000);
         Command first = cluster.start_in("work", recipe);
         cluster.await_stored(first, "melt", [](const base::Path& stored) {

@@ -33,7 +33,7 @@ SlurmSite::SlurmSite(unsigned lasting_nodes) : RecipeCluster(std::max(lasting_no
     // The hosts have names of their own, so ranks on them refuse a manager on 127.0.0.1.
     shell("sed -i s/127.0.0.1/192.0.2.1/ cluster/client.toml cluster/*/config.toml");
     up();
-    std::string joining = block_of("slurm.md", "ckpt join");
+    std::string joining = block_of("guide/slurm.md", "ckpt join");
     shell(joining.replace(joining.find("TOKEN"), 5, json({"invite", "--role", "node", "--lab"})["token"].text()));
     if (lasting_nodes == 0) kill("node-0");
 }

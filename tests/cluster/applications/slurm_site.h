@@ -1,4 +1,4 @@
-// A user of the private Slurm of with_slurm.sh, with a gridckpt cluster that is set up as docs/slurm.md says.
+// A user of the private Slurm of with_slurm.sh, with a gridckpt cluster that is set up as docs/guide/slurm.md says.
 #pragma once
 
 #include <gtest/gtest.h>

@@ -165,7 +165,7 @@ TEST_F(Slurm, FailingProgramGivesItsOwnStatusAfterItsRetries) {
 
 TEST_F(Slurm, WrappedProgramIsRequeuedAndResumesWithoutItsFile) {
     SlurmSite site;
-    site.write("wrap.sbatch", block_of("slurm.md", "ckpt wrap --job md-$SLURM_JOB_ID"));
+    site.write("wrap.sbatch", block_of("guide/slurm.md", "ckpt wrap --job md-$SLURM_JOB_ID"));
     const base::Path program = site.write("md", R"sh(#!/bin/sh
 if [ "$1" = --restart ]; then echo "resumed from $(cat "$2")"; exit; fi
 trap 'echo the warning >state.dat; exit 85' USR1

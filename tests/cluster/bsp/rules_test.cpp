@@ -1,4 +1,4 @@
-// The rules of docs/bsplib.md. Each suite is named after a row of its table.
+// The rules of docs/reference/bsplib.md. Each suite is named after a row of its table.
 #include <sstream>
 
 #include "tests/cluster/bsp/scenarios.h"

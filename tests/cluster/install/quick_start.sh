@@ -24,7 +24,7 @@ add_machine() {
 
 # block PATTERN: the commands of the page's block that matches. The page gives the form for machines with no systemd.
 block() {
-    awk -v RS='```\n' -v pattern="$1" 'NR % 2 == 0 && $0 ~ pattern' /usr/share/doc/gridckpt/docs/quick-start.md |
+    awk -v RS='```\n' -v pattern="$1" 'NR % 2 == 0 && $0 ~ pattern' /usr/share/doc/gridckpt/docs/guide/quick-start.md |
         sed -E 's/^sudo //; s/^systemctl enable --now ckpt-(.*)/ckpt \1 >\/run\/log 2>\&1 \&/' | grep .
 }
 

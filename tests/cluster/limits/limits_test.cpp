@@ -1,4 +1,5 @@
-// Past each limit of docs/limits.md comes a clear refusal, with little memory and CPU time, and nothing is lost.
+// Past each limit of docs/reference/limits.md comes a clear refusal, with little memory and CPU time,
+// and nothing is lost.
 #include "common/base/text.h"
 #include "common/net/client.h"
 #include "common/net/cluster_config.h"

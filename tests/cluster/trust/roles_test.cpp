@@ -1,4 +1,4 @@
-// Every request, from every kind of caller, against the table in docs/trust.md.
+// Every request, from every kind of caller, against the table in docs/reference/trust.md.
 #include <fstream>
 #include <set>
 #include <sstream>

@@ -10,7 +10,7 @@
 namespace ckpt::coding {
 namespace {
 
-// The field and the matrix as docs/coding.md defines them, with no library's help.
+// The field and the matrix as docs/internals/coding.md defines them, with no library's help.
 unsigned times(unsigned left, unsigned right) {
     unsigned product = 0;
     for (; right != 0; right >>= 1) {
