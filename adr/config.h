@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "common/base/clock.h"
-#include "common/base/config_file.h"
+#include "common/base/config/config_file.h"
 #include "common/net/address.h"
 #include "schemas/membership.h"
 

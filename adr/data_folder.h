@@ -10,8 +10,8 @@
 #include <vector>
 
 #include "adr/config.h"
-#include "common/base/disk.h"
 #include "common/base/ids.h"
+#include "common/base/os/disk.h"
 
 namespace ckpt::adr {
 

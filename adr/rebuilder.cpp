@@ -1,6 +1,6 @@
 #include "adr/rebuilder.h"
 
-#include "common/base/offload.h"
+#include "common/base/os/offload.h"
 #include "common/segment/rebuild.h"
 
 namespace ckpt::adr {

@@ -5,7 +5,7 @@
 
 #include "adr/fragment_store.h"
 #include "adr/hospitality.h"
-#include "common/net/server.h"
+#include "common/net/rpc/server.h"
 
 namespace ckpt::adr {
 

@@ -3,7 +3,7 @@
 #include <unistd.h>
 
 #include "common/base/log.h"
-#include "common/base/offload.h"
+#include "common/base/os/offload.h"
 #include "common/base/version.h"
 
 namespace ckpt::adr {

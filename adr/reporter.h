@@ -5,8 +5,8 @@
 
 #include "adr/fragment_store.h"
 #include "adr/hospitality.h"
-#include "common/net/client.h"
-#include "common/net/server.h"
+#include "common/net/rpc/client.h"
+#include "common/net/rpc/server.h"
 
 namespace ckpt::adr {
 

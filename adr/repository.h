@@ -6,7 +6,7 @@
 #include "adr/reporter.h"
 #include "adr/scrubber.h"
 #include "adr/storage_service.h"
-#include "common/net/cluster_config.h"
+#include "common/net/auth/cluster_config.h"
 
 namespace ckpt::adr {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <random>
 
-#include "common/base/offload.h"
+#include "common/base/os/offload.h"
 
 namespace ckpt::adr {
 

@@ -5,7 +5,7 @@
 
 #include "adr/fragment_store.h"
 #include "adr/hospitality.h"
-#include "common/base/event_loop.h"
+#include "common/base/os/event_loop.h"
 
 namespace ckpt::adr {
 

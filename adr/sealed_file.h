@@ -4,7 +4,7 @@
 
 #include <string>
 
-#include "common/base/disk.h"
+#include "common/base/os/disk.h"
 
 namespace ckpt::adr {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/base/offload.h"
+#include "common/base/os/offload.h"
 #include "common/segment/layout.h"
 
 namespace ckpt::adr {

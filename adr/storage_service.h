@@ -6,7 +6,7 @@
 #include "adr/fragment_store.h"
 #include "adr/hospitality.h"
 #include "adr/ticket_check.h"
-#include "common/net/server.h"
+#include "common/net/rpc/server.h"
 
 namespace ckpt::adr {
 

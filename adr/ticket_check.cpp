@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "common/base/error.h"
-#include "common/net/ticket.h"
+#include "common/net/auth/ticket.h"
 
 namespace ckpt::adr {
 

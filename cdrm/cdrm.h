@@ -1,9 +1,9 @@
 // The cluster data repository manager's logic, put together. It reaches the world through NodeLinks and Clock alone.
 #pragma once
 
-#include "cdrm/catalog_recovery.h"
-#include "cdrm/repairs.h"
-#include "cdrm/saves.h"
+#include "cdrm/checkpoints/saves.h"
+#include "cdrm/repair/catalog_recovery.h"
+#include "cdrm/repair/repairs.h"
 
 namespace ckpt::cdrm {
 

@@ -1,10 +1,9 @@
 ckpt_library(ckpt_cli
+    FOLDERS advice checkpoints contents daemons doctor jobs keys launcher local_cluster members output peers shipping
+            status syntax upkeep wrap ../client/connection ../client/doctor ../client/foreground ../client/launcher
+            ../client/shipping ../client/wrap ../daemons/embedded ../daemons/manager ../daemons/node ../daemons/process
     PUBLIC ckpt_adr ckpt_cdrm ckpt_context ckpt_em ckpt_federation ckpt_files ckpt_monitor ckpt_owner ckpt_regions
     PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
-foreach(folder advice basics checkpoints contents doctor foreground hosts jobs keys launcher local_cluster members
-    output peers shipping status syntax upkeep wrap)
-    add_subdirectory(${folder})
-endforeach()
 # These run once, and take several times as long to compile when they are optimised.
 file(GLOB syntax syntax/*.cpp)
 set_source_files_properties(${syntax} contents/description.cpp PROPERTIES COMPILE_OPTIONS -O0)

@@ -1,11 +1,11 @@
 // `ckpt`: runs the command that the arguments name, and turns its error into a message and an exit status.
 #include <fcntl.h>
 
-#include "cli/basics/connection.h"
-#include "cli/hosts/commands.h"
+#include "cli/daemons/commands.h"
 #include "cli/launcher/commands.h"
 #include "cli/shipping/commands.h"
 #include "cli/syntax/groups.h"
+#include "client/connection/connection.h"
 #include "common/base/log.h"
 #include "common/base/version.h"
 #include "common/coding/kernel.h"

@@ -36,10 +36,16 @@ if(CKPT_WERROR)
     add_compile_options(-Werror)
 endif()
 
-# ckpt_library(name SOURCES ... [PUBLIC targets...] [PRIVATE targets...])
-# An internal static library whose headers are included by their path from the top of the tree.
+# ckpt_library(name [FOLDERS ...] [SOURCES ...] [EXCEPT ...] [PUBLIC targets...] [PRIVATE targets...])
+# An internal static library whose headers are included by their path from the top of the tree. It is made of SOURCES,
+# and of every .cpp file in FOLDERS but those that EXCEPT names.
 function(ckpt_library name)
-    cmake_parse_arguments(PARSE_ARGV 1 ARG "" "" "SOURCES;PUBLIC;PRIVATE")
+    cmake_parse_arguments(PARSE_ARGV 1 ARG "" "" "FOLDERS;SOURCES;EXCEPT;PUBLIC;PRIVATE")
+    foreach(folder IN LISTS ARG_FOLDERS)
+        file(GLOB found CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${folder}/*.cpp)
+        list(APPEND ARG_SOURCES ${found})
+    endforeach()
+    list(REMOVE_ITEM ARG_SOURCES ${ARG_EXCEPT})
     add_library(${name} STATIC ${ARG_SOURCES})
     target_include_directories(${name} PUBLIC ${PROJECT_SOURCE_DIR})
     target_link_libraries(${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})

@@ -4,7 +4,7 @@
 #include <list>
 #include <map>
 
-#include "common/net/server.h"
+#include "common/net/rpc/server.h"
 #include "em/supervisor.h"
 
 namespace ckpt::em {

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "common/base/database.h"
+#include "common/base/os/database.h"
 #include "schemas/agent.h"
 #include "schemas/job_table.h"
 

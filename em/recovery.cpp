@@ -4,7 +4,7 @@
 #include <csignal>
 #include <utility>
 
-#include "common/base/child_process.h"
+#include "common/base/os/child_process.h"
 
 namespace ckpt::em {
 

@@ -4,7 +4,7 @@
 #include <map>
 #include <vector>
 
-#include "common/net/job_guard.h"
+#include "common/net/auth/job_guard.h"
 #include "em/job_streams.h"
 #include "em/launcher_watch.h"
 

@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <csignal>
 
-#include "common/base/child_process.h"
 #include "common/base/clock.h"
 #include "common/base/job_names.h"
 #include "common/base/limits.h"
 #include "common/base/log.h"
+#include "common/base/os/child_process.h"
 #include "common/base/text.h"
 #include "common/launch/rank_environment.h"
 #include "em/recovery.h"

@@ -4,7 +4,7 @@
 
 #include "common/base/result.h"
 #include "common/base/text.h"
-#include "common/net/keys.h"
+#include "common/net/auth/keys.h"
 #include "em/rank_placement.h"
 #include "em/recovery.h"
 #include "em/supervisor.h"

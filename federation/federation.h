@@ -1,10 +1,10 @@
 // The federation's activities, put together.
 #pragma once
 
-#include "federation/dispatches.h"
 #include "federation/peering.h"
-#include "federation/recalls.h"
-#include "federation/takeovers.h"
+#include "federation/recall/recalls.h"
+#include "federation/recall/takeovers.h"
+#include "federation/send/dispatches.h"
 
 namespace ckpt::federation {
 

@@ -4,7 +4,7 @@
 #include <deque>
 #include <list>
 
-#include "federation/vault.h"
+#include "federation/host/vault.h"
 
 namespace ckpt::federation {
 

@@ -1,8 +1,8 @@
 #include "federation/service.h"
 
-#include "federation/home_job.h"
-#include "federation/signed_record.h"
-#include "federation/summaries.h"
+#include "federation/records/home_job.h"
+#include "federation/records/signed_record.h"
+#include "federation/send/summaries.h"
 
 namespace ckpt::federation {
 namespace {

@@ -1,7 +1,7 @@
 // Serves federation.capnp from a Federation, and drives its timer.
 #pragma once
 
-#include "common/net/job_guard.h"
+#include "common/net/auth/job_guard.h"
 #include "federation/federation.h"
 
 namespace ckpt::federation {

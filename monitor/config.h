@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "common/base/config_file.h"
+#include "common/base/config/config_file.h"
 #include "common/net/address.h"
 
 namespace ckpt::monitor {

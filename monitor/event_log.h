@@ -5,7 +5,7 @@
 #include <optional>
 #include <span>
 
-#include "common/base/database.h"
+#include "common/base/os/database.h"
 #include "schemas/status.h"
 
 namespace ckpt::monitor {

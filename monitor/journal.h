@@ -5,7 +5,7 @@
 #include <memory>
 #include <mutex>
 
-#include "common/base/event_loop.h"
+#include "common/base/os/event_loop.h"
 #include "monitor/event_log.h"
 
 namespace ckpt::monitor {

@@ -4,7 +4,7 @@
 #include <functional>
 #include <memory>
 
-#include "common/base/event_loop.h"
+#include "common/base/os/event_loop.h"
 #include "common/base/result.h"
 #include "monitor/chronicle.h"
 #include "monitor/cluster.h"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "common/base/file.h"
+#include "common/base/os/file.h"
 
 namespace ckpt::adr::owner {
 

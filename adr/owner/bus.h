@@ -7,8 +7,8 @@
 #include <memory>
 #include <string>
 
-#include "common/base/event_loop.h"
-#include "common/base/file.h"
+#include "common/base/os/event_loop.h"
+#include "common/base/os/file.h"
 
 namespace ckpt::adr::owner {
 

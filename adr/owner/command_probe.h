@@ -5,8 +5,8 @@
 #include <string>
 
 #include "adr/owner/config.h"
-#include "common/base/child_process.h"
-#include "common/base/event_loop.h"
+#include "common/base/os/child_process.h"
+#include "common/base/os/event_loop.h"
 
 namespace ckpt::adr::owner {
 

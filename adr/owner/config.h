@@ -8,7 +8,7 @@
 
 #include "adr/owner/schedule.h"
 #include "common/base/clock.h"
-#include "common/base/config_file.h"
+#include "common/base/config/config_file.h"
 
 namespace ckpt::adr::owner {
 

@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "common/base/event_loop.h"
+#include "common/base/os/event_loop.h"
 
 namespace ckpt::adr::owner {
 

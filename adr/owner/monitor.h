@@ -6,7 +6,7 @@
 
 #include "adr/owner/config.h"
 #include "adr/owner/policy.h"
-#include "common/base/event_loop.h"
+#include "common/base/os/event_loop.h"
 
 namespace ckpt::adr::owner {
 

@@ -3,8 +3,8 @@
 
 #include <optional>
 
-#include "common/base/event_loop.h"
-#include "common/base/file.h"
+#include "common/base/os/event_loop.h"
+#include "common/base/os/file.h"
 
 namespace ckpt::adr::owner {
 

@@ -8,8 +8,8 @@
 #include <optional>
 #include <string>
 
-#include "common/base/event_loop.h"
-#include "common/base/file.h"
+#include "common/base/os/event_loop.h"
+#include "common/base/os/file.h"
 
 namespace ckpt::adr::owner {
 

@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "common/base/file.h"
+#include "common/base/os/file.h"
 
 namespace ckpt::adr::owner {
 

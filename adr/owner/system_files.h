@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-#include "common/base/file.h"
+#include "common/base/os/file.h"
 
 namespace ckpt::adr::owner {
 

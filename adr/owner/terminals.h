@@ -8,7 +8,7 @@
 
 #include "adr/owner/config.h"
 #include "common/base/clock.h"
-#include "common/base/file.h"
+#include "common/base/os/file.h"
 
 namespace ckpt::adr::owner {
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "cli/advice/plan_report.h"
-#include "cli/basics/global_options.h"
+#include "client/connection/global_options.h"
 
 namespace ckpt::cli {
 

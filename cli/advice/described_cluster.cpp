@@ -1,7 +1,7 @@
 #include "cli/advice/described_cluster.h"
 
-#include "cdrm/config.h"
-#include "cdrm/plan.h"
+#include "cdrm/config/config.h"
+#include "cdrm/placement/plan.h"
 
 namespace ckpt::cli {
 

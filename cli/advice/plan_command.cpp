@@ -3,7 +3,7 @@
 
 #include "cli/advice/commands.h"
 #include "cli/advice/plan_report.h"
-#include "cli/basics/connection.h"
+#include "client/connection/connection.h"
 #include "common/base/text.h"
 #include "common/coding/scheme.h"
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "cdrm/chance.h"
-#include "cdrm/reliability.h"
+#include "cdrm/config/chance.h"
+#include "cdrm/placement/reliability.h"
 #include "cli/output/json.h"
 #include "cli/output/table.h"
 #include "common/base/text.h"

@@ -1,11 +1,11 @@
 // `ls` and `rm`.
-#include "cli/basics/connection.h"
 #include "cli/checkpoints/commands.h"
 #include "cli/jobs/sweep.h"
 #include "cli/output/remote_summaries.h"
 #include "cli/output/summaries.h"
 #include "cli/output/table.h"
-#include "cli/shipping/outputs.h"
+#include "client/connection/connection.h"
+#include "client/shipping/outputs.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "schemas/federation.h"

@@ -3,8 +3,8 @@
 
 #include <set>
 
-#include "cli/basics/connection.h"
 #include "cli/output/progress_bar.h"
+#include "client/connection/connection.h"
 #include "libckpt/files/save_files.h"
 
 namespace ckpt::cli {

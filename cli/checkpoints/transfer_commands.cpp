@@ -7,7 +7,7 @@
 #include "cli/output/json.h"
 #include "cli/output/progress_bar.h"
 #include "cli/output/table.h"
-#include "cli/shipping/outputs.h"
+#include "client/shipping/outputs.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
 #include "libckpt/files/restore_files.h"

@@ -1,11 +1,11 @@
 // `verify`.
 #include <algorithm>
 
-#include "cli/basics/connection.h"
 #include "cli/checkpoints/commands.h"
 #include "cli/output/json.h"
 #include "cli/output/progress_bar.h"
 #include "cli/output/table.h"
+#include "client/connection/connection.h"
 #include "common/base/text.h"
 #include "common/segment/fragment_check.h"
 #include "common/segment/layout.h"

@@ -4,9 +4,9 @@
 #include <nlohmann/json.hpp>
 #include <set>
 
+#include "common/base/config/text_file.h"
 #include "common/base/limits.h"
 #include "common/base/text.h"
-#include "common/base/text_file.h"
 #include "libckpt/regions/slices.h"
 #include "libckpt/store/elements.h"
 

@@ -3,11 +3,11 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "cli/basics/connection.h"
 #include "cli/contents/commands.h"
 #include "cli/contents/npy.h"
 #include "cli/output/json.h"
 #include "cli/output/table.h"
+#include "client/connection/connection.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/base/units.h"

@@ -1,8 +1,8 @@
 // `doctor`.
-#include "cli/doctor/cluster_checks.h"
 #include "cli/doctor/commands.h"
-#include "cli/doctor/disk_checks.h"
-#include "cli/doctor/key_checks.h"
+#include "client/doctor/cluster_checks.h"
+#include "client/doctor/disk_checks.h"
+#include "client/doctor/key_checks.h"
 #include "common/base/text.h"
 #include "libckpt/store/client_config.h"
 

@@ -1,5 +1,5 @@
 #include "cli/jobs/input_forwarder.h"
-#include "common/net/retry.h"
+#include "common/net/rpc/retry.h"
 
 #include <poll.h>
 #include <unistd.h>

@@ -1,7 +1,7 @@
 // Passes this process's standard input to a job's rank 0, through the EM.
 #pragma once
 
-#include "cli/basics/connection.h"
+#include "client/connection/connection.h"
 #include "schemas/jobs.h"
 
 namespace ckpt::cli {

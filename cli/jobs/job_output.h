@@ -1,7 +1,7 @@
 // Prints what a job has written, for `run` and `logs`.
 #pragma once
 
-#include "cli/basics/connection.h"
+#include "client/connection/connection.h"
 #include "common/base/log.h"
 #include "schemas/jobs.h"
 

@@ -8,13 +8,13 @@
 #include "cli/jobs/job_output.h"
 #include "cli/jobs/run_plan.h"
 #include "cli/jobs/sweep.h"
-#include "cli/launcher/launcher_agent.h"
 #include "cli/output/json.h"
 #include "cli/output/table.h"
-#include "cli/shipping/outputs.h"
+#include "client/launcher/launcher_agent.h"
+#include "client/shipping/outputs.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
-#include "common/net/retry.h"
+#include "common/net/rpc/retry.h"
 #include "libckpt/store/remote_policy.h"
 
 namespace ckpt::cli {

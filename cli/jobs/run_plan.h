@@ -2,8 +2,8 @@
 #pragma once
 
 #include "cli/jobs/commands.h"
-#include "cli/launcher/launcher.h"
-#include "cli/shipping/shipment.h"
+#include "client/launcher/launcher.h"
+#include "client/shipping/shipment.h"
 
 namespace ckpt::cli {
 

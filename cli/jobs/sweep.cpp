@@ -4,7 +4,7 @@
 
 #include "cli/jobs/job_output.h"
 #include "cli/output/summaries.h"
-#include "cli/shipping/outputs.h"
+#include "client/shipping/outputs.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "em/recovery.h"

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "cli/basics/connection.h"
+#include "client/connection/connection.h"
 #include "schemas/jobs.h"
 
 namespace ckpt::cli {

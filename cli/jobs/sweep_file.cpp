@@ -3,11 +3,11 @@
 #include <sstream>
 #include <utility>
 
-#include "cli/basics/shell_words.h"
+#include "client/connection/shell_words.h"
+#include "common/base/config/text_file.h"
 #include "common/base/error.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
-#include "common/base/text_file.h"
 #include "common/base/typed_text.h"
 
 namespace ckpt::cli {

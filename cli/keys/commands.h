@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "cli/basics/global_options.h"
+#include "client/connection/global_options.h"
 
 namespace ckpt::cli {
 

@@ -5,7 +5,7 @@
 #include "cli/output/json.h"
 #include "cli/output/table.h"
 #include "common/base/text.h"
-#include "common/net/keys.h"
+#include "common/net/auth/keys.h"
 #include "libckpt/store/data_key.h"
 
 namespace ckpt::cli {

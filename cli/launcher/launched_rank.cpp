@@ -4,11 +4,11 @@
 
 #include <csignal>
 
-#include "cli/foreground/foreground_program.h"
-#include "cli/foreground/signal_inbox.h"
 #include "cli/launcher/commands.h"
-#include "cli/launcher/launcher.h"
-#include "cli/shipping/shipment.h"
+#include "client/foreground/foreground_program.h"
+#include "client/foreground/signal_inbox.h"
+#include "client/launcher/launcher.h"
+#include "client/shipping/shipment.h"
 #include "common/base/text.h"
 #include "common/launch/rank_environment.h"
 #include "common/launch/shared_memory.h"

@@ -5,15 +5,15 @@
 #include <csignal>
 #include <thread>
 
-#include "cli/basics/connection.h"
-#include "cli/hosts/daemon.h"
 #include "cli/local_cluster/commands.h"
 #include "cli/local_cluster/layout.h"
 #include "cli/local_cluster/port_claim.h"
 #include "cli/output/json.h"
 #include "cli/output/table.h"
+#include "client/connection/connection.h"
 #include "common/base/text.h"
 #include "common/launch/shared_memory.h"
+#include "daemons/process/daemon.h"
 #include "schemas/status.h"
 
 namespace ckpt::cli {

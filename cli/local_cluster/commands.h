@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "cli/basics/global_options.h"
+#include "client/connection/global_options.h"
 
 namespace ckpt::cli {
 

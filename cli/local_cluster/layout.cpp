@@ -1,9 +1,9 @@
 #include "cli/local_cluster/layout.h"
 
 #include "adr/config.h"
-#include "cdrm/config.h"
-#include "cli/basics/config_text.h"
-#include "common/net/cluster_config.h"
+#include "cdrm/config/config.h"
+#include "client/connection/config_text.h"
+#include "common/net/auth/cluster_config.h"
 
 namespace ckpt::cli {
 namespace {

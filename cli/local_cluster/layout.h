@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "cli/local_cluster/commands.h"
-#include "common/base/file.h"
+#include "common/base/os/file.h"
 
 namespace ckpt::cli {
 

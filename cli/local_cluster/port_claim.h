@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "common/base/file.h"
+#include "common/base/os/file.h"
 
 namespace ckpt::cli {
 

@@ -1,15 +1,15 @@
 // `invite`, `revoke` and `members`.
 #include <algorithm>
 
-#include "cli/basics/connection.h"
 #include "cli/members/commands.h"
 #include "cli/output/summaries.h"
 #include "cli/output/table.h"
+#include "client/connection/connection.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
+#include "common/net/auth/token.h"
 #include "common/net/own_address.h"
-#include "common/net/token.h"
 #include "schemas/members.h"
 
 namespace ckpt::cli {

@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "cli/basics/global_options.h"
+#include "client/connection/global_options.h"
 #include "common/net/address.h"
 #include "schemas/envelope.h"
 

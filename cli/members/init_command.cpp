@@ -1,10 +1,10 @@
 // `init`.
-#include "cdrm/config.h"
-#include "cli/basics/config_text.h"
+#include "cdrm/config/config.h"
 #include "cli/members/commands.h"
 #include "cli/members/new_config.h"
 #include "cli/output/json.h"
 #include "cli/output/table.h"
+#include "client/connection/config_text.h"
 #include "common/net/own_address.h"
 
 namespace ckpt::cli {

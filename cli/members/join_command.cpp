@@ -6,15 +6,15 @@
 #include <iterator>
 
 #include "adr/config.h"
-#include "cli/basics/config_text.h"
 #include "cli/members/commands.h"
 #include "cli/members/new_config.h"
 #include "cli/output/json.h"
 #include "cli/output/table.h"
+#include "client/connection/config_text.h"
 #include "common/base/log.h"
 #include "common/base/member_names.h"
-#include "common/net/client.h"
-#include "common/net/token.h"
+#include "common/net/auth/token.h"
+#include "common/net/rpc/client.h"
 #include "schemas/members.h"
 
 namespace ckpt::cli {

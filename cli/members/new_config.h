@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "common/base/file.h"
+#include "common/base/os/file.h"
 
 namespace ckpt::cli {
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "cli/basics/global_options.h"
+#include "client/connection/global_options.h"
 #include "common/base/clock.h"
 
 namespace ckpt::cli {

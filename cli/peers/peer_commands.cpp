@@ -2,16 +2,16 @@
 #include <iostream>
 #include <utility>
 
-#include "cli/basics/connection.h"
 #include "cli/output/remote_summaries.h"
 #include "cli/output/summaries.h"
 #include "cli/output/table.h"
 #include "cli/peers/commands.h"
+#include "client/connection/connection.h"
 #include "common/base/job_names.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
-#include "federation/terms.h"
+#include "federation/records/terms.h"
 #include "schemas/federation.h"
 
 namespace ckpt::cli {

@@ -11,9 +11,9 @@
 #include <csignal>
 
 #include "cli/shipping/commands.h"
-#include "cli/shipping/outputs.h"
-#include "cli/shipping/shipment.h"
-#include "cli/shipping/spec_text.h"
+#include "client/shipping/outputs.h"
+#include "client/shipping/shipment.h"
+#include "client/shipping/spec_text.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/launch/rank_environment.h"

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "cli/basics/global_options.h"
+#include "client/connection/global_options.h"
 #include "common/base/clock.h"
 #include "schemas/status.h"
 

@@ -3,10 +3,10 @@
 
 #include <deque>
 
-#include "cli/basics/connection.h"
 #include "cli/output/summaries.h"
 #include "cli/output/table.h"
 #include "cli/status/commands.h"
+#include "client/connection/connection.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 

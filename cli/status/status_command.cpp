@@ -4,13 +4,13 @@
 
 #include <algorithm>
 
-#include "cli/basics/connection.h"
 #include "cli/output/remote_summaries.h"
 #include "cli/output/summaries.h"
 #include "cli/status/commands.h"
 #include "cli/status/status_text.h"
+#include "client/connection/connection.h"
 #include "common/base/text.h"
-#include "common/net/retry.h"
+#include "common/net/rpc/retry.h"
 #include "monitor/verdict.h"
 #include "schemas/federation.h"
 

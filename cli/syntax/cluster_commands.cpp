@@ -1,5 +1,5 @@
 // The commands that run daemons and look after them.
-#include "cli/hosts/commands.h"
+#include "cli/daemons/commands.h"
 #include "cli/keys/commands.h"
 #include "cli/local_cluster/commands.h"
 #include "cli/syntax/groups.h"

@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "cli/basics/global_options.h"
-#include "cli/basics/setting_flags.h"
+#include "client/connection/global_options.h"
+#include "client/connection/setting_flags.h"
 #include "common/base/units.h"
 
 namespace CLI {

@@ -1,5 +1,5 @@
 // The commands that make a cluster, and let members in and out.
-#include "cdrm/config.h"
+#include "cdrm/config/config.h"
 #include "cli/members/commands.h"
 #include "cli/syntax/groups.h"
 #include "common/base/member_names.h"

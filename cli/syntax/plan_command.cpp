@@ -1,5 +1,5 @@
 // The command that compares schemes.
-#include "cdrm/chance.h"
+#include "cdrm/config/chance.h"
 #include "cli/advice/commands.h"
 #include "cli/syntax/groups.h"
 #include "common/base/error.h"

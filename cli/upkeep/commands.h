@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "cli/basics/global_options.h"
+#include "client/connection/global_options.h"
 #include "common/base/clock.h"
 
 namespace ckpt::cli {

@@ -1,10 +1,10 @@
 // `recover-catalog`.
 #include <algorithm>
 
-#include "cli/basics/connection.h"
 #include "cli/output/json.h"
 #include "cli/output/table.h"
 #include "cli/upkeep/commands.h"
+#include "client/connection/connection.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "schemas/members.h"

@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "cli/basics/global_options.h"
-#include "cli/basics/setting_flags.h"
-#include "cli/wrap/selection.h"
+#include "client/connection/global_options.h"
+#include "client/connection/setting_flags.h"
+#include "client/wrap/selection.h"
 #include "common/base/clock.h"
 
 namespace ckpt::cli {

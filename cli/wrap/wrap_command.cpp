@@ -2,9 +2,9 @@
 #include <algorithm>
 #include <csignal>
 
-#include "cli/basics/connection.h"
 #include "cli/wrap/commands.h"
-#include "cli/wrap/wrapped_program.h"
+#include "client/connection/connection.h"
+#include "client/wrap/wrapped_program.h"
 #include "common/base/job_names.h"
 #include "common/base/log.h"
 #include "common/base/text.h"

@@ -12,7 +12,7 @@
 #include <limits>
 
 #include "common/base/error.h"
-#include "common/base/file.h"
+#include "common/base/os/file.h"
 #include "common/base/text.h"
 
 namespace ckpt::coding {

@@ -4,8 +4,8 @@
 #include <optional>
 #include <string>
 
-#include "common/base/child_process.h"
-#include "common/net/keys.h"
+#include "common/base/os/child_process.h"
+#include "common/net/auth/keys.h"
 #include "schemas/agent.h"
 
 namespace ckpt::launch {

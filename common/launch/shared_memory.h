@@ -3,7 +3,7 @@
 
 #include <set>
 
-#include "common/base/file.h"
+#include "common/base/os/file.h"
 
 namespace ckpt::launch {
 

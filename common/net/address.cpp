@@ -7,7 +7,7 @@
 #include <memory>
 
 #include "common/base/error.h"
-#include "common/base/file.h"
+#include "common/base/os/file.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
 #include "common/net/own_address.h"

@@ -14,7 +14,7 @@
 #include <vector>
 
 #include "common/base/error.h"
-#include "common/base/file.h"
+#include "common/base/os/file.h"
 
 namespace ckpt::net {
 namespace {

@@ -1,7 +1,7 @@
 #include "common/segment/tickets.h"
 
-#include "common/net/retry.h"
-#include "common/net/ticket.h"
+#include "common/net/auth/ticket.h"
+#include "common/net/rpc/retry.h"
 
 namespace ckpt::segment {
 

@@ -4,7 +4,7 @@
 #include <map>
 #include <span>
 
-#include "common/net/client.h"
+#include "common/net/rpc/client.h"
 
 namespace ckpt::segment {
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "common/base/error.h"
-#include "common/net/client.h"
+#include "common/net/rpc/client.h"
 #include "common/segment/piece_maker.h"
 #include "schemas/catalog.h"
 #include "schemas/storage.h"

@@ -1,8 +1,8 @@
 // What an agent starts for an order.
 #pragma once
 
-#include "common/base/child_process.h"
-#include "common/net/cluster_config.h"
+#include "common/base/os/child_process.h"
+#include "common/net/auth/cluster_config.h"
 #include "schemas/agent.h"
 
 namespace ckpt::em {

@@ -5,7 +5,7 @@
 #include <memory>
 
 #include "common/launch/suspension_watch.h"
-#include "common/net/client.h"
+#include "common/net/rpc/client.h"
 #include "em/agent/rank_command.h"
 #include "em/agent/rank_output.h"
 #include "em/isolation/rank_program.h"

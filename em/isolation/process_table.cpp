@@ -7,7 +7,7 @@
 #include <sstream>
 #include <vector>
 
-#include "common/base/file.h"
+#include "common/base/os/file.h"
 #include "common/base/result.h"
 
 namespace ckpt::em {

@@ -3,8 +3,8 @@
 
 #include <memory>
 
-#include "common/base/child_process.h"
-#include "common/base/event_loop.h"
+#include "common/base/os/child_process.h"
+#include "common/base/os/event_loop.h"
 
 namespace ckpt::em {
 

@@ -18,8 +18,8 @@
 #include <thread>
 
 #include "common/base/error.h"
+#include "common/base/os/thread.h"
 #include "common/base/result.h"
-#include "common/base/thread.h"
 #include "common/launch/shared_memory.h"
 #include "em/isolation/process_table.h"
 

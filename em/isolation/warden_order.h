@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "common/base/child_process.h"
+#include "common/base/os/child_process.h"
 
 namespace ckpt::em {
 

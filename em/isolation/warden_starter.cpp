@@ -11,7 +11,7 @@
 #include <cstring>
 
 #include "common/base/error.h"
-#include "common/base/thread.h"
+#include "common/base/os/thread.h"
 #include "em/isolation/warden.h"
 
 namespace ckpt::em {

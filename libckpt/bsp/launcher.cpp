@@ -6,7 +6,7 @@
 #include <iostream>
 #include <thread>
 
-#include "common/net/client.h"
+#include "common/net/rpc/client.h"
 #include "schemas/launch.h"
 
 namespace ckpt::bsp {

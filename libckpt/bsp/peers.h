@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "common/launch/rank_environment.h"
-#include "common/net/mesh.h"
+#include "common/net/mesh/mesh.h"
 #include "libckpt/bsp/arena.h"
 #include "libckpt/bsp/parts.h"
 #include "libckpt/bsp/team.h"

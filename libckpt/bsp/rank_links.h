@@ -1,7 +1,7 @@
 // The user's choice of links between ranks.
 #pragma once
 
-#include "common/net/mesh.h"
+#include "common/net/mesh/mesh.h"
 
 namespace ckpt::bsp {
 

@@ -4,7 +4,7 @@
 #include <ctime>
 
 #include "common/base/log.h"
-#include "common/base/thread.h"
+#include "common/base/os/thread.h"
 #include "libckpt/files/file_limit.h"
 #include "libckpt/files/restore_files.h"
 

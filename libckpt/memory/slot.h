@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "common/base/file.h"
+#include "common/base/os/file.h"
 #include "libckpt/memory/reduction.h"
 
 namespace ckpt::memory {

@@ -4,7 +4,7 @@
 #include <memory>
 #include <optional>
 
-#include "common/net/cluster_config.h"
+#include "common/net/auth/cluster_config.h"
 #include "libckpt/store/embedded_cluster.h"
 #include "libckpt/store/settings.h"
 

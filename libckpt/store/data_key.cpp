@@ -2,8 +2,8 @@
 
 #include <sodium.h>
 
+#include "common/base/config/text_file.h"
 #include "common/base/text.h"
-#include "common/base/text_file.h"
 
 namespace ckpt::store {
 namespace {

@@ -4,8 +4,8 @@
 #include <string>
 #include <string_view>
 
-#include "common/base/file.h"
 #include "common/base/ids.h"
+#include "common/base/os/file.h"
 
 namespace ckpt::store {
 

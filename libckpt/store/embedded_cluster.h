@@ -6,7 +6,7 @@
 
 #include <memory>
 
-#include "common/base/child_process.h"
+#include "common/base/os/child_process.h"
 
 namespace ckpt::store {
 

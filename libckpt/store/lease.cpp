@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/base/thread.h"
+#include "common/base/os/thread.h"
 
 namespace ckpt::store {
 

@@ -4,8 +4,8 @@
 #include <functional>
 #include <thread>
 
-#include "common/net/client.h"
-#include "common/net/cluster_config.h"
+#include "common/net/auth/cluster_config.h"
+#include "common/net/rpc/client.h"
 #include "schemas/catalog.h"
 
 namespace ckpt::store {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <array>
 
-#include "common/base/child_process.h"
 #include "common/base/choices.h"
 #include "common/base/job_names.h"
+#include "common/base/os/child_process.h"
 #include "common/base/text.h"
 #include "common/base/typed_text.h"
 #include "common/base/units.h"

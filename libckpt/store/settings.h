@@ -7,7 +7,7 @@
 #include <string_view>
 
 #include "common/base/clock.h"
-#include "common/base/config_file.h"
+#include "common/base/config/config_file.h"
 #include "common/segment/schedule.h"
 #include "libckpt/store/data_key.h"
 #include "schemas/catalog.h"

@@ -6,9 +6,9 @@
 #include <span>
 #include <sstream>
 
-#include "common/base/child_process.h"
-#include "common/base/descriptors.h"
 #include "common/base/limits.h"
+#include "common/base/os/child_process.h"
+#include "common/base/os/descriptors.h"
 #include "common/base/result.h"
 #include "common/base/text.h"
 #include "common/base/units.h"

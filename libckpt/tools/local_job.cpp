@@ -5,10 +5,10 @@
 #include <csignal>
 #include <deque>
 
-#include "common/base/child_process.h"
+#include "common/base/os/child_process.h"
 #include "common/launch/rank_environment.h"
 #include "common/launch/rendezvous.h"
-#include "common/net/server.h"
+#include "common/net/rpc/server.h"
 #include "schemas/launch.h"
 
 namespace ckpt::tools {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "common/base/file.h"
+#include "common/base/os/file.h"
 
 namespace ckpt::tools {
 

@@ -12,8 +12,8 @@
 
 #include "common/base/error.h"
 #include "common/base/log.h"
+#include "common/base/os/thread.h"
 #include "common/base/text.h"
-#include "common/base/thread.h"
 
 namespace ckpt::monitor {
 namespace {

@@ -4,7 +4,7 @@
 #include <deque>
 #include <memory>
 
-#include "common/net/server.h"
+#include "common/net/rpc/server.h"
 #include "monitor/config.h"
 #include "monitor/journal.h"
 #include "monitor/survey.h"

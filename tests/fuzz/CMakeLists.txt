@@ -2,10 +2,10 @@
 set(parsers
     adr/config.cpp adr/data_folder.cpp adr/fragment_store.cpp adr/sealed_file.cpp
     adr/owner/config.cpp adr/owner/schedule.cpp
-    cdrm/chance.cpp cdrm/config.cpp
-    cli/basics/shell_words.cpp cli/contents/description.cpp cli/jobs/sweep_file.cpp cli/wrap/selection.cpp
-    federation/config.cpp federation/home_job.cpp federation/signed_record.cpp federation/spread.cpp
-    federation/terms.cpp
+    cdrm/config/chance.cpp cdrm/config/config.cpp
+    client/connection/shell_words.cpp cli/contents/description.cpp cli/jobs/sweep_file.cpp client/wrap/selection.cpp
+    federation/site/config.cpp federation/records/home_job.cpp federation/records/signed_record.cpp federation/records/spread.cpp
+    federation/records/terms.cpp
     libckpt/bsp/arena.cpp libckpt/bsp/message_queue.cpp libckpt/bsp/parts.cpp libckpt/bsp/registrations.cpp
     libckpt/bsp/stored_state.cpp libckpt/bsp/traffic.cpp libckpt/memory/packed_part.cpp
     monitor/config.cpp)

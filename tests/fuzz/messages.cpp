@@ -2,12 +2,12 @@
 #include <algorithm>
 #include <array>
 
-#include "common/net/mesh_card.h"
-#include "common/net/message.h"
-#include "common/net/signature.h"
+#include "common/net/auth/signature.h"
+#include "common/net/mesh/mesh_card.h"
+#include "common/net/rpc/message.h"
 #include "common/segment/layout.h"
-#include "federation/home_job.h"
-#include "federation/signed_record.h"
+#include "federation/records/home_job.h"
+#include "federation/records/signed_record.h"
 #include "libckpt/bsp/packing.h"
 #include "libckpt/bsp/stored_state.h"
 #include "libckpt/bsp/traffic.h"

@@ -5,9 +5,9 @@
 #include "common/base/text.h"
 #include "common/base/typed_text.h"
 #include "common/net/address.h"
-#include "common/net/ticket.h"
-#include "common/net/token.h"
-#include "federation/terms.h"
+#include "common/net/auth/ticket.h"
+#include "common/net/auth/token.h"
+#include "federation/records/terms.h"
 #include "libckpt/store/data_key.h"
 #include "tests/fuzz/target.h"
 

@@ -1,6 +1,6 @@
 #include "tests/sim/catalog_copy.h"
 
-#include "cdrm/catalog_schema.h"
+#include "cdrm/catalog/catalog_schema.h"
 
 namespace ckpt::sim {
 

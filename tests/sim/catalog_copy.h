@@ -3,8 +3,8 @@
 
 #include <map>
 
-#include "common/base/database.h"
 #include "common/base/ids.h"
+#include "common/base/os/database.h"
 #include "em/job_table.h"
 
 namespace ckpt::sim {

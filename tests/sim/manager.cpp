@@ -1,7 +1,7 @@
 #include "tests/sim/manager.h"
 
 #include "common/base/log.h"
-#include "common/net/server.h"
+#include "common/net/rpc/server.h"
 #include "tests/sim/world.h"
 
 namespace ckpt::sim {

@@ -4,7 +4,7 @@
 #include <map>
 
 #include "cdrm/cdrm.h"
-#include "cli/hosts/catalog_bridge.h"
+#include "daemons/manager/catalog_bridge.h"
 #include "em/supervisor.h"
 #include "tests/sim/network.h"
 

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "common/base/child_process.h"
 #include "common/base/clock.h"
+#include "common/base/os/child_process.h"
 #include "tests/support/scratch.h"
 
 namespace ckpt::tests {

@@ -6,7 +6,7 @@
 #include <map>
 #include <mutex>
 
-#include "common/base/disk.h"
+#include "common/base/os/disk.h"
 
 namespace ckpt::tests {
 

@@ -7,7 +7,7 @@
 #include <system_error>
 
 #include "common/base/clock.h"
-#include "common/base/thread.h"
+#include "common/base/os/thread.h"
 #include "common/coding/batch/task_queue.h"
 
 namespace ckpt::coding {

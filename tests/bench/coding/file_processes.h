@@ -3,7 +3,7 @@
 
 #include <sys/types.h>
 
-#include "common/base/file.h"
+#include "common/base/os/file.h"
 #include "common/coding/kernel.h"
 #include "tests/bench/coding/coded_file.h"
 

@@ -6,7 +6,7 @@
 #include <ckpt/ckpt.hpp>
 #include <thread>
 
-#include "common/base/database.h"
+#include "common/base/os/database.h"
 #include "tests/bench/support/figures.h"
 #include "tests/bench/support/turns.h"
 #include "tests/cluster/harness/local_cluster.h"

@@ -4,8 +4,8 @@
 
 #include <cstdio>
 
-#include "common/base/child_process.h"
 #include "common/base/error.h"
+#include "common/base/os/child_process.h"
 #include "tests/bench/support/plot_script.h"
 
 namespace ckpt::bench {

@@ -1,7 +1,7 @@
 // `ckpt plan` and `auto`, through the real program.
 #include <gmock/gmock.h>
 
-#include "cdrm/catalog.h"
+#include "cdrm/catalog/catalog.h"
 #include "tests/cluster/harness/local_cluster.h"
 #include "tests/cluster/harness/outcomes.h"
 #include "tests/unit/cdrm/made_up_history.h"

@@ -1,7 +1,7 @@
 // What a rank tells its launcher, which decides from it whether to restart the job, and how the ranks are then linked.
 #include "common/launch/rank_environment.h"
-#include "common/net/mesh.h"
-#include "common/net/server.h"
+#include "common/net/mesh/mesh.h"
+#include "common/net/rpc/server.h"
 #include "schemas/launch.h"
 #include "tests/cluster/bsp/scenarios.h"
 

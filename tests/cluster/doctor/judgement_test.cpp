@@ -7,8 +7,8 @@
 
 #include <future>
 
-#include "cli/doctor/disk_checks.h"
-#include "cli/doctor/node_checks.h"
+#include "client/doctor/disk_checks.h"
+#include "client/doctor/node_checks.h"
 
 namespace ckpt::cli::doctor {
 namespace {

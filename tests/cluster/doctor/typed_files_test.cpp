@@ -1,9 +1,9 @@
 // A cluster's configs and a sweep's file, as other editors save them and as people mistype them.
 #include "adr/config.h"
 #include "adr/owner/schedule.h"
-#include "cdrm/config.h"
+#include "cdrm/config/config.h"
 #include "cli/jobs/sweep_file.h"
-#include "federation/terms.h"
+#include "federation/records/terms.h"
 #include "tests/cluster/harness/local_cluster.h"
 #include "tests/cluster/harness/outcomes.h"
 #include "tests/support/errors.h"

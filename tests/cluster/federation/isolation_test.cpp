@@ -1,9 +1,9 @@
 // What a key from another cluster can do at a host, whatever requests it sends.
 #include "common/base/digest.h"
-#include "common/net/client.h"
-#include "common/net/cluster_config.h"
-#include "federation/signed_record.h"
-#include "federation/terms.h"
+#include "common/net/auth/cluster_config.h"
+#include "common/net/rpc/client.h"
+#include "federation/records/signed_record.h"
+#include "federation/records/terms.h"
 #include "schemas/agent.h"
 #include "schemas/federation.h"
 #include "schemas/jobs.h"

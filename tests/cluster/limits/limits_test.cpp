@@ -1,9 +1,9 @@
 // Past each limit of docs/reference/limits.md comes a clear refusal, with little memory and CPU time,
 // and nothing is lost.
 #include "common/base/text.h"
-#include "common/net/client.h"
-#include "common/net/cluster_config.h"
-#include "common/net/link.h"
+#include "common/net/auth/cluster_config.h"
+#include "common/net/rpc/client.h"
+#include "common/net/rpc/link.h"
 #include "schemas/membership.h"
 #include "tests/cluster/trust/invited.h"
 #include "tests/support/errors.h"

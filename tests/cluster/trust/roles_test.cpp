@@ -4,9 +4,9 @@
 #include <sstream>
 
 #include "common/base/text.h"
-#include "common/net/client.h"
-#include "common/net/cluster_config.h"
-#include "common/net/token.h"
+#include "common/net/auth/cluster_config.h"
+#include "common/net/auth/token.h"
+#include "common/net/rpc/client.h"
 #include "schemas/requests.h"
 #include "tests/cluster/harness/stepper.h"
 #include "tests/cluster/trust/invited.h"

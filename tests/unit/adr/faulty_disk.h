@@ -3,8 +3,8 @@
 
 #include <optional>
 
-#include "common/base/disk.h"
 #include "common/base/error.h"
+#include "common/base/os/disk.h"
 
 namespace ckpt::adr {
 

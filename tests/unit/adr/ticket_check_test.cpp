@@ -1,6 +1,6 @@
 #include "adr/ticket_check.h"
 
-#include "common/net/ticket.h"
+#include "common/net/auth/ticket.h"
 #include "tests/support/errors.h"
 
 namespace ckpt::adr {

@@ -1,4 +1,4 @@
-#include "common/base/database.h"
+#include "common/base/os/database.h"
 
 #include "tests/support/errors.h"
 #include "tests/support/scratch.h"

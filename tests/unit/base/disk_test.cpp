@@ -1,4 +1,4 @@
-#include "common/base/disk.h"
+#include "common/base/os/disk.h"
 
 #include <gtest/gtest.h>
 

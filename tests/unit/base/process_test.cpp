@@ -1,6 +1,6 @@
 #include <csignal>
 
-#include "common/base/child_process.h"
+#include "common/base/os/child_process.h"
 #include "tests/support/command.h"
 #include "tests/support/errors.h"
 

@@ -1,5 +1,5 @@
 // Units, names and config files, as people type them.
-#include "common/base/config_file.h"
+#include "common/base/config/config_file.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
 #include "tests/support/errors.h"

@@ -1,7 +1,7 @@
 // The same file from another editor gives the same result, or an error that says how to mend it.
 #include "common/base/choices.h"
-#include "common/base/config_file.h"
-#include "common/base/text_file.h"
+#include "common/base/config/config_file.h"
+#include "common/base/config/text_file.h"
 #include "common/base/units.h"
 #include "tests/support/errors.h"
 #include "tests/support/scratch.h"

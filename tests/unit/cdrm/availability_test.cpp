@@ -1,5 +1,5 @@
-#include "cdrm/catalog_schema.h"
-#include "cdrm/forecast.h"
+#include "cdrm/catalog/catalog_schema.h"
+#include "cdrm/placement/forecast.h"
 #include "tests/unit/cdrm/made_up_history.h"
 #include "tests/unit/cdrm/managed_cluster.h"
 

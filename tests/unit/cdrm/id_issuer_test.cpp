@@ -1,8 +1,8 @@
-#include "cdrm/id_issuer.h"
+#include "cdrm/catalog/id_issuer.h"
 
 #include <gtest/gtest.h>
 
-#include "cdrm/catalog_schema.h"
+#include "cdrm/catalog/catalog_schema.h"
 #include "common/base/ids.h"
 
 namespace ckpt::cdrm {

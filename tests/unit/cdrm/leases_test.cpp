@@ -1,4 +1,4 @@
-#include "cdrm/leases.h"
+#include "cdrm/checkpoints/leases.h"
 
 #include "tests/support/errors.h"
 

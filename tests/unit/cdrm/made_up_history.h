@@ -6,7 +6,7 @@
 #include <deque>
 #include <functional>
 
-#include "cdrm/availability.h"
+#include "cdrm/topology/availability.h"
 
 namespace ckpt::cdrm {
 

@@ -1,4 +1,4 @@
-#include "cdrm/membership.h"
+#include "cdrm/topology/membership.h"
 
 #include "tests/support/errors.h"
 

@@ -1,8 +1,8 @@
-#include "cdrm/placement.h"
+#include "cdrm/placement/placement.h"
 
 #include <algorithm>
 
-#include "cdrm/failure_domains.h"
+#include "cdrm/topology/failure_domains.h"
 #include "common/segment/layout.h"
 #include "tests/support/errors.h"
 

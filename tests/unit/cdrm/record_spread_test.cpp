@@ -1,4 +1,4 @@
-#include "cdrm/record_spread.h"
+#include "cdrm/checkpoints/record_spread.h"
 
 #include <gmock/gmock.h>
 

@@ -1,7 +1,7 @@
 #include <random>
 
-#include "cdrm/auto_choice.h"
-#include "cdrm/chance.h"
+#include "cdrm/config/chance.h"
+#include "cdrm/placement/auto_choice.h"
 #include "tests/support/errors.h"
 #include "tests/unit/cdrm/made_up_history.h"
 #include "tests/unit/cdrm/monte_carlo.h"

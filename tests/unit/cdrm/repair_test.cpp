@@ -1,6 +1,6 @@
-#include "cdrm/repair_plan.h"
+#include "cdrm/repair/repair_plan.h"
 
-#include "cdrm/fragment_search.h"
+#include "cdrm/repair/fragment_search.h"
 #include "common/segment/layout.h"
 #include "tests/unit/cdrm/managed_cluster.h"
 

@@ -1,4 +1,4 @@
-#include "cdrm/failure_rate.h"
+#include "cdrm/topology/failure_rate.h"
 #include "tests/unit/cdrm/managed_cluster.h"
 
 namespace ckpt::cdrm {

@@ -3,8 +3,8 @@
 #include <gtest/gtest.h>
 #include <sys/mman.h>
 
-#include "cli/wrap/selection.h"
-#include "cli/wrap/writers.h"
+#include "client/wrap/selection.h"
+#include "client/wrap/writers.h"
 #include "libckpt/files/spool.h"
 #include "tests/support/scratch.h"
 

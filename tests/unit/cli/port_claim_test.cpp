@@ -1,6 +1,6 @@
 #include "cli/local_cluster/port_claim.h"
 
-#include "common/net/server.h"
+#include "common/net/rpc/server.h"
 #include "tests/support/errors.h"
 
 namespace ckpt::cli {

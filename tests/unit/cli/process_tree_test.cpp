@@ -1,4 +1,4 @@
-#include "cli/foreground/process_tree.h"
+#include "client/foreground/process_tree.h"
 
 #include <gmock/gmock.h>
 #include <sys/wait.h>
@@ -6,9 +6,9 @@
 
 #include <csignal>
 
-#include "common/base/child_process.h"
 #include "common/base/clock.h"
 #include "common/base/error.h"
+#include "common/base/os/child_process.h"
 #include "tests/support/sanitizers.h"
 
 namespace ckpt::cli {

@@ -1,5 +1,5 @@
 // The rules of docs/guide/wrap.md, on a pretended folder and clock. Files settle in one second.
-#include "cli/wrap/write_tracker.h"
+#include "client/wrap/write_tracker.h"
 
 #include <gtest/gtest.h>
 

@@ -3,7 +3,7 @@
 
 #include <gmock/gmock.h>
 
-#include "common/net/server.h"
+#include "common/net/rpc/server.h"
 #include "tests/support/scratch.h"
 
 namespace ckpt::em {

@@ -1,4 +1,4 @@
-#include "common/net/keys.h"
+#include "common/net/auth/keys.h"
 #include "tests/unit/em/supervised.h"
 
 namespace ckpt::em {

@@ -1,5 +1,5 @@
 // What a job's home sends, keeps and retires.
-#include "federation/signed_record.h"
+#include "federation/records/signed_record.h"
 #include "tests/support/errors.h"
 #include "tests/unit/federation/spread_out.h"
 

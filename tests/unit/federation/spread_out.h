@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/segment/layout.h"
-#include "federation/home_job.h"
+#include "federation/records/home_job.h"
 
 namespace ckpt::federation {
 

@@ -1,5 +1,5 @@
 // Placing fragments in clusters, and coding them.
-#include "federation/parcels.h"
+#include "federation/records/parcels.h"
 #include "tests/support/errors.h"
 #include "tests/support/scratch.h"
 #include "tests/unit/federation/spread_out.h"

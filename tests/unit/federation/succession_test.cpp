@@ -1,5 +1,5 @@
 // Whose job a name stands for.
-#include "federation/succession.h"
+#include "federation/recall/succession.h"
 
 #include "tests/support/errors.h"
 #include "tests/unit/federation/spread_out.h"

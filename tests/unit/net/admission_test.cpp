@@ -1,9 +1,9 @@
-#include "common/net/admission.h"
+#include "common/net/rpc/admission.h"
 
 #include <set>
 
-#include "common/net/client.h"
-#include "common/net/server.h"
+#include "common/net/rpc/client.h"
+#include "common/net/rpc/server.h"
 #include "schemas/membership.h"
 #include "tests/support/errors.h"
 

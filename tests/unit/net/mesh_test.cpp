@@ -1,4 +1,4 @@
-#include "common/net/mesh.h"
+#include "common/net/mesh/mesh.h"
 
 #include <fcntl.h>
 
@@ -7,8 +7,8 @@
 
 #include "common/base/limits.h"
 #include "common/base/result.h"
-#include "common/net/mesh_sockets.h"
-#include "common/net/socket.h"
+#include "common/net/mesh/mesh_sockets.h"
+#include "common/net/rpc/socket.h"
 #include "tests/support/errors.h"
 #include "tests/support/scratch.h"
 

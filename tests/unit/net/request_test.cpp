@@ -1,7 +1,7 @@
 // Requests over real sockets on loopback.
-#include "common/net/client.h"
-#include "common/net/link.h"
-#include "common/net/server.h"
+#include "common/net/rpc/client.h"
+#include "common/net/rpc/link.h"
+#include "common/net/rpc/server.h"
 #include "schemas/catalog.h"
 #include "tests/support/errors.h"
 #include "tests/support/scratch.h"

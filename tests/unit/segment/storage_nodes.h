@@ -4,7 +4,7 @@
 #include <deque>
 
 #include "adr/storage_service.h"
-#include "common/net/ticket.h"
+#include "common/net/auth/ticket.h"
 #include "common/segment/piece_fetcher.h"
 #include "common/segment/uploader.h"
 #include "tests/support/errors.h"

@@ -3,8 +3,8 @@
 
 #include <systemd/sd-bus.h>
 
-#include "common/base/child_process.h"
-#include "common/base/event_loop.h"
+#include "common/base/os/child_process.h"
+#include "common/base/os/event_loop.h"
 #include "tests/support/scratch.h"
 
 namespace ckpt::adr::owner {

@@ -1,0 +1,34 @@
+// members.db: who has joined or been revoked, the invitations, and the side jobs of ranks. It stores and finds.
+#pragma once
+
+#include <vector>
+
+#include "common/base/os/database.h"
+#include "schemas/members.h"
+
+namespace ckpt::cdrm {
+
+// Every change is durable when it returns, unless it is part of a transaction.
+class MemberStore {
+public:
+    explicit MemberStore(const base::Path& file);
+
+    // For changes to members and invitations. Afterwards a copy of the one file, without its log, has all of them.
+    void transaction(const std::function<void()>& work);
+
+    std::vector<schemas::MemberRecord> members();
+    void store(const schemas::MemberRecord& member);
+
+    std::vector<schemas::MemberInvitation> invitations();
+    void store(const schemas::MemberInvitation& invitation);
+    void erase_invitation(const base::PublicKey& key);
+
+    // The program whose ranks began the job; see Ownership. Empty for a job that a user began.
+    std::string program_of(const std::string& job);
+    void set_program_of(const std::string& job, const std::string& program);
+
+private:
+    base::Database database_;
+};
+
+}  // namespace ckpt::cdrm

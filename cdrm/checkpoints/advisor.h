@@ -1,0 +1,72 @@
+// Keeps the forecast, and each job's standing choice under `auto`.
+//
+// A choice is looked at again once for each save. None is stored: a restarted manager makes them anew.
+#pragma once
+
+#include "cdrm/checkpoints/leases.h"
+#include "cdrm/nodes/nodes.h"
+#include "cdrm/placement/auto_choice.h"
+
+namespace ckpt::cdrm {
+
+class Advisor {
+public:
+    Advisor(const ManagerConfig& config, const Nodes& nodes, Leases& leases, Clock clock)
+        : target_(config.restore_target),
+          domain_risk_(config.domain_risk),
+          warns_(config.warns_of_missed_target),
+          keep_(config.keep),
+          nodes_(nodes),
+          leases_(leases),
+          clock_(std::move(clock)) {}
+
+    // place_segment() for `auto`. The warning says that the target is missed once, until it has been met again.
+    Placement place(const schemas::SaveKey& save, PlacementRequest request);
+
+    // Whether the segment, where it is, is as safe as `auto` asks of this save.
+    bool may_reuse(const schemas::SaveKey& save, const StoredSegment& segment);
+
+    // These are for `ckpt plan`. The outlook refers to `nodes`, and lasts until the next call of anything here.
+    Outlook outlook_on(std::span<const Node* const> nodes);
+    unsigned keep() const { return keep_; }
+
+private:
+    // Without pointers to nodes, which may be gone by the next request.
+    struct Standing {
+        schemas::SaveKey save{};
+        unsigned ranks = 1;
+        coding::Scheme least{};
+        std::optional<AutoChoice> choice{};  // with no pool and no groups
+        std::vector<std::string> pool{};
+        std::size_t groups = 1;
+        std::size_t idle_domains = 0;
+        std::int64_t forecast_hour = -1;
+        double acceptable_loss = 0;
+        double weakest_group_loss = 0;  // a segment on such a group would only be written there again
+        // Of the old segments that this save has asked about, by their tolerance and their readers' stores.
+        std::map<std::pair<unsigned, std::vector<base::StoreId>>, double> losses{};
+        DomainRisks domains{};
+        bool has_warned = false;
+        base::Time last_used{};
+    };
+
+    Saver saver_of(const std::string& job, unsigned ranks);
+    Standing& standing_for(const schemas::SaveKey& save, unsigned ranks);
+    void decide(Standing& standing, bool must_search);
+    std::optional<Placement> place_in_pool(const Standing& standing, const PlacementRequest& request) const;
+    double loss_on(const Standing& standing, const std::vector<const Node*>& group, unsigned tolerance) const;
+    void warn_once(Standing& standing, double loss, Placement& placement) const;
+
+    double target_;
+    double domain_risk_;
+    bool warns_;
+    unsigned keep_;
+    const Nodes& nodes_;
+    Leases& leases_;
+    Clock clock_;
+    Forecast forecast_;
+    std::int64_t forecast_hour_ = -1;
+    std::map<std::string, Standing> standings_;  // by job
+};
+
+}  // namespace ckpt::cdrm

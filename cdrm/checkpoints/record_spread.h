@@ -1,0 +1,40 @@
+// Takes one commit record to the nodes that hold its checkpoint's fragments.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "cdrm/nodes/node_links.h"
+
+namespace ckpt::cdrm {
+
+// A commit needs only as many copies as outlast the fragments. So those go first, with one to spare for a frozen
+// node, and the other holders get theirs once the commit no longer has to share the manager's link with them.
+// It lives as long as a node has yet to answer.
+class RecordSpread : public std::enable_shared_from_this<RecordSpread> {
+public:
+    // Called once: when enough copies are durable, or every holder has answered. Returns whether the checkpoint stands.
+    using Decide = std::function<bool(const schemas::CheckpointRecord& record, bool any_is_durable)>;
+
+    RecordSpread(const Membership& membership, NodeLinks& links, schemas::CheckpointRecord record, Decide decide);
+
+    // Call it once, on an object that a shared_ptr owns.
+    void start();
+    // Stops counting on the first few nodes, and asks all the others too. Their failure has the same effect.
+    void widen() { send(unasked_.size()); }
+
+private:
+    void send(std::size_t copies);
+    void on_answer(bool durable);
+
+    const Membership& membership_;
+    NodeLinks& links_;
+    schemas::CheckpointRecord record_;
+    Decide decide_;  // null once it has been called
+    std::vector<base::StoreId> unasked_;
+    std::size_t wanted_;
+    std::size_t unanswered_ = 0;
+    std::size_t durable_ = 0;
+};
+
+}  // namespace ckpt::cdrm

@@ -1,0 +1,104 @@
+// A save from its first segment to its commit, and the attempts that fence old writers out.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <tuple>
+
+#include "cdrm/checkpoints/advisor.h"
+#include "cdrm/checkpoints/checkpoints.h"
+#include "cdrm/checkpoints/record_spread.h"
+#include "common/base/result.h"
+
+namespace ckpt::cdrm {
+
+class Saves {
+public:
+    // Gets the version, or 0 for "ask again".
+    using Committed = std::function<void(const base::Result<std::uint64_t>&)>;
+
+    Saves(Catalog& catalog, Nodes& nodes, NodeLinks& links, Leases& leases, Checkpoints& checkpoints, Advisor& advisor,
+          Clock clock)
+        : catalog_(catalog),
+          nodes_(nodes),
+          links_(links),
+          leases_(leases),
+          checkpoints_(checkpoints),
+          advisor_(advisor),
+          clock_(std::move(clock)),
+          inherited_(catalog.open_saves()) {
+        nodes_.on_change([this] { adopt_recorded_saves(); });
+    }
+
+    // Throws as Leases::require_free does, for the job's current attempt.
+    void require_free(const std::string& job, const base::LeaseId& contender);
+
+    // From now on, every earlier attempt of the job is refused.
+    std::uint64_t begin_attempt(const std::string& job, const std::string& owner);
+
+    schemas::ClaimJob::Reply claim(const schemas::ClaimJob& request, const std::string& owner, Leases::Liveness alive);
+    void renew(const schemas::RenewLease& request, Leases::Liveness alive);
+    schemas::ReuseSegments::Reply reuse(const schemas::ReuseSegments& request);
+    schemas::PlaceSegment::Reply place(const schemas::PlaceSegment& request);
+
+    // Frees what the save has placed, and gives all of its ranks the error.
+    void give_up(const schemas::SaveKey& last, const base::Error& error);
+
+    // Once every rank has called this, the record goes to the nodes and then the catalog commits. Parts are held in
+    // memory only: a rank repeats the call until it has an answer, so a restarted manager gets them again.
+    void finish_part(const schemas::FinishPart& request, Committed committed);
+
+    // Makes the checkpoint of `staged_job` the one that `head` names, under attempt 0, which no writer has.
+    void publish(const std::string& staged_job, const schemas::CheckpointRecord& head);
+
+    // The mean time to the next failure among the nodes that run the job, or as many average ones as it has ranks.
+    double seconds_between_failures(const std::string& job, unsigned ranks);
+
+    // Tells waiting ranks to ask again, before their requests reach their deadline.
+    void release_waiting();
+    // Stops the commits from waiting for the first nodes that were sent their records. Call it often.
+    void hurry_commits();
+    // Frees the saves whose writers are gone.
+    void close_orphans();
+
+    // Told of each save that is committed, with its version, or given up, with the reason.
+    std::function<void(const schemas::SaveKey&, const base::Result<std::uint64_t>&)> on_end;
+
+private:
+    using Key = std::tuple<std::string, std::uint64_t, std::uint64_t>;
+
+    struct Gathering {
+        std::uint32_t ranks = 0;
+        std::map<unsigned, schemas::FinishPart> parts;
+        std::map<unsigned, Committed> waiting;
+        bool committing = false;
+        std::weak_ptr<RecordSpread> spread{};
+    };
+
+    static Key key_of(const schemas::SaveKey& save) { return {save.job, save.attempt, save.sequence}; }
+    void adopt_recorded_saves();
+    void require_current(const std::string& job, std::uint64_t attempt);
+    void require_open(const schemas::SaveKey& save);
+    bool may_reuse(const schemas::ReuseSegments& request, const StoredSegment& segment);
+    Placement choose_placement(const schemas::PlaceSegment& request);
+    schemas::PlaceSegment::Reply record_placement(const schemas::PlaceSegment& request, const Placement& placement);
+    schemas::PlaceSegment::Reply replace(const schemas::PlaceSegment& request);
+    schemas::CheckpointRecord assemble(const schemas::SaveKey& save, const Gathering& gathering);
+    void spread_record(const schemas::SaveKey& save, Gathering& gathering);
+    // Returns whether the checkpoint stands.
+    bool commit(const schemas::CheckpointRecord& record);
+    void answer_up_to(const schemas::SaveKey& last, const base::Result<std::uint64_t>& result);
+
+    Catalog& catalog_;
+    Nodes& nodes_;
+    NodeLinks& links_;
+    Leases& leases_;
+    Checkpoints& checkpoints_;
+    Advisor& advisor_;
+    Clock clock_;
+    std::map<Key, Gathering> gatherings_;
+    std::vector<schemas::SaveKey> inherited_;  // open when the manager started
+    std::set<std::string> adopting_;           // by job
+};
+
+}  // namespace ckpt::cdrm

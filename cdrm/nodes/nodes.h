@@ -1,0 +1,88 @@
+// The CDRM's dealings with nodes: their heartbeats, and where a store can be reached.
+#pragma once
+
+#include <functional>
+
+#include "cdrm/config/config.h"
+#include "cdrm/nodes/stocks.h"
+#include "schemas/catalog.h"
+
+namespace ckpt::cdrm {
+
+using Clock = std::function<base::Time()>;
+
+class Nodes {
+public:
+    Nodes(const ManagerConfig& config, Catalog& catalog, NodeLinks& links, Clock clock);
+
+    schemas::Heartbeat::Reply on_heartbeat(const std::string& name, const schemas::NodeReport& report);
+    void on_inventory(const std::string& name, const schemas::ReportInventory& inventory);
+    void on_tick();
+    // Has every node report its inventory again, after the catalog has learnt of more.
+    void recount();
+    // Throws Code::not_found.
+    const Node& set_draining(const std::string& name, bool draining);
+
+    // For a node that has joined, or has been revoked. Both can be repeated.
+    void admit(const std::string& name, const base::PublicKey& key);
+    void expel(const std::string& name);
+
+    // Called after a node has come, gone or changed, or a fragment has turned out to be lost or found.
+    void on_change(std::function<void()> listener) { listeners_.push_back(std::move(listener)); }
+
+    // The same for a listener that looks at every node. In a large cluster, changes that come close together make one
+    // call, at the next tick if need be.
+    void on_change_batched(std::function<void()> listener) { slow_listeners_.push_back(std::move(listener)); }
+
+    const Membership& membership() const { return membership_; }
+    Stocks& stocks() { return stocks_; }
+    const Availability& availability() const { return availability_; }
+    IdleByHour idle_by_hour(const std::string& name) const { return availability_.idle_by_hour(name); }
+
+    // Throws Code::try_again in the first moments after a start.
+    void require_settled() const;
+    // Throws Code::try_again for a moment after a node has come online, until it has said what it holds.
+    void require_stocks() const;
+    // Throws Code::unavailable while a node holds checkpoints of this job, or of any for an empty name, that the
+    // catalog does not know. Carrying on could mean starting afresh beside them.
+    void require_all_known(const std::string& job) const;
+    // That error's message, or nothing.
+    std::string describe_unknown(const std::string& job) const;
+
+    // After the loss of a catalog: the nodes that have never told this one what they hold.
+    std::vector<std::string> unheard_since_loss() const;
+
+    // The node that has this store now and serves reads from it, or null.
+    const Node* reader_of(const base::StoreId& store) const;
+    const Node* holder_of_record(const base::CheckpointId& id) const;
+    Health health_of(std::span<const StoredSegment> segments) const;
+    // For each kind of label that their nodes have, how many such domains the weakest segment can lose. Nothing while
+    // one is out of reach.
+    std::vector<schemas::DomainMargin> domain_margins_of(std::span<const StoredSegment> segments) const;
+    schemas::Location locate(const base::StoreId& store) const;
+    std::vector<schemas::NodeSummary> summaries() const;
+
+private:
+    void record_availability();
+    void publish_changes();
+    void notify();
+    void notify_slow_listeners();
+
+    Catalog& catalog_;
+    NodeLinks& links_;
+    Clock clock_;
+    Membership membership_;
+    Stocks stocks_;
+    Availability availability_{catalog_.availability()};
+    base::Time next_availability_sample_{};
+    base::Time next_availability_write_ = clock_() + std::chrono::minutes(1);
+    std::vector<std::function<void()>> listeners_;
+    std::vector<std::function<void()>> slow_listeners_;
+    bool slow_listeners_are_behind_ = false;
+    base::Time next_slow_notice_{};
+    base::Time next_history_write_ = clock_() + std::chrono::minutes(1);
+    std::string last_history_written_;
+    std::map<std::string, base::Time> asked_for_inventory_;  // by node, until it comes
+};
+
+}  // namespace ckpt::cdrm

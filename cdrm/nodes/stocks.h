@@ -1,0 +1,86 @@
+// What each store really holds, set against the catalog: what is lost, what is surplus, and what is unknown.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <set>
+
+#include "cdrm/catalog/catalog.h"
+#include "cdrm/nodes/node_links.h"
+
+namespace ckpt::cdrm {
+
+// None of this is stored: a node's next inventory shows the same again.
+class Stocks {
+public:
+    // How far a store can be counted on: it is offline, has yet to report, is about to be taken away, or stays.
+    enum class Standing { away, silent, draining, staying };
+
+    struct Stock {
+        base::BootId boot{};  // that reported it
+        std::set<base::CheckpointId> records{};
+        Garbage garbage{};  // to go with the next heartbeat's reply
+        // Second copies are kept here because those stores stood so. A change calls for a new inventory.
+        std::map<base::StoreId, Standing> awaited{};
+        bool is_displaced = false;  // a second copy elsewhere has since taken the place of a fragment here
+
+        // From a catalog that was lost. They may lean on what looks like garbage, so beside them only what this manager
+        // has placed since it started is freed.
+        std::set<FragmentId> unknown_fragments{};
+        std::vector<schemas::RecordLabel> unknown_records{};
+        bool has_unknown() const { return !unknown_fragments.empty() || !unknown_records.empty(); }
+    };
+
+    Stocks(Catalog& catalog, const Membership& membership, NodeLinks& links)
+        : catalog_(catalog), membership_(membership), links_(links) {}
+
+    // Returns whether the catalog has changed.
+    bool on_inventory(const Node& node, const schemas::ReportInventory& inventory);
+    // Adds the deletions that wait for this node, and the request for an inventory if one is needed.
+    void add_orders(const schemas::NodeReport& node, schemas::Heartbeat::Reply& reply, base::Time now);
+    void forget(const base::StoreId& store) { stocks_.erase(store); }
+    void ask_all_again();
+
+    // Queues deletions. Call it only after the transaction that made them garbage has committed.
+    void collect(GarbageByStore garbage);
+    bool has_garbage() const;
+
+    // Between these two calls, the fragment is being rebuilt on that store, and is not surplus there.
+    void expect(const base::StoreId& store, const FragmentId& fragment);
+    void stop_expecting(const base::StoreId& store, const FragmentId& fragment) { expected_[store].erase(fragment); }
+    // Sends the record unless the node has it. `done` may be called before this returns.
+    void supply_record(const Node& node, const CheckpointRow& checkpoint, const std::function<void(bool)>& done);
+
+    const std::map<base::StoreId, Stock>& all() const { return stocks_; }
+    // Null until the node that has the store now has reported what is in it.
+    const Stock* find(const base::StoreId& store) const;
+
+    // Told of each fragment that a node turns out to lack, and whether the node has set it aside as damaged.
+    std::function<void(const std::string& node, const base::SegmentId& segment, bool damaged)> on_loss;
+
+private:
+    // A copy that its node has been told to drop. An inventory that lists it may be older than that.
+    struct Doomed {
+        base::Time ordered;
+        bool is_missed = false;  // it would have been taken back
+    };
+
+    Standing standing_of(const base::StoreId& store) const;
+    bool is_outdated(const Stock& stock, const schemas::NodeReport& node) const;
+    bool outlive_orders(const base::StoreId& store, base::Time now);
+    void keep_what_others_may_need(Garbage& garbage) const;
+    void sort_out_unnamed(const schemas::ReportInventory& inventory, Stock& stock);
+    bool reconcile_fragments(const Node& node, const schemas::ReportInventory& inventory, Stock& stock);
+    bool settle_second_copy(const base::StoreId& store, const FragmentId& fragment, const std::set<FragmentId>& held,
+                            Stock& stock);
+    void reconcile_records(const Node& node, Stock& stock);
+
+    Catalog& catalog_;
+    const Membership& membership_;
+    NodeLinks& links_;
+    std::map<base::StoreId, Stock> stocks_;
+    std::map<base::StoreId, std::set<FragmentId>> expected_;
+    std::map<base::StoreId, std::map<FragmentId, Doomed>> doomed_;
+};
+
+}  // namespace ckpt::cdrm

@@ -1,0 +1,112 @@
+#include "cdrm/repair/catalog_recovery.h"
+
+#include <algorithm>
+
+#include "cdrm/repair/fragment_search.h"
+#include "common/base/job_names.h"
+#include "common/base/log.h"
+#include "common/base/text.h"
+#include "common/segment/layout.h"
+
+namespace ckpt::cdrm {
+namespace {
+
+void check(const schemas::CheckpointRecord& record) {
+    if (record.format > schemas::format_version)
+        base::fail(base::Code::failed, "it has a newer format; upgrade gridckpt");
+    base::check_job_name(record.save.job);
+    if (record.segments.empty() || record.parts.size() != record.ranks)
+        base::fail(base::Code::damaged, "it is incomplete");
+    for (const schemas::SegmentRecord& segment : record.segments) segment::checked_layout(segment);
+}
+
+}  // namespace
+
+void CatalogRecovery::run(const schemas::RecoverCatalog& request, Done done, bool knows_every_node) {
+    if (run_) base::fail(base::Code::try_again, "the catalog is being recovered");
+    nodes_.require_stocks();
+    run_ = std::make_unique<Run>(Run{request, std::move(done)});
+    run_->knows_every_node = knows_every_node;
+    for (const auto& [name, node] : nodes_.membership().nodes()) {
+        const Stocks::Stock* stock = nodes_.stocks().find(node.report.store);
+        if (stock == nullptr) {
+            run_->reply.missing_nodes.push_back(name);
+            continue;
+        }
+        for (const schemas::RecordLabel& record : stock->unknown_records) {
+            run_->to_fetch[record.id].push_back(node.report.store);
+            run_->ids.push_back(base::SegmentId::from(record.id.view()));
+        }
+        for (const FragmentId& fragment : stock->unknown_fragments) {
+            run_->fragments.emplace(fragment, node.report.store);
+            run_->ids.push_back(fragment.first);
+        }
+    }
+    fetch_next();
+}
+
+void CatalogRecovery::fetch_next() {
+    if (run_->to_fetch.empty()) {
+        const auto reply = base::capture([&] {
+            import_all();
+            return run_->reply;
+        });
+        nodes_.recount();
+        return std::exchange(run_, nullptr)->done(reply);
+    }
+    auto& [id, holders] = *run_->to_fetch.begin();
+    const auto on_record = [this, id = id, &holders = holders](const base::Result<schemas::CheckpointRecord>& record) {
+        try {
+            check(record.value());
+            run_->records.push_back(record.value());
+            run_->to_fetch.erase(id);
+        } catch (const base::Error& error) {
+            if (holders.empty()) {
+                const base::Error failure(base::Code::unavailable,
+                                          fmt::format("cannot read the record {}: {}", id.hex(), error.what()));
+                return std::exchange(run_, nullptr)->done(failure);
+            }
+        }
+        fetch_next();
+    };
+    const Node* holder = nodes_.membership().holder_of(holders.back());
+    holders.pop_back();
+    holder != nullptr ? links_.read_record(*holder, id, on_record)
+                      : on_record(base::Error(base::Code::unavailable, "its node went away"));
+}
+
+// Its own name, unless that is another member's now, or has other work that it would be mixed up with or would
+// displace.
+std::string CatalogRecovery::name_for(const schemas::CheckpointRecord& record) {
+    const auto is_taken = [&](const std::string& name) {
+        const std::string owner = catalog_.job(name).owner;
+        return (!owner.empty() && owner != record.owner) ||
+               catalog_.has_rival_of(name, record.version, record.created_unix_ms);
+    };
+    std::string name = record.save.job;
+    for (int copy = 1; is_taken(name); ++copy) {
+        name = fmt::format("{}.recovered-{}", record.save.job.substr(0, 230), copy);
+    }
+    return name;
+}
+
+void CatalogRecovery::import_all() {
+    std::ranges::sort(run_->records, std::greater(),
+                      [](const auto& record) { return std::pair(record.version, record.created_unix_ms); });
+    for (schemas::CheckpointRecord& record : run_->records) {
+        if (catalog_.names(record.id)) continue;
+        for (schemas::SegmentRecord& segment : record.segments)
+            segment.stores = locate_fragments(segment, run_->fragments);
+        const std::string original = std::exchange(record.save.job, name_for(record));
+        catalog_.import(record);
+        if (original.starts_with(base::internal_prefix)) continue;
+        run_->reply.recovered.push_back({record.save.job, record.version, original});
+        base::log_info("recovered version {} of job {}", record.version, base::quote(record.save.job));
+    }
+    std::ranges::reverse(run_->reply.recovered);
+    // What no record names is left over from unfinished saves, but that is certain only if every node was asked.
+    if ((run_->knows_every_node && run_->reply.missing_nodes.empty()) || run_->request.without_missing_nodes)
+        catalog_.adopt_epochs(run_->ids);
+}
+
+}  // namespace ckpt::cdrm

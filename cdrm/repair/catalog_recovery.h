@@ -1,0 +1,45 @@
+// Rebuilds a lost catalog from the commit records and the inventories of the nodes.
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "cdrm/nodes/nodes.h"
+#include "common/base/result.h"
+
+namespace ckpt::cdrm {
+
+// It only adds to the catalog, so it is safe to run at any time, and again when missing nodes have returned.
+class CatalogRecovery {
+public:
+    using Done = std::function<void(const base::Result<schemas::RecoverCatalog::Reply>&)>;
+
+    CatalogRecovery(Catalog& catalog, Nodes& nodes, NodeLinks& links)
+        : catalog_(catalog), nodes_(nodes), links_(links) {}
+
+    // Nodes that joined with a token may have been forgotten with the catalog, and then nobody misses them.
+    void run(const schemas::RecoverCatalog& request, Done done, bool knows_every_node = true);
+
+private:
+    struct Run {
+        schemas::RecoverCatalog request;
+        Done done;
+        std::map<base::CheckpointId, std::vector<base::StoreId>> to_fetch{};  // with the holders not yet tried
+        std::vector<schemas::CheckpointRecord> records{};
+        std::multimap<FragmentId, base::StoreId> fragments{};
+        std::vector<base::SegmentId> ids{};  // every unknown one, of either kind
+        schemas::RecoverCatalog::Reply reply{};
+        bool knows_every_node = true;
+    };
+
+    void fetch_next();
+    void import_all();
+    std::string name_for(const schemas::CheckpointRecord& record);
+
+    Catalog& catalog_;
+    Nodes& nodes_;
+    NodeLinks& links_;
+    std::unique_ptr<Run> run_;
+};
+
+}  // namespace ckpt::cdrm

@@ -1,0 +1,14 @@
+// How often a job can expect to lose a node. Decisions only.
+#pragma once
+
+#include <span>
+
+#include "cdrm/topology/membership.h"
+
+namespace ckpt::cdrm {
+
+// For the named nodes together or, when none is named, for as many average ones as there are ranks.
+// Each node counts as having failed once in a day before its history began, so a new one is not taken for perfect.
+double seconds_between_failures(std::span<const Node* const> nodes, const std::set<std::string>& names, unsigned ranks);
+
+}  // namespace ckpt::cdrm

@@ -1,1 +1,0 @@
-target_sources(ckpt_cli PRIVATE connection.cpp shell_words.cpp)

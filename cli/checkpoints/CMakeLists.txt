@@ -1,1 +1,0 @@
-target_sources(ckpt_cli PRIVATE catalog_commands.cpp new_version.cpp transfer_commands.cpp verify_command.cpp)

@@ -1,0 +1,14 @@
+// `manager`, `node` and `embedded`, which return when the daemon ends.
+#pragma once
+
+#include <string>
+
+#include "client/connection/global_options.h"
+
+namespace ckpt::cli {
+
+int run_manager(const GlobalOptions& global);
+int run_node(const GlobalOptions& global);
+int run_embedded_host(const std::string& folder);
+
+}  // namespace ckpt::cli

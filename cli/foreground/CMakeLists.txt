@@ -1,1 +1,0 @@
-target_sources(ckpt_cli PRIVATE foreground_program.cpp process_tree.cpp signal_inbox.cpp)

@@ -1,1 +1,0 @@
-target_sources(ckpt_cli PRIVATE launched_rank.cpp launcher.cpp)

@@ -1,1 +1,0 @@
-target_sources(ckpt_cli PRIVATE peer_commands.cpp)

@@ -1,1 +1,0 @@
-target_sources(ckpt_cli PRIVATE events_command.cpp status_command.cpp status_text.cpp)

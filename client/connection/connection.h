@@ -1,0 +1,68 @@
+// A command's way to its cluster.
+#pragma once
+
+#include "client/connection/global_options.h"
+#include "client/connection/setting_flags.h"
+#include "common/launch/rank_environment.h"
+#include "libckpt/store/client_config.h"
+#include "libckpt/store/session.h"
+
+namespace ckpt::cli {
+
+// Thrown out of a session's loop on Ctrl-C or SIGTERM. It is no base::Error, so nothing on the way handles it.
+struct Interrupted {
+    int signal = 0;
+};
+
+base::Path own_program();
+
+// How long a command that is storing something waits for a manager that has gone away.
+constexpr base::Duration restart_patience = std::chrono::seconds(60);
+
+class Connection {
+public:
+    // The flags beat the environment and the config. Only a command that takes them needs the data key.
+    // A command that runs as a rank uses the rank's cluster and key, and no config.
+    explicit Connection(const GlobalOptions& global, const std::optional<SettingFlags>& flags = std::nullopt,
+                        const std::optional<launch::RankEnvironment>& rank = std::nullopt);
+
+    store::Session& session() { return session_; }
+    const store::Settings& settings() const { return config_.settings; }
+    bool is_embedded() const { return config_.embedded != nullptr; }
+    // Where the embedded cluster keeps its data, if that is the one.
+    std::vector<base::Path> own_folders() const;
+    // For commands that store or fetch data.
+    void warn_if_embedded() const;
+
+    // Once the manager has answered, it is worth waiting for: it may only be restarting.
+    void wait_for_manager_up_to(base::Duration patience) {
+        session_.set_patience(settings().patience.value_or(patience));
+    }
+    // As at the start.
+    void wait_for_manager_briefly();
+    void throw_on_interrupt(int except = 0);
+    void stop_throwing_on_interrupt() { signals_.reset(); }
+
+    template <typename Request>
+    auto ask(const Request& request) {
+        return session_.ask(request);
+    }
+
+private:
+    store::ClientConfig config_;
+    store::Session session_;
+    base::Subscription signals_;
+};
+
+// Empty from a manager of a release that has no peers.
+template <typename Request>
+typename Request::Reply ask_if_federated(Connection& connection, const Request& request) {
+    try {
+        return connection.ask(request);
+    } catch (const base::Error& error) {
+        if (std::string_view(error.what()).find("does not know request") == std::string_view::npos) throw;
+        return {};
+    }
+}
+
+}  // namespace ckpt::cli

@@ -1,0 +1,47 @@
+// A program that runs as if this process were not in front of it: with its streams, descriptors and terminal.
+#pragma once
+
+#include <list>
+
+#include "common/base/os/child_process.h"
+#include "common/base/os/event_loop.h"
+
+namespace ckpt::cli {
+
+bool asks_to_end(int signal);
+
+// It dies with this process, and so does its process group, unless it has a terminal to read.
+class ForegroundProgram {
+public:
+    // `on_exit` is called once, on the loop. What the program has left running is killed only afterwards, by wait().
+    ForegroundProgram(base::EventLoop& loop, base::ProcessSpec command, base::Task on_exit);
+
+    bool has_exited() const { return running_ == 0; }
+    bool is_stopped() const { return process_.is_stopped(); }
+    base::ExitStatus wait();
+    void kill();
+
+    // Unless the program has had it from the terminal too. A script that has no handler for the signal is bypassed for
+    // the processes below it that have one. If the signal asks for the end, those take the script's place.
+    void pass_on(int signal, bool from_terminal);
+
+private:
+    struct Heir {
+        pid_t pid = 0;
+        base::File exit_descriptor{};
+    };
+
+    void await_exit(int descriptor);
+    void adopt(pid_t pid);
+
+    base::EventLoop& loop_;
+    base::Task on_exit_;
+    bool shares_terminal_;
+    base::ChildProcess process_;
+    std::vector<Heir> heirs_;
+    unsigned running_ = 0;
+    std::list<base::Subscription> exits_;
+    base::Subscription suspension_;
+};
+
+}  // namespace ckpt::cli

@@ -1,0 +1,26 @@
+// The signals that a user or a scheduler means for the program that this process stands in front of.
+#pragma once
+
+#include <functional>
+
+#include "common/base/os/event_loop.h"
+
+namespace ckpt::cli {
+
+// One to a process. Once it is gone, those signals are ignored.
+class SignalInbox {
+public:
+    // A terminal sends its signals to the whole process group.
+    using Handler = std::function<void(int number, bool from_terminal)>;
+
+    SignalInbox(base::EventLoop& loop, Handler handler);
+
+    // Calls the handler for those that have come, without waiting for the loop.
+    void drain() const;
+
+private:
+    Handler handler_;
+    base::Subscription readable_;
+};
+
+}  // namespace ckpt::cli

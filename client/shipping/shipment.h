@@ -1,0 +1,42 @@
+// The programs and input files of one `ckpt run`, on their way into the store.
+#pragma once
+
+#include <map>
+
+#include "client/connection/connection.h"
+#include "libckpt/files/save_files.h"
+#include "schemas/jobs.h"
+
+namespace ckpt::cli {
+
+// Tells a rank the name of the machine that `ckpt run` was started on.
+constexpr const char* submit_host_variable = "CKPT_SUBMIT_HOST";
+
+// Of a program's content, to tell whether a node has the same one.
+base::Digest digest_of_file(const base::Path& path);
+
+class Shipment {
+public:
+    // Throws Code::invalid for an input that cannot be read, and for an output outside the working folder.
+    Shipment(const std::vector<std::string>& inputs, std::vector<std::string> outputs);
+
+    // The part of a job's spec that says what to run and where. Adds the program to the shipment.
+    schemas::JobSpec plan(std::vector<std::string> command);
+
+    // Stores whatever the specs need, waiting for an idle node if there is none, and notes in each where that is.
+    // It is kept for as long as the connection or one of the jobs lasts.
+    void send(Connection& connection, std::vector<schemas::JobSpec>& specs) const;
+
+private:
+    void add(const base::Path& source, const std::string& name);
+
+    bool private_folder_;
+    bool has_inputs_;
+    std::vector<std::string> outputs_;
+    files::ItemSet files_;
+    std::map<std::string, base::Path> sources_;   // by name in the working folder
+    std::map<std::string, std::string> renamed_;  // inputs from outside this folder, by the path the user gave
+    std::map<base::Path, base::Digest> programs_;
+};
+
+}  // namespace ckpt::cli

@@ -1,0 +1,25 @@
+// Tells whether any process on this machine has a file open for writing.
+#pragma once
+
+#include <optional>
+#include <set>
+
+#include "common/base/os/file.h"
+
+namespace ckpt::cli {
+
+// For one moment: it may remember what it has found.
+class Writers {
+public:
+    // `file` is open for reading only.
+    bool has_open(const base::File& file);
+
+    // The way for files that take no lease: other users', and those on most network file systems. It misses other
+    // users' processes, and a mapping whose descriptor has been closed.
+    bool has_descriptor_for(const base::File& file);
+
+private:
+    std::optional<std::set<std::pair<dev_t, ino_t>>> written_;
+};
+
+}  // namespace ckpt::cli

@@ -1,0 +1,184 @@
+#include "common/net/rpc/server.h"
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "common/net/rpc/gatekeeper.h"
+#include "common/net/rpc/message.h"
+
+namespace ckpt::net {
+
+using base::Code;
+using schemas::Member;
+using schemas::Role;
+
+namespace {
+
+base::Error not_a_member(const base::PublicKey& key) {
+    return {Code::denied, fmt::format("the key {} is not a member of this cluster, or no longer is", key.hex())};
+}
+
+}  // namespace
+
+struct ReplyPath::Target {
+    std::weak_ptr<Server::State> server;
+    std::string connection;
+    std::uint64_t id = 0;
+    base::PublicKey caller;
+};
+
+struct Server::State : std::enable_shared_from_this<State> {
+    struct Route {
+        Roles allowed;
+        RawHandler handler;
+    };
+
+    State(base::EventLoop& loop, const Identity& identity, Gate gate)
+        : loop(loop),
+          insecure(identity.insecure),
+          gate(std::move(gate)),
+          socket(loop, zmq::socket_type::router, [this](Frames frames) { receive(std::move(frames)); }) {}
+
+    void judge(const base::PublicKey& key, const std::function<void(Verdict)>& answer) const {
+        gate(key, [answer](const base::Result<Member>& member) {
+            if (!member.ok()) return answer(Verdict::cannot_tell);
+            answer(member.value().role == Role::stranger ? Verdict::refuse : Verdict::admit);
+        });
+    }
+
+    bool send(const std::string& connection, const Message& message) {
+        return socket.send(to_frame(message), connection);
+    }
+
+    void receive(Frames frames) {
+        if (frames.size() != 2) return;
+        const std::string connection = frames[0].to_string();
+        const base::PublicKey proven = Gatekeeper::proven_key(frames[1]);
+        auto parsed = base::capture([&] { return parse_frame(std::move(frames[1])); });
+        if (!parsed.ok()) return;  // without an envelope there is no id to answer
+        const auto message = std::make_shared<Message>(std::move(parsed.value()));
+        if (message->envelope.id == 0) {
+            send(connection, {});
+            return;
+        }
+
+        const auto weak = weak_from_this();
+        Caller caller{.key = insecure ? message->envelope.caller : proven, .is_connected = [weak, connection] {
+                          const auto self = weak.lock();
+                          return self && self->send(connection, {});
+                      }};
+        const ReplyPath path(
+            std::make_shared<ReplyPath::Target>(ReplyPath::Target{weak, connection, message->envelope.id, caller.key}));
+        gate(caller.key, [weak, connection, caller, message, path](const base::Result<Member>& member) mutable {
+            try {
+                caller.member = member.value();
+                if (const auto self = weak.lock(); self && self->admit(connection, caller.member.role))
+                    self->dispatch(std::move(caller), *message, path);
+            } catch (...) {
+                path.fail(base::current_error());
+            }
+        });
+    }
+
+    // An error with no id is about the connection, and makes its Link close it.
+    bool admit(const std::string& connection, Role role) {
+        try {
+            const bool is_exempt = role == Role::node || role == Role::admin || role == Role::manager;
+            if (admission && !is_exempt) admission->admit(connection, base::now());
+            return true;
+        } catch (const base::Error& error) {
+            if (error.code() != Code::unreachable) throw;
+            send(connection, {{.error_code = static_cast<std::uint16_t>(error.code()), .error_text = error.what()}});
+            return false;
+        }
+    }
+
+    void dispatch(Caller caller, const Message& message, const ReplyPath& path) {
+        if (message.envelope.protocol != protocol_version) {
+            base::fail(Code::failed, "the server speaks protocol {} and the caller {}; upgrade the older of the two",
+                       protocol_version, message.envelope.protocol);
+        }
+        if (caller.member.role == Role::stranger) throw not_a_member(caller.key);
+        const auto route = routes.find(message.envelope.kind);
+        if (route == routes.end()) {
+            base::fail(Code::failed, "the server does not know request {:x}; it may be of an older release",
+                       message.envelope.kind);
+        }
+        if (std::ranges::count(route->second.allowed, caller.member.role) == 0) {
+            base::fail(Code::denied, "a member with the role '{}' may not do this", name_of(caller.member.role));
+        }
+        ++requests_taken;
+        route->second.handler(std::move(caller), base::bytes_of(message.body), message.bulk, path);
+    }
+
+    base::EventLoop& loop;
+    bool insecure;
+    Gate gate;
+    Socket socket;
+    std::unique_ptr<Gatekeeper> gatekeeper;
+    Address address;
+    std::map<std::uint64_t, Route> routes;
+    std::set<base::PublicKey> expelled;
+    std::optional<Admission> admission;
+    std::uint64_t requests_taken = 0;
+};
+
+void ReplyPath::send(std::string body, base::SharedBytes bulk) const {
+    const auto server = target_->server.lock();
+    if (!server) return;
+    if (server->expelled.contains(target_->caller)) return fail(not_a_member(target_->caller));
+    try {
+        server->send(target_->connection, {{.id = target_->id}, std::move(body), std::move(bulk)});
+    } catch (const base::Error& too_large) {
+        fail(too_large);
+    }
+}
+
+void ReplyPath::fail(const base::Error& error) const {
+    if (const auto server = target_->server.lock()) {
+        const auto code = static_cast<std::uint16_t>(error.code());
+        server->send(target_->connection, {{.id = target_->id, .error_code = code, .error_text = error.what()}});
+    }
+}
+
+Server::Server(base::EventLoop& loop, const Identity& identity, const Address& address, Gate gate)
+    : state_(std::make_shared<State>(loop, identity, std::move(gate))) {
+    zmq::socket_t& socket = state_->socket.raw();
+    socket.set(zmq::sockopt::router_mandatory, true);
+    // Beyond this many messages from one caller, TCP holds the rest back.
+    socket.set(zmq::sockopt::rcvhwm, 32);
+    state_->gatekeeper = std::make_unique<Gatekeeper>(
+        socket, identity, [&loop, weak = state_->weak_from_this()](const base::PublicKey& key, const auto& answer) {
+            loop.post([weak, key, answer] {
+                const auto self = weak.lock();
+                self ? self->judge(key, answer) : answer(Verdict::cannot_tell);
+            });
+        });
+    state_->address = listen(socket, address);
+    state_->socket.wake();
+}
+
+Server::~Server() = default;
+
+const Address& Server::address() const {
+    return state_->address;
+}
+
+void Server::limit_callers(const CallerLimits& limits) {
+    state_->admission.emplace(limits, [this](const std::string& connection) { return state_->send(connection, {}); });
+}
+
+std::uint64_t Server::requests_taken() const {
+    return state_->requests_taken;
+}
+
+void Server::expel(const base::PublicKey& key) {
+    state_->expelled.insert(key);
+}
+
+void Server::route(std::uint64_t kind, Roles allowed, RawHandler handler) {
+    state_->routes[kind] = {std::move(allowed), std::move(handler)};
+}
+
+}  // namespace ckpt::net

@@ -1,0 +1,113 @@
+// Answers requests from known keys.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "common/base/os/event_loop.h"
+#include "common/base/result.h"
+#include "common/net/address.h"
+#include "common/net/auth/keys.h"
+#include "common/net/rpc/admission.h"
+#include "schemas/envelope.h"
+
+namespace ckpt::net {
+
+// How long a server may hold a request that waits for news, before it answers that there is none.
+constexpr base::Duration hold_time = std::chrono::seconds(20);
+
+struct Caller {
+    base::PublicKey key{};
+    schemas::Member member{};
+    // Whether the connection that the request came on is still open. It stays callable after the request.
+    std::function<bool()> is_connected{};
+};
+
+// Says who a key belongs to: Role::stranger for nobody, or an error when it cannot tell now. It is asked at every
+// handshake and every request, on the server's loop, and may answer later on that loop.
+using Gate = std::function<void(const base::PublicKey&, std::function<void(base::Result<schemas::Member>)>)>;
+
+// The way back to a caller. It can be copied and kept for later; once the server is gone it does nothing.
+class ReplyPath {
+public:
+    struct Target;
+    explicit ReplyPath(std::shared_ptr<const Target> target) : target_(std::move(target)) {}
+    void fail(const base::Error& error) const;
+
+protected:
+    void send(std::string body, base::SharedBytes bulk) const;
+
+private:
+    std::shared_ptr<const Target> target_;
+};
+
+template <typename Request>
+class Responder : public ReplyPath {
+public:
+    explicit Responder(ReplyPath path) : ReplyPath(std::move(path)) {}
+    void reply(const typename Request::Reply& reply, base::SharedBytes bulk = {}) const {
+        send(encode(reply), std::move(bulk));
+    }
+    void settle(const base::Result<typename Request::Reply>& result) const {
+        result.ok() ? reply(result.value()) : fail(result.error());
+    }
+};
+
+template <typename Request>
+struct Incoming {
+    Caller caller;
+    Request request;
+    base::SharedBytes bulk;
+    Responder<Request> responder;
+};
+
+// Everything here happens on the loop. Whatever a handler throws goes to the caller as the reply.
+class Server {
+public:
+    using Roles = std::vector<schemas::Role>;
+
+    Server(base::EventLoop& loop, const Identity& identity, const Address& address, Gate gate);
+    ~Server();
+
+    // With the real port.
+    const Address& address() const;
+
+    // Without this there are none. They bind neither nodes nor admins, so that a flood of others can neither make the
+    // nodes look lost nor keep out whoever can end it.
+    void limit_callers(const CallerLimits& limits);
+
+    // Since it started, and not counting those that were refused before they reached a handler.
+    std::uint64_t requests_taken() const;
+
+    // The gate decides on new requests. This is for those of the key that are being held: they get no news any more.
+    void expel(const base::PublicKey& key);
+
+    // For a handler that replies later: void(Incoming<Request>).
+    template <typename Request, typename Handler>
+    void accept(Roles allowed, Handler handler) {
+        route(Request::type_id, std::move(allowed),
+              [handler](Caller caller, base::ByteView body, base::SharedBytes bulk, ReplyPath path) {
+                  handler(Incoming<Request>{std::move(caller), schemas::decode<Request>(body), std::move(bulk),
+                                            Responder<Request>(std::move(path))});
+              });
+    }
+
+    // For a handler that replies at once: Request::Reply(const Caller&, const Request&).
+    template <typename Request, typename Handler>
+    void answer(Roles allowed, Handler handler) {
+        accept<Request>(std::move(allowed),
+                        [handler](const Incoming<Request>& in) { in.responder.reply(handler(in.caller, in.request)); });
+    }
+
+    struct State;
+
+private:
+    using RawHandler = std::function<void(Caller, base::ByteView, base::SharedBytes, ReplyPath)>;
+    void route(std::uint64_t kind, Roles allowed, RawHandler handler);
+
+    std::shared_ptr<State> state_;
+};
+
+}  // namespace ckpt::net

@@ -1,0 +1,57 @@
+// What the manager, the node and the embedded host have in common as processes.
+#pragma once
+
+#include <optional>
+
+#include "common/base/config/config_file.h"
+#include "common/base/os/event_loop.h"
+#include "common/net/address.h"
+#include "common/net/auth/keys.h"
+#include "daemons/process/daemon_user.h"
+
+namespace ckpt::cli {
+
+// The [daemon] section.
+struct DaemonConfig {
+    std::optional<base::Path> pid_file{};
+    std::optional<DaemonUser> user{};  // to become
+};
+
+class Daemon {
+public:
+    // Runs the coding self-test, and refuses to share a data folder or a pid file with another daemon.
+    // It gives up root, so read the key first, and start no thread before.
+    Daemon(const base::Path& data, const DaemonConfig& config);
+
+    base::EventLoop& loop() { return loop_; }
+
+    // The first SIGTERM calls this in place of stopping the loop.
+    void on_terminate(base::Task handler) { on_terminate_ = std::move(handler); }
+
+    // Each SIGHUP calls this. What it throws is logged, so it should read all of the config before it applies any.
+    // Otherwise `success` is logged.
+    void on_reload(std::string success, base::Task handler);
+
+    // Until SIGINT, SIGTERM or loop().stop(). An error in one event is logged, and the rest go on.
+    void run();
+
+private:
+    base::File data_lock_;
+    base::File pid_file_;
+    base::EventLoop loop_;
+    base::Task on_terminate_;
+    base::Subscription signals_;
+    base::Subscription reloads_;
+};
+
+// `given` is from --config, and `name` is "manager" or "node".
+base::ConfigTable load_daemon_config(const std::string& given, const std::string& name);
+
+void announce(const char* daemon, const net::Address& address, const net::Identity& identity);
+
+DaemonConfig read_daemon_config(const base::ConfigTable& file, const base::Path& data);
+
+// The daemon that holds this pid file. A file left by a killed daemon is not locked, so its number is never used.
+std::optional<pid_t> running_daemon(const base::Path& pid_file);
+
+}  // namespace ckpt::cli

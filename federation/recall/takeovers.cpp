@@ -1,0 +1,48 @@
+#include "federation/recall/takeovers.h"
+
+#include <algorithm>
+
+namespace ckpt::federation {
+
+void Takeovers::advance() {
+    std::erase_if(rounds_, [&](const auto& round) {
+        const schemas::HomeJob* job = context_.ledger.job(round.first);
+        return job == nullptr || job->origin.untold.empty();
+    });
+    for (const auto& [name, job] : context_.ledger.jobs()) {
+        const schemas::Origin& origin = job.origin;
+        if (origin.untold.empty() || base::now() < rounds_[name].next) continue;
+        if (context_.site.last_version(name) > origin.local_version || job.record.first_version > origin.local_version)
+            start(name, origin, rounds_[name]);
+    }
+}
+
+// A host that is gone for good is asked for ever, so the pauses grow, up to an hour.
+void Takeovers::start(const std::string& job, schemas::Origin origin, Round& round) {
+    round.calls.clear();
+    round.next = base::now() + std::chrono::seconds(std::min(10U << std::min(round.number++, 10U), 3600U));
+    const net::Identity guest{net::KeyPair::from_secret(origin.reader_secret)};
+    round.as_guest = std::make_unique<net::Client>(context_.loop, guest);
+    const schemas::NoteTakeover note{{origin.home, origin.lineage}, {context_.config.name, origin.newest_version}};
+    for (const schemas::ClusterCard& host : origin.untold) {
+        if (host.key == context_.identity.keys.public_key) {
+            context_.ledger.note(note.key, note.takeover);
+            mark_told(job, origin.lineage, host.key);
+            continue;
+        }
+        const auto take = [this, job, lineage = origin.lineage, key = host.key](const auto& answer) {
+            if (answer.ok() || answer.error().code() == base::Code::denied) mark_told(job, lineage, key);
+        };
+        round.calls.push_back(round.as_guest->call(endpoint_of(host), note, take));
+    }
+}
+
+void Takeovers::mark_told(const std::string& name, const base::LineageId& lineage, const base::PublicKey& host) {
+    const schemas::HomeJob* known = context_.ledger.job(name);
+    if (known == nullptr || known->origin.lineage != lineage) return;
+    schemas::HomeJob job = *known;
+    std::erase_if(job.origin.untold, [&](const schemas::ClusterCard& card) { return card.key == host; });
+    context_.ledger.store(job);
+}
+
+}  // namespace ckpt::federation

@@ -1,0 +1,31 @@
+// Tells the hosts of a recalled job that it has gone on here, so that no third cluster resumes it a second time.
+#pragma once
+
+#include "federation/site/context.h"
+
+namespace ckpt::federation {
+
+// A job has gone on once it has saved or finished here. Merely reading it takes nothing over.
+class Takeovers {
+public:
+    explicit Takeovers(Context& context) : context_(context) {}
+
+    // Call whenever a job has saved or finished, and every second or so.
+    void advance();
+
+private:
+    struct Round {
+        std::unique_ptr<net::Client> as_guest{};
+        std::vector<base::Subscription> calls{};
+        base::Time next{};
+        unsigned number = 0;
+    };
+
+    void start(const std::string& job, schemas::Origin origin, Round& round);
+    void mark_told(const std::string& job, const base::LineageId& lineage, const base::PublicKey& host);
+
+    Context& context_;
+    std::map<std::string, Round> rounds_;  // by job
+};
+
+}  // namespace ckpt::federation

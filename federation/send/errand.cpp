@@ -1,0 +1,113 @@
+#include "federation/send/errand.h"
+
+#include <algorithm>
+#include <list>
+
+#include "common/base/digest.h"
+#include "federation/records/parcels.h"
+#include "federation/records/spread.h"
+#include "federation/site/remote_reader.h"
+
+namespace ckpt::federation {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr std::size_t errand_id_bytes = 8;
+constexpr std::size_t window_bytes = 4 * base::MiB;
+
+// One parcel on its way.
+class Delivery {
+public:
+    Delivery(net::Client& client, const schemas::ClusterCard& host, const base::LineageId& lineage,
+             schemas::Parcel parcel, base::SharedBytes bytes)
+        : parcel(std::move(parcel)),
+          client_(client),
+          host_{host.address, host.key},
+          bytes_(std::move(bytes)),
+          next_{lineage, this->parcel.id, bytes_.view.size(), base::digest_of(bytes_.view)} {
+        send_more();
+    }
+
+    bool has_ended() const { return failure || answered_bytes_ == next_.size_bytes; }
+
+    const schemas::Parcel parcel;
+    std::optional<base::Error> failure;
+
+private:
+    // The first stretch goes alone, so that a refusal costs little.
+    void send_more() {
+        const std::size_t allowed = answered_bytes_ == 0 ? 1 : answered_bytes_ + window_bytes;
+        while (!failure && next_.offset < std::min(next_.size_bytes, allowed)) {
+            const std::size_t size = std::min(stretch_bytes, next_.size_bytes - next_.offset);
+            const auto take = [this, size](const base::Result<net::Answer<schemas::WriteParcel>>& answer) {
+                if (!answer.ok() && !failure) failure = answer.error();
+                answered_bytes_ += size;
+                send_more();
+            };
+            calls_.push_back(client_.call(host_, next_, take, bytes_.slice(next_.offset, size), 10min));
+            next_.offset += size;
+        }
+    }
+
+    net::Client& client_;
+    net::Endpoint host_;
+    base::SharedBytes bytes_;
+    schemas::WriteParcel next_;
+    std::size_t answered_bytes_ = 0;
+    std::vector<base::Subscription> calls_;
+};
+
+base::SharedBytes read_content(const Errand& errand, const net::Identity& identity, const NodeStore& nodes,
+                               const Leash& leash) {
+    try {
+        if (errand.local) return nodes.read(*errand.local, leash);
+    } catch (const base::Error&) {
+        if (errand.segment.parcels.empty()) throw;
+    }
+    return RemoteReader(identity, identity.keys.public_key, errand.record, leash).read(errand.segment);
+}
+
+}  // namespace
+
+bool is_of_errand(const base::ParcelId& parcel, const base::ParcelId& errand) {
+    return std::ranges::equal(parcel.view().first(errand_id_bytes), errand.view().first(errand_id_bytes));
+}
+
+// Each round either places all that can be placed or rules a peer out, so it ends.
+Errand::Outcome Errand::run(const net::Identity& identity, const NodeStore& nodes, const Leash& leash) const {
+    const base::SharedBytes content = read_content(*this, identity, nodes, leash);
+    base::EventLoop loop;
+    const base::Subscription leashed = leash(loop);
+    net::Client client(loop, identity);
+    const auto presence = [&](const schemas::Parcel& parcel) {
+        return gone.contains(parcel.id) ? Presence::gone : Presence::there;
+    };
+
+    Outcome outcome{segment};
+    while (true) {
+        std::vector<base::PublicKey> hosts;
+        for (const schemas::ClusterCard& target : targets) {
+            if (!outcome.failures.contains(target.key)) hosts.push_back(target.key);
+        }
+        std::list<Delivery> deliveries;
+        for (schemas::Parcel& parcel : plan_parcels(outcome.segment, hosts, presence)) {
+            parcel.id = id;
+            base::fill_random(std::span(parcel.id.bytes).subspan(errand_id_bytes));
+            deliveries.emplace_back(client, *std::ranges::find(targets, parcel.host, &schemas::ClusterCard::key),
+                                    record.lineage, parcel,
+                                    make_parcel(outcome.segment, content.view, parcel.fragments));
+        }
+        if (deliveries.empty()) return outcome;
+        loop.run_until([&] { return std::ranges::all_of(deliveries, &Delivery::has_ended); });
+        for (const Delivery& delivery : deliveries) {
+            if (delivery.failure) {
+                outcome.failures.emplace(delivery.parcel.host, *delivery.failure);
+            } else {
+                add_parcel(outcome.segment, delivery.parcel);
+            }
+        }
+    }
+}
+
+}  // namespace ckpt::federation

@@ -1,0 +1,34 @@
+// Takes the fragments that one segment lacks to other clusters: all of a new one, or those that need repair.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <set>
+
+#include "federation/site/site.h"
+#include "schemas/federation.h"
+
+namespace ckpt::federation {
+
+// The ids of an errand's parcels start alike, so that they can be told from leftovers while it is under way.
+bool is_of_errand(const base::ParcelId& parcel, const base::ParcelId& errand);
+
+// It is a copy of all that it needs, since it runs on a worker's thread.
+struct Errand {
+    struct Outcome {
+        schemas::RemoteSegment segment{};
+        std::map<base::PublicKey, base::Error> failures{};  // by peer; the others took over what they could
+    };
+
+    base::ParcelId id = base::ParcelId::random();
+    schemas::RemoteRecord record{};  // its lineage and its hosts
+    schemas::RemoteSegment segment{};
+    std::set<base::ParcelId> gone{};
+    std::optional<LocalSegment> local{};  // without it, the segment is decoded from its remote fragments
+    std::vector<schemas::ClusterCard> targets{};
+
+    // Throws when the segment cannot be read.
+    Outcome run(const net::Identity& identity, const NodeStore& nodes, const Leash& leash) const;
+};
+
+}  // namespace ckpt::federation

@@ -1,0 +1,11 @@
+// Remote checkpoints, as `ls` and `status` show them.
+#pragma once
+
+#include "federation/send/courier.h"
+
+namespace ckpt::federation {
+
+// Of one job, or of all for an empty name: this cluster's, and then those whose records it holds for others.
+std::vector<schemas::RemoteSummary> summarise(Context& context, const Courier& courier, const std::string& job);
+
+}  // namespace ckpt::federation

@@ -1,0 +1,65 @@
+// The federation's durable state. It stores and finds; every change is durable when its method returns.
+#pragma once
+
+#include <map>
+#include <optional>
+
+#include "common/base/os/database.h"
+#include "schemas/federation.h"
+
+namespace ckpt::federation {
+
+// What a peer has left here about one of its jobs, apart from the parcels.
+struct Deposit {
+    schemas::LineageKey key{};
+    std::uint64_t revision = 0;
+    base::PublicKey reader{};
+    std::string job{};  // empty when it came without a record
+    std::uint64_t record_bytes = 0;
+    schemas::Takeover takeover{};
+    bool dismissed = false;  // by `ckpt rm` in this cluster
+};
+
+class Ledger {
+public:
+    explicit Ledger(const base::Path& file);
+
+    const std::map<base::PublicKey, schemas::PeerRecord>& peers() const { return peers_; }
+    // Null for a cluster that is no peer.
+    const schemas::PeerRecord* peer(const base::PublicKey& key) const;
+    void store(const schemas::PeerRecord& peer);
+    // With its deposits, and the invitation that it came by.
+    void erase_peer(const base::PublicKey& key);
+
+    const std::map<base::PublicKey, schemas::Invitation>& invitations() const { return invitations_; }
+    void store(const schemas::Invitation& invitation);
+    void erase_invitation(const base::PublicKey& key);
+
+    const std::map<std::string, schemas::HomeJob>& jobs() const { return jobs_; }
+    // Null for a job that has nothing to do with other clusters.
+    const schemas::HomeJob* job(const std::string& name) const;
+    const schemas::HomeJob* job(const base::LineageId& lineage) const;
+    void store(const schemas::HomeJob& job);
+    void erase_job(const std::string& name);
+
+    std::optional<Deposit> deposit(const schemas::LineageKey& key);
+    std::vector<Deposit> deposits_from(const base::PublicKey& home);
+    // Those with a record: of one job, or of all for an empty name.
+    std::vector<Deposit> deposits_of(const std::string& job);
+    std::vector<Deposit> deposits_for(const base::PublicKey& reader);
+    std::string record(const schemas::LineageKey& key);
+    void store(const schemas::LineageKey& key, const schemas::DepositRecord& deposit, const std::string& job);
+    void note(const schemas::LineageKey& key, const schemas::Takeover& takeover);
+    void dismiss(const schemas::LineageKey& key);
+    void erase_deposit(const schemas::LineageKey& key);
+
+private:
+    std::vector<Deposit> select_deposits(const std::string& condition, base::SqlValues values);
+
+    base::Database database_;
+    std::map<base::PublicKey, schemas::PeerRecord> peers_;
+    std::map<base::PublicKey, schemas::Invitation> invitations_;
+    std::map<std::string, schemas::HomeJob> jobs_;
+};
+
+}  // namespace ckpt::federation
