@@ -3,8 +3,8 @@
 
 #include "federation/peering.h"
 #include "federation/recall/recalls.h"
-#include "federation/recall/takeovers.h"
-#include "federation/send/dispatches.h"
+#include "federation/recall/takeover_notifier.h"
+#include "federation/send/peer_sync.h"
 
 namespace ckpt::federation {
 

@@ -4,7 +4,7 @@
 #include <deque>
 #include <list>
 
-#include "federation/host/vault.h"
+#include "federation/host/parcel_store.h"
 
 namespace ckpt::federation {
 

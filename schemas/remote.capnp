@@ -15,7 +15,7 @@ struct Terms {
   # What one cluster grants another.
 
   quotaBytes @0 :UInt64;
-  allowed @1 :List(Text);  # See federation/records/terms.h.
+  allowed @1 :List(Text);  # See federation/records/peer_access.h.
 }
 
 struct PeerRecord {

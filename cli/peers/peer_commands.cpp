@@ -11,7 +11,7 @@
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
-#include "federation/records/terms.h"
+#include "federation/records/peer_access.h"
 #include "schemas/federation.h"
 
 namespace ckpt::cli {

@@ -2,7 +2,7 @@
 #include "cli/peers/commands.h"
 #include "cli/syntax/groups.h"
 #include "common/net/address.h"
-#include "federation/records/terms.h"
+#include "federation/records/peer_access.h"
 
 namespace ckpt::cli {
 namespace {

@@ -1,7 +1,7 @@
 // Brings remote checkpoints into the catalog, where they are restored like any other.
 #pragma once
 
-#include "federation/recall/retrieval.h"
+#include "federation/recall/recall_task.h"
 #include "federation/site/context.h"
 #include "federation/site/workers.h"
 

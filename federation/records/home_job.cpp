@@ -6,7 +6,7 @@
 #include "common/base/job_names.h"
 #include "common/net/auth/keys.h"
 #include "common/segment/layout.h"
-#include "federation/records/terms.h"
+#include "federation/records/peer_access.h"
 
 namespace ckpt::federation {
 namespace {

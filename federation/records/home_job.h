@@ -4,7 +4,7 @@
 #include <optional>
 #include <set>
 
-#include "federation/records/spread.h"
+#include "federation/records/placement.h"
 
 namespace ckpt::federation {
 

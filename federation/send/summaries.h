@@ -1,7 +1,7 @@
 // Remote checkpoints, as `ls` and `status` show them.
 #pragma once
 
-#include "federation/send/courier.h"
+#include "federation/send/replicator.h"
 
 namespace ckpt::federation {
 

@@ -2,7 +2,7 @@
 
 #include "common/base/units.h"
 #include "common/net/address.h"
-#include "federation/records/terms.h"
+#include "federation/records/peer_access.h"
 
 namespace ckpt::federation {
 

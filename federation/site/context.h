@@ -4,8 +4,8 @@
 #include <set>
 
 #include "common/base/text.h"
-#include "federation/records/spread.h"
-#include "federation/records/terms.h"
+#include "federation/records/peer_access.h"
+#include "federation/records/placement.h"
 #include "federation/site/config.h"
 #include "federation/site/ledger.h"
 #include "federation/site/site.h"

@@ -18,7 +18,7 @@
 #include "common/base/typed_text.h"
 #include "common/base/units.h"
 #include "common/coding/scheme.h"
-#include "federation/records/terms.h"
+#include "federation/records/peer_access.h"
 #include "federation/site/config.h"
 #include "libckpt/regions/region.h"
 #include "libckpt/store/elements.h"

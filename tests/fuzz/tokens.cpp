@@ -7,7 +7,7 @@
 #include "common/net/address.h"
 #include "common/net/auth/ticket.h"
 #include "common/net/auth/token.h"
-#include "federation/records/terms.h"
+#include "federation/records/peer_access.h"
 #include "libckpt/store/data_key.h"
 #include "tests/fuzz/target.h"
 

@@ -3,7 +3,7 @@
 #include "adr/owner/schedule.h"
 #include "cdrm/config/config.h"
 #include "cli/jobs/sweep_file.h"
-#include "federation/records/terms.h"
+#include "federation/records/peer_access.h"
 #include "tests/cluster/harness/local_cluster.h"
 #include "tests/cluster/harness/outcomes.h"
 #include "tests/support/errors.h"

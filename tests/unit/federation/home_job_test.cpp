@@ -1,7 +1,7 @@
 // What a job's home sends, keeps and retires.
 #include "federation/records/signed_record.h"
 #include "tests/support/errors.h"
-#include "tests/unit/federation/spread_out.h"
+#include "tests/unit/federation/sample_records.h"
 
 namespace ckpt::federation {
 namespace {

@@ -2,7 +2,7 @@
 #include "federation/records/parcels.h"
 #include "tests/support/errors.h"
 #include "tests/support/scratch.h"
-#include "tests/unit/federation/spread_out.h"
+#include "tests/unit/federation/sample_records.h"
 
 namespace ckpt::federation {
 namespace {

@@ -1,4 +1,4 @@
-#include "federation/send/courier.h"
+#include "federation/send/replicator.h"
 
 #include <algorithm>
 

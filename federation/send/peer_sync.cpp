@@ -1,4 +1,4 @@
-#include "federation/send/dispatches.h"
+#include "federation/send/peer_sync.h"
 
 #include <algorithm>
 

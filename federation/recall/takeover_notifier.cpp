@@ -1,4 +1,4 @@
-#include "federation/recall/takeovers.h"
+#include "federation/recall/takeover_notifier.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "federation/records/spread.h"
+#include "federation/records/placement.h"
 
 #include <algorithm>
 #include <map>

@@ -1,7 +1,7 @@
 // Sends the checkpoints that are due to other clusters, repairs them there, and retires the old ones.
 #pragma once
 
-#include "federation/send/errand.h"
+#include "federation/send/transfer.h"
 #include "federation/site/context.h"
 #include "federation/site/workers.h"
 

@@ -1,4 +1,4 @@
-#include "federation/host/vault.h"
+#include "federation/host/parcel_store.h"
 
 #include <algorithm>
 

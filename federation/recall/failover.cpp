@@ -1,4 +1,4 @@
-#include "federation/recall/succession.h"
+#include "federation/recall/failover.h"
 
 #include <algorithm>
 

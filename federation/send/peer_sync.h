@@ -1,7 +1,7 @@
 // Keeps each peer in step with this cluster's jobs: asks what it holds, gives it records, and has it drop the rest.
 #pragma once
 
-#include "federation/send/courier.h"
+#include "federation/send/replicator.h"
 #include "federation/site/context.h"
 
 namespace ckpt::federation {

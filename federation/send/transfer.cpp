@@ -1,11 +1,11 @@
-#include "federation/send/errand.h"
+#include "federation/send/transfer.h"
 
 #include <algorithm>
 #include <list>
 
 #include "common/base/digest.h"
 #include "federation/records/parcels.h"
-#include "federation/records/spread.h"
+#include "federation/records/placement.h"
 #include "federation/site/remote_reader.h"
 
 namespace ckpt::federation {

@@ -1,4 +1,4 @@
-#include "federation/records/terms.h"
+#include "federation/records/peer_access.h"
 
 #include <algorithm>
 #include <array>

@@ -1,8 +1,8 @@
 // Whose job a name stands for.
-#include "federation/recall/succession.h"
+#include "federation/recall/failover.h"
 
 #include "tests/support/errors.h"
-#include "tests/unit/federation/spread_out.h"
+#include "tests/unit/federation/sample_records.h"
 
 namespace ckpt::federation {
 namespace {

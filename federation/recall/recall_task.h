@@ -1,7 +1,7 @@
 // Finds the remote checkpoint that a job should have, and copies it to this cluster's nodes.
 #pragma once
 
-#include "federation/recall/succession.h"
+#include "federation/recall/failover.h"
 #include "federation/site/site.h"
 
 namespace ckpt::federation {

@@ -1,4 +1,4 @@
-#include "federation/recall/retrieval.h"
+#include "federation/recall/recall_task.h"
 
 #include <algorithm>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/net/rpc/server.h"
-#include "federation/host/drafts.h"
+#include "federation/host/parcel_assembler.h"
 #include "federation/host/parcel_cache.h"
 #include "federation/site/context.h"
 

@@ -1,4 +1,4 @@
-#include "federation/host/drafts.h"
+#include "federation/host/parcel_assembler.h"
 
 #include <algorithm>
 
