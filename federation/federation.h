@@ -20,35 +20,35 @@ struct Federation {
         if (!context.config.obstacle.empty()) return {};
         if (const schemas::PeerRecord* peer = context.ledger.peer(key)) return {schemas::Role::peer, peer->card.name};
         if (peering.is_invitee(key)) return {schemas::Role::invitee};
-        return {vault.is_guest(key) ? schemas::Role::guest : schemas::Role::stranger};
+        return {parcels.is_guest(key) ? schemas::Role::guest : schemas::Role::stranger};
     }
 
     // Has every activity look for work, once the present event is over.
     void wake() {
-        if (wakening || !context.config.obstacle.empty()) return;
-        wakening = context.loop.after({}, [this] {
-            const base::Subscription running = std::exchange(wakening, nullptr);
-            courier.advance();
-            dispatches.advance();
-            takeovers.advance();
+        if (pending_wake || !context.config.obstacle.empty()) return;
+        pending_wake = context.loop.after({}, [this] {
+            const base::Subscription running = std::exchange(pending_wake, nullptr);
+            replicator.advance();
+            peer_sync.advance();
+            takeover_notifier.advance();
         });
     }
 
     // Call every second or so.
     void on_tick() {
-        vault.on_tick();
+        parcels.on_tick();
         recalls.on_tick();
         wake();
     }
 
     Context context;
-    base::Subscription wakening;
-    Vault vault{context};
-    Courier courier{context, [this] { wake(); }};
-    Dispatches dispatches{context, courier, [this] { wake(); }};
-    Takeovers takeovers{context};
-    Peering peering{context, vault, [this](const base::PublicKey& peer) {
-                        dispatches.survey_soon(peer);
+    base::Subscription pending_wake;
+    ParcelStore parcels{context};
+    Replicator replicator{context, [this] { wake(); }};
+    PeerSync peer_sync{context, replicator, [this] { wake(); }};
+    TakeoverNotifier takeover_notifier{context};
+    Peering peering{context, parcels, [this](const base::PublicKey& peer) {
+                        peer_sync.survey_soon(peer);
                         wake();
                     }};
     Recalls recalls;

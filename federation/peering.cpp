@@ -91,7 +91,7 @@ schemas::AcceptInvitation::Reply Peering::accept(const PublicKey& caller, const 
 void Peering::admit(const PeerRecord& peer) {
     require_free_name(peer.card);
     context_.ledger.store(peer);
-    context_.contacts[peer.card.key] = {.is_new = true};
+    context_.peer_status[peer.card.key] = {.is_new = true};
     base::log_info("peered with {} at {}", peer.card.name, peer.card.address);
     on_change_(peer.card.key);
 }
@@ -156,14 +156,14 @@ std::uint64_t Peering::remove(const schemas::RemovePeer& request) {
         if (id == request.request) return freed;
     }
     const PublicKey key = named(request.name).card.key;
-    const std::uint64_t used = vault_.used_bytes(key);
+    const std::uint64_t used = parcels_.used_bytes(key);
     if (used > 0 && !request.purge) {
         base::fail(Code::conflict, "{} keeps {} here, which may be its last copy of a job; to delete that, add --purge",
                    request.name, base::format_size(used));
     }
-    vault_.purge(key);
+    parcels_.purge(key);
     context_.ledger.erase_peer(key);
-    context_.contacts.erase(key);
+    context_.peer_status.erase(key);
     if (recent_removals_.size() >= 16) recent_removals_.pop_front();
     recent_removals_.emplace_back(request.request, used);
     on_change_(key);
@@ -173,10 +173,10 @@ std::uint64_t Peering::remove(const schemas::RemovePeer& request) {
 std::vector<schemas::PeerSummary> Peering::list() {
     std::vector<schemas::PeerSummary> summaries;
     for (const auto& [key, peer] : context_.ledger.peers()) {
-        const Contact& contact = context_.contacts[key];
-        const std::uint64_t hosted_bytes = vault_.used_bytes(key);
+        const PeerStatus& status = context_.peer_status[key];
+        const std::uint64_t hosted_bytes = parcels_.used_bytes(key);
         const std::string& obstacle = context_.config.obstacle;
-        summaries.push_back({peer, obstacle.empty() ? contact.trouble : obstacle, hosted_bytes, contact.stored_bytes});
+        summaries.push_back({peer, obstacle.empty() ? status.trouble : obstacle, hosted_bytes, status.stored_bytes});
     }
     std::ranges::sort(summaries, {}, [](const schemas::PeerSummary& summary) { return summary.peer.card.name; });
     return summaries;

@@ -12,8 +12,8 @@ class Peering {
 public:
     // `on_change` is called with a peer that has come, changed or gone.
     using Listener = std::function<void(const base::PublicKey&)>;
-    Peering(Context& context, Vault& vault, Listener on_change)
-        : context_(context), vault_(vault), on_change_(std::move(on_change)) {}
+    Peering(Context& context, ParcelStore& parcels, Listener on_change)
+        : context_(context), parcels_(parcels), on_change_(std::move(on_change)) {}
 
     // The key of an invitation that has not expired, or of the cluster that has claimed one.
     bool is_invitee(const base::PublicKey& key) const;
@@ -51,7 +51,7 @@ private:
     void admit(const schemas::PeerRecord& peer);
 
     Context& context_;
-    Vault& vault_;
+    ParcelStore& parcels_;
     Listener on_change_;
     std::list<Joining> joinings_;
     std::deque<std::pair<base::LeaseId, std::uint64_t>> recent_removals_;

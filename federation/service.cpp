@@ -42,7 +42,7 @@ void serve_users(net::Server& server, Federation& federation, net::JobGuard& gua
                                 });
     server.answer<ListRemote>(users, [&](const Caller& caller, const ListRemote& request) {
         if (!request.job.empty()) guard.require(caller.member, request.job, net::JobGuard::Use::read);
-        ListRemote::Reply reply{summarise(federation.context, federation.courier, request.job)};
+        ListRemote::Reply reply{summarise(federation.context, federation.replicator, request.job)};
         std::erase_if(reply.checkpoints, [&](const auto& row) { return !guard.may_read(caller.member, row.job); });
         return reply;
     });
@@ -54,7 +54,7 @@ void serve_users(net::Server& server, Federation& federation, net::JobGuard& gua
 }
 
 void serve_peers(net::Server& server, Federation& federation) {
-    Vault& vault = federation.vault;
+    ParcelStore& parcels = federation.parcels;
     acknowledge<ClaimInvitation>(server, {Role::invitee}, federation.peering, &Peering::claim);
     server.answer<AcceptInvitation>({Role::invitee, Role::peer},
                                     [&federation](const Caller& caller, const AcceptInvitation& request) {
@@ -62,12 +62,12 @@ void serve_peers(net::Server& server, Federation& federation) {
                                     });
     server.answer<SurveyHoldings>({Role::peer}, [&federation](const Caller& caller, const SurveyHoldings& request) {
         // A peer that is back need not wait for its turn to be noticed.
-        if (!federation.context.contacts[caller.key].trouble.empty()) federation.dispatches.survey_soon(caller.key);
-        return federation.vault.survey(caller.key, request);
+        if (!federation.context.peer_status[caller.key].trouble.empty()) federation.peer_sync.survey_soon(caller.key);
+        return federation.parcels.survey(caller.key, request);
     });
-    server.accept<WriteParcel>({Role::peer}, [&vault](const net::Incoming<WriteParcel>& in) { vault.write(in); });
-    acknowledge<DepositRecord>(server, {Role::peer}, vault, &Vault::deposit);
-    acknowledge<DropParcels>(server, {Role::peer}, vault, &Vault::drop);
+    server.accept<WriteParcel>({Role::peer}, [&parcels](const net::Incoming<WriteParcel>& in) { parcels.write(in); });
+    acknowledge<DepositRecord>(server, {Role::peer}, parcels, &ParcelStore::deposit);
+    acknowledge<DropParcels>(server, {Role::peer}, parcels, &ParcelStore::drop);
     server.answer<ProbeHome>({Role::peer}, [&federation](const Caller& caller, const ProbeHome& request) {
         const Ledger& ledger = federation.context.ledger;
         const HomeJob* job = ledger.job(request.lineage);
@@ -78,14 +78,14 @@ void serve_peers(net::Server& server, Federation& federation) {
 }
 
 // The admin among them is this manager, which reads what its own cluster holds in the same way as the rest.
-void serve_readers(net::Server& server, Vault& vault) {
+void serve_readers(net::Server& server, ParcelStore& parcels) {
     const net::Server::Roles readers = {Role::peer, Role::guest, Role::admin};
-    server.accept<ReadParcel>(readers, [&vault](const net::Incoming<ReadParcel>& in) { vault.read(in); });
-    acknowledge<HoldLineage>(server, readers, vault, &Vault::hold);
-    server.answer<FetchRecord>({Role::peer, Role::guest}, [&vault](const Caller& caller, const FetchRecord& request) {
-        return vault.fetch_record(caller.key, request.key);
+    server.accept<ReadParcel>(readers, [&parcels](const net::Incoming<ReadParcel>& in) { parcels.read(in); });
+    acknowledge<HoldLineage>(server, readers, parcels, &ParcelStore::hold);
+    server.answer<FetchRecord>({Role::peer, Role::guest}, [&parcels](const Caller& caller, const FetchRecord& request) {
+        return parcels.fetch_record(caller.key, request.key);
     });
-    acknowledge<NoteTakeover>(server, {Role::guest}, vault, &Vault::note_takeover);
+    acknowledge<NoteTakeover>(server, {Role::guest}, parcels, &ParcelStore::note_takeover);
 }
 
 }  // namespace
@@ -95,7 +95,7 @@ Service::Service(net::Server& server, Federation& federation, net::JobGuard& gua
     serve_admins(server, federation.peering);
     serve_users(server, federation, guard);
     serve_peers(server, federation);
-    serve_readers(server, federation.vault);
+    serve_readers(server, federation.parcels);
     federation.wake();
 }
 

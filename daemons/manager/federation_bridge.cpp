@@ -61,7 +61,7 @@ void SiteBridge::remove_files(const std::vector<std::string>& prefixes) {
 
 void RemoteBridge::on_commit(const std::string& job, std::uint64_t version, const schemas::RemotePolicy& policy) {
     try {
-        federation_.courier.on_commit(job, version, policy);
+        federation_.replicator.on_commit(job, version, policy);
         if (federation_.context.ledger.job(job) != nullptr) federation_.wake();
     } catch (...) {
         base::log_warning("{} will not go to other clusters: {}", base::describe_version(job, version),
@@ -70,11 +70,11 @@ void RemoteBridge::on_commit(const std::string& job, std::uint64_t version, cons
 }
 
 bool RemoteBridge::pins(const std::string& job, std::uint64_t version) {
-    return federation_.courier.pins(job, version) || federation_.recalls.pins(job, version);
+    return federation_.replicator.pins(job, version) || federation_.recalls.pins(job, version);
 }
 
 std::set<std::uint64_t> RemoteBridge::remove(const std::string& job, std::uint64_t version) {
-    std::set<std::uint64_t> removed = federation_.courier.remove(job, version);
+    std::set<std::uint64_t> removed = federation_.replicator.remove(job, version);
     if (version == 0) removed.merge(federation_.recalls.dismiss(job));
     return removed;
 }

@@ -34,7 +34,7 @@ ManagerHost::ManagerHost(base::EventLoop& loop, const net::Identity& identity, c
       federation_(loop, identity, peering, config.data / "federation.db", site_, own_nodes_,
                   [this] { return own_address(); }),
       remote_(federation_),
-      bridge_(cdrm_, {[this](const std::string& job) { federation_.courier.note_end(job); },
+      bridge_(cdrm_, {[this](const std::string& job) { federation_.replicator.note_end(job); },
                       [this] { return federation_.recalls.is_staging(); }}),
       supervisor_(job_table_, bridge_),
       job_facts_(job_table_, supervisor_, federation_),
@@ -52,7 +52,7 @@ ManagerHost::ManagerHost(base::EventLoop& loop, const net::Identity& identity, c
     own_nodes_.connect({own_address(), identity.keys.public_key});
     cdrm_.checkpoints.attach(remote_);
     cdrm_.nodes.on_change_batched([this] { supervisor_.review(); });
-    for (const auto& [name, job] : federation_.context.ledger.jobs()) federation_.courier.note_end(name);
+    for (const auto& [name, job] : federation_.context.ledger.jobs()) federation_.replicator.note_end(name);
 }
 
 std::string ManagerHost::own_address() const {

@@ -108,7 +108,8 @@ schemas::JobStatus MonitorBridge::job(const std::string& name) {
     }
     if (last_save_failed && cdrm_.leases.has_writer(name, row.attempt)) status.save_failure = row.failure;
     if (federation_.context.ledger.job(name) == nullptr) return status;
-    for (const schemas::RemoteSummary& remote : federation::summarise(federation_.context, federation_.courier, name)) {
+    for (const schemas::RemoteSummary& remote :
+         federation::summarise(federation_.context, federation_.replicator, name)) {
         if (remote.state == schemas::RemoteState::overdue) status.remote_failure = remote.reason;
     }
     return status;

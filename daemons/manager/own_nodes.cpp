@@ -23,9 +23,9 @@ schemas::SegmentRecord store_segment(store::Session& session, const store::SaveR
 
 }  // namespace
 
-void OwnNodes::write(const std::string& name, base::ByteView content, const federation::Leash& leash) const {
+void OwnNodes::write(const std::string& name, base::ByteView content, const federation::CancelToken& cancel) const {
     store::Session session(access_, patience);
-    const base::Subscription leashed = leash(session.loop());
+    const base::Subscription cancellation = cancel(session.loop());
     base::BufferPool buffers = store::make_segment_buffers();
     const std::uint64_t attempt = session.claim(name, 0).attempt;
     store::PartWriter writer(session, {.key = {name, attempt, 1}}, buffers);
@@ -33,17 +33,17 @@ void OwnNodes::write(const std::string& name, base::ByteView content, const fede
     writer.commit();
 }
 
-base::SharedBytes OwnNodes::read(const std::string& name, const federation::Leash& leash) const {
+base::SharedBytes OwnNodes::read(const std::string& name, const federation::CancelToken& cancel) const {
     store::Session session(access_, patience);
-    const base::Subscription leashed = leash(session.loop());
+    const base::Subscription cancellation = cancel(session.loop());
     store::OpenCheckpoint checkpoint(session, {.job = name});
     const schemas::PartRecord& part = checkpoint.record().parts.at(0);
     return base::share(store::read_whole(checkpoint.reader_of(part), checkpoint.read_manifest(part).entries.at(0)));
 }
 
-base::SharedBytes OwnNodes::read(const federation::LocalSegment& segment, const federation::Leash& leash) const {
+base::SharedBytes OwnNodes::read(const federation::LocalSegment& segment, const federation::CancelToken& cancel) const {
     base::EventLoop loop;
-    const base::Subscription leashed = leash(loop);
+    const base::Subscription cancellation = cancel(loop);
     net::Client client(loop, access_.identity);
     const segment::PieceFetcher fetcher(client, segment.locations, std::span(&segment.ticket, 1), access_.manager);
     const segment::Layout layout = segment::checked_layout(segment.record);
@@ -59,9 +59,9 @@ base::SharedBytes OwnNodes::read(const federation::LocalSegment& segment, const 
 // Blocks name segments by their place in the part's list, so the bytes stay as they are under new ids. The save keeps
 // its sequence number, to which an encrypted manifest is bound.
 void OwnNodes::stage(const std::string& name, const schemas::CheckpointRecord& checkpoint, const Fetch& fetch,
-                     const federation::Leash& leash) const {
+                     const federation::CancelToken& cancel) const {
     store::Session session(access_, patience);
-    const base::Subscription leashed = leash(session.loop());
+    const base::Subscription cancellation = cancel(session.loop());
     base::BufferPool buffers = store::make_segment_buffers();
     const schemas::SaveKey save{name, session.claim(name, 0).attempt, checkpoint.save.sequence};
     std::map<base::SegmentId, base::SegmentId> new_ids;

@@ -14,11 +14,12 @@ public:
     // Before any other thread uses this.
     void connect(const net::Endpoint& manager) { access_.manager = manager; }
 
-    void write(const std::string& name, base::ByteView content, const federation::Leash& leash) const override;
-    base::SharedBytes read(const std::string& name, const federation::Leash& leash) const override;
-    base::SharedBytes read(const federation::LocalSegment& segment, const federation::Leash& leash) const override;
+    void write(const std::string& name, base::ByteView content, const federation::CancelToken& cancel) const override;
+    base::SharedBytes read(const std::string& name, const federation::CancelToken& cancel) const override;
+    base::SharedBytes read(const federation::LocalSegment& segment,
+                           const federation::CancelToken& cancel) const override;
     void stage(const std::string& name, const schemas::CheckpointRecord& checkpoint, const Fetch& fetch,
-               const federation::Leash& leash) const override;
+               const federation::CancelToken& cancel) const override;
 
 private:
     net::ClusterAccess access_{{net::KeyPair::generate()}};

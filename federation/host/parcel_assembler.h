@@ -11,23 +11,23 @@
 namespace ckpt::federation {
 
 // Each peer has at most one, so none can crowd the others out.
-class Drafts {
+class ParcelAssembler {
 public:
-    // A stretch at offset 0 starts a parcel, in place of any that the peer had begun. Returns the parcel after its last
-    // stretch. Throws Code::invalid for one that does not follow the one before.
-    std::optional<base::SharedBytes> add(const base::PublicKey& peer, const schemas::WriteParcel& stretch,
+    // A chunk at offset 0 starts a parcel, in place of any that the peer had begun. Returns the parcel after its last
+    // chunk. Throws Code::invalid for one that does not follow the one before.
+    std::optional<base::SharedBytes> add(const base::PublicKey& peer, const schemas::WriteParcel& chunk,
                                          base::ByteView bytes, base::Time now);
-    void erase(const base::PublicKey& peer) { drafts_.erase(peer); }
+    void erase(const base::PublicKey& peer) { partials_.erase(peer); }
     void expire(base::Time now);
 
 private:
-    struct Draft {
+    struct Partial {
         schemas::WriteParcel next;
         base::Buffer bytes;
         base::Time touched;
     };
 
-    std::map<base::PublicKey, Draft> drafts_;
+    std::map<base::PublicKey, Partial> partials_;
 };
 
 }  // namespace ckpt::federation

@@ -20,7 +20,7 @@ void ParcelCache::read(const std::string& name, Done done) {
     if (waiting_ >= most_waiting) base::fail(base::Code::unavailable, "it is serving too many reads");
     if (entry == entries_.end()) {
         entry = entries_.insert(entries_.begin(), Entry{name});
-        workers_.run([this, name](const Leash& leash) { return nodes_.read(name, leash); },
+        workers_.run([this, name](const CancelToken& cancel) { return nodes_.read(name, cancel); },
                      [this, entry](const base::Result<base::SharedBytes>& bytes) { loaded(entry, bytes); });
     }
     entry->waiting.push_back(std::move(done));

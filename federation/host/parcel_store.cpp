@@ -44,32 +44,32 @@ std::string name_of(const schemas::LineageKey& key, const base::ParcelId& parcel
 
 }  // namespace
 
-bool Vault::lets_guests_read(const PublicKey& home) const {
+bool ParcelStore::lets_guests_read(const PublicKey& home) const {
     const schemas::PeerRecord* peer = context_.ledger.peer(home);
     return peer != nullptr && allows(peer->granted, rights::share);
 }
 
-bool Vault::is_guest(const PublicKey& key) {
+bool ParcelStore::is_guest(const PublicKey& key) {
     return !key.empty() && std::ranges::any_of(context_.ledger.deposits_for(key), [&](const Deposit& deposit) {
         return lets_guests_read(deposit.key.home);
     });
 }
 
-void Vault::require_reader(const PublicKey& caller, const schemas::LineageKey& key) {
+void ParcelStore::require_reader(const PublicKey& caller, const schemas::LineageKey& key) {
     if (caller == key.home || caller == context_.identity.keys.public_key) return;
     const std::optional<Deposit> deposit = context_.ledger.deposit(key);
     if (deposit && deposit->reader == caller && lets_guests_read(key.home)) return;
     base::fail(Code::denied, "only the cluster that stored it, and those that hold its record, may read that");
 }
 
-std::uint64_t Vault::used_bytes(const PublicKey& peer) {
+std::uint64_t ParcelStore::used_bytes(const PublicKey& peer) {
     std::uint64_t total = 0;
     for (const StoredFile& file : context_.site.files(prefix_of(peer), false)) total += charge_for(file.size_bytes);
     for (const Deposit& deposit : context_.ledger.deposits_from(peer)) total += charge_for(deposit.record_bytes);
     return total;
 }
 
-void Vault::require_room(const PublicKey& peer, std::uint64_t more_bytes) {
+void ParcelStore::require_room(const PublicKey& peer, std::uint64_t more_bytes) {
     const schemas::Terms& terms = context_.ledger.peer(peer)->granted;
     if (!allows(terms, rights::store)) base::fail(Code::denied, "it does not allow this cluster to store");
     const std::uint64_t used = used_bytes(peer) + (storing_.contains(peer) ? storing_[peer] : 0);
@@ -79,20 +79,20 @@ void Vault::require_room(const PublicKey& peer, std::uint64_t more_bytes) {
                base::format_size(terms.quota_bytes));
 }
 
-void Vault::purge(const PublicKey& peer) {
-    drafts_.erase(peer);
+void ParcelStore::purge(const PublicKey& peer) {
+    assembler_.erase(peer);
     context_.site.remove_files({prefix_of(peer)});
 }
 
-void Vault::on_tick() {
+void ParcelStore::on_tick() {
     const base::Time now = base::now();
-    drafts_.expire(now);
+    assembler_.expire(now);
     cache_.expire(now);
     for (auto& [lineage, holds] : holds_) std::erase_if(holds, [&](const auto& hold) { return hold.second < now; });
     std::erase_if(holds_, [](const auto& lineage) { return lineage.second.empty(); });
 }
 
-schemas::SurveyHoldings::Reply Vault::survey(const PublicKey& peer, const schemas::SurveyHoldings& request) {
+schemas::SurveyHoldings::Reply ParcelStore::survey(const PublicKey& peer, const schemas::SurveyHoldings& request) {
     context_.site.require_settled();
     schemas::SurveyHoldings::Reply reply{context_.ledger.peer(peer)->granted, used_bytes(peer)};
     std::map<base::LineageId, schemas::Holding> holdings;
@@ -127,14 +127,14 @@ schemas::SurveyHoldings::Reply Vault::survey(const PublicKey& peer, const schema
     return reply;
 }
 
-void Vault::write(const net::Incoming<schemas::WriteParcel>& in) {
+void ParcelStore::write(const net::Incoming<schemas::WriteParcel>& in) {
     const PublicKey& peer = in.caller.key;
     const schemas::WriteParcel& request = in.request;
     if (storing_.contains(peer)) base::fail(Code::try_again, "it is still storing the last parcel");
     const std::uint64_t charge = charge_for(std::min<std::uint64_t>(request.size_bytes, max_parcel_bytes));
     const std::uint64_t spare = room_for_records(context_.ledger.peer(peer)->granted);
     if (request.offset == 0) require_room(peer, charge + spare);
-    const std::optional<base::SharedBytes> parcel = drafts_.add(peer, request, in.bulk.view, base::now());
+    const std::optional<base::SharedBytes> parcel = assembler_.add(peer, request, in.bulk.view, base::now());
     if (!parcel) return in.responder.reply({});
     if (request.offset != 0) require_room(peer, charge + spare);  // a record may have come meanwhile
     store(in, *parcel);
@@ -142,14 +142,14 @@ void Vault::write(const net::Incoming<schemas::WriteParcel>& in) {
 }
 
 // A parcel is never replaced. One that is sent again is acknowledged if it is the same.
-void Vault::store(const net::Incoming<schemas::WriteParcel>& in, const base::SharedBytes& parcel) {
+void ParcelStore::store(const net::Incoming<schemas::WriteParcel>& in, const base::SharedBytes& parcel) {
     const std::string name = name_of({in.caller.key, in.request.lineage}, in.request.parcel);
     const bool exists = !context_.site.files(name, false).empty();
-    const auto work = [this, name, parcel, exists, digest = in.request.digest](const Leash& leash) {
+    const auto work = [this, name, parcel, exists, digest = in.request.digest](const CancelToken& cancel) {
         if (base::digest_of(parcel.view) != digest) base::fail(Code::damaged, "the parcel does not match its digest");
         if (!exists) {
-            context_.nodes.write(name, parcel.view, leash);
-        } else if (!std::ranges::equal(context_.nodes.read(name, leash).view, parcel.view)) {
+            context_.nodes.write(name, parcel.view, cancel);
+        } else if (!std::ranges::equal(context_.nodes.read(name, cancel).view, parcel.view)) {
             base::fail(Code::conflict, "another parcel has that id");
         }
         return schemas::WriteParcel::Reply{};
@@ -162,7 +162,7 @@ void Vault::store(const net::Incoming<schemas::WriteParcel>& in, const base::Sha
 }
 
 // One that does not grow is taken even over the quota, or a peer that is over it could never free anything.
-void Vault::deposit(const PublicKey& peer, const schemas::DepositRecord& request) {
+void ParcelStore::deposit(const PublicKey& peer, const schemas::DepositRecord& request) {
     const schemas::LineageKey key{peer, request.lineage};
     if (request.record.size() > most_record_bytes) base::fail(Code::invalid, "the record is too large");
     const std::optional<Deposit> old = context_.ledger.deposit(key);
@@ -180,7 +180,7 @@ void Vault::deposit(const PublicKey& peer, const schemas::DepositRecord& request
     context_.ledger.store(key, request, job);
 }
 
-void Vault::drop(const PublicKey& peer, const schemas::DropParcels& request) {
+void ParcelStore::drop(const PublicKey& peer, const schemas::DropParcels& request) {
     const schemas::LineageKey key{peer, request.lineage};
     if (holds_.contains(prefix_of(key)) || base::now() - started_ < time_to_renew_holds) return;
     std::vector<std::string> names;
@@ -190,9 +190,9 @@ void Vault::drop(const PublicKey& peer, const schemas::DropParcels& request) {
     if (request.everything) context_.ledger.erase_deposit(key);
 }
 
-void Vault::read(const net::Incoming<schemas::ReadParcel>& in) {
+void ParcelStore::read(const net::Incoming<schemas::ReadParcel>& in) {
     require_reader(in.caller.key, in.request.key);
-    if (in.request.size_bytes > 8 * stretch_bytes) base::fail(Code::invalid, "ask for a parcel in smaller stretches");
+    if (in.request.size_bytes > 8 * chunk_bytes) base::fail(Code::invalid, "ask for a parcel in smaller stretches");
     const std::string name = name_of(in.request.key, in.request.parcel);
     if (context_.site.files(name, false).empty()) base::fail(Code::not_found, "it does not have the parcel");
     cache_.read(name, [request = in.request, responder = in.responder](const base::Result<base::SharedBytes>& parcel) {
@@ -204,14 +204,14 @@ void Vault::read(const net::Incoming<schemas::ReadParcel>& in) {
     });
 }
 
-schemas::FetchRecord::Reply Vault::fetch_record(const PublicKey& caller, const schemas::LineageKey& key) {
+schemas::FetchRecord::Reply ParcelStore::fetch_record(const PublicKey& caller, const schemas::LineageKey& key) {
     require_reader(caller, key);
     const std::optional<Deposit> deposit = context_.ledger.deposit(key);
     if (!deposit) base::fail(Code::not_found, "it does not have the record");
     return {context_.ledger.record(key), deposit->takeover};
 }
 
-void Vault::hold(const PublicKey& caller, const schemas::HoldLineage& request) {
+void ParcelStore::hold(const PublicKey& caller, const schemas::HoldLineage& request) {
     require_reader(caller, request.key);
     if (!context_.ledger.deposit(request.key)) return;
     auto& holds = holds_[prefix_of(request.key)];
@@ -221,7 +221,7 @@ void Vault::hold(const PublicKey& caller, const schemas::HoldLineage& request) {
     if (holds.empty()) holds_.erase(prefix_of(request.key));
 }
 
-void Vault::note_takeover(const PublicKey& caller, const schemas::NoteTakeover& request) {
+void ParcelStore::note_takeover(const PublicKey& caller, const schemas::NoteTakeover& request) {
     require_reader(caller, request.key);
     checked_cluster_name(request.takeover.cluster);
     context_.ledger.note(request.key, request.takeover);

@@ -10,9 +10,9 @@ namespace ckpt::federation {
 
 // A parcel is a file on this cluster's nodes, whose name starts with its owner's key. That part of a name always comes
 // from the key that the caller has proved, or from a deposit that names the caller as its reader.
-class Vault {
+class ParcelStore {
 public:
-    explicit Vault(Context& context) : context_(context) {}
+    explicit ParcelStore(Context& context) : context_(context) {}
 
     bool is_guest(const base::PublicKey& key);
     // What counts against the peer's quota.
@@ -40,7 +40,7 @@ private:
     void store(const net::Incoming<schemas::WriteParcel>& in, const base::SharedBytes& parcel);
 
     Context& context_;
-    Drafts drafts_;
+    ParcelAssembler assembler_;
     std::map<base::PublicKey, std::uint64_t> storing_;  // the size of the parcel that is on its way to the nodes
     std::map<std::string, std::map<base::LeaseId, base::Time>> holds_;  // by lineage, with when each ends
     base::Time started_ = base::now();

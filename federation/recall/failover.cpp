@@ -43,8 +43,8 @@ std::string recall_command(const Candidate& candidate) {
 
 }  // namespace
 
-Succession decide_succession(std::span<const Candidate> candidates) {
-    Succession succession;
+Failover decide_failover(std::span<const Candidate> candidates) {
+    Failover failover;
     std::vector<const Candidate*> orphans;
     for (const Candidate* candidate : latest_of(candidates)) {
         const bool has_finished = newest_version(candidate->record) < candidate->record.first_version;
@@ -52,12 +52,12 @@ Succession decide_succession(std::span<const Candidate> candidates) {
             orphans.push_back(candidate);
             continue;
         }
-        succession.warning =
+        failover.warning =
             fmt::format("cluster {} has a job {} too, {}, so its checkpoint is not used; `{}` fetches it",
                         candidate->home.name, base::quote(candidate->record.job),
                         has_finished ? "which has finished" : "and is alive", recall_command(*candidate));
     }
-    if (orphans.empty()) return succession;
+    if (orphans.empty()) return failover;
 
     const Candidate& orphan = *orphans[0];
     const std::string job = base::quote(orphan.record.job);
@@ -67,7 +67,7 @@ Succession decide_succession(std::span<const Candidate> candidates) {
         leave_it_to_the_user(orphan, fmt::format("job {} has a checkpoint from cluster {}, but has gone on in {} since",
                                                  job, orphan.home.name, base::printable(orphan.takeover.cluster)));
     }
-    if (orphan.state == HomeState::estranged) {
+    if (orphan.state == HomeState::unpeered) {
         leave_it_to_the_user(orphan, fmt::format("job {} has a checkpoint from cluster {}, which no longer has this "
                                                  "one as a peer",
                                                  job, orphan.home.name));

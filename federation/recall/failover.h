@@ -10,7 +10,7 @@ namespace ckpt::federation {
 enum class HomeState {
     alive,
     silent,
-    estranged,  // it answers, but no longer takes this cluster for a peer, so it does not say how the job is
+    unpeered,  // it answers, but no longer takes this cluster for a peer, so it does not say how the job is
 };
 
 // Another cluster's job of the same name.
@@ -22,14 +22,14 @@ struct Candidate {
     std::string signer{};  // of the record that the home itself left here
 };
 
-struct Succession {
+struct Failover {
     const Candidate* source = nullptr;  // null for a fresh start
     std::string warning{};              // when that passes a checkpoint by
 };
 
 // Only an unfinished job whose home is silent is resumed unasked. Throws Code::unavailable, saying how to decide, when
 // neither that nor a fresh start is plainly right.
-Succession decide_succession(std::span<const Candidate> candidates);
+Failover decide_failover(std::span<const Candidate> candidates);
 
 // For a user who has asked for it. Throws Code::not_found, or Code::invalid when several clusters have one.
 const Candidate& choose_requested(const std::string& job, std::span<const Candidate> candidates);

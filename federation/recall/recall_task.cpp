@@ -24,9 +24,9 @@ void take_if_newer(Candidate& candidate, const std::string& bytes) {
 
 // This cluster may have been off while the job saved again, finished or was removed. The home knows best, and
 // otherwise the other hosts do.
-void refresh(Candidate& candidate, const net::Identity& identity, const Leash& leash) {
+void refresh(Candidate& candidate, const net::Identity& identity, const CancelToken& cancel) {
     base::EventLoop loop;
-    const base::Subscription leashed = leash(loop);
+    const base::Subscription cancellation = cancel(loop);
     net::Client as_itself(loop, identity);
     net::Client as_guest(loop, {net::KeyPair::from_secret(candidate.record.reader_secret)});
     const schemas::LineageKey key{candidate.home.key, candidate.record.lineage};
@@ -36,7 +36,7 @@ void refresh(Candidate& candidate, const net::Identity& identity, const Leash& l
         ++answers;
         if (answer.ok()) take_if_newer(candidate, answer.value().reply.record);
         const bool is_silent = !answer.ok() && answer.error().code() == Code::unreachable;
-        candidate.state = answer.ok() ? HomeState::alive : is_silent ? HomeState::silent : HomeState::estranged;
+        candidate.state = answer.ok() ? HomeState::alive : is_silent ? HomeState::silent : HomeState::unpeered;
     };
     const auto from_host = [&](const base::Result<net::Answer<schemas::FetchRecord>>& answer) {
         ++answers;
@@ -53,40 +53,41 @@ void refresh(Candidate& candidate, const net::Identity& identity, const Leash& l
     loop.run_until([&] { return answers == calls.size() || candidate.state == HomeState::alive; });
 }
 
-std::string describe(const Retrieval& retrieval, const Candidate& source, std::uint64_t version) {
-    const std::string name = base::describe_version(retrieval.job, version);
-    return retrieval.kind == Retrieval::Kind::own ? "the remote copy of " + name
-                                                  : fmt::format("{} of cluster {}", name, source.home.name);
+std::string describe(const RecallTask& task, const Candidate& source, std::uint64_t version) {
+    const std::string name = base::describe_version(task.job, version);
+    return task.kind == RecallTask::Kind::own ? "the remote copy of " + name
+                                              : fmt::format("{} of cluster {}", name, source.home.name);
 }
 
 std::string stage(RemoteReader& reader, const schemas::RemoteRecord& record, const schemas::RemoteVersion& version,
-                  const NodeStore& nodes, const Leash& leash) {
+                  const NodeStore& nodes, const CancelToken& cancel) {
     std::map<base::SegmentId, const schemas::RemoteSegment*> segments;
     for (const schemas::RemoteSegment* segment : segments_of(record, version)) segments[segment->id] = segment;
     std::string name = std::string(base::recall_prefix) + base::RunId::random().hex();
     nodes.stage(
-        name, version.checkpoint, [&](const base::SegmentId& id) { return reader.read(*segments.at(id)); }, leash);
+        name, version.checkpoint, [&](const base::SegmentId& id) { return reader.read(*segments.at(id)); }, cancel);
     return name;
 }
 
 }  // namespace
 
-Retrieval::Outcome Retrieval::run(const net::Identity& identity, const NodeStore& nodes,
-                                  const std::function<void(const std::string&)>& say, const Leash& leash) const {
+RecallTask::Outcome RecallTask::run(const net::Identity& identity, const NodeStore& nodes,
+                                    const std::function<void(const std::string&)>& say,
+                                    const CancelToken& cancel) const {
     std::vector<Candidate> known = candidates;
-    Succession succession{known.data()};
+    Failover failover{known.data()};
     if (kind != Kind::own) {
-        for (Candidate& candidate : known) refresh(candidate, identity, leash);
-        succession = kind == Kind::unasked ? decide_succession(known) : Succession{&choose_requested(job, known)};
+        for (Candidate& candidate : known) refresh(candidate, identity, cancel);
+        failover = kind == Kind::automatic ? decide_failover(known) : Failover{&choose_requested(job, known)};
     }
-    if (succession.source == nullptr) return {.warning = succession.warning};
+    if (failover.source == nullptr) return {.warning = failover.warning};
 
-    const Candidate& source = *succession.source;
+    const Candidate& source = *failover.source;
     schemas::RemoteRecord record = source.record;
     std::ranges::replace_if(
         record.hosts, [&](const schemas::ClusterCard& host) { return host.key == self.key; }, self);
-    const std::uint64_t oldest = std::max(least, kind == Kind::unasked ? record.first_version : 0);
-    RemoteReader reader(identity, source.home.key, record, leash);
+    const std::uint64_t oldest = std::max(least, kind == Kind::automatic ? record.first_version : 0);
+    RemoteReader reader(identity, source.home.key, record, cancel);
     std::string passed_over;
     for (auto version = record.versions.rbegin(); version != record.versions.rend(); ++version) {
         const schemas::CheckpointRecord& checkpoint = version->checkpoint;
@@ -95,8 +96,8 @@ Retrieval::Outcome Retrieval::run(const net::Identity& identity, const NodeStore
         try {
             for (const schemas::RemoteSegment* segment : segments_of(record, *version)) reader.require_reach(*segment);
             say("fetching " + what);
-            const std::string staged_name = stage(reader, record, *version, nodes, leash);
-            const std::string why = source.state == HomeState::silent && kind == Kind::unasked
+            const std::string staged_name = stage(reader, record, *version, nodes, cancel);
+            const std::string why = source.state == HomeState::silent && kind == Kind::automatic
                                         ? fmt::format("cluster {} does not answer, so ", source.home.name)
                                         : "";
             return {staged_name, source, checkpoint,

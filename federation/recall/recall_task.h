@@ -7,10 +7,10 @@
 namespace ckpt::federation {
 
 // It is a copy of all that it needs, since it runs on a worker's thread.
-struct Retrieval {
+struct RecallTask {
     enum class Kind {
         own,        // the one candidate is this cluster's job
-        unasked,    // see decide_succession
+        automatic,  // see decide_failover
         requested,  // see choose_requested
     };
 
@@ -30,7 +30,7 @@ struct Retrieval {
 
     // Falls back to an older version. Throws Code::unavailable when all are out of reach. Tells `say` what it fetches.
     Outcome run(const net::Identity& identity, const NodeStore& nodes,
-                const std::function<void(const std::string&)>& say, const Leash& leash) const;
+                const std::function<void(const std::string&)>& say, const CancelToken& cancel) const;
 };
 
 }  // namespace ckpt::federation

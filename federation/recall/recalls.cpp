@@ -12,7 +12,7 @@ namespace {
 
 using namespace std::chrono_literals;
 using base::Code;
-using Kind = Retrieval::Kind;
+using Kind = RecallTask::Kind;
 
 constexpr base::Duration answer_lasts = 2s;
 constexpr base::Duration memory_lasts = 60s;
@@ -48,41 +48,40 @@ std::set<std::string> Recalls::foreign_owners(const std::string& job, bool on_re
     return owners;
 }
 
-std::optional<Retrieval> Recalls::plan(const std::string& job, std::uint64_t least, std::uint64_t most,
-                                       std::uint64_t best_local) {
-    Retrieval retrieval{.job = job, .least = std::max(least, best_local + 1), .most = most};
+std::optional<RecallTask> Recalls::plan(const std::string& job, std::uint64_t least, std::uint64_t most,
+                                        std::uint64_t best_local) {
+    RecallTask task{.job = job, .least = std::max(least, best_local + 1), .most = most};
     const schemas::HomeJob* own = context_.ledger.job(job);
     const auto is_wanted = [&](const schemas::RemoteVersion& version) {
-        return version.checkpoint.version >= retrieval.least && version.checkpoint.version <= most;
+        return version.checkpoint.version >= task.least && version.checkpoint.version <= most;
     };
     if (own != nullptr && std::ranges::any_of(own->record.versions, is_wanted)) {
         // A manager that has lost its job table knows from the record alone that the job had finished.
         if (least != most && context_.site.first_version(job) == 0)
-            retrieval.least = std::max(retrieval.least, own->record.first_version);
+            task.least = std::max(task.least, own->record.first_version);
         if (std::ranges::none_of(own->record.versions, is_wanted)) return std::nullopt;
-        retrieval.candidates.push_back({context_.own_card(), own->record});
-        return retrieval;
+        task.candidates.push_back({context_.own_card(), own->record});
+        return task;
     }
 
     const std::uint64_t last = context_.site.last_version(job);
     const bool wants_newest = least == 0 && most == UINT64_MAX;
     if (has_own_history(job) || !(wants_newest || (least == most && least > last))) return std::nullopt;
-    retrieval.kind = Kind::unasked;
-    retrieval.candidates = candidates_for(job, false);
+    task.kind = Kind::automatic;
+    task.candidates = candidates_for(job, false);
     if (last != 0 && own != nullptr) {
-        std::erase_if(retrieval.candidates,
-                      [&](const auto& other) { return other.record.lineage != own->origin.lineage; });
-        retrieval.least = std::max(least, own->origin.version + (best_local == last ? 1 : 0));
+        std::erase_if(task.candidates, [&](const auto& other) { return other.record.lineage != own->origin.lineage; });
+        task.least = std::max(least, own->origin.version + (best_local == last ? 1 : 0));
     }
-    const auto has_news = [&](const Candidate& other) { return newest_version(other.record) >= retrieval.least; };
-    return std::ranges::any_of(retrieval.candidates, has_news) ? std::optional(retrieval) : std::nullopt;
+    const auto has_news = [&](const Candidate& other) { return newest_version(other.record) >= task.least; };
+    return std::ranges::any_of(task.candidates, has_news) ? std::optional(task) : std::nullopt;
 }
 
 Recalls::Progress Recalls::before_restore(const std::string& job, std::uint64_t least, std::uint64_t most,
                                           std::uint64_t best_local) {
     if (!context_.config.obstacle.empty()) return {};
-    const auto is_new = [](const auto& contact) { return contact.second.is_new; };
-    if (best_local == 0 && std::ranges::any_of(context_.contacts, is_new))
+    const auto is_new = [](const auto& status) { return status.second.is_new; };
+    if (best_local == 0 && std::ranges::any_of(context_.peer_status, is_new))
         return {"asking a new peer what it holds", true};
     const auto last = attempts_.find(job);
     const Attempt* attempt = last != attempts_.end() ? &last->second : nullptr;
@@ -93,12 +92,12 @@ Recalls::Progress Recalls::before_restore(const std::string& job, std::uint64_t 
     if (was_recalled && attempt->question.starts_with(range) && base::now() - attempt->ended < answer_lasts)
         return {.warning = attempt->warning};
 
-    std::optional<Retrieval> retrieval = plan(job, least, most, best_local);
-    if (!retrieval) {
+    std::optional<RecallTask> task = plan(job, least, most, best_local);
+    if (!task) {
         if (is_running && best_local == 0) return {attempt->waiting};  // it has been asked for by name
         return {.warning = was_recalled ? attempt->warning : ""};
     }
-    attempt = &pursue(range + std::to_string(best_local), *std::move(retrieval));
+    attempt = &pursue(range + std::to_string(best_local), *std::move(task));
     if (attempt->failure) throw base::Error(*attempt->failure);
     return {attempt->waiting, attempt->is_retry, attempt->warning};
 }
@@ -110,10 +109,10 @@ schemas::RecallJob::Reply Recalls::on_request(const schemas::RecallJob& request,
     const Attempt* attempt = last != attempts_.end() ? &last->second : nullptr;
     if (attempt == nullptr || attempt->question != request.request.hex()) {
         context_.site.require_free(request.job, request.request);
-        Retrieval retrieval{Kind::requested, request.job, candidates_for(request.job, true), request.version};
-        if (request.version != 0) retrieval.most = request.version;
-        std::erase_if(retrieval.candidates, [&](const auto& other) { return !home.empty() && other.home.key != home; });
-        attempt = &pursue(request.request.hex(), std::move(retrieval));
+        RecallTask task{Kind::requested, request.job, candidates_for(request.job, true), request.version};
+        if (request.version != 0) task.most = request.version;
+        std::erase_if(task.candidates, [&](const auto& other) { return !home.empty() && other.home.key != home; });
+        attempt = &pursue(request.request.hex(), std::move(task));
     }
     if (!attempt->waiting.empty()) return {attempt->waiting};
     if (attempt->failure) throw base::Error(*attempt->failure);
@@ -124,10 +123,10 @@ schemas::RecallJob::Reply Recalls::on_request(const schemas::RecallJob& request,
     return attempt->recalled;
 }
 
-// A job has one retrieval at a time, so another question waits its turn. An answer is left standing for a moment, for
+// A job has one task at a time, so another question waits its turn. An answer is left standing for a moment, for
 // whoever asked to pick it up.
-const Recalls::Attempt& Recalls::pursue(const std::string& question, Retrieval retrieval) {
-    const std::string job = retrieval.job;
+const Recalls::Attempt& Recalls::pursue(const std::string& question, RecallTask task) {
+    const std::string job = task.job;
     Attempt& attempt = attempts_[job];
     if (!attempt.waiting.empty()) return attempt;
     const bool is_repeat = attempt.question == question && attempt.recalled.version == 0;
@@ -135,8 +134,8 @@ const Recalls::Attempt& Recalls::pursue(const std::string& question, Retrieval r
     attempt = {++attempts_made_, question, fmt::format("looking for job {} in other clusters", base::quote(job)),
                is_repeat};
 
-    retrieval.self = context_.own_card();
-    retrieval.self.address = own_address_();
+    task.self = context_.own_card();
+    task.self.address = own_address_();
     const auto current = [this, job, number = attempt.number]() -> Attempt* {
         const auto found = attempts_.find(job);
         return found != attempts_.end() && found->second.number == number ? &found->second : nullptr;
@@ -147,16 +146,16 @@ const Recalls::Attempt& Recalls::pursue(const std::string& question, Retrieval r
         });
     };
     ++running_;
-    workers_.run([this, retrieval,
-                  say](const Leash& leash) { return retrieval.run(context_.identity, context_.nodes, say, leash); },
-                 [this, retrieval, current, last = context_.site.last_version(job)](const auto& outcome) {
+    workers_.run([this, task,
+                  say](const CancelToken& cancel) { return task.run(context_.identity, context_.nodes, say, cancel); },
+                 [this, task, current, last = context_.site.last_version(job)](const auto& outcome) {
                      --running_;
                      Attempt* ended = current();
                      if (ended == nullptr) return;
                      ended->waiting.clear();
                      ended->ended = base::now();
                      try {
-                         publish(*ended, retrieval, outcome.value(), last);
+                         publish(*ended, task, outcome.value(), last);
                      } catch (...) {
                          ended->failure = base::current_error();
                      }
@@ -165,16 +164,16 @@ const Recalls::Attempt& Recalls::pursue(const std::string& question, Retrieval r
 }
 
 // This cluster's own version keeps its number, so that it never hides a newer one whose nodes come back.
-void Recalls::publish(Attempt& attempt, const Retrieval& retrieval, const Retrieval::Outcome& outcome,
+void Recalls::publish(Attempt& attempt, const RecallTask& task, const RecallTask::Outcome& outcome,
                       std::uint64_t last_version_before) {
-    const std::string& name = retrieval.job;
+    const std::string& name = task.job;
     attempt.warning = outcome.warning;
     if (outcome.staged_name.empty()) return;
     const std::uint64_t last = context_.site.last_version(name);
     schemas::CheckpointRecord head = outcome.checkpoint;
     head.save.job = name;
     const schemas::HomeJob* known = context_.ledger.job(name);
-    if (retrieval.kind == Kind::own) {
+    if (task.kind == Kind::own) {
         const auto is_it = [&](const schemas::RemoteVersion& kept) { return kept.checkpoint.version == head.version; };
         if (known == nullptr || std::ranges::none_of(known->record.versions, is_it))
             base::fail(Code::unavailable, "{} was removed meanwhile", base::describe_version(name, head.version));
@@ -187,7 +186,7 @@ void Recalls::publish(Attempt& attempt, const Retrieval& retrieval, const Retrie
         job.origin = {
             outcome.source.home.key, source.lineage, source.reader_secret, outcome.checkpoint.version, head.version,
             newest_version(source),  source.hosts};
-        if (retrieval.kind == Kind::requested) job.origin.version = job.origin.newest_version;  // the choice stands
+        if (task.kind == Kind::requested) job.origin.version = job.origin.newest_version;  // the choice stands
         job.record.ancestors = source.ancestors;
         job.record.ancestors.push_back(source.lineage);
         ++job.record.revision;

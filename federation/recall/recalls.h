@@ -7,7 +7,7 @@
 
 namespace ckpt::federation {
 
-// Nobody waits here: callers ask again and again, and get the state of the one retrieval that their question started.
+// Nobody waits here: callers ask again and again, and get the state of the one task that their question started.
 class Recalls {
 public:
     struct Progress {
@@ -50,12 +50,12 @@ private:
         schemas::RecallJob::Reply recalled{};
     };
 
-    std::optional<Retrieval> plan(const std::string& job, std::uint64_t least, std::uint64_t most,
-                                  std::uint64_t best_local);
+    std::optional<RecallTask> plan(const std::string& job, std::uint64_t least, std::uint64_t most,
+                                   std::uint64_t best_local);
     bool has_own_history(const std::string& job);
     std::vector<Candidate> candidates_for(const std::string& job, bool even_dismissed);
-    const Attempt& pursue(const std::string& question, Retrieval retrieval);
-    void publish(Attempt& attempt, const Retrieval& retrieval, const Retrieval::Outcome& outcome,
+    const Attempt& pursue(const std::string& question, RecallTask task);
+    void publish(Attempt& attempt, const RecallTask& task, const RecallTask::Outcome& outcome,
                  std::uint64_t last_version_before);
 
     Context& context_;

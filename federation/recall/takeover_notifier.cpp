@@ -4,7 +4,7 @@
 
 namespace ckpt::federation {
 
-void Takeovers::advance() {
+void TakeoverNotifier::advance() {
     std::erase_if(rounds_, [&](const auto& round) {
         const schemas::HomeJob* job = context_.ledger.job(round.first);
         return job == nullptr || job->origin.untold.empty();
@@ -18,7 +18,7 @@ void Takeovers::advance() {
 }
 
 // A host that is gone for good is asked for ever, so the pauses grow, up to an hour.
-void Takeovers::start(const std::string& job, schemas::Origin origin, Round& round) {
+void TakeoverNotifier::start(const std::string& job, schemas::Origin origin, Round& round) {
     round.calls.clear();
     round.next = base::now() + std::chrono::seconds(std::min(10U << std::min(round.number++, 10U), 3600U));
     const net::Identity guest{net::KeyPair::from_secret(origin.reader_secret)};
@@ -27,17 +27,18 @@ void Takeovers::start(const std::string& job, schemas::Origin origin, Round& rou
     for (const schemas::ClusterCard& host : origin.untold) {
         if (host.key == context_.identity.keys.public_key) {
             context_.ledger.note(note.key, note.takeover);
-            mark_told(job, origin.lineage, host.key);
+            mark_notified(job, origin.lineage, host.key);
             continue;
         }
         const auto take = [this, job, lineage = origin.lineage, key = host.key](const auto& answer) {
-            if (answer.ok() || answer.error().code() == base::Code::denied) mark_told(job, lineage, key);
+            if (answer.ok() || answer.error().code() == base::Code::denied) mark_notified(job, lineage, key);
         };
         round.calls.push_back(round.as_guest->call(endpoint_of(host), note, take));
     }
 }
 
-void Takeovers::mark_told(const std::string& name, const base::LineageId& lineage, const base::PublicKey& host) {
+void TakeoverNotifier::mark_notified(const std::string& name, const base::LineageId& lineage,
+                                     const base::PublicKey& host) {
     const schemas::HomeJob* known = context_.ledger.job(name);
     if (known == nullptr || known->origin.lineage != lineage) return;
     schemas::HomeJob job = *known;

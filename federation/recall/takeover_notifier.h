@@ -6,9 +6,9 @@
 namespace ckpt::federation {
 
 // A job has gone on once it has saved or finished here. Merely reading it takes nothing over.
-class Takeovers {
+class TakeoverNotifier {
 public:
-    explicit Takeovers(Context& context) : context_(context) {}
+    explicit TakeoverNotifier(Context& context) : context_(context) {}
 
     // Call whenever a job has saved or finished, and every second or so.
     void advance();
@@ -22,7 +22,7 @@ private:
     };
 
     void start(const std::string& job, schemas::Origin origin, Round& round);
-    void mark_told(const std::string& job, const base::LineageId& lineage, const base::PublicKey& host);
+    void mark_notified(const std::string& job, const base::LineageId& lineage, const base::PublicKey& host);
 
     Context& context_;
     std::map<std::string, Round> rounds_;  // by job

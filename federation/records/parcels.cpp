@@ -9,7 +9,7 @@
 namespace ckpt::federation {
 namespace {
 
-void anchor(base::Digest& recorded, base::ByteView bytes, const schemas::RemoteSegment& segment) {
+void record_or_verify_digest(base::Digest& recorded, base::ByteView bytes, const schemas::RemoteSegment& segment) {
     const base::Digest digest = base::digest_of(bytes);
     if (!recorded.empty() && recorded != digest)
         base::fail(base::Code::damaged, "segment {} does not match its recorded digest", segment.id.hex());
@@ -22,7 +22,7 @@ base::SharedBytes make_parcel(schemas::RemoteSegment& segment, base::ByteView co
                               const std::vector<std::uint16_t>& fragments) {
     const segment::Layout layout(segment.shape);
     const coding::Scheme& scheme = layout.scheme();
-    anchor(segment.digest, content, segment);
+    record_or_verify_digest(segment.digest, content, segment);
     const auto code = coding::make_code(scheme);
     const base::Buffer parcel(fragments.size() * layout.fragment_bytes());
     const auto fragment_at = [&](std::size_t i) {
@@ -43,7 +43,7 @@ base::SharedBytes make_parcel(schemas::RemoteSegment& segment, base::ByteView co
     }
     segment.fragment_digests.resize(scheme.fragments());
     for (std::size_t i = 0; i < fragments.size(); ++i)
-        anchor(segment.fragment_digests[fragments[i]], fragment_at(i), segment);
+        record_or_verify_digest(segment.fragment_digests[fragments[i]], fragment_at(i), segment);
     return parcel.share();
 }
 

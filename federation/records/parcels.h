@@ -9,7 +9,7 @@
 namespace ckpt::federation {
 
 // Small enough for a slow link to show a sign of life well within the time after which it counts as dead.
-constexpr std::size_t stretch_bytes = 128 * base::KiB;
+constexpr std::size_t chunk_bytes = 128 * base::KiB;
 // A segment, and the padding of the widest code.
 constexpr std::size_t max_parcel_bytes = 65 * base::MiB;
 

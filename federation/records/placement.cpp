@@ -45,7 +45,7 @@ int can_lose(const schemas::RemoteSegment& segment, const PresenceOf& presence) 
     std::set<std::uint16_t> seen;  // a fragment that two hosts have counts for one of them
     std::map<base::PublicKey, std::size_t> by_host;
     for (const schemas::Parcel& parcel : segment.parcels) {
-        if (presence(parcel) != Presence::there) continue;
+        if (presence(parcel) != Presence::present) continue;
         for (const std::uint16_t fragment : parcel.fragments) by_host[parcel.host] += seen.insert(fragment).second;
     }
     std::multiset<std::size_t, std::greater<>> largest_first;

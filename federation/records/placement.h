@@ -10,7 +10,7 @@
 namespace ckpt::federation {
 
 enum class Presence {
-    there,
+    present,
     awaited,  // out of reach, but not for long enough to be replaced
     gone,
 };

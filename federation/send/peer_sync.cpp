@@ -29,7 +29,7 @@ std::vector<schemas::ClusterCard> hosts_of(const HomeJob& job, const Ledger& led
 
 }  // namespace
 
-void Dispatches::advance() {
+void PeerSync::advance() {
     std::erase_if(lines_, [&](const auto& line) { return context_.ledger.peer(line.first) == nullptr; });
     tidy_jobs();
     for (const auto& [key, peer] : context_.ledger.peers()) {
@@ -37,7 +37,7 @@ void Dispatches::advance() {
     }
 }
 
-void Dispatches::tidy_jobs() {
+void PeerSync::tidy_jobs() {
     Ledger& ledger = context_.ledger;
     const auto is_former = [&](const schemas::Receipt& receipt) { return ledger.peer(receipt.peer) == nullptr; };
     std::vector<std::string> spent;
@@ -54,9 +54,9 @@ void Dispatches::tidy_jobs() {
     for (const std::string& name : spent) ledger.erase_job(name);
 }
 
-void Dispatches::step(const PeerRecord& peer, Line& line) {
+void PeerSync::step(const PeerRecord& peer, Line& line) {
     if (base::now() >= line.next_survey) return survey(peer, line);
-    if (!context_.contacts[peer.card.key].trouble.empty()) return;
+    if (!context_.peer_status[peer.card.key].trouble.empty()) return;
     const bool with_record = allows(peer.granted, rights::resume);
     for (const auto& [name, job] : context_.ledger.jobs()) {
         const base::LineageId& lineage = job.record.lineage;
@@ -70,7 +70,7 @@ void Dispatches::step(const PeerRecord& peer, Line& line) {
 
         // An empty record stays until every host has it, so that one which was off can learn of it from the others.
         const auto is_current = [&job = job](const auto& other) { return other.revision == job.record.revision; };
-        if (is_empty(job) && !courier_.is_busy_with(name) && std::ranges::all_of(job.receipts, is_current)) {
+        if (is_empty(job) && !replicator_.is_busy_with(name) && std::ranges::all_of(job.receipts, is_current)) {
             line.set_aside.insert(lineage);  // one try for each survey
             return drop(peer, line, {.lineage = lineage, .everything = true});
         }
@@ -78,19 +78,19 @@ void Dispatches::step(const PeerRecord& peer, Line& line) {
 }
 
 template <typename Request, typename Done>
-void Dispatches::call(const PeerRecord& peer, Line& line, const Request& request, Done done) {
+void PeerSync::call(const PeerRecord& peer, Line& line, const Request& request, Done done) {
     const auto take = [this, &line, key = peer.card.key, done](const base::Result<net::Answer<Request>>& answer) {
         const base::Subscription ended = std::exchange(line.call, nullptr);
         if (context_.ledger.peer(key) == nullptr) return;
         if (!answer.ok() && answer.error().code() == Code::unreachable)
-            context_.contacts[key].note_trouble(answer.error().what());
+            context_.peer_status[key].note_trouble(answer.error().what());
         done(answer);
         on_news_();
     };
     line.call = context_.client.call(endpoint_of(peer.card), request, take);
 }
 
-void Dispatches::survey(const PeerRecord& peer, Line& line) {
+void PeerSync::survey(const PeerRecord& peer, Line& line) {
     schemas::SurveyHoldings request;
     std::set<base::ParcelId> expected;  // one that arrives later may be missing from the answer without being lost
     for (const auto& [name, job] : context_.ledger.jobs()) {
@@ -101,37 +101,37 @@ void Dispatches::survey(const PeerRecord& peer, Line& line) {
     line.set_aside.clear();
     line.cramped.clear();
     call(peer, line, request, [this, &line, key = peer.card.key, expected](const auto& answer) {
-        Contact& contact = context_.contacts[key];
+        PeerStatus& status = context_.peer_status[key];
         if (!answer.ok() && answer.error().code() == Code::try_again) {
             line.next_survey = base::now() + std::chrono::milliseconds(500);
             return;
         }
-        contact.is_new = false;
+        status.is_new = false;
         if (answer.ok()) return take_survey(key, expected, answer.value().reply);
-        contact.note_trouble(answer.error().code() == Code::denied ? "it no longer has this cluster as a peer"
-                                                                   : answer.error().what());
+        status.note_trouble(answer.error().code() == Code::denied ? "it no longer has this cluster as a peer"
+                                                                  : answer.error().what());
     });
 }
 
-void Dispatches::take_survey(const base::PublicKey& key, const std::set<base::ParcelId>& expected,
-                             const schemas::SurveyHoldings::Reply& reply) {
+void PeerSync::take_survey(const base::PublicKey& key, const std::set<base::ParcelId>& expected,
+                           const schemas::SurveyHoldings::Reply& reply) {
     Ledger& ledger = context_.ledger;
     if (PeerRecord peer = *ledger.peer(key); std::exchange(peer.received, reply.terms) != reply.terms)
         ledger.store(peer);
     for (const std::string& record : reply.records) take_back(record);
 
-    Contact contact{.stored_bytes = reply.used_bytes};
+    PeerStatus status{.stored_bytes = reply.used_bytes};
     std::map<base::LineageId, const schemas::Holding*> holdings;
     std::set<base::ParcelId> lost = expected;
     for (const schemas::Holding& holding : reply.holdings) {
         holdings[holding.lineage] = &holding;
         for (const base::ParcelId& parcel : holding.parcels) lost.erase(parcel);
         for (const base::ParcelId& parcel : holding.unreadable)
-            contact.unreadable[parcel] = context_.contacts[key].unreadable.emplace(parcel, base::now()).first->second;
+            status.unreadable[parcel] = context_.peer_status[key].unreadable.emplace(parcel, base::now()).first->second;
     }
     if (!lost.empty()) base::log_warning("{} has lost {}", context_.name_of(key), base::counted(lost.size(), "parcel"));
-    contact.refusal = context_.contacts[key].refusal;
-    context_.contacts[key] = std::move(contact);
+    status.refusal = context_.peer_status[key].refusal;
+    context_.peer_status[key] = std::move(status);
 
     auto& leftovers = lines_[key].leftovers;
     leftovers.clear();
@@ -144,10 +144,10 @@ void Dispatches::take_survey(const base::PublicKey& key, const std::set<base::Pa
             set_receipt(job, {key, holding->revision, holding->has_record});
             const std::set<base::ParcelId> named = parcels_at(job, key);
             for (const base::ParcelId& parcel : holding->parcels) {
-                if (!named.contains(parcel) && !courier_.is_on_its_way(parcel))
+                if (!named.contains(parcel) && !replicator_.is_on_its_way(parcel))
                     leftovers[job.record.lineage].push_back(parcel);
             }
-        } else if (is_empty(job) && !courier_.is_busy_with(name)) {
+        } else if (is_empty(job) && !replicator_.is_busy_with(name)) {
             std::erase_if(job.receipts, [&](const schemas::Receipt& receipt) { return receipt.peer == key; });
         } else if (receipt_of(job, key) != nullptr) {
             set_receipt(job, {key});
@@ -157,7 +157,7 @@ void Dispatches::take_survey(const base::PublicKey& key, const std::set<base::Pa
 }
 
 // After this manager has lost its data folder, or has been given an older copy of it.
-void Dispatches::take_back(const std::string& signed_record) {
+void PeerSync::take_back(const std::string& signed_record) {
     const auto opened = base::capture([&] { return open_record(signed_record); });
     if (!opened.ok() || opened.value().signer != signer_of(context_.identity.keys.secret_key)) return;
     const schemas::RemoteRecord& offered = opened.value().record;
@@ -178,13 +178,13 @@ void Dispatches::take_back(const std::string& signed_record) {
     base::log_info("got the record of job {} back from a peer", base::quote(offered.job));
 }
 
-void Dispatches::deposit(const PeerRecord& peer, Line& line, const HomeJob& job, bool with_record) {
+void PeerSync::deposit(const PeerRecord& peer, Line& line, const HomeJob& job, bool with_record) {
     const schemas::Receipt receipt{peer.card.key, job.record.revision, with_record};
     schemas::DepositRecord request{job.record.lineage, job.record.revision,
                                    net::KeyPair::from_secret(job.record.reader_secret).public_key};
     if (with_record) request.record = sign_record(job.record, context_.identity.keys.secret_key);
     call(peer, line, request, [this, &line, receipt, lineage = job.record.lineage](const auto& answer) {
-        context_.contacts[receipt.peer].refusal = answer.ok() ? "" : base::printable(answer.error().what());
+        context_.peer_status[receipt.peer].refusal = answer.ok() ? "" : base::printable(answer.error().what());
         if (!answer.ok()) (answer.error().code() == Code::no_space ? line.cramped : line.set_aside).insert(lineage);
         if (!answer.ok() || context_.ledger.job(lineage) == nullptr) return;
         HomeJob updated = *context_.ledger.job(lineage);
@@ -194,7 +194,7 @@ void Dispatches::deposit(const PeerRecord& peer, Line& line, const HomeJob& job,
     });
 }
 
-void Dispatches::drop(const PeerRecord& peer, Line& line, const schemas::DropParcels& request) {
+void PeerSync::drop(const PeerRecord& peer, Line& line, const schemas::DropParcels& request) {
     call(peer, line, request, [](const auto&) {});
 }
 

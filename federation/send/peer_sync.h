@@ -8,11 +8,11 @@ namespace ckpt::federation {
 
 // A peer is told to drop only parcels of a lineage that this cluster knows, and only once it has been offered the
 // record that no longer names them. So a manager that has lost its state deletes nothing: it gets its records back.
-class Dispatches {
+class PeerSync {
 public:
     // `on_news` is called after a peer has answered, or failed to.
-    Dispatches(Context& context, const Courier& courier, base::Task on_news)
-        : context_(context), courier_(courier), on_news_(std::move(on_news)) {}
+    PeerSync(Context& context, const Replicator& replicator, base::Task on_news)
+        : context_(context), replicator_(replicator), on_news_(std::move(on_news)) {}
 
     // Starts what can be started. Call it whenever that may have changed, and every second or so.
     void advance();
@@ -42,7 +42,7 @@ private:
     void call(const schemas::PeerRecord& peer, Line& line, const Request& request, Done done);
 
     Context& context_;
-    const Courier& courier_;
+    const Replicator& replicator_;
     base::Task on_news_;
     std::map<base::PublicKey, Line> lines_;
 };

@@ -18,7 +18,7 @@ constexpr const char* default_scheme = "ida:16+16";
 std::string explain_lack_of_peers(Context& context) {
     std::vector<std::string> reasons;
     for (const auto& [key, peer] : context.ledger.peers()) {
-        const std::string& trouble = context.contacts[key].trouble;
+        const std::string& trouble = context.peer_status[key].trouble;
         reasons.push_back(peer.card.name + ": " + (trouble.empty() ? "it does not allow store" : trouble));
     }
     return reasons.empty() ? "this cluster has no peers" : base::join(reasons, "; ");
@@ -26,14 +26,14 @@ std::string explain_lack_of_peers(Context& context) {
 
 }  // namespace
 
-void Courier::store(const HomeJob& job) {
+void Replicator::store(const HomeJob& job) {
     const HomeJob* stored = context_.ledger.job(job.record.job);
     if (stored != nullptr && *stored == job) return;
     context_.ledger.store(job);
     on_change_();
 }
 
-void Courier::on_commit(const std::string& name, std::uint64_t version, const schemas::RemotePolicy& policy) {
+void Replicator::on_commit(const std::string& name, std::uint64_t version, const schemas::RemotePolicy& policy) {
     if (policy.every == 0 || version % policy.every != 0 || name.starts_with(base::internal_prefix)) return;
     const HomeJob* known = context_.ledger.job(name);
     HomeJob job = known != nullptr ? *known : new_home_job(name);
@@ -44,12 +44,12 @@ void Courier::on_commit(const std::string& name, std::uint64_t version, const sc
     store(job);
 }
 
-bool Courier::pins(const std::string& name, std::uint64_t version) const {
+bool Replicator::pins(const std::string& name, std::uint64_t version) const {
     const HomeJob* job = context_.ledger.job(name);
     return job != nullptr && (job->sending == version || job->due == version);
 }
 
-std::set<std::uint64_t> Courier::remove(const std::string& name, std::uint64_t version) {
+std::set<std::uint64_t> Replicator::remove(const std::string& name, std::uint64_t version) {
     if (context_.ledger.job(name) == nullptr) return {};
     HomeJob job = *context_.ledger.job(name);
     std::set<std::uint64_t> removed = remove_versions(job, version);
@@ -58,7 +58,7 @@ std::set<std::uint64_t> Courier::remove(const std::string& name, std::uint64_t v
     return removed;
 }
 
-void Courier::note_end(const std::string& name) {
+void Replicator::note_end(const std::string& name) {
     const HomeJob* known = context_.ledger.job(name);
     if (known == nullptr) return;
     const std::uint64_t first_version = context_.site.first_version(name);
@@ -69,22 +69,22 @@ void Courier::note_end(const std::string& name) {
     store(job);
 }
 
-std::string Courier::trouble_of(const std::string& job) const {
+std::string Replicator::trouble_of(const std::string& job) const {
     const auto setback = setbacks_.find(job);
     return setback != setbacks_.end() ? setback->second.reason : "";
 }
 
-void Courier::set_back(const std::string& job, const std::string& reason) {
+void Replicator::set_back(const std::string& job, const std::string& reason) {
     if (trouble_of(job) != reason) base::log_warning("remote checkpoints of job {}: {}", base::quote(job), reason);
     setbacks_[job] = {reason, base::now() + context_.config.check_every};
 }
 
-void Courier::advance() {
+void Replicator::advance() {
     std::vector<std::string> names;
     for (const auto& [name, job] : context_.ledger.jobs()) names.push_back(name);
     std::rotate(names.begin(), std::ranges::upper_bound(names, last_served_), names.end());
     for (const std::string& name : names) {
-        if (!errand_.empty()) return;
+        if (!transfer_.empty()) return;
         try {
             if (tend(name)) last_served_ = name;
         } catch (const base::Error& error) {
@@ -93,8 +93,8 @@ void Courier::advance() {
     }
 }
 
-// Returns whether it has started an errand.
-bool Courier::tend(const std::string& name) {
+// Returns whether it has started a transfer.
+bool Replicator::tend(const std::string& name) {
     const auto setback = setbacks_.find(name);
     if (setback != setbacks_.end() && base::now() < setback->second.retry_at) return false;
     context_.site.require_settled();
@@ -105,19 +105,20 @@ bool Courier::tend(const std::string& name) {
             remove_versions(job, version);
         segment = next_repair(job);
     }
-    const std::optional<Errand> errand = segment ? std::optional(prepare(job, *segment)) : std::nullopt;
+    const std::optional<Transfer> transfer = segment ? std::optional(prepare(job, *segment)) : std::nullopt;
     store(job);
-    if (!errand) {
+    if (!transfer) {
         setbacks_.erase(name);
         return false;
     }
-    if (errand->targets.empty()) throw base::Error(base::Code::unavailable, explain_lack_of_peers(context_));
+    if (transfer->targets.empty()) throw base::Error(base::Code::unavailable, explain_lack_of_peers(context_));
 
-    errand_ = errand->id;
-    workers_.run([this, errand](const Leash& leash) { return errand->run(context_.identity, context_.nodes, leash); },
-                 [this, name, errand](const base::Result<Errand::Outcome>& outcome) {
-                     errand_ = {};
-                     finish(name, *errand, outcome);
+    transfer_ = transfer->id;
+    workers_.run([this, transfer](
+                     const CancelToken& cancel) { return transfer->run(context_.identity, context_.nodes, cancel); },
+                 [this, name, transfer](const base::Result<Transfer::Outcome>& outcome) {
+                     transfer_ = {};
+                     finish(name, *transfer, outcome);
                      advance();
                  });
     return true;
@@ -125,7 +126,7 @@ bool Courier::tend(const std::string& name) {
 
 // A version that is moving is finished, however many fall due meanwhile, or a slow link would never finish any.
 // One that is stuck gives way.
-std::optional<base::SegmentId> Courier::next_new_segment(HomeJob& job) {
+std::optional<base::SegmentId> Replicator::next_new_segment(HomeJob& job) {
     const std::string& name = job.record.job;
     while (job.sending != 0 || job.due != 0) {
         std::optional<schemas::CheckpointRecord> checkpoint;
@@ -147,7 +148,7 @@ std::optional<base::SegmentId> Courier::next_new_segment(HomeJob& job) {
 }
 
 // The segment with the least margin, of those for which something can be done.
-std::optional<base::SegmentId> Courier::next_repair(const HomeJob& job) {
+std::optional<base::SegmentId> Replicator::next_repair(const HomeJob& job) {
     const std::vector<base::PublicKey> hosts = context_.usable_peers();
     const PresenceOf presence = context_.presence();
     std::optional<base::SegmentId> weakest;
@@ -156,7 +157,7 @@ std::optional<base::SegmentId> Courier::next_repair(const HomeJob& job) {
         // Or a full quota would have the segment read again and again, for nothing.
         const auto fits = [&](const schemas::Parcel& parcel) {
             const std::uint64_t size_bytes = parcel.fragments.size() * segment::Layout(segment.shape).fragment_bytes();
-            return context_.contacts[parcel.host].stored_bytes + size_bytes <=
+            return context_.peer_status[parcel.host].stored_bytes + size_bytes <=
                    context_.ledger.peer(parcel.host)->received.quota_bytes;
         };
         if (std::ranges::none_of(plan_parcels(segment, hosts, presence), fits)) continue;
@@ -168,41 +169,42 @@ std::optional<base::SegmentId> Courier::next_repair(const HomeJob& job) {
     return weakest;
 }
 
-// Every target gets a receipt first, so that it is cleaned up even if the errand is never heard of again.
-Errand Courier::prepare(HomeJob& job, const base::SegmentId& id) {
-    Errand errand;
-    errand.local = context_.site.segment(id);
+// Every target gets a receipt first, so that it is cleaned up even if the transfer is never heard of again.
+Transfer Replicator::prepare(HomeJob& job, const base::SegmentId& id) {
+    Transfer transfer;
+    transfer.local = context_.site.segment(id);
     if (const schemas::RemoteSegment* known = find_segment(job, id)) {
-        errand.segment = *known;
+        transfer.segment = *known;
     } else {
-        errand.segment.id = id;
-        errand.segment.shape =
-            segment::shape_for(coding::parse_scheme(job.scheme), errand.local.value().record.shape.size_bytes);
+        transfer.segment.id = id;
+        transfer.segment.shape =
+            segment::shape_for(coding::parse_scheme(job.scheme), transfer.local.value().record.shape.size_bytes);
     }
     // One that cannot be read as it is has no time to wait for its hosts.
-    const bool is_urgent = can_lose(errand.segment, context_.presence()) < 0;
-    for (const schemas::Parcel& parcel : errand.segment.parcels) {
+    const bool is_urgent = can_lose(transfer.segment, context_.presence()) < 0;
+    for (const schemas::Parcel& parcel : transfer.segment.parcels) {
         const Presence presence = context_.presence_of(parcel);
-        if (presence == Presence::gone || (is_urgent && presence == Presence::awaited)) errand.gone.insert(parcel.id);
+        if (presence == Presence::gone || (is_urgent && presence == Presence::awaited)) transfer.gone.insert(parcel.id);
     }
     for (const base::PublicKey& key : context_.usable_peers()) {
-        errand.targets.push_back(context_.ledger.peer(key)->card);
+        transfer.targets.push_back(context_.ledger.peer(key)->card);
         if (receipt_of(job, key) == nullptr) set_receipt(job, {key});
     }
     // So that no host is always the one with a fragment more.
-    if (!errand.targets.empty()) {
-        const auto first = std::to_integer<std::size_t>(id.bytes.back()) % errand.targets.size();
-        std::rotate(errand.targets.begin(), errand.targets.begin() + static_cast<std::ptrdiff_t>(first),
-                    errand.targets.end());
+    if (!transfer.targets.empty()) {
+        const auto first = std::to_integer<std::size_t>(id.bytes.back()) % transfer.targets.size();
+        std::rotate(transfer.targets.begin(), transfer.targets.begin() + static_cast<std::ptrdiff_t>(first),
+                    transfer.targets.end());
     }
-    errand.record.lineage = job.record.lineage;
-    errand.record.reader_secret = job.record.reader_secret;
-    for (const auto& [key, peer] : context_.ledger.peers()) errand.record.hosts.push_back(peer.card);
-    return errand;
+    transfer.record.lineage = job.record.lineage;
+    transfer.record.reader_secret = job.record.reader_secret;
+    for (const auto& [key, peer] : context_.ledger.peers()) transfer.record.hosts.push_back(peer.card);
+    return transfer;
 }
 
-void Courier::finish(const std::string& name, const Errand& errand, const base::Result<Errand::Outcome>& outcome) {
-    if (context_.ledger.job(errand.record.lineage) == nullptr) return;
+void Replicator::finish(const std::string& name, const Transfer& transfer,
+                        const base::Result<Transfer::Outcome>& outcome) {
+    if (context_.ledger.job(transfer.record.lineage) == nullptr) return;
     if (!outcome.ok()) return set_back(name, fmt::format("cannot read a segment: {}", outcome.error().what()));
     HomeJob job = *context_.ledger.job(name);
     put_segment(job, outcome.value().segment);
@@ -211,9 +213,9 @@ void Courier::finish(const std::string& name, const Errand& errand, const base::
     std::vector<std::string> reasons;
     for (const auto& [peer, error] : outcome.value().failures) {
         reasons.push_back(fmt::format("{}: {}", context_.name_of(peer), base::printable(error.what())));
-        if (error.code() == base::Code::unreachable) context_.contacts[peer].note_trouble(error.what());
+        if (error.code() == base::Code::unreachable) context_.peer_status[peer].note_trouble(error.what());
     }
-    if (outcome.value().segment.parcels != errand.segment.parcels) {
+    if (outcome.value().segment.parcels != transfer.segment.parcels) {
         setbacks_.erase(name);
         if (!reasons.empty())
             base::log_warning("a segment of job {} went to fewer peers: {}", base::quote(name),

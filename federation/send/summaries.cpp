@@ -34,7 +34,7 @@ RemoteSummary summarise_version(const schemas::RemoteRecord& record, const schem
             const auto host = std::ranges::find(record.hosts, parcel.host, &schemas::ClusterCard::key);
             if (host == record.hosts.end()) continue;
             clusters.insert(host->name);
-            if (presence(parcel) != Presence::there) missing.insert(host->name);
+            if (presence(parcel) != Presence::present) missing.insert(host->name);
         }
     }
     summary.clusters = {clusters.begin(), clusters.end()};
@@ -47,20 +47,20 @@ RemoteSummary summarise_version(const schemas::RemoteRecord& record, const schem
 void allow_for_record(Context& context, const schemas::HomeJob& job, const schemas::RemoteVersion& version,
                       RemoteSummary& summary) {
     const std::vector<base::PublicKey> holders = record_holders(job, version);
-    const auto answers = [&](const base::PublicKey& peer) { return context.contacts[peer].trouble.empty(); };
+    const auto answers = [&](const base::PublicKey& peer) { return context.peer_status[peer].trouble.empty(); };
     summary.can_lose = std::min<int>(summary.can_lose, static_cast<int>(std::ranges::count_if(holders, answers)) - 1);
     for (const auto& [key, peer] : context.ledger.peers()) {
-        const std::string& refusal = context.contacts[key].refusal;
+        const std::string& refusal = context.peer_status[key].refusal;
         if (!refusal.empty() && std::ranges::count(holders, key) == 0)
             summary.reason = fmt::format("{} has refused its record: {}", peer.card.name, refusal);
     }
     if (!holders.empty()) return;
     summary.state = RemoteState::pending;
     for (const auto& [key, peer] : context.ledger.peers()) {
-        const Contact& contact = context.contacts[key];
+        const PeerStatus& status = context.peer_status[key];
         const std::string trouble = !allows(peer.granted, rights::resume) ? "it is not allowed to resume"
-                                    : contact.trouble.empty()             ? contact.refusal
-                                                                          : contact.trouble;
+                                    : status.trouble.empty()              ? status.refusal
+                                                                          : status.trouble;
         if (trouble.empty()) return summary.reason.clear();
         summary.reason = fmt::format("no peer has its record ({}: {})", peer.card.name, trouble);
     }
@@ -86,17 +86,17 @@ void summarise_own(Context& context, const schemas::HomeJob& job, const std::str
 
 }  // namespace
 
-std::vector<RemoteSummary> summarise(Context& context, const Courier& courier, const std::string& job) {
+std::vector<RemoteSummary> summarise(Context& context, const Replicator& replicator, const std::string& job) {
     std::vector<RemoteSummary> summaries;
     for (const auto& [name, own] : context.ledger.jobs()) {
-        if (job.empty() || name == job) summarise_own(context, own, courier.trouble_of(name), summaries);
+        if (job.empty() || name == job) summarise_own(context, own, replicator.trouble_of(name), summaries);
     }
     for (const Deposit& deposit : context.ledger.deposits_of(job)) {
         if (deposit.dismissed) continue;
         const schemas::RemoteRecord record = open_record(context.ledger.record(deposit.key)).record;
         for (const schemas::RemoteVersion& version : record.versions) {
             RemoteSummary& summary = summaries.emplace_back(summarise_version(
-                record, version, context.name_of(deposit.key.home), [](const auto&) { return Presence::there; }));
+                record, version, context.name_of(deposit.key.home), [](const auto&) { return Presence::present; }));
             summary.state = RemoteState::held;
             if (deposit.takeover.newest_version >= newest_version(record))
                 summary.reason = "the job has gone on in " + deposit.takeover.cluster;

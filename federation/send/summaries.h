@@ -6,6 +6,6 @@
 namespace ckpt::federation {
 
 // Of one job, or of all for an empty name: this cluster's, and then those whose records it holds for others.
-std::vector<schemas::RemoteSummary> summarise(Context& context, const Courier& courier, const std::string& job);
+std::vector<schemas::RemoteSummary> summarise(Context& context, const Replicator& replicator, const std::string& job);
 
 }  // namespace ckpt::federation

@@ -13,14 +13,14 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr std::size_t errand_id_bytes = 8;
-constexpr std::size_t window_bytes = 4 * base::MiB;
+constexpr std::size_t transfer_id_bytes = 8;
+constexpr std::size_t upload_window_bytes = 4 * base::MiB;
 
 // One parcel on its way.
-class Delivery {
+class ParcelUpload {
 public:
-    Delivery(net::Client& client, const schemas::ClusterCard& host, const base::LineageId& lineage,
-             schemas::Parcel parcel, base::SharedBytes bytes)
+    ParcelUpload(net::Client& client, const schemas::ClusterCard& host, const base::LineageId& lineage,
+                 schemas::Parcel parcel, base::SharedBytes bytes)
         : parcel(std::move(parcel)),
           client_(client),
           host_{host.address, host.key},
@@ -35,11 +35,11 @@ public:
     std::optional<base::Error> failure;
 
 private:
-    // The first stretch goes alone, so that a refusal costs little.
+    // The first chunk goes alone, so that a refusal costs little.
     void send_more() {
-        const std::size_t allowed = answered_bytes_ == 0 ? 1 : answered_bytes_ + window_bytes;
+        const std::size_t allowed = answered_bytes_ == 0 ? 1 : answered_bytes_ + upload_window_bytes;
         while (!failure && next_.offset < std::min(next_.size_bytes, allowed)) {
-            const std::size_t size = std::min(stretch_bytes, next_.size_bytes - next_.offset);
+            const std::size_t size = std::min(chunk_bytes, next_.size_bytes - next_.offset);
             const auto take = [this, size](const base::Result<net::Answer<schemas::WriteParcel>>& answer) {
                 if (!answer.ok() && !failure) failure = answer.error();
                 answered_bytes_ += size;
@@ -58,30 +58,31 @@ private:
     std::vector<base::Subscription> calls_;
 };
 
-base::SharedBytes read_content(const Errand& errand, const net::Identity& identity, const NodeStore& nodes,
-                               const Leash& leash) {
+base::SharedBytes read_content(const Transfer& transfer, const net::Identity& identity, const NodeStore& nodes,
+                               const CancelToken& cancel) {
     try {
-        if (errand.local) return nodes.read(*errand.local, leash);
+        if (transfer.local) return nodes.read(*transfer.local, cancel);
     } catch (const base::Error&) {
-        if (errand.segment.parcels.empty()) throw;
+        if (transfer.segment.parcels.empty()) throw;
     }
-    return RemoteReader(identity, identity.keys.public_key, errand.record, leash).read(errand.segment);
+    return RemoteReader(identity, identity.keys.public_key, transfer.record, cancel).read(transfer.segment);
 }
 
 }  // namespace
 
-bool is_of_errand(const base::ParcelId& parcel, const base::ParcelId& errand) {
-    return std::ranges::equal(parcel.view().first(errand_id_bytes), errand.view().first(errand_id_bytes));
+bool is_of_transfer(const base::ParcelId& parcel, const base::ParcelId& transfer) {
+    return std::ranges::equal(parcel.view().first(transfer_id_bytes), transfer.view().first(transfer_id_bytes));
 }
 
 // Each round either places all that can be placed or rules a peer out, so it ends.
-Errand::Outcome Errand::run(const net::Identity& identity, const NodeStore& nodes, const Leash& leash) const {
-    const base::SharedBytes content = read_content(*this, identity, nodes, leash);
+Transfer::Outcome Transfer::run(const net::Identity& identity, const NodeStore& nodes,
+                                const CancelToken& cancel) const {
+    const base::SharedBytes content = read_content(*this, identity, nodes, cancel);
     base::EventLoop loop;
-    const base::Subscription leashed = leash(loop);
+    const base::Subscription cancellation = cancel(loop);
     net::Client client(loop, identity);
     const auto presence = [&](const schemas::Parcel& parcel) {
-        return gone.contains(parcel.id) ? Presence::gone : Presence::there;
+        return gone.contains(parcel.id) ? Presence::gone : Presence::present;
     };
 
     Outcome outcome{segment};
@@ -90,21 +91,20 @@ Errand::Outcome Errand::run(const net::Identity& identity, const NodeStore& node
         for (const schemas::ClusterCard& target : targets) {
             if (!outcome.failures.contains(target.key)) hosts.push_back(target.key);
         }
-        std::list<Delivery> deliveries;
+        std::list<ParcelUpload> uploads;
         for (schemas::Parcel& parcel : plan_parcels(outcome.segment, hosts, presence)) {
             parcel.id = id;
-            base::fill_random(std::span(parcel.id.bytes).subspan(errand_id_bytes));
-            deliveries.emplace_back(client, *std::ranges::find(targets, parcel.host, &schemas::ClusterCard::key),
-                                    record.lineage, parcel,
-                                    make_parcel(outcome.segment, content.view, parcel.fragments));
+            base::fill_random(std::span(parcel.id.bytes).subspan(transfer_id_bytes));
+            uploads.emplace_back(client, *std::ranges::find(targets, parcel.host, &schemas::ClusterCard::key),
+                                 record.lineage, parcel, make_parcel(outcome.segment, content.view, parcel.fragments));
         }
-        if (deliveries.empty()) return outcome;
-        loop.run_until([&] { return std::ranges::all_of(deliveries, &Delivery::has_ended); });
-        for (const Delivery& delivery : deliveries) {
-            if (delivery.failure) {
-                outcome.failures.emplace(delivery.parcel.host, *delivery.failure);
+        if (uploads.empty()) return outcome;
+        loop.run_until([&] { return std::ranges::all_of(uploads, &ParcelUpload::has_ended); });
+        for (const ParcelUpload& upload : uploads) {
+            if (upload.failure) {
+                outcome.failures.emplace(upload.parcel.host, *upload.failure);
             } else {
-                add_parcel(outcome.segment, delivery.parcel);
+                add_parcel(outcome.segment, upload.parcel);
             }
         }
     }

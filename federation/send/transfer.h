@@ -10,11 +10,11 @@
 
 namespace ckpt::federation {
 
-// The ids of an errand's parcels start alike, so that they can be told from leftovers while it is under way.
-bool is_of_errand(const base::ParcelId& parcel, const base::ParcelId& errand);
+// The ids of a transfer's parcels start alike, so that they can be told from leftovers while it is under way.
+bool is_of_transfer(const base::ParcelId& parcel, const base::ParcelId& transfer);
 
 // It is a copy of all that it needs, since it runs on a worker's thread.
-struct Errand {
+struct Transfer {
     struct Outcome {
         schemas::RemoteSegment segment{};
         std::map<base::PublicKey, base::Error> failures{};  // by peer; the others took over what they could
@@ -28,7 +28,7 @@ struct Errand {
     std::vector<schemas::ClusterCard> targets{};
 
     // Throws when the segment cannot be read.
-    Outcome run(const net::Identity& identity, const NodeStore& nodes, const Leash& leash) const;
+    Outcome run(const net::Identity& identity, const NodeStore& nodes, const CancelToken& cancel) const;
 };
 
 }  // namespace ckpt::federation

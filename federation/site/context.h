@@ -13,7 +13,7 @@
 namespace ckpt::federation {
 
 // What is known of a peer from its last survey. Until the first, it is taken to be well.
-struct Contact {
+struct PeerStatus {
     std::string trouble{};  // empty while it answers
     base::Time troubled_since{};
     std::uint64_t stored_bytes = 0;
@@ -35,7 +35,7 @@ struct Context {
     const NodeStore& nodes;
     Ledger ledger;
     net::Client client{loop, identity};
-    std::map<base::PublicKey, Contact> contacts{};
+    std::map<base::PublicKey, PeerStatus> peer_status{};
 
     schemas::ClusterCard own_card() const { return {config.name, config.address, identity.keys.public_key}; }
 
@@ -48,17 +48,17 @@ struct Context {
     std::vector<base::PublicKey> usable_peers() {
         std::vector<base::PublicKey> keys;
         for (const auto& [key, peer] : ledger.peers()) {
-            if (contacts[key].trouble.empty() && allows(peer.received, rights::store)) keys.push_back(key);
+            if (peer_status[key].trouble.empty() && allows(peer.received, rights::store)) keys.push_back(key);
         }
         return keys;
     }
 
     Presence presence_of(const schemas::Parcel& parcel) {
         if (ledger.peer(parcel.host) == nullptr) return Presence::gone;
-        const Contact& contact = contacts[parcel.host];
-        const auto unreadable = contact.unreadable.find(parcel.id);
-        if (contact.trouble.empty() && unreadable == contact.unreadable.end()) return Presence::there;
-        const base::Time since = unreadable != contact.unreadable.end() ? unreadable->second : contact.troubled_since;
+        const PeerStatus& status = peer_status[parcel.host];
+        const auto unreadable = status.unreadable.find(parcel.id);
+        if (status.trouble.empty() && unreadable == status.unreadable.end()) return Presence::present;
+        const base::Time since = unreadable != status.unreadable.end() ? unreadable->second : status.troubled_since;
         return base::now() - since < config.repair_delay ? Presence::awaited : Presence::gone;
     }
 

@@ -14,16 +14,16 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr std::size_t window_bytes = 2 * stretch_bytes;  // of each fragment
+constexpr std::size_t read_window_bytes = 2 * chunk_bytes;  // of each fragment
 
 }  // namespace
 
 RemoteReader::RemoteReader(const net::Identity& own, const base::PublicKey& home, const schemas::RemoteRecord& record,
-                           const Leash& leash)
+                           const CancelToken& cancel)
     : hold_{{home, record.lineage}, base::LeaseId::random()},
       as_itself_(loop_, own),
       as_guest_(loop_, {net::KeyPair::from_secret(record.reader_secret)}),
-      leash_(leash(loop_)),
+      cancellation_(cancel(loop_)),
       renewal_(loop_.every(2s, [this] { renew_holds(false); })) {
     for (const schemas::ClusterCard& card : record.hosts) {
         const bool is_known = home == own.keys.public_key || card.key == own.keys.public_key;
@@ -92,9 +92,10 @@ void RemoteReader::require_reach(const schemas::RemoteSegment& segment) {
 }
 
 void RemoteReader::ask_for_more(Fetch& fetch) {
-    while (!fetch.failed && fetch.asked_bytes < std::min(fetch.bytes.size(), fetch.received_bytes + window_bytes)) {
+    while (!fetch.failed &&
+           fetch.asked_bytes < std::min(fetch.bytes.size(), fetch.received_bytes + read_window_bytes)) {
         const base::ByteSpan room = fetch.bytes.span().subspan(
-            fetch.asked_bytes, std::min(stretch_bytes, fetch.bytes.size() - fetch.asked_bytes));
+            fetch.asked_bytes, std::min(chunk_bytes, fetch.bytes.size() - fetch.asked_bytes));
         schemas::ReadParcel request = fetch.start;
         request.offset += fetch.asked_bytes;
         request.size_bytes = room.size();

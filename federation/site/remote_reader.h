@@ -14,7 +14,7 @@ class RemoteReader {
 public:
     // `own` is this cluster's identity. It reads as itself if it is the home or the host, and otherwise as a guest.
     RemoteReader(const net::Identity& own, const base::PublicKey& home, const schemas::RemoteRecord& record,
-                 const Leash& leash);
+                 const CancelToken& cancel);
     ~RemoteReader();
 
     // Throws Code::unavailable, naming the clusters, unless those that answer hold enough of the segment.
@@ -55,7 +55,7 @@ private:
     net::Client as_guest_;
     std::map<base::PublicKey, Host> hosts_;
     std::size_t unanswered_holds_ = 0;
-    base::Subscription leash_;
+    base::Subscription cancellation_;
     base::Subscription renewal_;
 };
 

@@ -49,21 +49,21 @@ public:
 };
 
 // Called with the loop of each piece of work, which lasts no longer than what this returns allows. See Workers.
-using Leash = std::function<base::Subscription(base::EventLoop&)>;
+using CancelToken = std::function<base::Subscription(base::EventLoop&)>;
 
 // The cluster's nodes, as a client has them. These block, and any number of threads may call them at once.
 class NodeStore {
 public:
     virtual ~NodeStore() = default;
 
-    virtual void write(const std::string& name, base::ByteView content, const Leash& leash) const = 0;
-    virtual base::SharedBytes read(const std::string& name, const Leash& leash) const = 0;
-    virtual base::SharedBytes read(const LocalSegment& segment, const Leash& leash) const = 0;
+    virtual void write(const std::string& name, base::ByteView content, const CancelToken& cancel) const = 0;
+    virtual base::SharedBytes read(const std::string& name, const CancelToken& cancel) const = 0;
+    virtual base::SharedBytes read(const LocalSegment& segment, const CancelToken& cancel) const = 0;
 
     // Stores a checkpoint under another name, with the content that `fetch` gives for each of its segments.
     using Fetch = std::function<base::SharedBytes(const base::SegmentId&)>;
     virtual void stage(const std::string& name, const schemas::CheckpointRecord& checkpoint, const Fetch& fetch,
-                       const Leash& leash) const = 0;
+                       const CancelToken& cancel) const = 0;
 };
 
 }  // namespace ckpt::federation

@@ -14,16 +14,16 @@ public:
     Workers(base::EventLoop& loop, unsigned threads) : loop_(loop), pool_(threads) {}
     ~Workers() { stopping_ = true; }
 
-    // Runs `work(leash)` on a thread, then `done(Result<what work returned>)` on the loop.
+    // Runs `work(cancel)` on a thread, then `done(Result<what work returned>)` on the loop.
     template <typename Work, typename Done>
     void run(Work work, Done done) {
-        const Leash leash = [this](base::EventLoop& own) {
+        const CancelToken cancel = [this](base::EventLoop& own) {
             return own.every(std::chrono::milliseconds(100), [this] {
                 if (stopping_) throw Stopping();
             });
         };
         base::offload(
-            pool_, loop_, [work = std::move(work), leash] { return work(leash); }, std::move(done));
+            pool_, loop_, [work = std::move(work), cancel] { return work(cancel); }, std::move(done));
     }
 
 private:

@@ -5,7 +5,7 @@
 namespace ckpt::tests {
 namespace {
 
-TEST(Courier, NeverStallsTheJobAndCatchesUpAfterARestart) {
+TEST(Replicator, NeverStallsTheJobAndCatchesUpAfterARestart) {
     const MemberCluster home("home"), host("host");
     home.peer_with(host);
     ASSERT_TRUE(exits(home.ckpt({"get", "job", "--to", "out"}), 3));  // the new peer has been asked
@@ -24,7 +24,7 @@ TEST(Courier, NeverStallsTheJobAndCatchesUpAfterARestart) {
     EXPECT_LE(occurrences(home.read(home.folder("manager") / "log"), "to other clusters"), 2);  // of the five
 }
 
-TEST(Courier, SendsOnlyNewSegmentsAndRetiresOldVersions) {
+TEST(Replicator, SendsOnlyNewSegmentsAndRetiresOldVersions) {
     const MemberCluster home("home"), host("host");
     home.peer_with(host);
     constexpr std::int64_t size = 2 << 20;
@@ -46,7 +46,7 @@ TEST(Courier, SendsOnlyNewSegmentsAndRetiresOldVersions) {
     EXPECT_EQ(host.get("job"), "small 4");
 }
 
-TEST(Courier, SaysThatAQuotaIsFullAndGoesOnWhenItIsRaised) {
+TEST(Replicator, SaysThatAQuotaIsFullAndGoesOnWhenItIsRaised) {
     const MemberCluster home("home"), host("host");
     home.peer_with(host, {"--quota", "100KiB"});
     home.put_remotely(random_bytes(200'000));
@@ -57,7 +57,7 @@ TEST(Courier, SaysThatAQuotaIsFullAndGoesOnWhenItIsRaised) {
     home.await_remote(1, 0);
 }
 
-TEST(Courier, SaysWhichPeerHasRefusedTheRecord) {
+TEST(Replicator, SaysWhichPeerHasRefusedTheRecord) {
     const MemberCluster home("home"), roomy("roomy"), full("full");
     home.peer_with(roomy);
     home.peer_with(full, {"--quota", "1KiB"});

@@ -11,7 +11,7 @@ using base::Code;
 using testing::HasSubstr;
 using tests::fails_with;
 
-class Inheritance : public testing::Test {
+class FailoverChoice : public testing::Test {
 protected:
     Candidate& add(const std::string& home, std::uint64_t version) {
         schemas::HomeJob job = new_home_job("heat");
@@ -19,18 +19,18 @@ protected:
         return candidates.emplace_back(Candidate{{home, "", base::PublicKey::random()}, job.record});
     }
 
-    Succession decide() const { return decide_succession(candidates); }
+    Failover decide() const { return decide_failover(candidates); }
 
     std::vector<Candidate> candidates;
 };
 
-TEST_F(Inheritance, OnlyAnUnfinishedJobOfASilentHomeIsResumedUnasked) {
+TEST_F(FailoverChoice, OnlyAnUnfinishedJobOfASilentHomeIsResumedUnasked) {
     Candidate& job = add("lab", 5);
     EXPECT_EQ(decide().source, &job);
     job.state = HomeState::alive;
     EXPECT_EQ(decide().source, nullptr);
     EXPECT_THAT(decide().warning, HasSubstr("ckpt recall heat --from lab"));
-    job.state = HomeState::estranged;
+    job.state = HomeState::unpeered;
     EXPECT_THAT([&] { decide(); }, fails_with(Code::unavailable, "no longer has this one as a peer"));
     job.record.first_version = 6;
     EXPECT_THAT(decide().warning, HasSubstr("has finished"));
@@ -40,7 +40,7 @@ TEST_F(Inheritance, OnlyAnUnfinishedJobOfASilentHomeIsResumedUnasked) {
     EXPECT_THAT([&] { choose_requested("heat", candidates); }, fails_with(Code::not_found, "ls --remote"));
 }
 
-TEST_F(Inheritance, TwoUnrelatedJobsAreForTheUserToTellApartButAJobThatMovedIsFollowed) {
+TEST_F(FailoverChoice, TwoUnrelatedJobsAreForTheUserToTellApartButAJobThatMovedIsFollowed) {
     add("lab", 5);
     add("annex", 10);
     EXPECT_THAT([&] { decide(); }, fails_with(Code::unavailable, "clusters lab, annex each had"));
@@ -51,7 +51,7 @@ TEST_F(Inheritance, TwoUnrelatedJobsAreForTheUserToTellApartButAJobThatMovedIsFo
     EXPECT_EQ(decide().source, nullptr);
 }
 
-TEST_F(Inheritance, ATakeoverCountsUntilTheHomeSavesAgain) {
+TEST_F(FailoverChoice, ATakeoverCountsUntilTheHomeSavesAgain) {
     Candidate& job = add("lab", 10);
     job.takeover = {"annex", 10};
     EXPECT_THAT([&] { decide(); }, fails_with(Code::unavailable, "has gone on in annex"));

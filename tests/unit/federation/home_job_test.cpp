@@ -19,23 +19,23 @@ TEST_F(HomeJob, RetiresAVersionOnlyOnceSeveralPeersHaveTheRecordOfANewerOne) {
     send_version(job, 5, hosts);
     const std::vector<schemas::Receipt> before = job.receipts;
     send_version(job, 10, hosts);
-    EXPECT_THAT(versions_to_retire(job, 2, all_there), IsEmpty());
+    EXPECT_THAT(versions_to_retire(job, 2, all_present), IsEmpty());
     job.receipts = before;
     set_receipt(job, {hosts[0], job.record.revision, true});
     set_receipt(job, {hosts[1], job.record.revision, false});
-    EXPECT_THAT(versions_to_retire(job, 1, all_there), IsEmpty());
+    EXPECT_THAT(versions_to_retire(job, 1, all_present), IsEmpty());
     set_receipt(job, {hosts[1], job.record.revision, true});
-    EXPECT_THAT(versions_to_retire(job, 1, all_there), ElementsAre(5));
+    EXPECT_THAT(versions_to_retire(job, 1, all_present), ElementsAre(5));
 }
 
 TEST_F(HomeJob, KeepsAnOldVersionWhileTheNewerIsOutOfReachOrFrailer) {
     send_version(job, 5, hosts);
     send_version(job, 10, std::span(hosts).first(1));
     for (const base::PublicKey& host : hosts) set_receipt(job, {host, job.record.revision, true});
-    EXPECT_THAT(versions_to_retire(job, 1, all_there), IsEmpty());
+    EXPECT_THAT(versions_to_retire(job, 1, all_present), IsEmpty());
     EXPECT_THAT(versions_to_retire(job, 1, all_but(hosts[0], Presence::awaited)), IsEmpty());
     place(job.record.segments.back(), hosts);
-    EXPECT_THAT(versions_to_retire(job, 1, all_there), ElementsAre(5));
+    EXPECT_THAT(versions_to_retire(job, 1, all_present), ElementsAre(5));
 }
 
 TEST_F(HomeJob, SendsASharedSegmentOnceAndFreesItWithItsLastVersion) {
@@ -43,16 +43,16 @@ TEST_F(HomeJob, SendsASharedSegmentOnceAndFreesItWithItsLastVersion) {
     const schemas::RemoteSegment added = spread_over(hosts);
     const schemas::CheckpointRecord second = checkpoint_of(2, {job.record.segments[0].id, added.id});
     job.sending = 2;
-    EXPECT_EQ(next_to_send(job, second, all_there), added.id);
+    EXPECT_EQ(next_to_send(job, second, all_present), added.id);
     put_segment(job, added);
-    EXPECT_EQ(next_to_send(job, second, all_there), std::nullopt);
+    EXPECT_EQ(next_to_send(job, second, all_present), std::nullopt);
     EXPECT_NE(next_to_send(job, second, [](const auto&) { return Presence::awaited; }), std::nullopt);
     add_version(job, second);
 
     EXPECT_THAT(remove_versions(job, 1), ElementsAre(1));
     EXPECT_EQ(parcels_at(job, hosts[0]).size(), 2);
     remove_versions(job, 0);
-    put_segment(job, added);  // an errand that ends after the removal
+    put_segment(job, added);  // a transfer that ends after the removal
     EXPECT_THAT(parcels_at(job, hosts[0]), IsEmpty());
     EXPECT_TRUE(is_empty(job));
 }

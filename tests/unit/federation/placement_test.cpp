@@ -15,35 +15,35 @@ std::vector<std::size_t> sizes_of(const schemas::RemoteSegment& segment) {
     return sizes;
 }
 
-TEST(Spread, IsEvenAndGivesNoClusterMoreThanDecodingNeeds) {
+TEST(ParcelPlacement, IsEvenAndGivesNoClusterMoreThanDecodingNeeds) {
     EXPECT_THAT(sizes_of(spread_over(make_hosts(3))), UnorderedElementsAre(11, 11, 10));
     EXPECT_THAT(sizes_of(spread_over(make_hosts(1))), UnorderedElementsAre(16));
     EXPECT_THAT(sizes_of(spread_over(make_hosts(2), "replica:5")), UnorderedElementsAre(1, 1));
 }
 
-TEST(Spread, CountsTheWorstLossesOfClusters) {
+TEST(ParcelPlacement, CountsTheWorstLossesOfClusters) {
     const std::map<std::size_t, int> by_hosts = {{0, -1}, {1, 0}, {2, 1}, {3, 1}, {4, 2}, {5, 2}, {8, 4}, {40, 16}};
     for (const auto& [hosts, losses] : by_hosts)
-        EXPECT_EQ(can_lose(spread_over(make_hosts(hosts)), all_there), losses) << hosts;
+        EXPECT_EQ(can_lose(spread_over(make_hosts(hosts)), all_present), losses) << hosts;
     const auto hosts = make_hosts(3);
     EXPECT_EQ(can_lose(spread_over(hosts), all_but(hosts[0], Presence::awaited)), 0);
 }
 
-TEST(Spread, WaitsForAnAbsentClusterAndReplacesOneThatIsGone) {
+TEST(ParcelPlacement, WaitsForAnAbsentClusterAndReplacesOneThatIsGone) {
     const auto hosts = make_hosts(3);
     const auto others = std::span(hosts).subspan(1);
     schemas::RemoteSegment segment = spread_over(hosts);
     EXPECT_TRUE(plan_parcels(segment, others, all_but(hosts[0], Presence::awaited)).empty());
     place(segment, others, all_but(hosts[0], Presence::gone));
     EXPECT_EQ(std::ranges::count(segment.parcels, hosts[0], &schemas::Parcel::host), 0);
-    EXPECT_EQ(can_lose(segment, all_there), 1);
+    EXPECT_EQ(can_lose(segment, all_present), 1);
 }
 
-TEST(Spread, KeepsAGoneClustersParcelWhileNoOtherHasItsFragments) {
+TEST(ParcelPlacement, KeepsAGoneClustersParcelWhileNoOtherHasItsFragments) {
     const auto hosts = make_hosts(2);
     schemas::RemoteSegment segment = spread_over(hosts);
     place(segment, std::span(hosts).subspan(1), all_but(hosts[0], Presence::gone));
-    EXPECT_EQ(can_lose(segment, all_there), 1);
+    EXPECT_EQ(can_lose(segment, all_present), 1);
 }
 
 TEST(Parcels, OfAnyTwoOfThreeClustersGiveTheBytesBackAndWrongBytesAreRefused) {

@@ -12,16 +12,16 @@ inline std::vector<base::PublicKey> make_hosts(std::size_t count) {
     return hosts;
 }
 
-inline Presence all_there(const schemas::Parcel&) {
-    return Presence::there;
+inline Presence all_present(const schemas::Parcel&) {
+    return Presence::present;
 }
 
 inline PresenceOf all_but(const base::PublicKey& host, Presence presence) {
-    return [=](const schemas::Parcel& parcel) { return parcel.host == host ? presence : Presence::there; };
+    return [=](const schemas::Parcel& parcel) { return parcel.host == host ? presence : Presence::present; };
 }
 
 inline void place(schemas::RemoteSegment& segment, std::span<const base::PublicKey> hosts,
-                  const PresenceOf& presence = all_there) {
+                  const PresenceOf& presence = all_present) {
     for (schemas::Parcel parcel : plan_parcels(segment, hosts, presence)) {
         parcel.id = base::ParcelId::random();
         add_parcel(segment, parcel);
