@@ -10,7 +10,7 @@ enum class Level { ok, skipped, warning, fault };
 
 struct Finding {
     Level level = Level::ok;
-    std::string check{};    // one of those in docs/operating/doctor.md, which scripts rely on
+    std::string check{};    // one of those in docs/reference/monitoring.md, which scripts rely on
     std::string subject{};  // a path, an address or a node's name
     std::string message{};  // it names the subject too
     std::string remedy{};   // empty only if the level is ok

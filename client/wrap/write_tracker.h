@@ -1,5 +1,5 @@
 // Works out, from one look at a folder after another, which files their program has finished. Decisions only.
-// docs/guide/wrap.md states the rules.
+// docs/reference/wrap-rules.md states the rules.
 #pragma once
 
 #include <functional>

@@ -1,4 +1,4 @@
-// The rules of docs/guide/wrap.md, on a pretended folder and clock. Files settle in one second.
+// The rules of docs/reference/wrap-rules.md, on a pretended folder and clock. Files settle in one second.
 #include "client/wrap/write_tracker.h"
 
 #include <gtest/gtest.h>
