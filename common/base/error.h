@@ -26,6 +26,7 @@ enum class Code : std::uint16_t {
     try_again = 10,    // nothing is wrong; the same request will be answered shortly
     unreachable = 11,  // no answer came, so the request may or may not have been carried out
     expired = 12,      // a ticket has run out, and the manager may renew it
+    exhausted = 13,    // this process has reached one of its limits, such as `ulimit -n`; no peer is at fault
 };
 
 // The message is for the user: it names the cause and, where there is one, the next step.
