@@ -16,7 +16,7 @@ static_assert(piece_unit_bytes == 2 * sizeof(__m256i));
 
 // The loops over rows must be unrolled, or the sums would live in memory.
 template <std::size_t Rows>
-[[gnu::target("gfni,avx2")]] void run(GfniPass pass) {
+[[gnu::target("gfni,avx2")]] void run_avx2(GfniPass pass) {
     for (std::size_t at = pass.begin; at < pass.end; at += piece_unit_bytes) {
         __m256i sums[Rows][2] = {};
         const std::uint64_t* factors = pass.factors;
@@ -44,7 +44,7 @@ template <std::size_t Rows>
 }  // namespace
 
 void run_gfni_avx2(const GfniPass& pass) {
-    static constexpr std::array by_rows{run<1>, run<2>, run<3>, run<4>, run<5>, run<6>};
+    static constexpr std::array by_rows{run_avx2<1>, run_avx2<2>, run_avx2<3>, run_avx2<4>, run_avx2<5>, run_avx2<6>};
     static_assert(by_rows.size() == gfni_avx2_max_outputs);
     by_rows[pass.outputs.size() - 1](pass);
 }

@@ -48,7 +48,7 @@ template <std::size_t Rows, std::size_t Vectors, int CacheLevel = 1>
 }
 
 template <std::size_t Rows>
-void run(const GfniPass& pass) {
+void run_avx512(const GfniPass& pass) {
     // The sums, the input and a factor must fit in 32 registers.
     constexpr std::size_t vectors = Rows <= 6 ? 4 : 2;
     const auto sweep_most = pass.inputs.size() > many_inputs ? sweep<Rows, vectors, 2> : sweep<Rows, vectors>;
@@ -58,7 +58,8 @@ void run(const GfniPass& pass) {
 }  // namespace
 
 void run_gfni_avx512(const GfniPass& pass) {
-    static constexpr std::array by_rows{run<1>, run<2>, run<3>, run<4>, run<5>, run<6>, run<7>, run<8>};
+    static constexpr std::array by_rows{run_avx512<1>, run_avx512<2>, run_avx512<3>, run_avx512<4>,
+                                        run_avx512<5>, run_avx512<6>, run_avx512<7>, run_avx512<8>};
     static_assert(by_rows.size() == gfni_avx512_max_outputs);
     by_rows[pass.outputs.size() - 1](pass);
 }

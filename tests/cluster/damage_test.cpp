@@ -7,7 +7,7 @@
 namespace ckpt::tests {
 namespace {
 
-const std::string bytes = random_bytes(300'007);
+const std::string original = random_bytes(300'007);
 
 void overwrite(const LocalCluster& cluster, const base::Path& file) {
     std::string content = cluster.read(file);
@@ -19,7 +19,7 @@ class Damage : public testing::Test {
 protected:
     Damage() {
         cluster.switch_repair_off();
-        cluster.put("job", bytes, "ida:2+2");
+        cluster.put("job", original, "ida:2+2");
         for (const char* node : {"node-0", "node-1", "node-2", "node-3"}) {
             files.push_back(cluster.fragments(node).at(0));
         }
@@ -33,7 +33,7 @@ protected:
     // For when both data fragments are bad.
     void expect_decoded_around_and_reported() {
         EXPECT_TRUE(exits(cluster.ckpt({"get", "job", "--to", "out"}), 0, {node_of(files[0]), node_of(files[1])}));
-        EXPECT_TRUE(cluster.read("out/stdin") == bytes);
+        EXPECT_TRUE(cluster.read("out/stdin") == original);
         const Outcome verified = cluster.ckpt({"verify", "job", "--json"});
         EXPECT_TRUE(exits(verified, 1));
         EXPECT_EQ(Json::parse(verified.out).at(0)["problems"].elements().size(), 2) << verified;
@@ -61,7 +61,7 @@ TEST_F(Damage, BySwappingValidFilesIsDecodedAround) {
 }
 
 TEST_F(Damage, ByAFragmentOfAnotherJobOrADeletedFileIsDecodedAround) {
-    cluster.put("other", random_bytes(bytes.size(), 2), "ida:2+2");
+    cluster.put("other", random_bytes(original.size(), 2), "ida:2+2");
     for (const base::Path& file : files_in(files[0].parent_path())) {
         if (file != files[0]) cluster.write(files[0], cluster.read(file));
     }
@@ -86,14 +86,14 @@ TEST_F(Damage, BeyondTheParityLeavesTheTargetAsItWas) {
 }
 
 TEST_F(Damage, ThatShowsOnlyOnReadingFallsBackToAnOlderVersion) {
-    cluster.put("job", random_bytes(bytes.size(), 2), "ida:2+2");
+    cluster.put("job", random_bytes(original.size(), 2), "ida:2+2");
     for (const base::Path& older : files) {
         for (const base::Path& file : files_in(older.parent_path())) {
             if (file != older) overwrite(cluster, file);
         }
     }
     EXPECT_TRUE(exits(cluster.ckpt({"get", "job", "--to", "out"}), 0, {"version 2", "using version 1"}));
-    EXPECT_TRUE(cluster.read("out/stdin") == bytes);
+    EXPECT_TRUE(cluster.read("out/stdin") == original);
 }
 
 }  // namespace

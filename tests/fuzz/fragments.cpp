@@ -25,7 +25,7 @@ void put_file(base::Disk& disk, const base::Path& name, std::string_view content
 }
 
 // With a right footer, since a hash would stop every mutation at the door.
-std::string sealed(std::string_view record, std::string_view body = "") {
+std::string sealed_file(std::string_view record, std::string_view body = "") {
     tests::MemoryDisk disk;
     put_file(disk, "file", body);
     const auto file = disk.open(root / "file");
@@ -80,7 +80,7 @@ std::string body_for(std::string_view header) {
 }
 
 void run_fragment_header(std::string_view input) {
-    run_fragment(sealed(input, body_for(input)));
+    run_fragment(sealed_file(input, body_for(input)));
 }
 
 std::string header_seed(const char* scheme, std::uint64_t size_bytes) {
@@ -136,21 +136,21 @@ void run_file_name(std::string_view input) {
         require(store.has(listed), "a listed fragment is found under its key");
 }
 
-std::vector<Parser> parsers() {
+std::vector<Parser> fragment_parsers() {
     const std::string header = header_seed("replica:2", 100);
     const std::string mark =
         encode(schemas::StoreRecord{schemas::format_version, base::StoreId::from(bytes_of("the fuzzed store"))});
-    return {{"fragment file", run_fragment, {sealed(header, body_for(header))}, {sealed(header)}},
+    return {{"fragment file", run_fragment, {sealed_file(header, body_for(header))}, {sealed_file(header)}},
             {"fragment header", run_fragment_header, {header, header_seed("ida:2+1", 20000), header_seed("rdp:4", 1)}},
-            {"record file", run_record, {sealed(record_seed())}},
-            {"record", [](std::string_view input) { run_record(sealed(input)); }, {record_seed()}},
-            {"mark file", run_mark, {sealed(mark)}},
-            {"mark", [](std::string_view input) { run_mark(sealed(input)); }, {mark}},
+            {"record file", run_record, {sealed_file(record_seed())}},
+            {"record", [](std::string_view input) { run_record(sealed_file(input)); }, {record_seed()}},
+            {"mark file", run_mark, {sealed_file(mark)}},
+            {"mark", [](std::string_view input) { run_mark(sealed_file(input)); }, {mark}},
             {"file name", run_file_name, {key.segment.hex() + ".12", checkpoint.hex()}}};
 }
 
 }  // namespace
 
-const Target fragments{"fragments", parsers};
+const Target fragments{"fragments", fragment_parsers};
 
 }  // namespace ckpt::fuzz

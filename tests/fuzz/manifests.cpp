@@ -304,7 +304,7 @@ std::string layout_seed(const char* text, std::uint64_t size_bytes) {
                                          std::vector<base::StoreId>(scheme.fragments())});
 }
 
-std::vector<Parser> parsers() {
+std::vector<Parser> manifest_parsers() {
     const Entry folder{.kind = EntryKind::folder, .name = "a"};
     const Entry link{.kind = EntryKind::symlink, .name = "a", .link_target = "b"};
     const Entry file{.kind = EntryKind::file, .name = "a/.b", .size_bytes = 3, .blocks = {{.size_bytes = 3}}};
@@ -328,6 +328,6 @@ std::vector<Parser> parsers() {
 
 }  // namespace
 
-const Target manifests{"manifests", parsers};
+const Target manifests{"manifests", manifest_parsers};
 
 }  // namespace ckpt::fuzz

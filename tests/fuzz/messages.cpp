@@ -194,7 +194,7 @@ schemas::RemoteRecord remote_record() {
             .segments = {stored}};
 }
 
-std::vector<Parser> parsers() {
+std::vector<Parser> message_parsers() {
     const std::string hex(32, 'a');
     return {{"frame", run_frame, frame_seeds()},
             {"superstep", run_superstep, {superstep_seed()}},
@@ -209,6 +209,6 @@ std::vector<Parser> parsers() {
 
 }  // namespace
 
-const Target messages{"messages", parsers};
+const Target messages{"messages", message_parsers};
 
 }  // namespace ckpt::fuzz

@@ -283,7 +283,7 @@ constexpr const char* description_seed = R"({"format": 1, "parts": [
   {"name": "grid", "file": "48.bin", "scope": "slice", "byte_order": "little", "shape": [2, 3],
    "global_shape": [4, 3], "start": [2, 0], "fields": [{"type": "float64"}]}]}]})";
 
-std::vector<Parser> parsers() {
+std::vector<Parser> option_parsers() {
     const std::string client_seed = cluster_section + "[checkpoint]\nscheme = \"rdp:4\"\nkey_file = 'data.key'\n";
     return {
         {"options",
@@ -314,6 +314,6 @@ std::vector<Parser> parsers() {
 
 }  // namespace
 
-const Target options{"options", parsers};
+const Target options{"options", option_parsers};
 
 }  // namespace ckpt::fuzz

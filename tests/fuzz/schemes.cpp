@@ -76,7 +76,7 @@ void run_stored(std::string_view input) {
     check(segment::to_scheme(code), input);
 }
 
-std::vector<Parser> parsers() {
+std::vector<Parser> scheme_parsers() {
     const Inputs typed = {"replica:2", "parity:9", "ida:8+2", " RS : 3 + 0", "rdp:6", "bcode:7", "paired:4"};
     Inputs stored;
     for (const std::string& text : typed) {
@@ -90,6 +90,6 @@ std::vector<Parser> parsers() {
 
 }  // namespace
 
-const Target schemes{"schemes", parsers};
+const Target schemes{"schemes", scheme_parsers};
 
 }  // namespace ckpt::fuzz

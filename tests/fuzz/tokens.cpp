@@ -107,7 +107,7 @@ void run_address(std::string_view input) {
     require(!address.host.empty() && address.host.find('\0') == std::string::npos, "the system gets the whole host");
 }
 
-std::vector<Parser> parsers() {
+std::vector<Parser> token_parsers() {
     using namespace std::string_literals;
     const std::string join = net::format_token({{"192.0.2.7:7470", holder}, false, Role::user, secret});
     const std::string join_head = number_bytes(static_cast<unsigned>(Role::node), 2) + std::string(64, 'k');
@@ -129,6 +129,6 @@ std::vector<Parser> parsers() {
 
 }  // namespace
 
-const Target tokens{"tokens", parsers};
+const Target tokens{"tokens", token_parsers};
 
 }  // namespace ckpt::fuzz

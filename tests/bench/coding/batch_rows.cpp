@@ -9,9 +9,9 @@
 namespace ckpt::bench {
 namespace {
 
-constexpr unsigned rounds = 11;
+constexpr unsigned batch_rounds = 11;
 constexpr std::size_t file_bytes = 256 * base::MiB;
-constexpr std::size_t piece_bytes = 256 * base::KiB;
+constexpr std::size_t batch_piece_bytes = 256 * base::KiB;
 
 using Batch = std::span<const coding::Encoding>;
 using EncodeAndHash = std::function<coding::BatchDigests(Batch)>;
@@ -23,8 +23,8 @@ coding::BatchDigests encode_then_hash(const coding::Code& code, Batch batch) {
         digests.emplace_back();
         for (std::size_t i = 0; i < each.pieces.size(); ++i) {
             const bool is_plain = each.pieces[i].empty();
-            digests.back().push_back(
-                base::digest_of(is_plain ? each.stripe.subspan(i * piece_bytes, piece_bytes) : each.pieces[i]));
+            digests.back().push_back(base::digest_of(
+                is_plain ? each.stripe.subspan(i * batch_piece_bytes, batch_piece_bytes) : each.pieces[i]));
         }
     }
     return digests;
@@ -64,7 +64,7 @@ void print_rows(const CodedFile& file, const coding::Kernel& kernel, bool with_t
         add("threads by row, batches of 4", 4, [&](Batch batch) { return by_rows.encode_and_hash(*code, batch); });
     }
 
-    const std::vector<Samples> seconds = run_in_turns(rivals, rounds, 1);
+    const std::vector<Samples> seconds = run_in_turns(rivals, batch_rounds, 1);
     for (std::size_t i = 0; i < names.size(); ++i) {
         fmt::print("  {:13}{:34}{:>24}{:>24}\n", label_of(kernel), names[i],
                    median_and_range(rates(file.size_gb(), seconds[i]), 1),
@@ -76,9 +76,9 @@ void print_rows(const CodedFile& file, const coding::Kernel& kernel, bool with_t
 
 void print_batch_rows() {
     fmt::print("\nEncode and hash ida:8+2 from memory, in pieces of {} KiB, on {} cores. Medians of {} (range).\n",
-               piece_bytes / base::KiB, coding::usable_cores(), rounds);
+               batch_piece_bytes / base::KiB, coding::usable_cores(), batch_rounds);
     fmt::print("{:49}{:>24}{:>24}\n", "", "GB/s", "against afterwards");
-    const CodedFile file(coding::parse_scheme("ida:8+2"), file_bytes, 8 * piece_bytes);
+    const CodedFile file(coding::parse_scheme("ida:8+2"), file_bytes, 8 * batch_piece_bytes);
     for (const coding::Kernel& kernel : coding::supported_kernels()) {
         print_rows(file, kernel, &kernel == &coding::active_kernel());
     }

@@ -50,4 +50,6 @@ private:
     std::deque<Command> added_;
 };
 
+inline constexpr auto as = OpenCluster::as;
+
 }  // namespace ckpt::tests

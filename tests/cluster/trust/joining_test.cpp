@@ -6,7 +6,6 @@ namespace ckpt::tests {
 namespace {
 
 namespace fs = std::filesystem;
-constexpr auto as = OpenCluster::as;
 
 TEST(Init, MakesPrivateKeysAndNeverReplacesACluster) {
     const Workplace place;

@@ -4,8 +4,6 @@
 namespace ckpt::tests {
 namespace {
 
-constexpr auto as = OpenCluster::as;
-
 class TwoUsers : public testing::Test {
 protected:
     TwoUsers() {

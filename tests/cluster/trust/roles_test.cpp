@@ -15,7 +15,6 @@ namespace ckpt::tests {
 namespace {
 
 using base::Code;
-constexpr auto as = OpenCluster::as;
 
 // Any request, already encoded, so that the client's templates are compiled once.
 struct AnyRequest {

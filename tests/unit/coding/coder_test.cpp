@@ -17,7 +17,7 @@ using base::KiB;
 using base::MiB;
 using tests::fails_with;
 
-constexpr const char* each_code[] = {"replica:3", "parity:4", "ida:5+3", "rdp:4", "bcode:7"};
+constexpr const char* batch_schemes[] = {"replica:3", "parity:4", "ida:5+3", "rdp:4", "bcode:7"};
 
 CoderOptions on_idle_machine(unsigned threads, Split split) {
     return {threads, split, [] { return 64; }};
@@ -142,14 +142,14 @@ void expect_same_as_one_thread(Batch&& batch) {
 }
 
 TEST(Coder, ThreadsShareOneStripeAndGiveTheSameBytesAndDigests) {
-    for (const char* text : each_code) {
+    for (const char* text : batch_schemes) {
         SCOPED_TRACE(text);
         expect_same_as_one_thread(Batch(parse_scheme(text), {2 * MiB + 5000}));
     }
 }
 
 TEST(Coder, ThreadsShareStripesOfAnySizesAndLosses) {
-    for (const char* text : each_code) {
+    for (const char* text : batch_schemes) {
         SCOPED_TRACE(text);
         expect_same_as_one_thread(Batch(parse_scheme(text), {MiB + 999, 1, 700 * KiB, 0, 40 * KiB, 400 * KiB}));
     }
@@ -197,7 +197,7 @@ TEST(Coder, ByRowsLostParityIsBegunBesideTheLostDataAndFinishedAfterIt) {
 }
 
 TEST(Coder, RebuildingRefusesWrongSizesOverlapsAndTooFewPieces) {
-    for (const char* text : each_code) {
+    for (const char* text : batch_schemes) {
         const Scheme scheme = parse_scheme(text);
         const CodedStripe coded(scheme, 2 * piece_unit_of(scheme));
         std::vector<base::ByteView> pieces = coded.without({0});
