@@ -7,6 +7,7 @@ option(CKPT_WERROR "Treat warnings as errors" OFF)
 set(CKPT_SANITIZE "" CACHE STRING "Build with sanitizers: address (and undefined), thread, or fuzzer (needs clang)")
 
 include(cmake/toolchain.cmake)
+include(cmake/build_speed.cmake)
 include(cmake/dependencies.cmake)
 include(cmake/layout.cmake)
 include(cmake/fortran.cmake)

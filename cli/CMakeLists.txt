@@ -11,4 +11,5 @@ set_source_files_properties(shipping/stage.cpp PROPERTIES COMPILE_DEFINITIONS CK
 
 add_executable(ckpt_program main.cpp)
 target_link_libraries(ckpt_program PRIVATE ckpt_cli)
+ckpt_compile_quickly(ckpt_program)
 set_target_properties(ckpt_program PROPERTIES OUTPUT_NAME ckpt)

@@ -7,6 +7,7 @@ add_executable(matmul matmul.c)
 add_library(cg_solver OBJECT cg/main.cpp cg/matrix_market.cpp cg/options.cpp cg/solver.cpp cg/sparse_matrix.cpp
                              cg/text_file.cpp)
 target_link_libraries(cg_solver PRIVATE ckpt)
+set_target_properties(cg_solver PROPERTIES UNITY_BUILD ${CKPT_UNITY_BUILD})
 add_executable(cg cg/parallel_bsp.cpp)
 target_link_libraries(cg PRIVATE cg_solver)
 foreach(example counter heat matmul cg)

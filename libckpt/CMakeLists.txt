@@ -14,6 +14,7 @@ file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/include ${PROJECT_BINARY_DIR}/inclu
 add_library(ckpt SHARED bsp/bsp_api.cpp context/ckpt_api.cpp)
 target_include_directories(ckpt PUBLIC include)
 target_link_libraries(ckpt PRIVATE ckpt_bsp ckpt_context)
+ckpt_compile_quickly(ckpt)
 target_link_options(ckpt PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:--no-undefined
                     LINKER:-z,nodelete)  # its threads outlive a dlclose
 set_target_properties(ckpt PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1

@@ -22,6 +22,7 @@ function(ckpt_test name)
     # Tests spend their time in the product, which is optimised; this halves the time to compile them.
     target_compile_options(${name} PRIVATE -O0)
     target_link_libraries(${name} PRIVATE ${ARG_LIBRARIES} ckpt_test_support GTest::gmock GTest::gtest_main)
+    ckpt_compile_quickly(${name})
     if(NOT ARG_LONG)
         gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT ${ckpt_test_timeout})
         return()

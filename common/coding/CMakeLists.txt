@@ -7,3 +7,7 @@ ckpt_library(ckpt_coding
             batch/stripe_work.cpp batch/task_queue.cpp
     PUBLIC ckpt_base
     PRIVATE ckpt_jerasure PkgConfig::isal PkgConfig::xxhash)
+# Unoptimised arithmetic would make the tests of a Quick build crawl.
+if(CMAKE_BUILD_TYPE STREQUAL "Quick")
+    target_compile_options(ckpt_coding PRIVATE -O2)
+endif()

@@ -10,4 +10,5 @@ ckpt_compiler_wrapper(bspcxx C++ CXX c++)
 
 add_executable(bsprun bsprun.cpp local_job.cpp)
 target_link_libraries(bsprun PRIVATE ckpt_bsp ckpt_launch)
+ckpt_compile_quickly(bsprun)
 target_compile_definitions(bsprun PRIVATE CKPT_VERSION="${PROJECT_VERSION}")

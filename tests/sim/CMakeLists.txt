@@ -15,5 +15,6 @@ target_link_options(ckpt_sim INTERFACE
 
 add_executable(simulate main.cpp)
 target_link_libraries(simulate PRIVATE ckpt_sim)
+ckpt_compile_quickly(simulate)
 
 ckpt_test(sim_test SOURCES power_loss_test.cpp scenario_test.cpp LIBRARIES ckpt_sim)
