@@ -1,4 +1,4 @@
-"""Runs clang-tidy on the given source files. Usage: tidy.py FILE...
+"""Runs clang-tidy on the given source files. Usage: tidy.py BUILD_FOLDER FILE...
 
 Nearly all of clang-tidy's time goes into the library headers, which the files of one folder share. So it reads
 several files as one translation unit. Where their private names clash, the batch is split and tried again.
@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 MOST_IN_BATCH = 10
-COMMAND = ["clang-tidy-14", "-p", "build", "--quiet", "--extra-arg=-Wno-unknown-warning-option",
+COMMAND = ["clang-tidy-14", "-p", sys.argv[1], "--quiet", "--extra-arg=-Wno-unknown-warning-option",
            "--extra-arg=-fno-caret-diagnostics", f"--extra-arg=-I{Path('libckpt/include').resolve()}"]
 
 
@@ -46,7 +46,7 @@ def batches(files: list[Path]) -> list[list[Path]]:
 def main() -> int:
     failed = False
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        for findings in pool.map(check, batches([Path(name) for name in sys.argv[1:]])):
+        for findings in pool.map(check, batches([Path(name) for name in sys.argv[2:]])):
             print(findings, end="", flush=True)
             failed = failed or bool(findings)
     return int(failed)

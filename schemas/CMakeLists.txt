@@ -18,9 +18,11 @@ add_custom_command(
             -o c++:${out} -o $<TARGET_FILE:ckpt_schema_generator>:${out} ${inputs}
     DEPENDS ${inputs} ckpt_schema_generator
     COMMENT "Generating code from the schemas")
+add_custom_target(ckpt_generated_code DEPENDS ${generated})
 
 # The .capnp.c++ files only serve reflection, which nothing uses.
 list(FILTER generated EXCLUDE REGEX "\\.c\\+\\+$")
 ckpt_library(ckpt_schemas SOURCES capnp_edge.cpp ${generated} PUBLIC ckpt_base PRIVATE PkgConfig::capnp)
 target_include_directories(ckpt_schemas SYSTEM PUBLIC ${PROJECT_BINARY_DIR}/generated)
 set_source_files_properties(${out}/codecs.cpp PROPERTIES COMPILE_OPTIONS "-Wno-unused-parameter")
+add_dependencies(ckpt_schemas ckpt_generated_code)
