@@ -1,7 +1,7 @@
 """Checks how the tree hangs together. Usage: structure.py FILE..., with all of its sources and pages.
 
-No folders include each other in a circle, no component includes another, and the pages name only files, headings and
-tests that exist.
+No folders include each other in a circle, includes go only down the layers, and the pages name only files, headings
+and tests that exist.
 """
 import graphlib
 import re
@@ -10,17 +10,32 @@ from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
-COMPONENTS = {"adr", "cdrm", "em", "federation", "libckpt", "monitor"}
+# From the top down. A folder may include any in a lower layer, and those in its own layer that SIDEWAYS names.
+LAYERS = [{"tests"}, {"cli", "examples"}, {"client"}, {"daemons"}, {"em", "federation", "libckpt", "monitor"},
+          {"adr", "cdrm"}, {"common", "schemas"}]
+SIDEWAYS = {"common": ["schemas"], "federation": ["em", "libckpt/store"], "monitor": ["em", "federation"],
+            "schemas": ["common"]}
+DEPTH = {folder: depth for depth, layer in enumerate(LAYERS) for folder in layer}
+
+
+def may_include(folder: str, header: Path) -> bool:
+    other = header.parts[0]
+    if other == folder or other not in DEPTH:
+        return True
+    return DEPTH[other] > DEPTH[folder] or any(header.is_relative_to(peer) for peer in SIDEWAYS.get(folder, []))
 
 
 def check_includes(sources: list[Path]) -> Iterator[str]:
     needs: dict[str, set[str]] = defaultdict(set)
     for source in sources:
+        top = source.parts[0]
+        if top not in DEPTH and top != "cmake":
+            yield f"{source}: {top}/ is in none of the layers that .ci/structure.py lists"
         for header in map(Path, re.findall(r'#include "(\w+/[^"]+)"', source.read_text())):
             if header.parent != source.parent:
                 needs[str(source.parent)].add(str(header.parent))
-            if source.parts[0] in COMPONENTS and header.parts[0] in COMPONENTS - {source.parts[0]} | {"cli"}:
-                yield f"{source}: a component includes {header}"
+            if top in DEPTH and not may_include(top, header):
+                yield f"{source}: includes {header}, which is not in a layer below {top}/"
     try:
         graphlib.TopologicalSorter(needs).prepare()
     except graphlib.CycleError as error:
