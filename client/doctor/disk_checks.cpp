@@ -1,9 +1,8 @@
 #include "client/doctor/disk_checks.h"
 
-#include <linux/magic.h>
-
 #include <algorithm>
 
+#include "common/base/os/file_system_magic.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
 

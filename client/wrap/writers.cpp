@@ -1,12 +1,13 @@
 #include "client/wrap/writers.h"
 
 #include <fcntl.h>
-#include <linux/magic.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 #include <sys/vfs.h>
 
 #include <csignal>
+
+#include "common/base/os/file_system_magic.h"
 
 namespace ckpt::cli {
 namespace {

@@ -1,6 +1,7 @@
 #include "libckpt/regions/region.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <bit>
 #include <limits>

@@ -1,5 +1,6 @@
 // Stored fragments depend on these answers. If one changes, old checkpoints decode to garbage.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <gtest/gtest.h>
 
 #include <algorithm>
