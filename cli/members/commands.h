@@ -4,6 +4,7 @@
 #include <map>
 
 #include "client/connection/global_options.h"
+#include "common/base/clock.h"
 #include "common/net/address.h"
 #include "schemas/envelope.h"
 
