@@ -26,6 +26,12 @@ base::Error explained(const base::Error& error, const schemas::ClusterCard& invi
 
 }  // namespace
 
+Peering::~Peering() {
+    for (const Joining& joining : joinings_) {
+        if (!joining.is_answered) base::capture([&] { joining.in.responder.fail(interrupted()); });
+    }
+}
+
 void Peering::require_no_obstacle() const {
     if (!context_.config.obstacle.empty()) throw base::Error(Code::invalid, context_.config.obstacle);
 }
@@ -91,7 +97,7 @@ schemas::AcceptInvitation::Reply Peering::accept(const PublicKey& caller, const 
 void Peering::admit(const PeerRecord& peer) {
     require_free_name(peer.card);
     context_.ledger.store(peer);
-    context_.peer_status[peer.card.key] = {.is_new = true};
+    context_.peer_status.on_added(peer.card.key);
     base::log_info("peered with {} at {}", peer.card.name, peer.card.address);
     on_change_(peer.card.key);
 }
@@ -108,11 +114,13 @@ void Peering::add(const net::Incoming<schemas::AddPeer>& in) {
     const net::Identity invitee{net::KeyPair::from_secret(token.secret)};
     auto client = std::make_unique<net::Client>(context_.loop, invitee);
     const Place joining = joinings_.insert(joinings_.end(), {in, peer, invitee.keys.public_key, std::move(client)});
-    joining->call = joining->as_invitee->call(
-        endpoint_of(peer.card), schemas::ClaimInvitation{context_.identity.keys.public_key},
-        [this, joining](const auto& answer) {
-            answer.ok() ? introduce(joining) : end(joining, explained(answer.error(), joining->peer.card));
-        });
+    joining->call =
+        joining->as_invitee->call(endpoint_of(peer.card), schemas::ClaimInvitation{context_.identity.keys.public_key},
+                                  [this, joining](const auto& answer) {
+                                      if (!answer.ok())
+                                          return end(joining, explained(answer.error(), joining->peer.card));
+                                      introduce(joining);
+                                  });
 }
 
 void Peering::introduce(Place joining) {
@@ -128,8 +136,9 @@ void Peering::introduce(Place joining) {
     });
 }
 
-// Through the loop, since a client must not be destroyed inside its own callback.
+// The entry is erased through the loop, since its client must not be destroyed inside its own callback.
 void Peering::end(Place joining, const base::Result<schemas::AddPeer::Reply>& result) {
+    joining->is_answered = true;
     joining->in.responder.settle(result);
     joining->call = context_.loop.after({}, [this, joining] { joinings_.erase(joining); });
 }
@@ -163,7 +172,7 @@ std::uint64_t Peering::remove(const schemas::RemovePeer& request) {
     }
     parcels_.purge(key);
     context_.ledger.erase_peer(key);
-    context_.peer_status.erase(key);
+    context_.peer_status.on_removed(key);
     if (recent_removals_.size() >= 16) recent_removals_.pop_front();
     recent_removals_.emplace_back(request.request, used);
     on_change_(key);
@@ -173,7 +182,7 @@ std::uint64_t Peering::remove(const schemas::RemovePeer& request) {
 std::vector<schemas::PeerSummary> Peering::list() {
     std::vector<schemas::PeerSummary> summaries;
     for (const auto& [key, peer] : context_.ledger.peers()) {
-        const PeerStatus& status = context_.peer_status[key];
+        const PeerStatus& status = context_.peer_status.of(key);
         const std::uint64_t hosted_bytes = parcels_.used_bytes(key);
         const std::string& obstacle = context_.config.obstacle;
         summaries.push_back({peer, obstacle.empty() ? status.trouble : obstacle, hosted_bytes, status.stored_bytes});

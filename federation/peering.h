@@ -14,15 +14,17 @@ public:
     using Listener = std::function<void(const base::PublicKey&)>;
     Peering(Context& context, ParcelStore& parcels, Listener on_change)
         : context_(context), parcels_(parcels), on_change_(std::move(on_change)) {}
+    // Fails the requests to add a peer that are under way.
+    ~Peering();
 
-    // The key of an invitation that has not expired, or of the cluster that has claimed one.
+    // Says whether the key is that of an invitation that has not expired, or of the cluster that has claimed one.
     bool is_invitee(const base::PublicKey& key) const;
 
-    // At the inviter.
+    // These three run in the cluster that invites.
     schemas::InvitePeer::Reply invite(const schemas::InvitePeer& request);
     void claim(const base::PublicKey& caller, const schemas::ClaimInvitation& request);
     schemas::AcceptInvitation::Reply accept(const base::PublicKey& caller, const schemas::AcceptInvitation& request);
-    // At the other cluster.
+    // This runs in the cluster that was given the token. It answers once the inviter has accepted or refused.
     void add(const net::Incoming<schemas::AddPeer>& in);
 
     schemas::PeerRecord change(const schemas::ChangePeer& request);
@@ -41,6 +43,7 @@ private:
         base::PublicKey invitation;
         std::unique_ptr<net::Client> as_invitee;
         base::Subscription call{};
+        bool is_answered = false;
     };
     using Place = std::list<Joining>::iterator;
 

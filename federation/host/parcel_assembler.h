@@ -1,4 +1,4 @@
-// The parcels that peers are sending, put together in memory. Decisions only.
+// The parcels that peers are sending, put together in memory. It does no I/O.
 #pragma once
 
 #include <map>
@@ -10,7 +10,7 @@
 
 namespace ckpt::federation {
 
-// Each peer has at most one, so none can crowd the others out.
+// Each peer has at most one parcel under way, so none can crowd the others out.
 class ParcelAssembler {
 public:
     // A chunk at offset 0 starts a parcel, in place of any that the peer had begun. Returns the parcel after its last
@@ -18,6 +18,7 @@ public:
     std::optional<base::SharedBytes> add(const base::PublicKey& peer, const schemas::WriteParcel& chunk,
                                          base::ByteView bytes, base::Time now);
     void erase(const base::PublicKey& peer) { partials_.erase(peer); }
+    // Forgets the parcels that have had no chunk for a minute.
     void expire(base::Time now);
 
 private:

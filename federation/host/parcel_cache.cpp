@@ -10,6 +10,12 @@ constexpr std::size_t most_waiting = 2048;
 
 }  // namespace
 
+ParcelCache::~ParcelCache() {
+    for (const Entry& entry : entries_) {
+        for (const Done& done : entry.waiting) base::capture([&] { done(interrupted()); });
+    }
+}
+
 void ParcelCache::read(const std::string& name, Done done) {
     auto entry = std::ranges::find(entries_, name, &Entry::name);
     if (entry != entries_.end() && entry->waiting.empty()) {

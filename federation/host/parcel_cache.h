@@ -1,9 +1,9 @@
-// The parcels that are being read. A reader asks for small stretches, and the nodes are read once for all of them.
+// The parcels that are being read. A reader asks for small chunks, and the nodes are read once for all of them.
 #pragma once
 
 #include <list>
 
-#include "federation/site/workers.h"
+#include "federation/site/context.h"
 
 namespace ckpt::federation {
 
@@ -11,9 +11,11 @@ class ParcelCache {
 public:
     using Done = std::function<void(const base::Result<base::SharedBytes>&)>;
 
-    ParcelCache(base::EventLoop& loop, const NodeStore& nodes) : nodes_(nodes), workers_(loop, 1) {}
+    explicit ParcelCache(const Context& context) : nodes_(context.nodes), workers_(context.loop, context.stopped, 1) {}
+    // Fails the reads that are waiting.
+    ~ParcelCache();
 
-    // Throws Code::unavailable when too many reads are waiting.
+    // Calls `done` once, at once if the parcel is cached. Throws Code::unavailable when too many reads are waiting.
     void read(const std::string& name, Done done);
     // Call every second or so.
     void expire(base::Time now);

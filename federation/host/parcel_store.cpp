@@ -4,31 +4,14 @@
 
 #include "common/base/digest.h"
 #include "common/base/job_names.h"
-#include "common/base/units.h"
 #include "federation/records/parcels.h"
 #include "federation/records/signed_record.h"
 
 namespace ckpt::federation {
 namespace {
 
-using namespace std::chrono_literals;
 using base::Code;
 using base::PublicKey;
-
-constexpr base::Duration hold_time = 60s;
-constexpr base::Duration time_to_renew_holds = 5s;  // after a start
-constexpr std::size_t most_holds = 256;             // of one lineage
-constexpr std::size_t most_record_bytes = 32 * base::MiB;
-
-// Each thing costs this cluster rows and files whatever its size, so a quota must also bound their number.
-std::uint64_t charge_for(std::uint64_t size_bytes) {
-    return std::max(size_bytes, 16 * base::KiB);
-}
-
-// Parcels leave it free, since a job whose record is refused cannot be found here by its name.
-std::uint64_t room_for_records(const schemas::Terms& terms) {
-    return std::min(terms.quota_bytes / 128, 64 * base::MiB);
-}
 
 std::string prefix_of(const PublicKey& peer) {
     return fmt::format("{}{}/", base::parcel_prefix, peer.hex());
@@ -43,6 +26,10 @@ std::string name_of(const schemas::LineageKey& key, const base::ParcelId& parcel
 }
 
 }  // namespace
+
+ParcelStore::~ParcelStore() {
+    for (const auto& entry : storing_) base::capture([&] { entry.second.caller.fail(interrupted()); });
+}
 
 bool ParcelStore::lets_guests_read(const PublicKey& home) const {
     const schemas::PeerRecord* peer = context_.ledger.peer(home);
@@ -69,14 +56,9 @@ std::uint64_t ParcelStore::used_bytes(const PublicKey& peer) {
     return total;
 }
 
-void ParcelStore::require_room(const PublicKey& peer, std::uint64_t more_bytes) {
-    const schemas::Terms& terms = context_.ledger.peer(peer)->granted;
-    if (!allows(terms, rights::store)) base::fail(Code::denied, "it does not allow this cluster to store");
-    const std::uint64_t used = used_bytes(peer) + (storing_.contains(peer) ? storing_[peer] : 0);
-    if (used + more_bytes <= terms.quota_bytes) return;
-    base::fail(Code::no_space,
-               "its quota of {} for this cluster is used up; its admin can raise it with `ckpt peer set`",
-               base::format_size(terms.quota_bytes));
+void ParcelStore::admit(const PublicKey& peer, std::uint64_t more_bytes) {
+    const std::uint64_t under_way = storing_.contains(peer) ? storing_.at(peer).charge : 0;
+    require_room(context_.ledger.peer(peer)->granted, used_bytes(peer) + under_way, more_bytes);
 }
 
 void ParcelStore::purge(const PublicKey& peer) {
@@ -88,8 +70,6 @@ void ParcelStore::on_tick() {
     const base::Time now = base::now();
     assembler_.expire(now);
     cache_.expire(now);
-    for (auto& [lineage, holds] : holds_) std::erase_if(holds, [&](const auto& hold) { return hold.second < now; });
-    std::erase_if(holds_, [](const auto& lineage) { return lineage.second.empty(); });
 }
 
 schemas::SurveyHoldings::Reply ParcelStore::survey(const PublicKey& peer, const schemas::SurveyHoldings& request) {
@@ -131,14 +111,14 @@ void ParcelStore::write(const net::Incoming<schemas::WriteParcel>& in) {
     const PublicKey& peer = in.caller.key;
     const schemas::WriteParcel& request = in.request;
     if (storing_.contains(peer)) base::fail(Code::try_again, "it is still storing the last parcel");
-    const std::uint64_t charge = charge_for(std::min<std::uint64_t>(request.size_bytes, max_parcel_bytes));
-    const std::uint64_t spare = room_for_records(context_.ledger.peer(peer)->granted);
-    if (request.offset == 0) require_room(peer, charge + spare);
+    const std::uint64_t room = room_for_parcel(context_.ledger.peer(peer)->granted, request.size_bytes);
+    if (request.offset == 0) admit(peer, room);
     const std::optional<base::SharedBytes> parcel = assembler_.add(peer, request, in.bulk.view, base::now());
     if (!parcel) return in.responder.reply({});
-    if (request.offset != 0) require_room(peer, charge + spare);  // a record may have come meanwhile
+    if (request.offset != 0) admit(peer, room);  // A record may have taken the room since the first chunk.
     store(in, *parcel);
-    storing_[peer] = charge;  // only now, or a failure to start would shut the peer out for good
+    // This comes last, because an entry for a write that failed to start would shut the peer out for good.
+    storing_.emplace(peer, Write{charge_for(request.size_bytes), in.responder});
 }
 
 // A parcel is never replaced. One that is sent again is acknowledged if it is the same.
@@ -161,15 +141,9 @@ void ParcelStore::store(const net::Incoming<schemas::WriteParcel>& in, const bas
     });
 }
 
-// One that does not grow is taken even over the quota, or a peer that is over it could never free anything.
 void ParcelStore::deposit(const PublicKey& peer, const schemas::DepositRecord& request) {
     const schemas::LineageKey key{peer, request.lineage};
-    if (request.record.size() > most_record_bytes) base::fail(Code::invalid, "the record is too large");
-    const std::optional<Deposit> old = context_.ledger.deposit(key);
-    if (old && old->revision > request.revision) base::fail(Code::conflict, "it has a newer record of the job");
-    const std::uint64_t old_charge = old ? charge_for(old->record_bytes) : 0;
-    if (const std::uint64_t charge = charge_for(request.record.size()); charge > old_charge)
-        require_room(peer, charge - old_charge);
+    if (const std::uint64_t room = room_for_record(request, context_.ledger.deposit(key)); room > 0) admit(peer, room);
     std::string job;
     if (!request.record.empty()) {
         const schemas::RemoteRecord record = open_record(request.record).record;
@@ -182,7 +156,7 @@ void ParcelStore::deposit(const PublicKey& peer, const schemas::DepositRecord& r
 
 void ParcelStore::drop(const PublicKey& peer, const schemas::DropParcels& request) {
     const schemas::LineageKey key{peer, request.lineage};
-    if (holds_.contains(prefix_of(key)) || base::now() - started_ < time_to_renew_holds) return;
+    if (holds_.is_held(key, base::now())) return;
     std::vector<std::string> names;
     names.reserve(request.parcels.size());
     for (const base::ParcelId& parcel : request.parcels) names.push_back(name_of(key, parcel));
@@ -213,12 +187,7 @@ schemas::FetchRecord::Reply ParcelStore::fetch_record(const PublicKey& caller, c
 
 void ParcelStore::hold(const PublicKey& caller, const schemas::HoldLineage& request) {
     require_reader(caller, request.key);
-    if (!context_.ledger.deposit(request.key)) return;
-    auto& holds = holds_[prefix_of(request.key)];
-    if (holds.size() >= most_holds) holds.erase(holds.begin());
-    holds[request.lease] = base::now() + hold_time;
-    if (request.last) holds.erase(request.lease);
-    if (holds.empty()) holds_.erase(prefix_of(request.key));
+    if (context_.ledger.deposit(request.key)) holds_.on_request(request, base::now());
 }
 
 void ParcelStore::note_takeover(const PublicKey& caller, const schemas::NoteTakeover& request) {

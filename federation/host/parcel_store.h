@@ -2,6 +2,7 @@
 #pragma once
 
 #include "common/net/rpc/server.h"
+#include "federation/host/admission.h"
 #include "federation/host/parcel_assembler.h"
 #include "federation/host/parcel_cache.h"
 #include "federation/site/context.h"
@@ -13,21 +14,24 @@ namespace ckpt::federation {
 class ParcelStore {
 public:
     explicit ParcelStore(Context& context) : context_(context) {}
+    // Fails the writes that are under way.
+    ~ParcelStore();
 
+    // Says whether the key is the reader of a lineage whose home may share what it keeps here.
     bool is_guest(const base::PublicKey& key);
-    // What counts against the peer's quota.
+    // Returns what counts against the peer's quota.
     std::uint64_t used_bytes(const base::PublicKey& peer);
     void purge(const base::PublicKey& peer);
     // Call every second or so.
     void on_tick();
 
-    // For a peer, about what it has stored.
+    // These serve a peer's requests about what it has stored itself.
     schemas::SurveyHoldings::Reply survey(const base::PublicKey& peer, const schemas::SurveyHoldings& request);
     void write(const net::Incoming<schemas::WriteParcel>& in);
     void deposit(const base::PublicKey& peer, const schemas::DepositRecord& request);
     void drop(const base::PublicKey& peer, const schemas::DropParcels& request);
 
-    // For a lineage's home or reader. Anyone else gets Code::denied, whether or not the lineage exists.
+    // These serve a lineage's home or reader. Anyone else gets Code::denied, whether or not the lineage exists.
     void read(const net::Incoming<schemas::ReadParcel>& in);
     schemas::FetchRecord::Reply fetch_record(const base::PublicKey& caller, const schemas::LineageKey& key);
     void hold(const base::PublicKey& caller, const schemas::HoldLineage& request);
@@ -36,16 +40,20 @@ public:
 private:
     bool lets_guests_read(const base::PublicKey& home) const;
     void require_reader(const base::PublicKey& caller, const schemas::LineageKey& key);
-    void require_room(const base::PublicKey& peer, std::uint64_t more_bytes);
+    void admit(const base::PublicKey& peer, std::uint64_t more_bytes);
     void store(const net::Incoming<schemas::WriteParcel>& in, const base::SharedBytes& parcel);
+
+    struct Write {
+        std::uint64_t charge;
+        net::ReplyPath caller;
+    };
 
     Context& context_;
     ParcelAssembler assembler_;
-    std::map<base::PublicKey, std::uint64_t> storing_;  // the size of the parcel that is on its way to the nodes
-    std::map<std::string, std::map<base::LeaseId, base::Time>> holds_;  // by lineage, with when each ends
-    base::Time started_ = base::now();
-    ParcelCache cache_{context_.loop, context_.nodes};
-    Workers workers_{context_.loop, 1};
+    std::map<base::PublicKey, Write> storing_;  // each peer's parcel that is on its way to the nodes
+    ReadHolds holds_{base::now()};
+    ParcelCache cache_{context_};
+    Workers workers_{context_.loop, context_.stopped, 1};
 };
 
 }  // namespace ckpt::federation

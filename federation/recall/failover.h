@@ -1,4 +1,4 @@
-// Whether a job that is new to this cluster is the continuation of another cluster's. Decisions only.
+// Whether a job that is new to this cluster is the continuation of another cluster's. It does no I/O.
 #pragma once
 
 #include <span>
@@ -31,7 +31,8 @@ struct Failover {
 // neither that nor a fresh start is plainly right.
 Failover decide_failover(std::span<const Candidate> candidates);
 
-// For a user who has asked for it. Throws Code::not_found, or Code::invalid when several clusters have one.
+// Picks the job for a user who has run `ckpt recall`. Throws Code::not_found, or Code::invalid when several clusters
+// have one.
 const Candidate& choose_requested(const std::string& job, std::span<const Candidate> candidates);
 
 }  // namespace ckpt::federation

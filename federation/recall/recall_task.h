@@ -6,7 +6,7 @@
 
 namespace ckpt::federation {
 
-// It is a copy of all that it needs, since it runs on a worker's thread.
+// Holds a copy of all that it needs, since it runs on a worker's thread.
 struct RecallTask {
     enum class Kind {
         own,        // the one candidate is this cluster's job

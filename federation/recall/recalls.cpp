@@ -10,12 +10,8 @@
 namespace ckpt::federation {
 namespace {
 
-using namespace std::chrono_literals;
 using base::Code;
 using Kind = RecallTask::Kind;
-
-constexpr base::Duration answer_lasts = 2s;
-constexpr base::Duration memory_lasts = 60s;
 
 }  // namespace
 
@@ -30,16 +26,13 @@ std::vector<Candidate> Recalls::candidates_for(const std::string& job, bool even
     return candidates;
 }
 
-// Another cluster's job counts only for a name that has none. A recall alone is no history.
-bool Recalls::has_own_history(const std::string& job) {
-    const schemas::HomeJob* own = context_.ledger.job(job);
-    const std::uint64_t last = context_.site.last_version(job);
-    return last != 0 && (own == nullptr || own->origin.local_version != last);
+LocalHistory Recalls::history_of(const std::string& job) {
+    return {context_.ledger.job(job), context_.site.last_version(job), context_.site.first_version(job)};
 }
 
 std::set<std::string> Recalls::foreign_owners(const std::string& job, bool on_request) {
     std::set<std::string> owners;
-    if (!on_request && has_own_history(job)) return owners;
+    if (!on_request && history_of(job).has_saved()) return owners;
     const schemas::HomeJob* own = context_.ledger.job(job);
     for (const Candidate& candidate : candidates_for(job, on_request)) {
         if (own != nullptr && own->origin.lineage == candidate.record.lineage) continue;  // it has an owner here now
@@ -48,73 +41,31 @@ std::set<std::string> Recalls::foreign_owners(const std::string& job, bool on_re
     return owners;
 }
 
-std::optional<RecallTask> Recalls::plan(const std::string& job, std::uint64_t least, std::uint64_t most,
-                                        std::uint64_t best_local) {
-    RecallTask task{.job = job, .least = std::max(least, best_local + 1), .most = most};
-    const schemas::HomeJob* own = context_.ledger.job(job);
-    const auto is_wanted = [&](const schemas::RemoteVersion& version) {
-        return version.checkpoint.version >= task.least && version.checkpoint.version <= most;
-    };
-    if (own != nullptr && std::ranges::any_of(own->record.versions, is_wanted)) {
-        // A manager that has lost its job table knows from the record alone that the job had finished.
-        if (least != most && context_.site.first_version(job) == 0)
-            task.least = std::max(task.least, own->record.first_version);
-        if (std::ranges::none_of(own->record.versions, is_wanted)) return std::nullopt;
-        task.candidates.push_back({context_.own_card(), own->record});
-        return task;
-    }
-
-    const std::uint64_t last = context_.site.last_version(job);
-    const bool wants_newest = least == 0 && most == UINT64_MAX;
-    if (has_own_history(job) || !(wants_newest || (least == most && least > last))) return std::nullopt;
-    task.kind = Kind::automatic;
-    task.candidates = candidates_for(job, false);
-    if (last != 0 && own != nullptr) {
-        std::erase_if(task.candidates, [&](const auto& other) { return other.record.lineage != own->origin.lineage; });
-        task.least = std::max(least, own->origin.version + (best_local == last ? 1 : 0));
-    }
-    const auto has_news = [&](const Candidate& other) { return newest_version(other.record) >= task.least; };
-    return std::ranges::any_of(task.candidates, has_news) ? std::optional(task) : std::nullopt;
-}
-
 Recalls::Progress Recalls::before_restore(const std::string& job, std::uint64_t least, std::uint64_t most,
                                           std::uint64_t best_local) {
     if (!context_.config.obstacle.empty()) return {};
-    const auto is_new = [](const auto& status) { return status.second.is_new; };
-    if (best_local == 0 && std::ranges::any_of(context_.peer_status, is_new))
-        return {"asking a new peer what it holds", true};
-    const auto last = attempts_.find(job);
-    const Attempt* attempt = last != attempts_.end() ? &last->second : nullptr;
-    const bool was_recalled = attempt != nullptr && best_local != 0 && attempt->recalled.version == best_local;
-    const bool is_running = attempt != nullptr && !attempt->waiting.empty();
-    // What was recalled may be an older version than was wanted, and its caller must not be sent round again.
-    const std::string range = fmt::format("{}..{} above ", least, most);
-    if (was_recalled && attempt->question.starts_with(range) && base::now() - attempt->ended < answer_lasts)
-        return {.warning = attempt->warning};
-
-    std::optional<RecallTask> task = plan(job, least, most, best_local);
-    if (!task) {
-        if (is_running && best_local == 0) return {attempt->waiting};  // it has been asked for by name
-        return {.warning = was_recalled ? attempt->warning : ""};
-    }
-    attempt = &pursue(range + std::to_string(best_local), *std::move(task));
-    if (attempt->failure) throw base::Error(*attempt->failure);
-    return {attempt->waiting, attempt->is_retry, attempt->warning};
+    if (best_local == 0 && context_.peer_status.any_is_new()) return {"asking a new peer what it holds", true};
+    const RestoreRequest request{job, least, most, best_local};
+    const std::optional<RecallTask> task =
+        plan_recall(request, history_of(job), context_.own_card(), [&] { return candidates_for(job, false); });
+    const RecallAttempts::Decision decision = attempts_.on_restore(request, task.has_value(), base::now());
+    if (decision.starts_recall) start(*task);
+    return decision.progress;
 }
 
 schemas::RecallJob::Reply Recalls::on_request(const schemas::RecallJob& request, const base::PublicKey& home) {
     base::check_users_job_name(request.job);
     if (!context_.config.obstacle.empty()) throw base::Error(Code::invalid, context_.config.obstacle);
-    const auto last = attempts_.find(request.job);
-    const Attempt* attempt = last != attempts_.end() ? &last->second : nullptr;
+    const Attempt* attempt = attempts_.find(request.job);
     if (attempt == nullptr || attempt->question != request.request.hex()) {
         context_.site.require_free(request.job, request.request);
         RecallTask task{Kind::requested, request.job, candidates_for(request.job, true), request.version};
         if (request.version != 0) task.most = request.version;
         std::erase_if(task.candidates, [&](const auto& other) { return !home.empty() && other.home.key != home; });
-        attempt = &pursue(request.request.hex(), std::move(task));
+        if (attempts_.begin(request.job, request.request.hex(), base::now())) start(std::move(task));
+        attempt = attempts_.find(request.job);
     }
-    if (!attempt->waiting.empty()) return {attempt->waiting};
+    if (!attempt->progress.waiting.empty()) return {attempt->progress.waiting};
     if (attempt->failure) throw base::Error(*attempt->failure);
     if (attempt->recalled.version == 0) {
         base::fail(Code::not_found, "{} is not kept in other clusters; see `ckpt ls --remote`",
@@ -123,51 +74,37 @@ schemas::RecallJob::Reply Recalls::on_request(const schemas::RecallJob& request,
     return attempt->recalled;
 }
 
-// A job has one task at a time, so another question waits its turn. An answer is left standing for a moment, for
-// whoever asked to pick it up.
-const Recalls::Attempt& Recalls::pursue(const std::string& question, RecallTask task) {
-    const std::string job = task.job;
-    Attempt& attempt = attempts_[job];
-    if (!attempt.waiting.empty()) return attempt;
-    const bool is_repeat = attempt.question == question && attempt.recalled.version == 0;
-    if (is_repeat && base::now() - attempt.ended < answer_lasts) return attempt;
-    attempt = {++attempts_made_, question, fmt::format("looking for job {} in other clusters", base::quote(job)),
-               is_repeat};
-
+void Recalls::start(RecallTask task) {
     task.self = context_.own_card();
     task.self.address = own_address_();
-    const auto current = [this, job, number = attempt.number]() -> Attempt* {
-        const auto found = attempts_.find(job);
-        return found != attempts_.end() && found->second.number == number ? &found->second : nullptr;
+    // `ckpt rm` may dismiss the attempt while its task runs, and another may take its place. The task is then ignored.
+    const auto current = [this, job = task.job, number = attempts_.find(task.job)->number] {
+        Attempt* attempt = attempts_.find(job);
+        return attempt != nullptr && attempt->number == number ? attempt : nullptr;
     };
-    const auto say = [this, current](const std::string& text) {
-        context_.loop.post([current, text] {
-            if (Attempt* running = current()) running->waiting = text;
+    const auto say = [&workers = workers_, current](const std::string& text) {
+        workers.post([current, text] {
+            if (Attempt* running = current()) running->progress.waiting = text;
         });
     };
-    ++running_;
     workers_.run([this, task,
                   say](const CancelToken& cancel) { return task.run(context_.identity, context_.nodes, say, cancel); },
-                 [this, task, current, last = context_.site.last_version(job)](const auto& outcome) {
+                 [this, task, current, last = context_.site.last_version(task.job)](const auto& outcome) {
                      --running_;
                      Attempt* ended = current();
                      if (ended == nullptr) return;
-                     ended->waiting.clear();
-                     ended->ended = base::now();
-                     try {
-                         publish(*ended, task, outcome.value(), last);
-                     } catch (...) {
-                         ended->failure = base::current_error();
-                     }
+                     attempts_.end(task.job, base::now());
+                     const auto published = base::capture([&] { publish(*ended, task, outcome.value(), last); });
+                     if (!published.ok()) ended->failure = published.error();
                  });
-    return attempt;
+    ++running_;
 }
 
 // This cluster's own version keeps its number, so that it never hides a newer one whose nodes come back.
 void Recalls::publish(Attempt& attempt, const RecallTask& task, const RecallTask::Outcome& outcome,
                       std::uint64_t last_version_before) {
     const std::string& name = task.job;
-    attempt.warning = outcome.warning;
+    attempt.progress.warning = outcome.warning;
     if (outcome.staged_name.empty()) return;
     const std::uint64_t last = context_.site.last_version(name);
     schemas::CheckpointRecord head = outcome.checkpoint;
@@ -186,7 +123,8 @@ void Recalls::publish(Attempt& attempt, const RecallTask& task, const RecallTask
         job.origin = {
             outcome.source.home.key, source.lineage, source.reader_secret, outcome.checkpoint.version, head.version,
             newest_version(source),  source.hosts};
-        if (task.kind == Kind::requested) job.origin.version = job.origin.newest_version;  // the choice stands
+        // A user may have chosen an old version. A later restore must not recall the newer ones over it.
+        if (task.kind == Kind::requested) job.origin.version = job.origin.newest_version;
         job.record.ancestors = source.ancestors;
         job.record.ancestors.push_back(source.lineage);
         ++job.record.revision;
@@ -200,7 +138,7 @@ void Recalls::publish(Attempt& attempt, const RecallTask& task, const RecallTask
 std::set<std::uint64_t> Recalls::dismiss(const std::string& job) {
     attempts_.erase(job);
     std::set<std::uint64_t> versions;
-    if (has_own_history(job)) return versions;  // which has the same effect
+    if (history_of(job).has_saved()) return versions;  // Other clusters' jobs are passed by already.
     for (const Candidate& candidate : candidates_for(job, false)) {
         context_.ledger.dismiss({candidate.home.key, candidate.record.lineage});
         for (const schemas::RemoteVersion& version : candidate.record.versions)
@@ -209,15 +147,9 @@ std::set<std::uint64_t> Recalls::dismiss(const std::string& job) {
     return versions;
 }
 
-bool Recalls::pins(const std::string& job, std::uint64_t version) const {
-    const auto attempt = attempts_.find(job);
-    return attempt != attempts_.end() && attempt->second.recalled.version == version;
-}
-
-void Recalls::on_tick() {
-    std::erase_if(attempts_, [](const auto& attempt) {
-        return attempt.second.waiting.empty() && base::now() - attempt.second.ended > memory_lasts;
-    });
+bool Recalls::pins(const std::string& job, std::uint64_t version) {
+    const Attempt* attempt = attempts_.find(job);
+    return attempt != nullptr && attempt->recalled.version == version;
 }
 
 }  // namespace ckpt::federation

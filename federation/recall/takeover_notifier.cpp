@@ -5,15 +5,20 @@
 namespace ckpt::federation {
 
 void TakeoverNotifier::advance() {
-    std::erase_if(rounds_, [&](const auto& round) {
-        const schemas::HomeJob* job = context_.ledger.job(round.first);
-        return job == nullptr || job->origin.untold.empty();
-    });
-    for (const auto& [name, job] : context_.ledger.jobs()) {
-        const schemas::Origin& origin = job.origin;
-        if (origin.untold.empty() || base::now() < rounds_[name].next) continue;
-        if (context_.site.last_version(name) > origin.local_version || job.record.first_version > origin.local_version)
-            start(name, origin, rounds_[name]);
+    const base::Time now = base::now();
+    while (const std::optional<std::string> name = due_.pop(now)) {
+        const schemas::HomeJob* job = context_.ledger.job(*name);
+        if (job == nullptr || job->origin.untold.empty()) {
+            rounds_.erase(*name);
+            continue;
+        }
+        // A save that the catalog recovers from the nodes is not announced, so a job is also looked at now and then.
+        due_.add(*name, now + context_.config.check_every);
+        const std::uint64_t recalled = job->origin.local_version;
+        if (context_.site.last_version(*name) <= recalled && job->record.first_version <= recalled) continue;
+        Round& round = rounds_[*name];
+        if (now >= round.next) start(*name, job->origin, round);
+        due_.add(*name, round.next);
     }
 }
 

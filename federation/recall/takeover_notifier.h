@@ -2,6 +2,7 @@
 #pragma once
 
 #include "federation/site/context.h"
+#include "federation/site/due_queue.h"
 
 namespace ckpt::federation {
 
@@ -10,7 +11,9 @@ class TakeoverNotifier {
 public:
     explicit TakeoverNotifier(Context& context) : context_(context) {}
 
-    // Call whenever a job has saved or finished, and every second or so.
+    // Has advance() look at the job.
+    void review(const std::string& job) { due_.add(job, base::now()); }
+    // Sends the notices that are due.
     void advance();
 
 private:
@@ -26,6 +29,7 @@ private:
 
     Context& context_;
     std::map<std::string, Round> rounds_;  // by job
+    DueQueue due_;
 };
 
 }  // namespace ckpt::federation

@@ -160,7 +160,7 @@ void add_version(HomeJob& job, const schemas::CheckpointRecord& checkpoint) {
     record.segments.insert(record.segments.end(), job.sent.begin(), job.sent.end());
     job.sent.clear();
     job.sending = 0;
-    // Only a catalog that was lost gives a number out twice.
+    // A catalog that was lost and rebuilt may give a number out twice. The version that was saved later then stands.
     std::erase_if(record.versions,
                   [&](const RemoteVersion& other) { return other.checkpoint.version >= checkpoint.version; });
     record.versions.push_back({checkpoint, ++record.revision});

@@ -8,16 +8,17 @@
 
 namespace ckpt::federation {
 
-// Small enough for a slow link to show a sign of life well within the time after which it counts as dead.
+// A parcel travels in chunks, which are small enough for a slow link to show a sign of life before it counts as dead.
 constexpr std::size_t chunk_bytes = 128 * base::KiB;
-// A segment, and the padding of the widest code.
+// This is room for a segment and the padding of the widest code.
 constexpr std::size_t max_parcel_bytes = 65 * base::MiB;
 
-// Records the digests that the segment lacks. Throws Code::damaged if one that it has does not match.
+// Codes those fragments, end to end, and records the digests that the segment lacks.
+// Throws Code::damaged if one that it has does not match.
 base::SharedBytes make_parcel(schemas::RemoteSegment& segment, base::ByteView content,
                               const std::vector<std::uint16_t>& fragments);
 
-// From whole fragments, by index. Throws Code::damaged unless the result matches the segment's digest.
+// Takes whole fragments, by index. Throws Code::damaged unless the result matches the segment's digest.
 base::SharedBytes decode_segment(const schemas::RemoteSegment& segment,
                                  const std::map<std::uint16_t, base::Buffer>& fragments);
 

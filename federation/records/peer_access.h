@@ -20,7 +20,7 @@ bool allows(const schemas::Terms& terms, std::string_view right);
 
 // All of these throw Code::invalid.
 
-// "store,resume", "all" or "none".
+// Takes a list such as "store,resume", or "all" or "none".
 std::vector<std::string> parse_rights(std::string_view text);
 std::string checked_cluster_name(const std::string& name);
 

@@ -1,7 +1,5 @@
 #include "federation/send/peer_sync.h"
 
-#include <algorithm>
-
 #include "common/base/log.h"
 #include "federation/records/home_job.h"
 #include "federation/records/signed_record.h"
@@ -13,150 +11,96 @@ using base::Code;
 using schemas::HomeJob;
 using schemas::PeerRecord;
 
-// A former peer stays in the record for as long as it has a parcel there: it may still let readers in.
-std::vector<schemas::ClusterCard> hosts_of(const HomeJob& job, const Ledger& ledger) {
-    std::vector<schemas::ClusterCard> hosts;
-    for (const auto& [key, peer] : ledger.peers()) {
-        if (receipt_of(job, key) != nullptr) hosts.push_back(peer.card);
-    }
-    for (const schemas::ClusterCard& host : job.record.hosts) {
-        if (std::ranges::count(hosts, host.key, &schemas::ClusterCard::key) == 0 && !parcels_at(job, host.key).empty())
-            hosts.push_back(host);
-    }
-    std::ranges::sort(hosts, [](const auto& a, const auto& b) { return a.key < b.key; });
-    return hosts;
-}
-
 }  // namespace
 
+PeerSync::Link& PeerSync::link_to(const base::PublicKey& peer) {
+    return links_.try_emplace(peer, Link{SyncPlan(context_.config.check_every)}).first->second;
+}
+
+void PeerSync::review(const std::string& job) {
+    changed_jobs_.insert(job);
+    for (auto& [peer, link] : links_) link.plan.review(job);
+}
+
 void PeerSync::advance() {
-    std::erase_if(lines_, [&](const auto& line) { return context_.ledger.peer(line.first) == nullptr; });
-    tidy_jobs();
+    std::erase_if(links_, [&](const auto& link) { return context_.ledger.peer(link.first) == nullptr; });
+    update_hosts();
     for (const auto& [key, peer] : context_.ledger.peers()) {
-        if (!lines_[key].call) step(peer, lines_[key]);
+        Link& link = link_to(key);
+        if (link.call) continue;
+        const bool is_troubled = !context_.peer_status.of(key).trouble.empty();
+        const SyncPlan::Step step = link.plan.next(peer, is_troubled, context_.ledger.jobs(), active_, base::now());
+        if (const auto* request = std::get_if<schemas::SurveyHoldings>(&step)) survey(peer, link, *request);
+        if (const auto* send = std::get_if<SyncPlan::SendRecord>(&step))
+            deposit(peer, link, *send->job, send->with_record);
+        if (const auto* drop = std::get_if<schemas::DropParcels>(&step)) call(peer, link, *drop, [](const auto&) {});
     }
 }
 
-void PeerSync::tidy_jobs() {
-    Ledger& ledger = context_.ledger;
-    const auto is_former = [&](const schemas::Receipt& receipt) { return ledger.peer(receipt.peer) == nullptr; };
-    std::vector<std::string> spent;
-    for (const auto& [name, stored] : ledger.jobs()) {
-        if (is_empty(stored) && stored.receipts.empty() && stored.origin.lineage.empty()) spent.push_back(name);
-        std::vector<schemas::ClusterCard> hosts = is_empty(stored) ? stored.record.hosts : hosts_of(stored, ledger);
-        if (hosts == stored.record.hosts && std::ranges::none_of(stored.receipts, is_former)) continue;
-        HomeJob job = stored;
-        std::erase_if(job.receipts, is_former);
-        job.record.hosts = std::move(hosts);
-        ++job.record.revision;
-        ledger.store(job);
-    }
-    for (const std::string& name : spent) ledger.erase_job(name);
-}
-
-void PeerSync::step(const PeerRecord& peer, Line& line) {
-    if (base::now() >= line.next_survey) return survey(peer, line);
-    if (!context_.peer_status[peer.card.key].trouble.empty()) return;
-    const bool with_record = allows(peer.granted, rights::resume);
-    for (const auto& [name, job] : context_.ledger.jobs()) {
-        const base::LineageId& lineage = job.record.lineage;
-        if (line.set_aside.contains(lineage)) continue;
-        const schemas::Receipt* receipt = receipt_of(job, peer.card.key);
-        if (receipt == nullptr && (job.record.versions.empty() || !allows(peer.received, rights::store))) continue;
-        const bool is_behind =
-            receipt == nullptr || receipt->revision != job.record.revision || receipt->has_record != with_record;
-        if (is_behind && !line.cramped.contains(lineage)) return deposit(peer, line, job, with_record);
-        if (auto leftovers = line.leftovers.extract(lineage)) return drop(peer, line, {lineage, leftovers.mapped()});
-
-        // An empty record stays until every host has it, so that one which was off can learn of it from the others.
-        const auto is_current = [&job = job](const auto& other) { return other.revision == job.record.revision; };
-        if (is_empty(job) && !replicator_.is_busy_with(name) && std::ranges::all_of(job.receipts, is_current)) {
-            line.set_aside.insert(lineage);  // one try for each survey
-            return drop(peer, line, {.lineage = lineage, .everything = true});
+// A record must name its hosts before it is sent. A job of which nothing is left anywhere is forgotten.
+void PeerSync::update_hosts() {
+    while (!changed_jobs_.empty()) {
+        const std::string name = *changed_jobs_.begin();
+        if (const HomeJob* job = context_.ledger.job(name)) {
+            if (const auto updated = with_current_hosts(*job, context_.peers())) context_.ledger.store(*updated);
+            if (is_empty(*job) && job->receipts.empty() && job->origin.lineage.empty()) context_.ledger.erase_job(name);
         }
+        changed_jobs_.erase(name);
     }
 }
 
 template <typename Request, typename Done>
-void PeerSync::call(const PeerRecord& peer, Line& line, const Request& request, Done done) {
-    const auto take = [this, &line, key = peer.card.key, done](const base::Result<net::Answer<Request>>& answer) {
-        const base::Subscription ended = std::exchange(line.call, nullptr);
+void PeerSync::call(const PeerRecord& peer, Link& link, const Request& request, Done done) {
+    const auto take = [this, &link, key = peer.card.key, done](const base::Result<net::Answer<Request>>& answer) {
+        const base::Subscription ended = std::exchange(link.call, nullptr);
         if (context_.ledger.peer(key) == nullptr) return;
         if (!answer.ok() && answer.error().code() == Code::unreachable)
-            context_.peer_status[key].note_trouble(answer.error().what());
+            context_.peer_status.on_trouble(key, answer.error().what(), base::now());
         done(answer);
         on_news_();
     };
-    line.call = context_.client.call(endpoint_of(peer.card), request, take);
+    link.call = context_.client.call(endpoint_of(peer.card), request, take);
 }
 
-void PeerSync::survey(const PeerRecord& peer, Line& line) {
-    schemas::SurveyHoldings request;
-    std::set<base::ParcelId> expected;  // one that arrives later may be missing from the answer without being lost
-    for (const auto& [name, job] : context_.ledger.jobs()) {
-        request.known.push_back({job.record.lineage, job.record.revision});
-        expected.merge(parcels_at(job, peer.card.key));
-    }
-    line.next_survey = base::now() + context_.config.check_every;
-    line.set_aside.clear();
-    line.cramped.clear();
-    call(peer, line, request, [this, &line, key = peer.card.key, expected](const auto& answer) {
-        PeerStatus& status = context_.peer_status[key];
-        if (!answer.ok() && answer.error().code() == Code::try_again) {
-            line.next_survey = base::now() + std::chrono::milliseconds(500);
-            return;
-        }
-        status.is_new = false;
-        if (answer.ok()) return take_survey(key, expected, answer.value().reply);
-        status.note_trouble(answer.error().code() == Code::denied ? "it no longer has this cluster as a peer"
-                                                                  : answer.error().what());
+void PeerSync::survey(const PeerRecord& peer, Link& link, const schemas::SurveyHoldings& request) {
+    // A parcel that arrives after this moment may be missing from the answer without being lost.
+    std::set<base::ParcelId> expected;
+    for (const auto& [name, job] : context_.ledger.jobs()) expected.merge(parcels_at(job, peer.card.key));
+    call(peer, link, request, [this, &link, key = peer.card.key, expected](const auto& answer) {
+        if (answer.ok()) return apply_survey(key, expected, answer.value().reply);
+        if (answer.error().code() == Code::try_again)
+            return link.plan.survey_by(base::now() + std::chrono::milliseconds(500));
+        context_.peer_status.on_survey(key, answer.error(), base::now());
     });
 }
 
-void PeerSync::take_survey(const base::PublicKey& key, const std::set<base::ParcelId>& expected,
-                           const schemas::SurveyHoldings::Reply& reply) {
+void PeerSync::apply_survey(const base::PublicKey& key, std::set<base::ParcelId> expected,
+                            const schemas::SurveyHoldings::Reply& reply) {
     Ledger& ledger = context_.ledger;
-    if (PeerRecord peer = *ledger.peer(key); std::exchange(peer.received, reply.terms) != reply.terms)
+    context_.peer_status.on_survey(key, reply, base::now());
+    if (PeerRecord peer = *ledger.peer(key); std::exchange(peer.received, reply.terms) != reply.terms) {
         ledger.store(peer);
+        context_.peer_status.on_peering_change();
+    }
     for (const std::string& record : reply.records) take_back(record);
 
-    PeerStatus status{.stored_bytes = reply.used_bytes};
     std::map<base::LineageId, const schemas::Holding*> holdings;
-    std::set<base::ParcelId> lost = expected;
+    std::set<base::ParcelId> lost = std::move(expected);
     for (const schemas::Holding& holding : reply.holdings) {
         holdings[holding.lineage] = &holding;
         for (const base::ParcelId& parcel : holding.parcels) lost.erase(parcel);
-        for (const base::ParcelId& parcel : holding.unreadable)
-            status.unreadable[parcel] = context_.peer_status[key].unreadable.emplace(parcel, base::now()).first->second;
     }
     if (!lost.empty()) base::log_warning("{} has lost {}", context_.name_of(key), base::counted(lost.size(), "parcel"));
-    status.refusal = context_.peer_status[key].refusal;
-    context_.peer_status[key] = std::move(status);
-
-    auto& leftovers = lines_[key].leftovers;
-    leftovers.clear();
     for (const auto& [name, stored] : ledger.jobs()) {
         HomeJob job = stored;
         forget_parcels(job, lost);
-        if (const schemas::Holding* holding = holdings[job.record.lineage]) {
-            // A record newer than ours that was not taken back may name parcels that ours does not.
-            if (holding->revision > job.record.revision) lines_[key].set_aside.insert(job.record.lineage);
-            set_receipt(job, {key, holding->revision, holding->has_record});
-            const std::set<base::ParcelId> named = parcels_at(job, key);
-            for (const base::ParcelId& parcel : holding->parcels) {
-                if (!named.contains(parcel) && !replicator_.is_on_its_way(parcel))
-                    leftovers[job.record.lineage].push_back(parcel);
-            }
-        } else if (is_empty(job) && !replicator_.is_busy_with(name)) {
-            std::erase_if(job.receipts, [&](const schemas::Receipt& receipt) { return receipt.peer == key; });
-        } else if (receipt_of(job, key) != nullptr) {
-            set_receipt(job, {key});
-        }
-        if (job != stored) ledger.store(job);
+        link_to(key).plan.on_holding(key, job, holdings[job.record.lineage], active_);
+        ledger.store(job);
     }
 }
 
-// After this manager has lost its data folder, or has been given an older copy of it.
+// A peer has a newer record than ours when this manager has lost its data folder, or has been given an older copy of
+// it. Adopts that record if this manager signed it.
 void PeerSync::take_back(const std::string& signed_record) {
     const auto opened = base::capture([&] { return open_record(signed_record); });
     if (!opened.ok() || opened.value().signer != signer_of(context_.identity.keys.secret_key)) return;
@@ -178,24 +122,21 @@ void PeerSync::take_back(const std::string& signed_record) {
     base::log_info("got the record of job {} back from a peer", base::quote(offered.job));
 }
 
-void PeerSync::deposit(const PeerRecord& peer, Line& line, const HomeJob& job, bool with_record) {
+void PeerSync::deposit(const PeerRecord& peer, Link& link, const HomeJob& job, bool with_record) {
     const schemas::Receipt receipt{peer.card.key, job.record.revision, with_record};
     schemas::DepositRecord request{job.record.lineage, job.record.revision,
                                    net::KeyPair::from_secret(job.record.reader_secret).public_key};
     if (with_record) request.record = sign_record(job.record, context_.identity.keys.secret_key);
-    call(peer, line, request, [this, &line, receipt, lineage = job.record.lineage](const auto& answer) {
-        context_.peer_status[receipt.peer].refusal = answer.ok() ? "" : base::printable(answer.error().what());
-        if (!answer.ok()) (answer.error().code() == Code::no_space ? line.cramped : line.set_aside).insert(lineage);
-        if (!answer.ok() || context_.ledger.job(lineage) == nullptr) return;
+    call(peer, link, request, [this, &link, receipt, lineage = job.record.lineage](const auto& answer) {
+        context_.peer_status.on_deposit(receipt.peer, answer.ok() ? "" : base::printable(answer.error().what()));
+        if (!answer.ok()) return link.plan.on_refusal(lineage, answer.error().code());
+        if (context_.ledger.job(lineage) == nullptr) return;
         HomeJob updated = *context_.ledger.job(lineage);
         set_receipt(updated, receipt);
         context_.ledger.store(updated);
-        line.next_survey = std::min(line.next_survey, base::now() + std::chrono::seconds(1));  // for the leftovers
+        // The new record may have left parcels unnamed, and only a survey finds them.
+        link.plan.survey_by(base::now() + std::chrono::seconds(1));
     });
-}
-
-void PeerSync::drop(const PeerRecord& peer, Line& line, const schemas::DropParcels& request) {
-    call(peer, line, request, [](const auto&) {});
 }
 
 }  // namespace ckpt::federation

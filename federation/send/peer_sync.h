@@ -1,50 +1,46 @@
 // Keeps each peer in step with this cluster's jobs: asks what it holds, gives it records, and has it drop the rest.
 #pragma once
 
-#include "federation/send/replicator.h"
+#include "federation/send/sync_plan.h"
 #include "federation/site/context.h"
 
 namespace ckpt::federation {
 
-// A peer is told to drop only parcels of a lineage that this cluster knows, and only once it has been offered the
-// record that no longer names them. So a manager that has lost its state deletes nothing: it gets its records back.
+// Carries out a SyncPlan for each peer, with one request under way to each at a time.
 class PeerSync {
 public:
-    // `on_news` is called after a peer has answered, or failed to.
-    PeerSync(Context& context, const Replicator& replicator, base::Task on_news)
-        : context_(context), replicator_(replicator), on_news_(std::move(on_news)) {}
+    // `active` must outlive this. `on_news` is called after a peer has answered, or has failed to.
+    PeerSync(Context& context, const ActiveTransfer& active, base::Task on_news)
+        : context_(context), active_(active), on_news_(std::move(on_news)) {}
 
-    // Starts what can be started. Call it whenever that may have changed, and every second or so.
+    // Has advance() look at the job.
+    void review(const std::string& job);
+    void survey_soon(const base::PublicKey& peer) { link_to(peer).plan.survey_by({}); }
+    // Sends each idle peer the request that is due, if there is one.
     void advance();
-    void survey_soon(const base::PublicKey& peer) { lines_[peer].next_survey = {}; }
 
 private:
-    // One request is under way to each peer at a time.
-    struct Line {
+    struct Link {
+        SyncPlan plan;
         base::Subscription call{};
-        base::Time next_survey{};
-        // Both are emptied by each survey.
-        std::set<base::LineageId> set_aside{};
-        std::set<base::LineageId> cramped{};  // the quota has no room for its record
-        std::map<base::LineageId, std::vector<base::ParcelId>> leftovers{};
     };
 
-    void tidy_jobs();
-    void step(const schemas::PeerRecord& peer, Line& line);
-    void survey(const schemas::PeerRecord& peer, Line& line);
-    void take_survey(const base::PublicKey& peer, const std::set<base::ParcelId>& expected,
-                     const schemas::SurveyHoldings::Reply& reply);
+    Link& link_to(const base::PublicKey& peer);
+    void update_hosts();
+    void survey(const schemas::PeerRecord& peer, Link& link, const schemas::SurveyHoldings& request);
+    void apply_survey(const base::PublicKey& peer, std::set<base::ParcelId> expected,
+                      const schemas::SurveyHoldings::Reply& reply);
     void take_back(const std::string& signed_record);
-    void deposit(const schemas::PeerRecord& peer, Line& line, const schemas::HomeJob& job, bool with_record);
-    void drop(const schemas::PeerRecord& peer, Line& line, const schemas::DropParcels& request);
+    void deposit(const schemas::PeerRecord& peer, Link& link, const schemas::HomeJob& job, bool with_record);
 
     template <typename Request, typename Done>
-    void call(const schemas::PeerRecord& peer, Line& line, const Request& request, Done done);
+    void call(const schemas::PeerRecord& peer, Link& link, const Request& request, Done done);
 
     Context& context_;
-    const Replicator& replicator_;
+    const ActiveTransfer& active_;
     base::Task on_news_;
-    std::map<base::PublicKey, Line> lines_;
+    std::set<std::string> changed_jobs_;
+    std::map<base::PublicKey, Link> links_;
 };
 
 }  // namespace ckpt::federation

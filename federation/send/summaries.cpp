@@ -47,17 +47,17 @@ RemoteSummary summarise_version(const schemas::RemoteRecord& record, const schem
 void allow_for_record(Context& context, const schemas::HomeJob& job, const schemas::RemoteVersion& version,
                       RemoteSummary& summary) {
     const std::vector<base::PublicKey> holders = record_holders(job, version);
-    const auto answers = [&](const base::PublicKey& peer) { return context.peer_status[peer].trouble.empty(); };
+    const auto answers = [&](const base::PublicKey& peer) { return context.peer_status.of(peer).trouble.empty(); };
     summary.can_lose = std::min<int>(summary.can_lose, static_cast<int>(std::ranges::count_if(holders, answers)) - 1);
     for (const auto& [key, peer] : context.ledger.peers()) {
-        const std::string& refusal = context.peer_status[key].refusal;
+        const std::string& refusal = context.peer_status.of(key).refusal;
         if (!refusal.empty() && std::ranges::count(holders, key) == 0)
             summary.reason = fmt::format("{} has refused its record: {}", peer.card.name, refusal);
     }
     if (!holders.empty()) return;
     summary.state = RemoteState::pending;
     for (const auto& [key, peer] : context.ledger.peers()) {
-        const PeerStatus& status = context.peer_status[key];
+        const PeerStatus& status = context.peer_status.of(key);
         const std::string trouble = !allows(peer.granted, rights::resume) ? "it is not allowed to resume"
                                     : status.trouble.empty()              ? status.refusal
                                                                           : status.trouble;
@@ -70,7 +70,7 @@ void allow_for_record(Context& context, const schemas::HomeJob& job, const schem
 void summarise_own(Context& context, const schemas::HomeJob& job, const std::string& trouble,
                    std::vector<RemoteSummary>& summaries) {
     for (const schemas::RemoteVersion& version : job.record.versions) {
-        summaries.push_back(summarise_version(job.record, version, context.config.name, context.presence()));
+        summaries.push_back(summarise_version(job.record, version, context.config.name, context.peers()));
         if (job.sending == 0 && job.due == 0 && !trouble.empty()) summaries.back().reason = "repair: " + trouble;
         allow_for_record(context, job, version, summaries.back());
     }
@@ -88,8 +88,11 @@ void summarise_own(Context& context, const schemas::HomeJob& job, const std::str
 
 std::vector<RemoteSummary> summarise(Context& context, const Replicator& replicator, const std::string& job) {
     std::vector<RemoteSummary> summaries;
-    for (const auto& [name, own] : context.ledger.jobs()) {
-        if (job.empty() || name == job) summarise_own(context, own, replicator.trouble_of(name), summaries);
+    if (job.empty()) {
+        for (const auto& [name, own] : context.ledger.jobs())
+            summarise_own(context, own, replicator.trouble_of(name), summaries);
+    } else if (const schemas::HomeJob* own = context.ledger.job(job)) {
+        summarise_own(context, *own, replicator.trouble_of(job), summaries);
     }
     for (const Deposit& deposit : context.ledger.deposits_of(job)) {
         if (deposit.dismissed) continue;

@@ -5,7 +5,8 @@
 
 namespace ckpt::federation {
 
-// Of one job, or of all for an empty name: this cluster's, and then those whose records it holds for others.
+// Lists the remote versions of one job, or of all for an empty name. This cluster's own come first, and then those
+// whose records it holds for others.
 std::vector<schemas::RemoteSummary> summarise(Context& context, const Replicator& replicator, const std::string& job);
 
 }  // namespace ckpt::federation

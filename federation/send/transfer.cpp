@@ -70,11 +70,11 @@ base::SharedBytes read_content(const Transfer& transfer, const net::Identity& id
 
 }  // namespace
 
-bool is_of_transfer(const base::ParcelId& parcel, const base::ParcelId& transfer) {
-    return std::ranges::equal(parcel.view().first(transfer_id_bytes), transfer.view().first(transfer_id_bytes));
+bool ActiveTransfer::carries(const base::ParcelId& parcel) const {
+    return std::ranges::equal(parcel.view().first(transfer_id_bytes), id.view().first(transfer_id_bytes));
 }
 
-// Each round either places all that can be placed or rules a peer out, so it ends.
+// Each round either places all that can be placed or rules a peer out, so the loop ends.
 Transfer::Outcome Transfer::run(const net::Identity& identity, const NodeStore& nodes,
                                 const CancelToken& cancel) const {
     const base::SharedBytes content = read_content(*this, identity, nodes, cancel);

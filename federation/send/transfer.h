@@ -10,10 +10,16 @@
 
 namespace ckpt::federation {
 
-// The ids of a transfer's parcels start alike, so that they can be told from leftovers while it is under way.
-bool is_of_transfer(const base::ParcelId& parcel, const base::ParcelId& transfer);
+// The transfer that is under way. Both members are empty while there is none.
+struct ActiveTransfer {
+    std::string job{};
+    base::ParcelId id{};
 
-// It is a copy of all that it needs, since it runs on a worker's thread.
+    // The ids of a transfer's parcels start like its own. No record names them yet, and this tells them from leftovers.
+    bool carries(const base::ParcelId& parcel) const;
+};
+
+// Holds a copy of all that it needs, since it runs on a worker's thread.
 struct Transfer {
     struct Outcome {
         schemas::RemoteSegment segment{};

@@ -48,13 +48,15 @@ const typename Map::mapped_type* find_in(const Map& map, const typename Map::key
 
 }  // namespace
 
-Ledger::Ledger(const base::Path& file) : database_(file, migrations) {
+Ledger::Ledger(const base::Path& file, Listener on_job_change)
+    : database_(file, migrations), on_job_change_(std::move(on_job_change)) {
     database_.each("SELECT key, record FROM peers", {},
                    [&](const SqlRow& row) { decode_into(row.blob(1), peers_[row.id<base::PublicKey>(0)]); });
     database_.each("SELECT key, record FROM invitations", {},
                    [&](const SqlRow& row) { decode_into(row.blob(1), invitations_[row.id<base::PublicKey>(0)]); });
     database_.each("SELECT name, record FROM jobs", {},
                    [&](const SqlRow& row) { decode_into(row.blob(1), jobs_[row.text(0)]); });
+    for (const auto& [name, job] : jobs_) job_names_[job.record.lineage] = name;
 }
 
 const schemas::PeerRecord* Ledger::peer(const base::PublicKey& key) const {
@@ -91,20 +93,24 @@ const schemas::HomeJob* Ledger::job(const std::string& name) const {
 }
 
 const schemas::HomeJob* Ledger::job(const base::LineageId& lineage) const {
-    for (const auto& [name, job] : jobs_) {
-        if (job.record.lineage == lineage) return &job;
-    }
-    return nullptr;
+    const std::string* name = find_in(job_names_, lineage);
+    return name != nullptr ? job(*name) : nullptr;
 }
 
 void Ledger::store(const schemas::HomeJob& job) {
+    const schemas::HomeJob* old = find_in(jobs_, job.record.job);
+    if (old != nullptr && *old == job) return;
     database_.run("INSERT OR REPLACE INTO jobs VALUES (?, ?)", {job.record.job, base::bytes_of(encode(job))});
+    if (old != nullptr) job_names_.erase(old->record.lineage);
+    job_names_[job.record.lineage] = job.record.job;
     jobs_[job.record.job] = job;
+    on_job_change_(job.record.job);
 }
 
 void Ledger::erase_job(const std::string& name) {
     database_.run("DELETE FROM jobs WHERE name = ?", {name});
-    jobs_.erase(name);
+    if (const auto erased = jobs_.extract(name)) job_names_.erase(erased.mapped().record.lineage);
+    on_job_change_(name);
 }
 
 std::vector<Deposit> Ledger::select_deposits(const std::string& condition, base::SqlValues values) {

@@ -1,6 +1,7 @@
 // The federation's durable state. It stores and finds; every change is durable when its method returns.
 #pragma once
 
+#include <functional>
 #include <map>
 #include <optional>
 
@@ -22,13 +23,15 @@ struct Deposit {
 
 class Ledger {
 public:
-    explicit Ledger(const base::Path& file);
+    // `on_job_change` is called with a job's name after the job has been stored or erased. It must not use the ledger.
+    using Listener = std::function<void(const std::string&)>;
+    Ledger(const base::Path& file, Listener on_job_change);
 
     const std::map<base::PublicKey, schemas::PeerRecord>& peers() const { return peers_; }
-    // Null for a cluster that is no peer.
+    // Returns null for a cluster that is no peer.
     const schemas::PeerRecord* peer(const base::PublicKey& key) const;
     void store(const schemas::PeerRecord& peer);
-    // With its deposits, and the invitation that it came by.
+    // Also erases its deposits, and the invitation that it came by.
     void erase_peer(const base::PublicKey& key);
 
     const std::map<base::PublicKey, schemas::Invitation>& invitations() const { return invitations_; }
@@ -36,15 +39,16 @@ public:
     void erase_invitation(const base::PublicKey& key);
 
     const std::map<std::string, schemas::HomeJob>& jobs() const { return jobs_; }
-    // Null for a job that has nothing to do with other clusters.
+    // Both return null for a job that has nothing to do with other clusters.
     const schemas::HomeJob* job(const std::string& name) const;
     const schemas::HomeJob* job(const base::LineageId& lineage) const;
+    // Does nothing if the job is stored like this already.
     void store(const schemas::HomeJob& job);
     void erase_job(const std::string& name);
 
     std::optional<Deposit> deposit(const schemas::LineageKey& key);
     std::vector<Deposit> deposits_from(const base::PublicKey& home);
-    // Those with a record: of one job, or of all for an empty name.
+    // Returns the deposits that have a record: those of one job, or all for an empty name.
     std::vector<Deposit> deposits_of(const std::string& job);
     std::vector<Deposit> deposits_for(const base::PublicKey& reader);
     std::string record(const schemas::LineageKey& key);
@@ -60,6 +64,8 @@ private:
     std::map<base::PublicKey, schemas::PeerRecord> peers_;
     std::map<base::PublicKey, schemas::Invitation> invitations_;
     std::map<std::string, schemas::HomeJob> jobs_;
+    std::map<base::LineageId, std::string> job_names_;
+    Listener on_job_change_;
 };
 
 }  // namespace ckpt::federation

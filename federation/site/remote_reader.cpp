@@ -40,7 +40,7 @@ RemoteReader::~RemoteReader() {
         unanswered_holds_ = 0;
         renew_holds(true);
         loop_.run_until([&] { return unanswered_holds_ == 0; }, base::now() + 1s);
-    } catch (...) {  // the holds end by themselves
+    } catch (...) {  // A hold that could not be given up ends by itself within a minute.
     }
 }
 
@@ -63,7 +63,7 @@ void RemoteReader::renew_holds(bool last) {
     }
 }
 
-// In the order of their indexes, which for the usual codes puts first those that need no decoding.
+// Lists the fragments by index, which for the usual codes puts first those that need no decoding.
 std::deque<RemoteReader::Fetch> RemoteReader::sources_of(const schemas::RemoteSegment& segment) {
     const std::uint64_t fragment_bytes = segment::Layout(segment.shape).fragment_bytes();
     std::deque<Fetch> sources;

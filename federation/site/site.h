@@ -1,4 +1,4 @@
-// What the federation needs of its own cluster. cli/ joins it to the CDRM, the EM and libckpt.
+// What the federation needs of its own cluster. The manager joins it to the CDRM, the EM and libckpt.
 #pragma once
 
 #include <functional>
@@ -23,7 +23,7 @@ struct LocalSegment {
     std::string ticket{};  // for the NodeStore
 };
 
-// For the manager's loop.
+// Is called on the manager's loop only.
 class Site {
 public:
     virtual ~Site() = default;
@@ -37,18 +37,19 @@ public:
     virtual std::uint64_t first_version(const std::string& job) = 0;
     virtual void reserve_versions(const schemas::CheckpointRecord& newest) = 0;
 
-    // With its parts, and no segments.
+    // Returns the checkpoint with its parts but without its segments, or nothing if the catalog lacks it.
     virtual std::optional<schemas::CheckpointRecord> checkpoint(const std::string& job, std::uint64_t version) = 0;
     virtual std::optional<LocalSegment> segment(const base::SegmentId& id) = 0;
     // Turns what NodeStore::stage has written into the checkpoint that `head` names.
     virtual void publish(const std::string& staged_name, const schemas::CheckpointRecord& head) = 0;
 
-    // What NodeStore::write has stored, by the start of its name. `readable` is filled in only if asked for.
+    // Lists what NodeStore::write has stored under a prefix. `readable` is filled in only `with_health`.
     virtual std::vector<StoredFile> files(const std::string& prefix, bool with_health) = 0;
     virtual void remove_files(const std::vector<std::string>& prefixes) = 0;
 };
 
-// Called with the loop of each piece of work, which lasts no longer than what this returns allows. See Workers.
+// Blocking work passes each loop that it waits on to this, and keeps the subscription. Once the work is cancelled, the
+// call or the loop throws an exception that is no base::Error, which the work must let pass.
 using CancelToken = std::function<base::Subscription(base::EventLoop&)>;
 
 // The cluster's nodes, as a client has them. These block, and any number of threads may call them at once.
