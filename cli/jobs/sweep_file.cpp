@@ -3,10 +3,10 @@
 #include <sstream>
 #include <utility>
 
-#include "client/connection/shell_words.h"
 #include "common/base/config/text_file.h"
 #include "common/base/error.h"
 #include "common/base/log.h"
+#include "common/base/shell_words.h"
 #include "common/base/text.h"
 #include "common/base/typed_text.h"
 

@@ -2,7 +2,7 @@
 
 #include "adr/config.h"
 #include "cdrm/config/config.h"
-#include "client/connection/config_text.h"
+#include "common/base/config/config_text.h"
 #include "common/net/auth/cluster_config.h"
 
 namespace ckpt::cli {

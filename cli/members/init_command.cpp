@@ -4,7 +4,7 @@
 #include "cli/members/new_config.h"
 #include "cli/output/json.h"
 #include "cli/output/table.h"
-#include "client/connection/config_text.h"
+#include "common/base/config/config_text.h"
 #include "common/net/own_address.h"
 
 namespace ckpt::cli {

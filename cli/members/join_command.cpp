@@ -10,7 +10,7 @@
 #include "cli/members/new_config.h"
 #include "cli/output/json.h"
 #include "cli/output/table.h"
-#include "client/connection/config_text.h"
+#include "common/base/config/config_text.h"
 #include "common/base/log.h"
 #include "common/base/member_names.h"
 #include "common/net/auth/token.h"

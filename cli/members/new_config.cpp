@@ -3,7 +3,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "client/connection/config_text.h"
+#include "common/base/config/config_text.h"
 #include "common/base/text.h"
 #include "common/net/address.h"
 #include "common/net/own_address.h"

@@ -13,10 +13,10 @@
 #include "cli/shipping/commands.h"
 #include "client/shipping/outputs.h"
 #include "client/shipping/shipment.h"
-#include "client/shipping/spec_text.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/launch/rank_environment.h"
+#include "common/launch/spec_text.h"
 #include "common/launch/suspension_watch.h"
 #include "libckpt/files/restore_files.h"
 

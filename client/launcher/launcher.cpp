@@ -3,12 +3,12 @@
 #include <array>
 
 #include "client/connection/connection.h"
-#include "client/connection/shell_words.h"
-#include "client/shipping/spec_text.h"
 #include "common/base/limits.h"
+#include "common/base/shell_words.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
 #include "common/launch/rank_environment.h"
+#include "common/launch/spec_text.h"
 
 namespace ckpt::cli {
 namespace {

@@ -3,7 +3,7 @@
 
 #include "cli/daemons/commands.h"
 #include "cli/output/table.h"
-#include "client/connection/config_text.h"
+#include "common/base/config/config_text.h"
 #include "daemons/manager/manager_host.h"
 #include "daemons/node/node_host.h"
 #include "daemons/process/daemon.h"

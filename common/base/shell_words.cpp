@@ -1,4 +1,4 @@
-#include "client/connection/shell_words.h"
+#include "common/base/shell_words.h"
 
 #include <utility>
 
