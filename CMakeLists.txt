@@ -22,6 +22,8 @@ add_subdirectory(em)
 add_subdirectory(federation)
 add_subdirectory(libckpt)
 add_subdirectory(monitor)
+add_subdirectory(daemons)
+add_subdirectory(client)
 add_subdirectory(cli)
 
 include(cmake/public_targets.cmake)

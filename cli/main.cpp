@@ -79,7 +79,7 @@ int main(int argc, char** argv) {
     reopen_closed_streams();
     try {
         return run_command({argv + 1, argv + argc});
-    } catch (const ckpt::cli::Interrupted& interrupted) {
+    } catch (const ckpt::client::Interrupted& interrupted) {
         return 128 + interrupted.signal;
     } catch (...) {
         const ckpt::base::Error error = ckpt::base::current_error();

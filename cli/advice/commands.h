@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "cli/advice/plan_report.h"
-#include "client/connection/global_options.h"
+#include "cli/options/global_options.h"
 
 namespace ckpt::cli {
 

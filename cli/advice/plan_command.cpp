@@ -36,7 +36,7 @@ int show_plan(const GlobalOptions& global, const PlanArguments& arguments) {
     }
     if (!arguments.describing_option.empty())
         base::fail(Code::invalid, "{} describes a cluster, so give its --nodes too", arguments.describing_option);
-    Connection connection(global);
+    client::Connection connection(global.config);
     connection.warn_if_embedded();
     print_plan(options, connection.ask(options.request), global.json);
     return 0;

@@ -13,9 +13,9 @@
 namespace ckpt::cli {
 
 int list_checkpoints(const GlobalOptions& global, const std::string& job) {
-    Connection connection(global);
+    client::Connection connection(global.config);
     const auto [checkpoints, warning] = connection.ask(schemas::ListCheckpoints{job});
-    auto remote = ask_if_federated(connection, schemas::ListRemote{job}).checkpoints;
+    auto remote = client::ask_if_federated(connection, schemas::ListRemote{job}).checkpoints;
     if (job.empty()) std::erase_if(remote, [](const auto& other) { return other.state == schemas::RemoteState::held; });
     if (!warning.empty()) base::log_warning("{}", warning);
     if (checkpoints.empty() && remote.empty() && !job.empty())
@@ -33,7 +33,8 @@ int list_checkpoints(const GlobalOptions& global, const std::string& job) {
 }
 
 int list_remote_checkpoints(const GlobalOptions& global, const std::string& job) {
-    const std::vector<schemas::RemoteSummary> remote = Connection(global).ask(schemas::ListRemote{job}).checkpoints;
+    const std::vector<schemas::RemoteSummary> remote =
+        client::Connection(global.config).ask(schemas::ListRemote{job}).checkpoints;
     if (remote.empty() && !job.empty())
         base::fail(base::Code::not_found, "job {} has no remote checkpoint", base::quote(job));
     if (global.json) {
@@ -45,7 +46,7 @@ int list_remote_checkpoints(const GlobalOptions& global, const std::string& job)
 }
 
 int remove_job(const GlobalOptions& global, const std::string& job, std::uint64_t version) {
-    Connection connection(global);
+    client::Connection connection(global.config);
     const auto remove = [&](const std::string& name) {
         return connection.ask(schemas::RemoveCheckpoints{name, version, base::LeaseId::random()}).removed;
     };

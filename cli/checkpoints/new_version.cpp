@@ -32,14 +32,17 @@ store::Baseline baseline_for(store::Session& session, const std::string& job, un
 
 }  // namespace
 
-NewVersion::NewVersion(const GlobalOptions& global, std::string job, const SettingFlags& settings,
+NewVersion::NewVersion(const GlobalOptions& global, std::string job, const client::SettingFlags& settings,
                        std::uint64_t total_bytes)
-    : json_(global.json), connection_(global, settings), key_{std::move(job), 0, 1}, bar_("storing", total_bytes) {
+    : json_(global.json),
+      connection_(global.config, settings),
+      key_{std::move(job), 0, 1},
+      bar_("storing", total_bytes) {
     connection_.warn_if_embedded();
     connection_.throw_on_interrupt();
     store::check_for_peers(connection_.session(), connection_.settings().remote);
     key_.attempt = connection_.session().claim(key_.job, 0).attempt;
-    connection_.wait_for_manager_up_to(restart_patience);
+    connection_.wait_for_manager_up_to(client::restart_patience);
 }
 
 void NewVersion::warn_once(const std::string& warning) {

@@ -12,7 +12,8 @@ namespace ckpt::cli {
 class NewVersion {
 public:
     // Claims the job. A total of 0 is an unknown one.
-    NewVersion(const GlobalOptions& global, std::string job, const SettingFlags& settings, std::uint64_t total_bytes);
+    NewVersion(const GlobalOptions& global, std::string job, const client::SettingFlags& settings,
+               std::uint64_t total_bytes);
 
     // Writes the next of `ranks` parts, with the entries that `fill` adds.
     void add_part(std::uint32_t ranks, const std::function<void(store::PartWriter&)>& fill);
@@ -26,7 +27,7 @@ private:
 
     base::Time started_ = base::now();
     bool json_;
-    Connection connection_;
+    client::Connection connection_;
     schemas::SaveKey key_;
     ProgressBar bar_;
     base::BufferPool buffers_ = store::make_segment_buffers();

@@ -40,7 +40,7 @@ void restore_and_report(const GlobalOptions& global, store::OpenCheckpoint& chec
 }
 
 // False when the job, or the sweep, has left no --output files.
-bool restore_outputs(const GlobalOptions& global, Connection& connection, const std::string& name,
+bool restore_outputs(const GlobalOptions& global, client::Connection& connection, const std::string& name,
                      const base::Path& folder, base::Time started) {
     auto stored = list_outputs(connection.session());
     if (stored.empty()) return false;
@@ -79,7 +79,7 @@ bool restore_outputs(const GlobalOptions& global, Connection& connection, const 
 }  // namespace
 
 int put_files(const GlobalOptions& global, const std::string& job, const std::vector<std::string>& paths,
-              const SettingFlags& settings) {
+              const client::SettingFlags& settings) {
     if (paths.empty()) base::fail(base::Code::invalid, "name what to store: ckpt put JOB PATH...");
     const std::vector<files::Item> items = files::scan(paths);
     std::uint64_t total_bytes = 0;
@@ -92,10 +92,10 @@ int put_files(const GlobalOptions& global, const std::string& job, const std::ve
 }
 
 int get_files(const GlobalOptions& global, const std::string& job, std::uint64_t version, const std::string& folder,
-              const SettingFlags& settings) {
+              const client::SettingFlags& settings) {
     if (folder.empty()) base::fail(base::Code::invalid, "--to: the folder has no name");
     const base::Time started = base::now();
-    Connection connection(global, settings);
+    client::Connection connection(global.config, settings);
     connection.warn_if_embedded();
     connection.throw_on_interrupt();
     if (version == 0 && restore_outputs(global, connection, job, folder, started)) return 0;

@@ -84,7 +84,7 @@ void print(const Verdict& verdict) {
 }  // namespace
 
 int verify_job(const GlobalOptions& global, const std::string& job, std::uint64_t version) {
-    Connection connection(global);
+    client::Connection connection(global.config);
     schemas::OpenCheckpoint request{.job = job, .version = version, .even_out_of_reach = true};
     std::vector<Verdict> verdicts;
     do {

@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "client/connection/global_options.h"
+#include "cli/options/global_options.h"
 #include "client/connection/setting_flags.h"
 
 namespace ckpt::cli {
@@ -17,10 +17,11 @@ struct InspectOptions {
     std::string region;
     std::string file;
 };
-int inspect_checkpoint(const GlobalOptions& global, const InspectOptions& options, const SettingFlags& settings);
+int inspect_checkpoint(const GlobalOptions& global, const InspectOptions& options,
+                       const client::SettingFlags& settings);
 int export_checkpoint(const GlobalOptions& global, const std::string& job, std::uint64_t version,
-                      const std::string& folder, const SettingFlags& settings);
+                      const std::string& folder, const client::SettingFlags& settings);
 int import_checkpoint(const GlobalOptions& global, const std::string& job, const std::string& source,
-                      const SettingFlags& settings);
+                      const client::SettingFlags& settings);
 
 }  // namespace ckpt::cli

@@ -67,11 +67,11 @@ std::vector<files::Item> scan_files(const base::Path& folder) {
 }  // namespace
 
 int export_checkpoint(const GlobalOptions& global, const std::string& job, std::uint64_t version,
-                      const std::string& folder, const SettingFlags& settings) {
+                      const std::string& folder, const client::SettingFlags& settings) {
     if (folder.empty() || (fs::exists(folder) && !(fs::is_directory(folder) && fs::is_empty(folder)))) {
         base::fail(Code::invalid, "--to: {} must be a new or an empty folder", base::quote(folder));
     }
-    Connection connection(global, settings);
+    client::Connection connection(global.config, settings);
     connection.throw_on_interrupt();
     store::StoredParts parts(connection.session(), {.job = job, .version = version});
     if (!parts.warning().empty()) base::log_warning("{}", parts.warning());
@@ -106,7 +106,7 @@ int export_checkpoint(const GlobalOptions& global, const std::string& job, std::
 }
 
 int import_checkpoint(const GlobalOptions& global, const std::string& job, const std::string& source,
-                      const SettingFlags& settings) {
+                      const client::SettingFlags& settings) {
     const base::Path folder = source;
     const std::vector<PartDescription> parts = read_description(folder);
     NewVersion version(global, job, settings, 0);

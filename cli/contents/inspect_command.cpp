@@ -174,9 +174,10 @@ void export_region(const GlobalOptions& global, store::StoredParts& parts, const
 
 }  // namespace
 
-int inspect_checkpoint(const GlobalOptions& global, const InspectOptions& options, const SettingFlags& settings) {
+int inspect_checkpoint(const GlobalOptions& global, const InspectOptions& options,
+                       const client::SettingFlags& settings) {
     if (options.region.empty() != options.file.empty()) base::fail(Code::invalid, "--region and --to go together");
-    Connection connection(global, settings);
+    client::Connection connection(global.config, settings);
     connection.throw_on_interrupt();
     store::StoredParts parts(connection.session(),
                              {.job = options.job, .version = options.version, .rank = options.rank.value_or(0)});

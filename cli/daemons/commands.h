@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "client/connection/global_options.h"
+#include "cli/options/global_options.h"
 
 namespace ckpt::cli {
 

@@ -1,7 +1,7 @@
 // `doctor`, with its arguments parsed.
 #pragma once
 
-#include "client/connection/global_options.h"
+#include "cli/options/global_options.h"
 #include "common/base/clock.h"
 
 namespace ckpt::cli {

@@ -1,72 +1,89 @@
 // `doctor`.
+#include <fmt/core.h>
+
+#include <algorithm>
+
 #include "cli/doctor/commands.h"
-#include "client/doctor/cluster_checks.h"
-#include "client/doctor/disk_checks.h"
-#include "client/doctor/key_checks.h"
+#include "cli/output/json.h"
+#include "cli/output/table.h"
+#include "client/doctor/doctor.h"
 #include "common/base/text.h"
-#include "libckpt/store/client_config.h"
+#include "common/base/version.h"
 
 namespace ckpt::cli {
 namespace {
 
-using namespace doctor;
+using doctor::Finding;
+using doctor::Level;
+using doctor::Report;
 
-// A node comes last, since its key cannot survey the cluster and another's may have.
-std::vector<std::pair<base::Path, Kind>> find_configs(const std::string& given) {
-    if (!given.empty() || !base::environment_value("CKPT_CONFIG").empty())
-        return {{*store::find_config(given, "client"), Kind::client}};
-    std::vector<std::pair<base::Path, Kind>> configs;
-    for (const Kind kind : {Kind::manager, Kind::client, Kind::node}) {
-        if (const std::optional<base::Path> file = store::find_config("", name_of(kind)))
-            configs.emplace_back(*file, kind);
+const char* name_of(Level level) {
+    return level == Level::ok        ? "ok"
+           : level == Level::skipped ? "skipped"
+           : level == Level::warning ? "warning"
+                                     : "fault";
+}
+
+std::size_t count_of(Level level, const std::vector<Report>& reports) {
+    std::size_t count = 0;
+    for (const Report& report : reports) count += std::ranges::count(report.findings, level, &Finding::level);
+    return count;
+}
+
+Json text_or_null(const std::string& text) {
+    return text.empty() ? Json(nullptr) : Json(text);
+}
+
+std::vector<Json> checks_json(const std::vector<Report>& reports) {
+    std::vector<Json> checks;
+    for (const Report& report : reports) {
+        for (const Finding& finding : report.findings) {
+            checks.push_back(Json::object({{"config", text_or_null(report.config)},
+                                           {"check", finding.check},
+                                           {"subject", finding.subject},
+                                           {"level", name_of(finding.level)},
+                                           {"message", finding.message},
+                                           {"remedy", text_or_null(finding.remedy)}}));
+        }
     }
-    return configs;
+    return checks;
 }
 
-void check_disks(const Setup& setup, Findings& found) {
-    if (setup.as_manager) judge_manager_disk(look_at_folder(setup.as_manager->data), found);
-    if (!setup.as_node) return;
-    const adr::NodeConfig& node = *setup.as_node;
-    const DiskFacts data = look_at_folder(node.data);
-    judge_node_disk(data, node.space, stored_bytes_in(node.data), found);
-    if (node.slots > 0 && (node.work || data.forbids_programs))
-        judge_work_folder(node.work ? look_at_folder(*node.work) : data, found);
-}
-
-Report examine(const base::Path& file, Kind expected, ClusterChecks& cluster) {
-    Report report{file};
-    const Setup setup = read_setup(file, expected, report.findings);
-    if (!setup.is_readable) return report;
-    const std::optional<net::KeyPair> keys = check_keys(setup, report.findings);
-    check_disks(setup, report.findings);
-    cluster.run(setup, keys, report.findings);
-    return report;
-}
-
-Report examine_embedded() {
-    Report report;
-    report.findings.push_back({Level::warning, "config", "",
-                               "commands use the embedded cluster, which does not survive the loss of this machine",
-                               "Make a cluster with `ckpt init`, or join one with `ckpt join TOKEN`"});
-    const DiskFacts state = look_at_folder(base::user_folder("XDG_STATE_HOME", ".local/state") / "ckpt");
-    if (!state.exists && state.error.empty()) return report;
-    const std::size_t before = report.findings.size();
-    judge_manager_disk(state, report.findings);
-    for (Finding& finding : std::span(report.findings).subspan(before)) {
-        if (finding.remedy.find("`data`") != std::string::npos)
-            finding.remedy = "Set XDG_STATE_HOME to a writable folder on a local disk";
+// A room of machines that are off has one remedy, after the last of them.
+void print_text(const Report& report) {
+    print_line(report.config.empty() ? "No config" : base::printable(report.config));
+    for (auto finding = report.findings.begin(); finding != report.findings.end(); ++finding) {
+        print_line(fmt::format("  {:<7}  {:<8}  {}", finding->level == Level::fault ? "FAULT" : name_of(finding->level),
+                               finding->check, base::printable(finding->message)));
+        const auto next = finding + 1;
+        if (!finding->remedy.empty() && (next == report.findings.end() || next->remedy != finding->remedy))
+            print_line(fmt::format("{:21}-> {}", "", base::printable(finding->remedy)));
     }
-    return report;
+    print_line("");
 }
 
 }  // namespace
 
 int run_doctor(const GlobalOptions& global, base::Duration timeout) {
-    ClusterChecks cluster(timeout);
-    std::vector<Report> reports;
-    for (const auto& [file, kind] : find_configs(global.config)) reports.push_back(examine(file, kind, cluster));
-    if (reports.empty()) reports.push_back(examine_embedded());
-    return print_reports(reports, global.json) ? 0 : 1;
+    const std::vector<Report> reports = doctor::diagnose(global.config, timeout);
+    const std::size_t faults = count_of(Level::fault, reports);
+    const std::size_t warnings = count_of(Level::warning, reports);
+    const std::size_t skipped = count_of(Level::skipped, reports);
+    if (global.json) {
+        Json::object({{"ok", faults == 0},
+                      {"faults", faults},
+                      {"warnings", warnings},
+                      {"skipped", skipped},
+                      {"version", base::version()},
+                      {"checks", checks_json(reports)}})
+            .print();
+        return faults == 0 ? 0 : 1;
+    }
+    for (const Report& report : reports) print_text(report);
+    print_line(fmt::format("{}{}{}.", faults == 0 ? "No faults" : base::counted(faults, "fault"),
+                           warnings == 0 ? "" : ", " + base::counted(warnings, "warning"),
+                           skipped == 0 ? "" : ", " + base::counted(skipped, "check") + " skipped"));
+    return faults == 0 ? 0 : 1;
 }
 
 }  // namespace ckpt::cli

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "client/connection/global_options.h"
+#include "cli/options/global_options.h"
 #include "client/connection/setting_flags.h"
 
 namespace ckpt::cli {
@@ -14,7 +14,7 @@ struct RunOptions {
     std::optional<unsigned> ranks;
     unsigned least_ranks = 0;  // set by a range
     std::string job;
-    SettingFlags settings;
+    client::SettingFlags settings;
     std::vector<std::string> environment;
     std::vector<std::string> inputs;
     std::vector<std::string> outputs;

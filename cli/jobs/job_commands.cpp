@@ -22,7 +22,7 @@ Json line_json(const schemas::OutputChunk& chunk) {
 }  // namespace
 
 int list_jobs(const GlobalOptions& global) {
-    const std::vector<schemas::JobSummary> jobs = Connection(global).ask(schemas::ListJobs{}).jobs;
+    const std::vector<schemas::JobSummary> jobs = client::Connection(global.config).ask(schemas::ListJobs{}).jobs;
     if (global.json) {
         json_array(jobs, job_json).print();
     } else if (jobs.empty()) {
@@ -35,7 +35,7 @@ int list_jobs(const GlobalOptions& global) {
 
 int show_logs(const GlobalOptions& global, const std::string& job, bool follow) {
     if (global.json && follow) base::fail(base::Code::invalid, "--json prints one array, so it cannot --follow");
-    Connection connection(global);
+    client::Connection connection(global.config);
     if (const std::vector<schemas::JobSummary> tasks = tasks_of(connection, job); !tasks.empty()) {
         if (global.json)
             base::fail(base::Code::invalid, "with --json, name one task of the sweep, such as {}",
@@ -61,7 +61,7 @@ int show_logs(const GlobalOptions& global, const std::string& job, bool follow) 
 }
 
 int cancel_job(const GlobalOptions& global, const std::string& job) {
-    Connection connection(global);
+    client::Connection connection(global.config);
     if (std::vector<schemas::JobSummary> tasks = tasks_of(connection, job); !tasks.empty()) {
         // Last first, so that no waiting task starts in the slot that a cancelled one leaves.
         for (auto task = tasks.rbegin(); task != tasks.rend(); ++task)

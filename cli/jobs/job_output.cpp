@@ -19,7 +19,7 @@ void write_stream(base::EventLoop& loop, int stream, std::string_view bytes) {
             continue;
         }
         const ssize_t count = ::write(stream, bytes.data(), std::min<std::size_t>(bytes.size(), PIPE_BUF));
-        if (count < 0 && errno == EPIPE) throw Interrupted{SIGPIPE};
+        if (count < 0 && errno == EPIPE) throw client::Interrupted{SIGPIPE};
         if (count < 0 && errno != EINTR && errno != EAGAIN) base::fail_errno("write the job's output");
         bytes.remove_prefix(std::max<ssize_t>(count, 0));
     }
@@ -38,7 +38,8 @@ std::string prefixed(const std::string& prefix, std::string_view bytes) {
 
 }  // namespace
 
-schemas::JobSummary print_output(Connection& connection, schemas::ReadOutput& request, const std::string& prefix) {
+schemas::JobSummary print_output(client::Connection& connection, schemas::ReadOutput& request,
+                                 const std::string& prefix) {
     const auto ask = [&] { return connection.ask(request); };
     for (bool is_following = !request.run.empty();; is_following = is_following || request.wait) {
         const schemas::ReadOutput::Reply reply = is_following ? outlasting_outages(connection, ask) : ask();

@@ -9,7 +9,8 @@ namespace ckpt::cli {
 
 // The ranks' stdout and stderr go to ours, each line behind `prefix`, and the EM's notes to stderr. Moves the
 // request's cursor on as it goes. With `request.wait`, it returns only once the job has ended.
-schemas::JobSummary print_output(Connection& connection, schemas::ReadOutput& request, const std::string& prefix = "");
+schemas::JobSummary print_output(client::Connection& connection, schemas::ReadOutput& request,
+                                 const std::string& prefix = "");
 
 // What `ckpt run` exits with, for a job that has ended.
 inline int exit_status_of(const schemas::JobSummary& job) {
@@ -18,7 +19,7 @@ inline int exit_status_of(const schemas::JobSummary& job) {
 
 // Repeats `ask` for as long as the manager is out of reach, since a job goes on without it.
 template <typename Ask>
-auto outlasting_outages(const Connection& connection, Ask ask) {
+auto outlasting_outages(const client::Connection& connection, Ask ask) {
     for (bool warned = false;; warned = true) {
         try {
             return ask();

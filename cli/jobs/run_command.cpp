@@ -23,7 +23,8 @@ namespace {
 using Jobs = std::vector<schemas::SubmitJob>;
 
 // Last first, so that no waiting task starts in the slot that a stopped one leaves. Returns how many had finished.
-std::size_t stop_all(Connection& connection, std::span<const schemas::SubmitJob> jobs, const std::string& name) {
+std::size_t stop_all(client::Connection& connection, std::span<const schemas::SubmitJob> jobs,
+                     const std::string& name) {
     connection.wait_for_manager_briefly();
     std::size_t finished = 0;
     try {
@@ -43,9 +44,9 @@ std::size_t stop_all(Connection& connection, std::span<const schemas::SubmitJob>
 }
 
 // Returns the cursor at which its output starts.
-std::uint64_t submit(Connection& connection, const schemas::SubmitJob& job) {
+std::uint64_t submit(client::Connection& connection, const schemas::SubmitJob& job) {
     const schemas::SubmitJob::Reply reply = connection.ask(job);
-    connection.wait_for_manager_up_to(restart_patience);
+    connection.wait_for_manager_up_to(client::restart_patience);
     if (!job.spec.launcher.empty() && !reply.knows_launchers)
         base::fail(base::Code::failed, "the manager is of a release without --launcher; ask the admin to upgrade it");
     return reply.cursor;
@@ -56,7 +57,7 @@ void say_how_to_resume(const GlobalOptions& global, const RunPlan& plan) {
     base::log_info("  {}", plan.resume_command(global));
 }
 
-int follow_job(const GlobalOptions& global, Connection& connection, const RunPlan& plan,
+int follow_job(const GlobalOptions& global, client::Connection& connection, const RunPlan& plan,
                const schemas::SubmitJob& submitted, std::uint64_t cursor) {
     schemas::ReadOutput output{.job = submitted.spec.name, .cursor = cursor, .wait = true, .run = submitted.run};
     const InputForwarder input(connection.session(), output.job, output.run, false);
@@ -80,7 +81,7 @@ int follow_job(const GlobalOptions& global, Connection& connection, const RunPla
 // A batch system signals this process, and it is the ranks that have to save.
 class SignalRelay {
 public:
-    SignalRelay(Connection& connection, const Jobs& jobs)
+    SignalRelay(client::Connection& connection, const Jobs& jobs)
         : session_(connection.session()), jobs_(jobs), number_(connection.settings().signal), calls_(jobs.size()) {
         if (number_ == 0) return;
         connection.throw_on_interrupt(number_);
@@ -121,7 +122,7 @@ private:
     base::Subscription signal_;
 };
 
-void detach(const GlobalOptions& global, Connection& connection, const Jobs& jobs, const std::string& name) {
+void detach(const GlobalOptions& global, client::Connection& connection, const Jobs& jobs, const std::string& name) {
     if (jobs[0].spec.sweep.empty()) {
         const InputForwarder input(connection.session(), name, jobs[0].run, true);
         connection.session().loop().run_until([&] { return input.is_done(); });
@@ -133,7 +134,7 @@ void detach(const GlobalOptions& global, Connection& connection, const Jobs& job
 
 int run_job(const GlobalOptions& global, const RunOptions& options) {
     RunPlan plan(options);
-    Connection connection(global, options.settings);
+    client::Connection connection(global.config, options.settings);
     connection.warn_if_embedded();
     connection.throw_on_interrupt();
     std::signal(SIGPIPE, SIG_IGN);
@@ -145,7 +146,7 @@ int run_job(const GlobalOptions& global, const RunOptions& options) {
     std::vector<std::uint64_t> cursors;
     // With the one whose answer never came. Stopping names the run, so it cannot hit anyone else's job.
     const auto submitted = [&] { return std::span(jobs).first(std::min(cursors.size() + 1, jobs.size())); };
-    std::optional<LauncherAgent> agent;  // it has to outlast the stopping of the job
+    std::optional<launcher::LauncherAgent> agent;  // it has to outlast the stopping of the job
     if (plan.launcher()) agent.emplace(connection.session(), *plan.launcher(), jobs[0]);
     try {
         SignalRelay relay(connection, jobs);
@@ -157,7 +158,7 @@ int run_job(const GlobalOptions& global, const RunOptions& options) {
                             : follow_job(global, connection, plan, jobs[0], cursors[0]);
         detach(global, connection, jobs, plan.name());
         return 0;
-    } catch (const Interrupted& interrupted) {
+    } catch (const client::Interrupted& interrupted) {
         // Running a finished job again would start it afresh, and replace its outputs.
         if (stop_all(connection, submitted(), plan.name()) < jobs.size()) {
             say_how_to_resume(global, plan);

@@ -7,6 +7,7 @@
 #include "common/base/job_names.h"
 #include "common/base/text.h"
 #include "common/coding/scheme.h"
+#include "common/launch/spec_text.h"
 #include "common/segment/domain_count.h"
 #include "libckpt/bsp/rank_links.h"
 #include "libckpt/memory/groups.h"
@@ -25,13 +26,13 @@ bool travels(const std::string& name) {
            name == "VIRTUAL_ENV";
 }
 
-std::vector<schemas::Variable> rank_environment(const Connection& connection, const RunOptions& options) {
+std::vector<schemas::Variable> rank_environment(const client::Connection& connection, const RunOptions& options) {
     const base::Environment own = base::current_environment();
     base::Environment chosen = own;
     if (!connection.is_embedded() || options.launcher)
         std::erase_if(chosen, [](const auto& variable) { return !travels(variable.first); });
     connection.settings().export_to(chosen);
-    chosen[submit_host_variable] = base::host_name();
+    chosen[launch::submit_host_variable] = base::host_name();
     for (const std::string& given : options.environment) {
         const std::size_t equals = given.find('=');
         const std::string name = given.substr(0, equals);
@@ -47,7 +48,7 @@ std::vector<schemas::Variable> rank_environment(const Connection& connection, co
 }
 
 // Otherwise the job would run for days with every save failing.
-void require_enough_nodes(Connection& connection) {
+void require_enough_nodes(client::Connection& connection) {
     const std::string& scheme = connection.settings().scheme;
     if (coding::is_automatic(scheme)) return;
     const std::size_t needed = coding::parse_scheme(scheme).tolerance() + 1;
@@ -70,7 +71,7 @@ std::string default_name(const RunOptions& options) {
     return short_name(file.stem()) + "-" + base::digest_of(base::bytes_of(file.native())).hex().substr(0, 6);
 }
 
-std::optional<Launcher> launcher_for(const RunOptions& options) {
+std::optional<launcher::Launcher> launcher_for(const RunOptions& options) {
     if (!options.launcher) return std::nullopt;
     const auto refuse = [](bool is_given, const char* what, const char* why) {
         if (is_given) base::fail(base::Code::invalid, "--launcher cannot go with {}: {}", what, why);
@@ -80,7 +81,7 @@ std::optional<Launcher> launcher_for(const RunOptions& options) {
     refuse(options.least_ranks != 0, "a range of ranks", "only the launcher knows how many slots there are");
     refuse(!options.inputs.empty() || !options.outputs.empty(), "--input or --output",
            "the ranks run where the launcher puts them, with the files that are there");
-    return Launcher(*options.launcher);
+    return launcher::Launcher(*options.launcher);
 }
 
 }  // namespace
@@ -88,7 +89,7 @@ std::optional<Launcher> launcher_for(const RunOptions& options) {
 RunPlan::RunPlan(const RunOptions& options)
     : options_(options),
       launcher_(launcher_for(options)),
-      ranks_(options.ranks.value_or(launcher_ ? Launcher::default_ranks() : 1)),
+      ranks_(options.ranks.value_or(launcher_ ? launcher::Launcher::default_ranks() : 1)),
       shipment_(options.inputs, options.outputs) {
     if (options.sweep.empty()) {
         if (options.command.empty())
@@ -102,7 +103,7 @@ RunPlan::RunPlan(const RunOptions& options)
     }
 }
 
-std::vector<schemas::SubmitJob> RunPlan::prepare(Connection& connection) {
+std::vector<schemas::SubmitJob> RunPlan::prepare(client::Connection& connection) {
     const std::string& configured = connection.settings().job;
     name_ = !options_.job.empty() ? options_.job : !configured.empty() ? configured : default_name(options_);
     const std::vector<schemas::Variable> environment = rank_environment(connection, options_);
@@ -141,7 +142,7 @@ std::string RunPlan::resume_command(const GlobalOptions& global) const {
         if (key == "compress" || key == "incremental") {
             words.emplace_back(key == "compress" ? "--compress" : "--full");
         } else {
-            add(flag_for(key), value);
+            add(client::flag_for(key), value);
         }
     }
     if (options_.launcher) add("--launcher", *options_.launcher);

@@ -13,9 +13,9 @@ public:
     explicit RunPlan(const RunOptions& options);
 
     // Names the job, and ships its files. One job, or one for each task of a sweep.
-    std::vector<schemas::SubmitJob> prepare(Connection& connection);
+    std::vector<schemas::SubmitJob> prepare(client::Connection& connection);
 
-    const std::optional<Launcher>& launcher() const { return launcher_; }
+    const std::optional<launcher::Launcher>& launcher() const { return launcher_; }
 
     // After prepare().
     const std::string& name() const { return name_; }
@@ -23,7 +23,7 @@ public:
 
 private:
     const RunOptions& options_;
-    std::optional<Launcher> launcher_;
+    std::optional<launcher::Launcher> launcher_;
     unsigned ranks_;
     Shipment shipment_;
     std::vector<schemas::JobSpec> specs_;

@@ -23,7 +23,7 @@ std::map<std::string, schemas::JobSummary> by_name(const std::vector<schemas::Jo
 
 // Removes the tasks whose outputs have come back. One that cannot be fetched now must not stop the others, so its
 // error is returned.
-std::optional<base::Error> bring_back(Connection& connection, std::vector<schemas::JobSummary>& finished) {
+std::optional<base::Error> bring_back(client::Connection& connection, std::vector<schemas::JobSummary>& finished) {
     std::erase_if(finished, [](const schemas::JobSummary& task) { return task.outputs.empty(); });
     if (finished.empty()) return std::nullopt;
     auto stored = outlasting_outages(connection, [&] { return list_outputs(connection.session()); });
@@ -50,13 +50,14 @@ std::string task_prefix(const std::string& task) {
     return fmt::format("[{}] ", task.substr(task.rfind('.') + 1));
 }
 
-std::vector<schemas::JobSummary> tasks_of(Connection& connection, const std::string& sweep) {
+std::vector<schemas::JobSummary> tasks_of(client::Connection& connection, const std::string& sweep) {
     std::vector<schemas::JobSummary> tasks = connection.ask(schemas::ListJobs{sweep}).jobs;
     std::ranges::sort(tasks, in_natural_order, &schemas::JobSummary::name);
     return tasks;
 }
 
-std::vector<schemas::JobSummary> skip_finished_tasks(Connection& connection, std::vector<schemas::SubmitJob>& tasks) {
+std::vector<schemas::JobSummary> skip_finished_tasks(client::Connection& connection,
+                                                     std::vector<schemas::SubmitJob>& tasks) {
     const auto earlier = by_name(tasks_of(connection, tasks.at(0).spec.sweep));
     std::vector<schemas::SubmitJob> left;
     std::vector<schemas::JobSummary> finished;
@@ -76,7 +77,7 @@ std::vector<schemas::JobSummary> skip_finished_tasks(Connection& connection, std
 }
 
 // One listing for all tasks, rather than a waiting request for each, since there may be thousands.
-int follow_sweep(Connection& connection, const std::vector<schemas::SubmitJob>& tasks,
+int follow_sweep(client::Connection& connection, const std::vector<schemas::SubmitJob>& tasks,
                  const std::vector<std::uint64_t>& cursors, std::vector<schemas::JobSummary> unfetched) {
     std::map<std::size_t, schemas::ReadOutput> active;
     for (std::size_t i = 0; i < tasks.size(); ++i)

@@ -59,7 +59,8 @@ std::vector<std::vector<std::string>> read_sweep_file(const base::Path& path) {
                     "if it is text, save the file as UTF-8",
                     path.native(), number);
             }
-            if (std::vector<std::string> words = split_words(line); !words.empty()) tasks.push_back(std::move(words));
+            if (std::vector<std::string> words = base::split_words(line); !words.empty())
+                tasks.push_back(std::move(words));
         } catch (const base::Error& error) {
             base::fail(base::Code::invalid, "{}:{}: {}", path.native(), number, error.what());
         }

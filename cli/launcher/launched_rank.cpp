@@ -8,10 +8,10 @@
 #include "client/foreground/foreground_program.h"
 #include "client/foreground/signal_inbox.h"
 #include "client/launcher/launcher.h"
-#include "client/shipping/shipment.h"
 #include "common/base/text.h"
 #include "common/launch/rank_environment.h"
 #include "common/launch/shared_memory.h"
+#include "common/launch/spec_text.h"
 #include "common/launch/suspension_watch.h"
 #include "schemas/launch.h"
 
@@ -29,7 +29,7 @@ public:
     int run(const schemas::JobSpec& spec) {
         // First, so that a rank which cannot reach the manager says so now, and a stale one never starts.
         if (client_.ask(rank_.launcher, pulse(), 60s).stop) return 1;
-        const SignalInbox signals(loop_, [this](int number, bool from_terminal) {
+        const foreground::SignalInbox signals(loop_, [this](int number, bool from_terminal) {
             if (number == SIGTERM) stopped_as_ = RankState::stopped;  // by the launcher, which has its reason
             if (program_) program_->pass_on(number, from_terminal);
         });
@@ -102,7 +102,7 @@ private:
     launch::RankEnvironment rank_;
     base::EventLoop loop_;
     net::Client client_;
-    std::optional<ForegroundProgram> program_;
+    std::optional<foreground::ForegroundProgram> program_;
     std::optional<RankState> stopped_as_;
     bool signalled_ = false;
     launch::SuspensionWatch suspension_;
@@ -114,18 +114,18 @@ private:
 }  // namespace
 
 int run_launched_rank() {
-    const schemas::JobSpec spec = launched_spec();
+    const schemas::JobSpec spec = launcher::launched_spec();
     std::optional<launch::RankEnvironment> rank = launch::read_rank_environment();
     if (!rank) base::fail(Code::invalid, "{} did not pass the job's CKPT_ variables on", spec.launcher);
-    rank->key.rank = launched_rank(spec, rank->size);
+    rank->key.rank = launcher::launched_rank(spec, rank->size);
     const std::string slurm_name = base::environment_value("SLURMD_NODENAME");
     rank->node = slurm_name.empty() || !spec.launcher.starts_with("srun") ? base::host_name() : slurm_name;
     if (rank->launcher.address.starts_with("127.") &&
-        base::environment_value(submit_host_variable) != base::host_name()) {
+        base::environment_value(launch::submit_host_variable) != base::host_name()) {
         base::fail(Code::invalid,
                    "rank {} is on {}, and the manager listens on the loopback of {}; set CKPT_CONFIG to a cluster that "
                    "every machine can reach",
-                   rank->key.rank, rank->node, base::environment_value(submit_host_variable));
+                   rank->key.rank, rank->node, base::environment_value(launch::submit_host_variable));
     }
     return LaunchedRank(*rank).run(spec);
 }

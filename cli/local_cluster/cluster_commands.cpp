@@ -25,7 +25,7 @@ using namespace std::chrono_literals;
 std::size_t stop_daemons(const LocalClusterLayout& layout, const std::vector<std::string>& daemons) {
     const auto signal_running = [&](int number) {
         return std::ranges::count_if(daemons, [&](const std::string& daemon) {
-            const std::optional<pid_t> pid = running_daemon(layout.pid_file(daemon));
+            const std::optional<pid_t> pid = daemons::running_daemon(layout.pid_file(daemon));
             return pid && ::kill(*pid, number) == 0;
         });
     };
@@ -38,7 +38,7 @@ std::size_t stop_daemons(const LocalClusterLayout& layout, const std::vector<std
 
 class Starter {
 public:
-    explicit Starter(const LocalClusterLayout& layout) : layout_(layout), connection_({layout.client_config()}) {
+    explicit Starter(const LocalClusterLayout& layout) : layout_(layout), connection_(layout.client_config()) {
         connection_.session().set_patience(0s);
     }
 
@@ -73,10 +73,10 @@ private:
             base::fail(base::Code::failed, "{} did not start: {}", daemon,
                        base::last_line(base::read_file(layout_.log(daemon))));
         }
-        if (running_daemon(layout_.pid_file(daemon))) return false;
+        if (daemons::running_daemon(layout_.pid_file(daemon))) return false;
         const base::File log = base::File::open(layout_.log(daemon), O_WRONLY | O_CREAT | O_APPEND, 0644);
         started_[daemon] = std::make_unique<base::ChildProcess>(base::ProcessSpec{
-            .program = own_program(),
+            .program = client::own_program(),
             .arguments = {"ckpt", daemon == "manager" ? "manager" : "node", "--config", layout_.config(daemon)},
             .environment = base::current_environment(),
             .folder = "/",
@@ -103,7 +103,7 @@ private:
         for (const std::string& name : layout_.nodes()) {
             const auto node = std::ranges::find(nodes_, name, &schemas::NodeSummary::name);
             if (node == nodes_.end() || node->state == schemas::NodeState::offline ||
-                running_daemon(layout_.pid_file(name)) != static_cast<pid_t>(node->report.process_id)) {
+                daemons::running_daemon(layout_.pid_file(name)) != static_cast<pid_t>(node->report.process_id)) {
                 missing.push_back(name);
             }
         }
@@ -111,7 +111,7 @@ private:
     }
 
     const LocalClusterLayout& layout_;
-    Connection connection_;
+    client::Connection connection_;
     std::vector<schemas::NodeSummary> nodes_;
     std::map<std::string, std::unique_ptr<base::ChildProcess>> started_;
 };

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "client/connection/global_options.h"
+#include "cli/options/global_options.h"
 
 namespace ckpt::cli {
 

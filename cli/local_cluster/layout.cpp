@@ -2,7 +2,6 @@
 
 #include "adr/config.h"
 #include "cdrm/config/config.h"
-#include "common/base/config/config_text.h"
 #include "common/net/auth/cluster_config.h"
 
 namespace ckpt::cli {
@@ -57,14 +56,14 @@ bool LocalClusterLayout::complete(const LocalClusterOptions& options, std::uint1
     if (!fs::exists(client_config())) {
         const net::Endpoint manager{fmt::format("127.0.0.1:{}", free_port),
                                     net::load_or_make_key_file(key_file("manager")).public_key};
-        base::replace_file(client_config(), cluster_section(manager, "keys/admin.key", options.insecure), 0644);
+        base::replace_file(client_config(), net::cluster_section(manager, "keys/admin.key", options.insecure), 0644);
     }
     const net::ClusterAccess access = net::read_cluster_access(base::ConfigTable::load(client_config()));
     if (options.insecure && !access.identity.insecure) {
         base::fail(Code::invalid, "{} was made without --insecure; use a new folder", root_.native());
     }
     const auto cluster_of = [&](const std::string& daemon) {
-        return cluster_section(access.manager, fmt::format("../keys/{}.key", daemon), access.identity.insecure);
+        return net::cluster_section(access.manager, fmt::format("../keys/{}.key", daemon), access.identity.insecure);
     };
 
     write_daemon_config(

@@ -19,7 +19,7 @@ using schemas::MemberInvitation;
 using schemas::MemberSummary;
 using schemas::Role;
 
-void require_real_cluster(const Connection& connection) {
+void require_real_cluster(const client::Connection& connection) {
     if (!connection.is_embedded()) return;
     base::fail(base::Code::invalid,
                "there is no cluster config here; on the manager's machine, use sudo or run `ckpt init` first");
@@ -82,7 +82,7 @@ void print_invitations(const std::vector<MemberInvitation>& invitations) {
 }  // namespace
 
 int invite_member(const GlobalOptions& global, const InviteOptions& options) {
-    Connection connection(global);
+    client::Connection connection(global.config);
     require_real_cluster(connection);
     const net::ClusterAccess& access = connection.session().access();
     const net::KeyPair keys = net::KeyPair::generate();
@@ -118,7 +118,7 @@ int revoke_member(const GlobalOptions& global, const std::string& name) {
         name.starts_with(net::token_prefix) && name.size() > 64
             ? net::invitation_id(net::KeyPair::from_secret(net::parse_token(name).secret).public_key)
             : name;
-    Connection connection(global);
+    client::Connection connection(global.config);
     require_real_cluster(connection);
     const auto [role, cancelled_jobs, fragments] = connection.ask(schemas::RevokeMember{target});
     if (global.json) {
@@ -142,7 +142,7 @@ int revoke_member(const GlobalOptions& global, const std::string& name) {
 }
 
 int list_members(const GlobalOptions& global) {
-    auto [members, invitations] = Connection(global).ask(schemas::ListMembers{});
+    auto [members, invitations] = client::Connection(global.config).ask(schemas::ListMembers{});
     std::ranges::stable_sort(members, [](const MemberSummary& a, const MemberSummary& b) {
         return a.record.role != b.record.role ? a.record.role < b.record.role
                                               : in_natural_order(a.record.name, b.record.name);

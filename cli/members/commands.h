@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "client/connection/global_options.h"
+#include "cli/options/global_options.h"
 #include "common/base/clock.h"
 #include "common/net/address.h"
 #include "schemas/envelope.h"

@@ -4,7 +4,7 @@
 #include "cli/members/new_config.h"
 #include "cli/output/json.h"
 #include "cli/output/table.h"
-#include "common/base/config/config_text.h"
+#include "common/net/auth/cluster_config.h"
 #include "common/net/own_address.h"
 
 namespace ckpt::cli {
@@ -49,13 +49,14 @@ int init_cluster(const GlobalOptions& global, const InitOptions& options) {
 
     const net::Endpoint manager{address.text(), net::load_or_make_key_file(config.key_file()).public_key};
     const base::PublicKey admin = net::load_or_make_key_file(client.parent_path() / "admin.key").public_key;
-    base::replace_file(client, cluster_section(manager, "admin.key", options.insecure), 0644);
+    base::replace_file(client, net::cluster_section(manager, "admin.key", options.insecure), 0644);
     base::replace_file(
         config.file(),
         fmt::format("{}\n[manager]\n{}# The most that each user may store, parity included. SIGHUP reads it again.\n"
                     "user_quota = \"unlimited\"\n\n# The first admin. Everyone else comes through `ckpt invite`.\n"
                     "[[manager.members]]\nname = \"admin\"\nrole = \"admin\"\nkey = \"{}\"\n",
-                    cluster_section(manager, config.key_file().filename(), options.insecure), settings, admin.hex()),
+                    net::cluster_section(manager, config.key_file().filename(), options.insecure), settings,
+                    admin.hex()),
         0644);
 
     if (global.json) {

@@ -13,6 +13,7 @@
 #include "common/base/config/config_text.h"
 #include "common/base/log.h"
 #include "common/base/member_names.h"
+#include "common/net/auth/cluster_config.h"
 #include "common/net/auth/token.h"
 #include "common/net/rpc/client.h"
 #include "schemas/members.h"
@@ -33,14 +34,14 @@ std::string usual_name(Role role) {
 
 std::string node_sections(const NewConfig& config, const net::Token& token, const JoinOptions& options) {
     std::string text = fmt::format("\n[owner]\ndedicated = {}\n", options.dedicated);
-    if (::geteuid() != 0 || options.port) text += text_line("socket", config.file().stem().native() + ".sock");
+    if (::geteuid() != 0 || options.port) text += base::config_line("socket", config.file().stem().native() + ".sock");
     text += "\n[node]\n" +
             listen_line(net::Address::parse(token.manager.address).host,
                         options.port.value_or(adr::NodeConfig().listen.port)) +
             config.data_line(options.data) +
             fmt::format("# How many ranks of other people's programs may run here.\nslots = {}\n",
                         options.slots.value_or(0));
-    for (const auto& [key, value] : options.texts) text += text_line(key, value);
+    for (const auto& [key, value] : options.texts) text += base::config_line(key, value);
     return text;
 }
 
@@ -111,7 +112,7 @@ int join_cluster(const GlobalOptions& global, const JoinOptions& options) {
 
     const NewConfig config(global.config, is_node ? "node" : "client");
     const bool is_new = !fs::exists(config.file());
-    const std::string text = cluster_section(token.manager, config.key_file().filename(), token.insecure) +
+    const std::string text = net::cluster_section(token.manager, config.key_file().filename(), token.insecure) +
                              (is_node ? node_sections(config, token, options) : "");
     const schemas::Member member = become_member(
         token, options, is_new ? config.key_file() : key_file_of_present_config(config.file(), token, options));

@@ -35,10 +35,10 @@ NewConfig::NewConfig(const std::string& given, const std::string& name)
 }
 
 std::string NewConfig::data_line(const std::string& given) const {
-    if (!given.empty()) return text_line("data", fs::absolute(given).lexically_normal());
-    if (place_ == Place::given) return text_line("data", file_.stem().native() + "-data");
+    if (!given.empty()) return base::config_line("data", fs::absolute(given).lexically_normal());
+    if (place_ == Place::given) return base::config_line("data", file_.stem().native() + "-data");
     const base::Path state = place_ == Place::system ? "/var/lib" : base::user_folder("XDG_STATE_HOME", ".local/state");
-    return text_line("data", state / ("ckpt-" + name_));
+    return base::config_line("data", state / ("ckpt-" + name_));
 }
 
 std::string NewConfig::command(const std::string& words, const base::Path& config) const {
@@ -52,8 +52,8 @@ std::string NewConfig::start_command() const {
 }
 
 std::string listen_line(const std::string& manager_host, std::uint16_t port) {
-    return text_line("listen",
-                     net::Address{net::is_loopback(manager_host) ? manager_host : net::every_host(), port}.text());
+    return base::config_line(
+        "listen", net::Address{net::is_loopback(manager_host) ? manager_host : net::every_host(), port}.text());
 }
 
 }  // namespace ckpt::cli

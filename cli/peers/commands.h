@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "client/connection/global_options.h"
+#include "cli/options/global_options.h"
 #include "common/base/clock.h"
 
 namespace ckpt::cli {

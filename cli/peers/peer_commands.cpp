@@ -23,7 +23,7 @@ schemas::Terms terms_of(const PeerOptions& options) {
     return {options.quota_bytes.value_or(0), options.allowed.value_or(federation::parse_rights("all"))};
 }
 
-int report(const GlobalOptions& global, Connection& connection, const schemas::PeerRecord& peer) {
+int report(const GlobalOptions& global, client::Connection& connection, const schemas::PeerRecord& peer) {
     if (!global.json) {
         print_line(fmt::format("{} is a peer. It gets {} here, and gives this cluster {}.", peer.card.name,
                                describe_terms(peer.granted), describe_terms(peer.received)));
@@ -40,7 +40,7 @@ int report(const GlobalOptions& global, Connection& connection, const schemas::P
 int invite_peer(const GlobalOptions& global, const PeerOptions& options) {
     const schemas::InvitePeer request{net::KeyPair::generate().secret_key, options.name, terms_of(options),
                                       base::to_ms(options.valid)};
-    const auto [token, expires_unix_ms] = Connection(global).ask(request);
+    const auto [token, expires_unix_ms] = client::Connection(global.config).ask(request);
     if (global.json) {
         Json::object({{"token", token}, {"expires", timestamp(expires_unix_ms)}}).print();
         return 0;
@@ -56,14 +56,14 @@ int add_peer(const GlobalOptions& global, const PeerOptions& options) {
     std::string token = options.token;
     if (token == "-") std::getline(std::cin, token);
     federation::parse_token(token);
-    Connection connection(global);
+    client::Connection connection(global.config);
     return report(global, connection, connection.ask(schemas::AddPeer{token, options.name, terms_of(options)}).peer);
 }
 
 int change_peer(const GlobalOptions& global, const PeerOptions& options) {
     if (!options.quota_bytes && !options.allowed && options.address.empty())
         base::fail(Code::invalid, "say what to change: --quota, --allow or --address");
-    Connection connection(global);
+    client::Connection connection(global.config);
     const schemas::ChangePeer request{options.name, terms_of(options), options.quota_bytes.has_value(),
                                       options.allowed.has_value(), options.address};
     return report(global, connection, connection.ask(request).peer);
@@ -71,7 +71,7 @@ int change_peer(const GlobalOptions& global, const PeerOptions& options) {
 
 int remove_peer(const GlobalOptions& global, const PeerOptions& options) {
     const schemas::RemovePeer request{options.name, options.purge, base::LeaseId::random()};
-    const std::uint64_t freed_bytes = Connection(global).ask(request).freed_bytes;
+    const std::uint64_t freed_bytes = client::Connection(global.config).ask(request).freed_bytes;
     if (global.json) {
         Json::object({{"name", options.name}, {"freed_bytes", freed_bytes}}).print();
     } else {
@@ -81,7 +81,7 @@ int remove_peer(const GlobalOptions& global, const PeerOptions& options) {
 }
 
 int list_peers(const GlobalOptions& global) {
-    const std::vector<schemas::PeerSummary> peers = Connection(global).ask(schemas::ListPeers{}).peers;
+    const std::vector<schemas::PeerSummary> peers = client::Connection(global.config).ask(schemas::ListPeers{}).peers;
     if (global.json) {
         json_array(peers, peer_json).print();
     } else {
@@ -92,7 +92,7 @@ int list_peers(const GlobalOptions& global) {
 }
 
 int recall_job(const GlobalOptions& global, const std::string& job, const std::string& home, std::uint64_t version) {
-    Connection connection(global);
+    client::Connection connection(global.config);
     const schemas::RecallJob request{job, home, version, base::LeaseId::random()};
     schemas::RecallJob::Reply reply;
     for (std::string said; (reply = connection.ask(request)).version == 0;) {

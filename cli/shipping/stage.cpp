@@ -66,7 +66,7 @@ bool sees_users_folder(const schemas::JobSpec& spec) {
     struct stat folder {};
     return ::stat(spec.folder.c_str(), &folder) == 0 && folder.st_ino == spec.files.folder_inode &&
            ::access(spec.folder.c_str(), X_OK) == 0 &&
-           (base::environment_value(submit_host_variable) == base::host_name() || !is_on_own_disk(spec.folder));
+           (base::environment_value(launch::submit_host_variable) == base::host_name() || !is_on_own_disk(spec.folder));
 }
 
 // The original is better than a copy, since it may find libraries and data beside itself.
@@ -78,7 +78,7 @@ bool has_same_program(const schemas::JobSpec& spec) {
 
 // Once installed, that may be lib64 or a multiarch folder. In the build tree it is always lib.
 base::Path own_library_folder() {
-    const base::Path bin = own_program().parent_path();
+    const base::Path bin = client::own_program().parent_path();
     const base::Path installed = (bin / CKPT_BIN_TO_LIB).lexically_normal();
     return ::access((installed / "libckpt.so.1").c_str(), F_OK) == 0 ? installed : bin.parent_path() / "lib";
 }
@@ -157,7 +157,7 @@ base::ExitStatus wait_for(base::ChildProcess& program) {
 
 int stage_rank(const std::vector<std::string>& arguments) {
     const std::optional<launch::RankEnvironment> rank = launch::read_rank_environment();
-    std::optional<schemas::JobSpec> given = spec_from_hex(arguments.size() > 2 ? arguments[0] : "");
+    std::optional<schemas::JobSpec> given = launch::spec_from_hex(arguments.size() > 2 ? arguments[0] : "");
     if (!rank || !given) base::fail(Code::invalid, "only a node's agent runs `ckpt stage`");
     schemas::JobSpec& spec = *given;
     spec.arguments.assign(arguments.begin() + 2, arguments.end());

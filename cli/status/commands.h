@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "client/connection/global_options.h"
+#include "cli/options/global_options.h"
 #include "common/base/clock.h"
 #include "schemas/status.h"
 

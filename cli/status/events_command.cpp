@@ -38,7 +38,7 @@ void print_event(const Event& event, bool json) {
     print_line(coloured(base::printable(line), colour));
 }
 
-[[noreturn]] void follow(Connection& connection, schemas::ListEvents request, bool json) {
+[[noreturn]] void follow(client::Connection& connection, schemas::ListEvents request, bool json) {
     request.onwards = true;
     request.within_ms = 0;
     request.limit = UINT32_MAX;
@@ -59,7 +59,7 @@ void print_event(const Event& event, bool json) {
 }  // namespace
 
 int show_events(const GlobalOptions& global, const EventOptions& options) {
-    Connection connection(global);
+    client::Connection connection(global.config);
     schemas::ListEvents request = options.filter;
     const std::uint64_t limit = options.limit.value_or(request.within_ms > 0 ? UINT32_MAX : 50);
     std::deque<Event> events;

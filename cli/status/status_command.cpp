@@ -19,7 +19,7 @@ namespace {
 
 using schemas::Safety;
 
-StatusReport fetch_status(Connection& connection) {
+StatusReport fetch_status(client::Connection& connection) {
     auto [status, verdict] = connection.ask(schemas::GetStatus{});
     StatusReport report{connection.is_embedded() ? "" : connection.session().access().manager.address,
                         std::move(status), std::move(verdict)};
@@ -36,7 +36,7 @@ Json concern_json(const schemas::Concern& concern) {
                          {"advice", concern.advice}});
 }
 
-Json fetch_status_json(Connection& connection) {
+Json fetch_status_json(client::Connection& connection) {
     const auto [manager, status, verdict, peers, remote] = fetch_status(connection);
     const std::vector<schemas::JobSummary> jobs = connection.ask(schemas::ListJobs{}).jobs;
     std::vector<schemas::CheckpointSummary> at_risk;
@@ -69,7 +69,7 @@ Json fetch_status_json(Connection& connection) {
                                                    {"blocked", status.repairs.blocked}})}});
 }
 
-std::vector<std::string> fetch_status_text(Connection& connection, Detail detail) {
+std::vector<std::string> fetch_status_text(client::Connection& connection, Detail detail) {
     const StatusReport report = fetch_status(connection);
     std::vector<std::string> lines = describe_status(report, detail);
     const Safety safety = report.verdict.safety;
@@ -91,7 +91,7 @@ void redraw(std::vector<std::string> lines) {
 }
 
 // A manager that does not answer is news too, and no reason to stop watching.
-void refresh(Connection& connection, bool json, Detail detail) {
+void refresh(client::Connection& connection, bool json, Detail detail) {
     const auto show = [](const std::vector<std::string>& lines) {
         is_terminal() ? redraw(lines) : print_line(base::join(lines, "\n") + "\n");
     };
@@ -108,7 +108,7 @@ void refresh(Connection& connection, bool json, Detail detail) {
 }  // namespace
 
 int show_status(const GlobalOptions& global, const StatusOptions& options) {
-    Connection connection(global);
+    client::Connection connection(global.config);
     const bool watch = options.watch || options.every;
     const Detail detail = options.all              ? Detail::everything
                           : watch || is_terminal() ? Detail::brief

@@ -118,7 +118,7 @@ void Command::version(const std::string& help) const {
 }
 
 void Command::setting(const std::string& key, const std::string& type, const std::string& help) const {
-    value(flag_for(key), type, help, [line = line_, key](const std::string& text) {
+    value(client::flag_for(key), type, help, [line = line_, key](const std::string& text) {
         store::Settings().set(key, text);
         line->settings[key] = text;
     });

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "client/connection/global_options.h"
+#include "cli/options/global_options.h"
 #include "client/connection/setting_flags.h"
 #include "common/base/units.h"
 
@@ -93,7 +93,7 @@ public:
     GlobalOptions global;
     std::string job;
     std::uint64_t version = 0;
-    SettingFlags settings;
+    client::SettingFlags settings;
 
 private:
     friend class Command;

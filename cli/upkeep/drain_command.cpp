@@ -15,13 +15,13 @@ namespace {
 
 using namespace std::chrono_literals;
 
-bool runs_ranks(Connection& connection, const std::string& node) {
+bool runs_ranks(client::Connection& connection, const std::string& node) {
     const std::vector<schemas::JobSummary> jobs = connection.ask(schemas::ListJobs{}).jobs;
     return std::ranges::any_of(jobs,
                                [&](const schemas::JobSummary& job) { return std::ranges::count(job.nodes, node) > 0; });
 }
 
-void wait_until_empty(Connection& connection, const std::string& node) {
+void wait_until_empty(client::Connection& connection, const std::string& node) {
     base::Time next_note = base::now();
     for (;; connection.session().loop().run_for(200ms)) {
         const schemas::DrainNode::Reply reply = connection.ask(schemas::DrainNode{node, true});
@@ -43,7 +43,7 @@ void wait_until_empty(Connection& connection, const std::string& node) {
 }  // namespace
 
 int drain_node(const GlobalOptions& global, const std::string& node, bool undo) {
-    Connection connection(global);
+    client::Connection connection(global.config);
     undo ? static_cast<void>(connection.ask(schemas::DrainNode{node, false})) : wait_until_empty(connection, node);
     if (global.json) {
         Json::object({{"node", node}, {"draining", !undo}}).print();

@@ -24,8 +24,8 @@ Json recovered_json(const Recovered& checkpoint) {
 
 int recover_catalog(const GlobalOptions& global, bool without_missing_nodes) {
     // On the manager's machine there may be no other config.
-    const std::optional<base::Path> client = store::find_config(global.config, "client");
-    Connection connection({client ? *client : store::find_config("", "manager").value_or(""), global.json});
+    const std::optional<base::Path> config = store::find_config(global.config, "client");
+    client::Connection connection(config ? *config : store::find_config("", "manager").value_or(""));
     const schemas::RecoverCatalog::Reply reply = connection.ask(schemas::RecoverCatalog{without_missing_nodes});
     connection.ask(schemas::ListNodes{});  // answered once the nodes have been checked against the new catalog
 

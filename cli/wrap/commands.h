@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "client/connection/global_options.h"
+#include "cli/options/global_options.h"
 #include "client/connection/setting_flags.h"
 #include "client/wrap/selection.h"
 #include "common/base/clock.h"
@@ -20,7 +20,7 @@ struct WrapOptions {
     base::Duration settle = std::chrono::seconds(1);
     int checkpoint_exit_code = 85;  // HTCondor's
     int stop_exit_code = 0;
-    SettingFlags settings;
+    client::SettingFlags settings;
     std::vector<std::string> command;
 };
 int wrap_program(const GlobalOptions& global, const WrapOptions& options);

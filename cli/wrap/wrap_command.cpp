@@ -32,12 +32,13 @@ std::optional<launch::RankEnvironment> find_own_rank(const GlobalOptions& global
 }
 
 // However the program has exited, the EM must not take the job for finished.
-void tell_em_of_stop(Connection& connection, const launch::RankEnvironment& rank, const WrappedProgram& program) {
+void tell_em_of_stop(client::Connection& connection, const launch::RankEnvironment& rank,
+                     const WrappedProgram& program) {
     if (program.received().contains(connection.settings().signal)) {
         connection.ask(schemas::SavedToStop{rank.key});
     } else if (program.is_evicted()) {
         bsp::move_job(rank, fmt::format("stopped on {}, as {}", rank.node, program.eviction()));
-    } else if (std::ranges::any_of(program.received(), asks_to_end)) {
+    } else if (std::ranges::any_of(program.received(), foreground::asks_to_end)) {
         bsp::move_job(rank, fmt::format("stopped on {} by a signal from outside", rank.node));
     }
 }
@@ -49,7 +50,7 @@ int wrap_program(const GlobalOptions& global, const WrapOptions& options) {
     if (options.folder.empty()) base::fail(Code::invalid, "--dir: the folder has no name");
     const Selection selection(options.patterns);
     const std::optional<launch::RankEnvironment> rank = find_own_rank(global);
-    Connection connection(global, options.settings, rank);
+    client::Connection connection(global.config, options.settings, rank);
     connection.warn_if_embedded();
     const store::Settings& settings = connection.settings();
     const std::string job = options.job.empty() ? settings.job : options.job;

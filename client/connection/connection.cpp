@@ -2,7 +2,7 @@
 
 #include <csignal>
 
-namespace ckpt::cli {
+namespace ckpt::client {
 
 using namespace std::chrono_literals;
 
@@ -14,19 +14,19 @@ namespace {
 
 constexpr base::Duration brief_patience = 2s;
 
-store::ClientConfig configure(const GlobalOptions& global, const std::optional<SettingFlags>& flags,
+store::ClientConfig configure(const std::string& config_file, const std::optional<SettingFlags>& flags,
                               const std::optional<launch::RankEnvironment>& rank) {
     store::ClientConfig config = rank ? store::config_for_rank({rank->identity, rank->launcher})
-                                      : store::load_client_config(global.config, own_program());
+                                      : store::load_client_config(config_file, own_program());
     for (const auto& [key, value] : flags.value_or(SettingFlags())) config.settings.set(key, value);
     return config;
 }
 
 }  // namespace
 
-Connection::Connection(const GlobalOptions& global, const std::optional<SettingFlags>& flags,
+Connection::Connection(const std::string& config_file, const std::optional<SettingFlags>& flags,
                        const std::optional<launch::RankEnvironment>& rank)
-    : config_(configure(global, flags, rank)),
+    : config_(configure(config_file, flags, rank)),
       session_(config_.access, config_.settings.patience.value_or(brief_patience),
                flags ? config_.settings.load_key() : std::nullopt, config_.settings.transfer) {}
 
@@ -49,4 +49,4 @@ void Connection::throw_on_interrupt(int except) {
     });
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::client

@@ -1,13 +1,12 @@
 // A command's way to its cluster.
 #pragma once
 
-#include "client/connection/global_options.h"
 #include "client/connection/setting_flags.h"
 #include "common/launch/rank_environment.h"
 #include "libckpt/store/client_config.h"
 #include "libckpt/store/session.h"
 
-namespace ckpt::cli {
+namespace ckpt::client {
 
 // Thrown out of a session's loop on Ctrl-C or SIGTERM. It is no base::Error, so nothing on the way handles it.
 struct Interrupted {
@@ -21,9 +20,10 @@ constexpr base::Duration restart_patience = std::chrono::seconds(60);
 
 class Connection {
 public:
-    // The flags beat the environment and the config. Only a command that takes them needs the data key.
-    // A command that runs as a rank uses the rank's cluster and key, and no config.
-    explicit Connection(const GlobalOptions& global, const std::optional<SettingFlags>& flags = std::nullopt,
+    // An empty `config_file` means CKPT_CONFIG, then the usual places, and then the embedded cluster. The flags
+    // override the environment and the config; the data key is loaded only when flags are given, even empty ones.
+    // With `rank`, no config is read: the connection uses that rank's cluster and key.
+    explicit Connection(const std::string& config_file, const std::optional<SettingFlags>& flags = std::nullopt,
                         const std::optional<launch::RankEnvironment>& rank = std::nullopt);
 
     store::Session& session() { return session_; }
@@ -65,4 +65,4 @@ typename Request::Reply ask_if_federated(Connection& connection, const Request& 
     }
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::client

@@ -5,7 +5,7 @@
 #include <map>
 #include <string>
 
-namespace ckpt::cli {
+namespace ckpt::client {
 
 // Those of store::Settings that were given as flags, by key.
 using SettingFlags = std::map<std::string, std::string>;
@@ -16,4 +16,4 @@ inline std::string flag_for(std::string key) {
     return "--" + key;
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::client

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "cli/output/summaries.h"
 #include "client/doctor/key_checks.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
@@ -10,9 +9,10 @@
 #include "common/coding/scheme.h"
 #include "common/net/rpc/client.h"
 #include "daemons/process/daemon.h"
+#include "monitor/wording.h"
 #include "schemas/members.h"
 
-namespace ckpt::cli::doctor {
+namespace ckpt::doctor {
 namespace {
 
 using schemas::Role;
@@ -90,7 +90,7 @@ Finding judge_pid_file(const Setup& setup) {
         return {Level::skipped, "node", "", "this node takes any free port, so it cannot be found from its config",
                 "Run `ckpt doctor` with a user's config, or give `listen` the port 7471"};
     }
-    if (const auto pid = running_daemon(*setup.pid_file))
+    if (const auto pid = daemons::running_daemon(*setup.pid_file))
         return {Level::ok, "node", "", fmt::format("this node is running, as process {}", *pid)};
     return {Level::fault, "node", "", "this node is not running", setup.how_to_start()};
 }
@@ -199,7 +199,7 @@ void ClusterChecks::check_nodes(const Setup& setup, const net::Identity& identit
                                 "Look at the manager's log, and run this again"});
     }
     std::vector<schemas::NodeSummary>& nodes = listed.value().nodes;
-    std::ranges::sort(nodes, in_natural_order, &schemas::NodeSummary::name);
+    std::ranges::sort(nodes, monitor::in_natural_order, &schemas::NodeSummary::name);
     const ClusterSize size = size_of(nodes);
     sizes_[setup.manager->key] = size;
     if (std::ranges::any_of(nodes, [](const auto& node) { return node.key.empty(); })) {
@@ -220,4 +220,4 @@ void ClusterChecks::check_nodes(const Setup& setup, const net::Identity& identit
     judge_size(size, setup.scheme, found);
 }
 
-}  // namespace ckpt::cli::doctor
+}  // namespace ckpt::doctor

@@ -7,7 +7,7 @@
 #include "client/doctor/node_checks.h"
 #include "client/doctor/setup.h"
 
-namespace ckpt::cli::doctor {
+namespace ckpt::doctor {
 
 class ClusterChecks {
 public:
@@ -26,4 +26,4 @@ private:
     std::map<base::PublicKey, ClusterSize> sizes_;  // of the clusters that an earlier config has surveyed
 };
 
-}  // namespace ckpt::cli::doctor
+}  // namespace ckpt::doctor

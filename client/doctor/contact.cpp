@@ -16,7 +16,7 @@
 #include "common/net/address.h"
 #include "common/net/rpc/client.h"
 
-namespace ckpt::cli::doctor {
+namespace ckpt::doctor {
 namespace {
 
 // The errno of a TCP connection to a numeric address. ZeroMQ does not tell why one has failed.
@@ -134,4 +134,4 @@ std::string network_remedy(Reach reach, const std::string& address, const std::s
     }
 }
 
-}  // namespace ckpt::cli::doctor
+}  // namespace ckpt::doctor

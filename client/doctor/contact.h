@@ -7,7 +7,7 @@
 #include "common/net/auth/keys.h"
 #include "schemas/membership.h"
 
-namespace ckpt::cli::doctor {
+namespace ckpt::doctor {
 
 // How far a greeting got, in order.
 enum class Reach {
@@ -43,4 +43,4 @@ std::vector<Contact> greet_all(const net::Identity& identity, const std::vector<
 // What to do about a greeting that got no further than the network. `start` is for when nothing listens.
 std::string network_remedy(Reach reach, const std::string& address, const std::string& start);
 
-}  // namespace ckpt::cli::doctor
+}  // namespace ckpt::doctor

@@ -6,7 +6,7 @@
 #include "common/base/text.h"
 #include "common/base/units.h"
 
-namespace ckpt::cli::doctor {
+namespace ckpt::doctor {
 namespace {
 
 using base::format_size;
@@ -144,4 +144,4 @@ void judge_work_folder(const DiskFacts& work, Findings& found) {
     }
 }
 
-}  // namespace ckpt::cli::doctor
+}  // namespace ckpt::doctor

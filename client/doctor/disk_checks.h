@@ -5,7 +5,7 @@
 #include "client/doctor/disk_facts.h"
 #include "client/doctor/report.h"
 
-namespace ckpt::cli::doctor {
+namespace ckpt::doctor {
 
 // Also for the embedded cluster, whose folder holds a catalog.
 void judge_manager_disk(const DiskFacts& data, Findings& found);
@@ -16,4 +16,4 @@ void judge_node_disk(const DiskFacts& data, const adr::SpaceLimits& limits, std:
 // The folder in which ranks run. Says nothing if it will do.
 void judge_work_folder(const DiskFacts& work, Findings& found);
 
-}  // namespace ckpt::cli::doctor
+}  // namespace ckpt::doctor

@@ -7,7 +7,7 @@
 
 #include <system_error>
 
-namespace ckpt::cli::doctor {
+namespace ckpt::doctor {
 
 DiskFacts look_at_folder(const base::Path& folder) {
     DiskFacts facts{.folder = folder, .exists = true};
@@ -53,4 +53,4 @@ std::optional<std::uint64_t> stored_bytes_in(const base::Path& data) {
     return bytes;
 }
 
-}  // namespace ckpt::cli::doctor
+}  // namespace ckpt::doctor

@@ -7,7 +7,7 @@
 
 #include "common/base/os/file.h"
 
-namespace ckpt::cli::doctor {
+namespace ckpt::doctor {
 
 struct DiskFacts {
     base::Path folder{};
@@ -30,4 +30,4 @@ DiskFacts look_at_folder(const base::Path& folder);
 // What counts against a node's quota. Nothing when this user may not look.
 std::optional<std::uint64_t> stored_bytes_in(const base::Path& data);
 
-}  // namespace ckpt::cli::doctor
+}  // namespace ckpt::doctor

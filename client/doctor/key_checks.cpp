@@ -6,7 +6,7 @@
 #include "common/base/text.h"
 #include "libckpt/store/data_key.h"
 
-namespace ckpt::cli::doctor {
+namespace ckpt::doctor {
 namespace {
 
 void check_mode(const char* check, const base::Path& file, Findings& found) {
@@ -84,4 +84,4 @@ std::string how_to_join(Kind kind) {
                        kind == Kind::node ? "node" : "user");
 }
 
-}  // namespace ckpt::cli::doctor
+}  // namespace ckpt::doctor

@@ -9,7 +9,7 @@
 #include "common/net/own_address.h"
 #include "common/segment/domain_count.h"
 
-namespace ckpt::cli::doctor {
+namespace ckpt::doctor {
 namespace {
 
 using schemas::NodeState;
@@ -139,4 +139,4 @@ bool has_loopback_host(const std::string& address) {
     return parsed.ok() && net::is_loopback(parsed.value().host);
 }
 
-}  // namespace ckpt::cli::doctor
+}  // namespace ckpt::doctor

@@ -6,7 +6,7 @@
 #include "client/doctor/contact.h"
 #include "client/doctor/report.h"
 
-namespace ckpt::cli::doctor {
+namespace ckpt::doctor {
 
 struct NodeView {
     schemas::NodeSummary summary{};
@@ -35,4 +35,4 @@ void judge_size(const ClusterSize& size, const std::string& scheme, Findings& fo
 // Of "host:port". False for any other text, which a node may have reported.
 bool has_loopback_host(const std::string& address);
 
-}  // namespace ckpt::cli::doctor
+}  // namespace ckpt::doctor

@@ -1,10 +1,10 @@
-// What `ckpt doctor` has found, for people and as JSON.
+// What `ckpt doctor` has found.
 #pragma once
 
 #include <string>
 #include <vector>
 
-namespace ckpt::cli::doctor {
+namespace ckpt::doctor {
 
 enum class Level { ok, skipped, warning, fault };
 
@@ -22,7 +22,4 @@ struct Report {
     Findings findings{};
 };
 
-// Returns whether there is no fault.
-bool print_reports(const std::vector<Report>& reports, bool json);
-
-}  // namespace ckpt::cli::doctor
+}  // namespace ckpt::doctor

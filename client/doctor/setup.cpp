@@ -14,7 +14,7 @@
 #include "libckpt/store/settings.h"
 #include "monitor/config.h"
 
-namespace ckpt::cli::doctor {
+namespace ckpt::doctor {
 namespace {
 
 // Runs readers, and keeps each of their complaints once.
@@ -64,7 +64,7 @@ void read_sections(const base::ConfigTable& file, Setup& setup, Complaints& comp
     }
     if (setup.kind == Kind::client) return;
     complaints.attempt([&] { setup.pid_file = file.table("daemon").path("pid_file"); });
-    complaints.attempt([&] { read_daemon_config(file, setup.data().value_or("")); });
+    complaints.attempt([&] { daemons::read_daemon_config(file, setup.data().value_or("")); });
     // Whoever asks need not be the one who starts the daemon.
     if (::geteuid() != 0)
         std::erase_if(complaints.all, [](const auto& text) { return text.find("cannot become") != text.npos; });
@@ -145,4 +145,4 @@ bool is_closed_to_us(const base::Path& path) {
     return ::access(path.c_str(), R_OK) != 0 && errno == EACCES;
 }
 
-}  // namespace ckpt::cli::doctor
+}  // namespace ckpt::doctor

@@ -8,7 +8,7 @@
 #include "client/doctor/report.h"
 #include "common/net/auth/keys.h"
 
-namespace ckpt::cli::doctor {
+namespace ckpt::doctor {
 
 enum class Kind { client, node, manager };
 
@@ -43,4 +43,4 @@ Setup read_setup(const base::Path& file, Kind expected, Findings& found);
 // Whether this user is kept from reading a file or a folder that may well be in order.
 bool is_closed_to_us(const base::Path& path);
 
-}  // namespace ckpt::cli::doctor
+}  // namespace ckpt::doctor

@@ -8,7 +8,7 @@
 
 #include "client/foreground/process_tree.h"
 
-namespace ckpt::cli {
+namespace ckpt::foreground {
 namespace {
 
 // Only the foreground process group may read a terminal.
@@ -95,4 +95,4 @@ base::ExitStatus ForegroundProgram::wait() {
     return worst.value_or(own);
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::foreground

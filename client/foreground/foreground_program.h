@@ -6,7 +6,7 @@
 #include "common/base/os/child_process.h"
 #include "common/base/os/event_loop.h"
 
-namespace ckpt::cli {
+namespace ckpt::foreground {
 
 bool asks_to_end(int signal);
 
@@ -44,4 +44,4 @@ private:
     base::Subscription suspension_;
 };
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::foreground

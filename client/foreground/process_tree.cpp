@@ -6,7 +6,7 @@
 #include <limits>
 #include <thread>
 
-namespace ckpt::cli {
+namespace ckpt::foreground {
 namespace {
 
 namespace fs = std::filesystem;
@@ -89,4 +89,4 @@ Addressees find_addressees(pid_t program, int signal) {
     return found;
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::foreground

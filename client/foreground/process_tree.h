@@ -6,7 +6,7 @@
 #include <set>
 #include <vector>
 
-namespace ckpt::cli {
+namespace ckpt::foreground {
 
 std::set<pid_t> descendants_of(pid_t ancestor);
 
@@ -17,4 +17,4 @@ struct Addressees {
 };
 Addressees find_addressees(pid_t program, int signal);
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::foreground

@@ -7,7 +7,7 @@
 
 #include "common/base/os/file.h"
 
-namespace ckpt::cli {
+namespace ckpt::foreground {
 namespace {
 
 struct Arrival {
@@ -48,4 +48,4 @@ void SignalInbox::drain() const {
         handler_(arrival.number, arrival.code == SI_KERNEL && arrival.number != SIGXCPU);
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::foreground

@@ -5,7 +5,7 @@
 
 #include "common/base/os/event_loop.h"
 
-namespace ckpt::cli {
+namespace ckpt::foreground {
 
 // One to a process. Once it is gone, those signals are ignored.
 class SignalInbox {
@@ -23,4 +23,4 @@ private:
     base::Subscription readable_;
 };
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::foreground

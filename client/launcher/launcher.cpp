@@ -10,7 +10,7 @@
 #include "common/launch/rank_environment.h"
 #include "common/launch/spec_text.h"
 
-namespace ckpt::cli {
+namespace ckpt::launcher {
 namespace {
 
 using base::Code;
@@ -28,7 +28,7 @@ bool sets_ranks(const std::string& word, bool for_srun) {
 
 Launcher::Launcher(const std::string& text) {
     try {
-        words_ = split_words(text);
+        words_ = base::split_words(text);
         const std::string given = words_.empty() ? "" : base::Path(words_[0]).filename();
         if (!given.starts_with("mpirun") && !given.starts_with("mpiexec") && !given.starts_with("srun"))
             base::fail(Code::invalid, "{} is none of mpirun, mpiexec and srun", base::quote(given));
@@ -74,7 +74,7 @@ base::ProcessSpec Launcher::command(const schemas::JobSpec& spec) const {
         for (const auto& [variable, value] : added) words.insert(words.end(), {"-x", variable});
     }
     words.insert(words.end(), words_.begin() + 1, words_.end());
-    words.insert(words.end(), {"-n", std::to_string(spec.ranks), own_program(), "rank"});
+    words.insert(words.end(), {"-n", std::to_string(spec.ranks), client::own_program(), "rank"});
 
     base::Environment own = base::current_environment();
     own.erase("CKPT_KEY");  // the job has it, unless a key file has overridden it
@@ -83,7 +83,7 @@ base::ProcessSpec Launcher::command(const schemas::JobSpec& spec) const {
 }
 
 schemas::JobSpec launched_spec() {
-    if (auto spec = spec_from_hex(base::environment_value(spec_variable))) return *std::move(spec);
+    if (auto spec = launch::spec_from_hex(base::environment_value(spec_variable))) return *std::move(spec);
     base::fail(Code::invalid, "only `ckpt run --launcher` runs `ckpt rank`, and its variables must reach the ranks");
 }
 
@@ -100,4 +100,4 @@ unsigned launched_rank(const schemas::JobSpec& spec, unsigned size) {
                base::join(names));
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::launcher

@@ -4,7 +4,7 @@
 #include "common/base/os/child_process.h"
 #include "schemas/jobs.h"
 
-namespace ckpt::cli {
+namespace ckpt::launcher {
 
 class Launcher {
 public:
@@ -30,4 +30,4 @@ private:
 schemas::JobSpec launched_spec();
 unsigned launched_rank(const schemas::JobSpec& spec, unsigned size);
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::launcher

@@ -5,7 +5,7 @@
 #include "em/agent/agent.h"
 #include "libckpt/store/session.h"
 
-namespace ckpt::cli {
+namespace ckpt::launcher {
 
 // Works while the session's loop runs.
 class LauncherAgent {
@@ -30,4 +30,4 @@ private:
     base::Subscription next_step_;
 };
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::launcher

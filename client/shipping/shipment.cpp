@@ -89,7 +89,7 @@ schemas::JobSpec Shipment::plan(std::vector<std::string> command) {
                       .outputs = outputs_}};
 }
 
-void Shipment::send(Connection& connection, std::vector<schemas::JobSpec>& specs) const {
+void Shipment::send(client::Connection& connection, std::vector<schemas::JobSpec>& specs) const {
     if (files_.items().empty() || (connection.is_embedded() && !has_inputs_)) return;
     const std::string name = base::shipment_name(base::RunId::random());
     store_sturdily(connection, name, files_.items());

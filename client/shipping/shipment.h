@@ -9,9 +9,6 @@
 
 namespace ckpt::cli {
 
-// Tells a rank the name of the machine that `ckpt run` was started on.
-constexpr const char* submit_host_variable = "CKPT_SUBMIT_HOST";
-
 // Of a program's content, to tell whether a node has the same one.
 base::Digest digest_of_file(const base::Path& path);
 
@@ -25,7 +22,7 @@ public:
 
     // Stores whatever the specs need, waiting for an idle node if there is none, and notes in each where that is.
     // It is kept for as long as the connection or one of the jobs lasts.
-    void send(Connection& connection, std::vector<schemas::JobSpec>& specs) const;
+    void send(client::Connection& connection, std::vector<schemas::JobSpec>& specs) const;
 
 private:
     void add(const base::Path& source, const std::string& name);

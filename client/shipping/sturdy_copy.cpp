@@ -26,7 +26,7 @@ std::size_t count_usable(const std::vector<schemas::NodeSummary>& nodes, std::ui
     });
 }
 
-std::vector<schemas::NodeSummary> wait_for_usable_node(Connection& connection, std::uint64_t size_bytes) {
+std::vector<schemas::NodeSummary> wait_for_usable_node(client::Connection& connection, std::uint64_t size_bytes) {
     for (bool said = false;; said = true) {
         std::vector<schemas::NodeSummary> nodes = connection.ask(schemas::ListNodes{}).nodes;
         if (count_usable(nodes, size_bytes) > 0) return nodes;
@@ -47,13 +47,13 @@ void write(store::Session& session, const store::SaveRequest& request, const std
 }  // namespace
 
 // The manager never lowers a scheme's parity, and these have little else to give up. So each new try is narrower.
-void store_sturdily(Connection& connection, const std::string& name, const std::vector<files::Item>& items) {
+void store_sturdily(client::Connection& connection, const std::string& name, const std::vector<files::Item>& items) {
     std::uint64_t size_bytes = 0;
     for (const files::Item& item : items) size_bytes += item.entry.size_bytes;
 
     store::Session& session = connection.session();
     schemas::SaveKey key{name, session.claim(name, 0).attempt, 1};
-    connection.wait_for_manager_up_to(restart_patience);
+    connection.wait_for_manager_up_to(client::restart_patience);
     for (std::size_t width = widest;; --width, ++key.sequence) {
         const std::vector<schemas::NodeSummary> nodes = wait_for_usable_node(connection, size_bytes);
         width = std::min(width, count_usable(nodes, size_bytes));

@@ -7,6 +7,6 @@
 namespace ckpt::cli {
 
 // Waits for an idle node if there is none, and makes do with fewer when some are lost on the way.
-void store_sturdily(Connection& connection, const std::string& name, const std::vector<files::Item>& items);
+void store_sturdily(client::Connection& connection, const std::string& name, const std::vector<files::Item>& items);
 
 }  // namespace ckpt::cli

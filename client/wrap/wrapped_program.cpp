@@ -80,7 +80,7 @@ base::ExitStatus WrappedProgram::run_once(bool resumes) {
 
 void WrappedProgram::on_signal(int number, bool from_terminal) {
     if (!program_ || program_->has_exited()) {
-        if (!received_.insert(number).second && number == SIGINT) throw Interrupted{number};
+        if (!received_.insert(number).second && number == SIGINT) throw client::Interrupted{number};
         return;
     }
     const bool is_first = received_.empty();

@@ -38,13 +38,13 @@ private:
     RunJournal& journal_;
     launch::Notice notice_;
     int stop_signal_;
-    std::optional<ForegroundProgram> program_;
+    std::optional<foreground::ForegroundProgram> program_;
     std::set<int> received_;
     std::set<int> passed_on_;
     int held_signal_ = 0;
     base::Time held_until_{};
     std::string eviction_;
-    SignalInbox signals_;
+    foreground::SignalInbox signals_;
 };
 
 }  // namespace ckpt::cli

@@ -4,14 +4,14 @@
 
 #include "common/base/error.h"
 
-namespace ckpt::cli {
+namespace ckpt::base {
 
 std::vector<std::string> split_words(const std::string& line) {
     for (const auto& [lookalike, name] :
          {std::pair("\u00a0", "a no-break space"), {"\u201c", "a curly quote"}, {"\u2018", "a curly quote"}}) {
         const std::size_t at = line.find(lookalike);
         if (at != std::string::npos && line.find_first_of("'\"#") > at)
-            base::fail(base::Code::invalid, "it has {}; type a plain one, or quote it", name);
+            fail(Code::invalid, "it has {}; type a plain one, or quote it", name);
     }
     std::vector<std::string> words;
     bool in_word = false;
@@ -24,7 +24,7 @@ std::vector<std::string> split_words(const std::string& line) {
         }
         if (!in_word && c == '#') break;
         if (!in_word && std::string_view("|&;<>").find(c) != std::string_view::npos) {
-            base::fail(base::Code::invalid, "no shell runs it, so {} has no meaning; quote it, or use sh -c", c);
+            fail(Code::invalid, "no shell runs it, so {} has no meaning; quote it, or use sh -c", c);
         }
         if (!std::exchange(in_word, true)) words.emplace_back();
         if (c == quote || (quote == 0 && (c == '"' || c == '\''))) {
@@ -33,13 +33,13 @@ std::vector<std::string> split_words(const std::string& line) {
         }
         if (c == '\\' &&
             (quote == 0 || (quote == '"' && std::string_view("\"\\$`").find(line[at + 1]) != std::string_view::npos))) {
-            if (++at == line.size()) base::fail(base::Code::invalid, "it cannot go on in the next line");
+            if (++at == line.size()) fail(Code::invalid, "it cannot go on in the next line");
             c = line[at];
         }
         words.back() += c;
     }
-    if (quote != 0) base::fail(base::Code::invalid, "a quote is not closed");
+    if (quote != 0) fail(Code::invalid, "a quote is not closed");
     return words;
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::base

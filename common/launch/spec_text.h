@@ -7,7 +7,10 @@
 
 #include "schemas/jobs.h"
 
-namespace ckpt::cli {
+namespace ckpt::launch {
+
+// Tells a rank the name of the machine that `ckpt run` was started on.
+constexpr const char* submit_host_variable = "CKPT_SUBMIT_HOST";
 
 // Nothing if the text is empty or not hexadecimal.
 inline std::optional<schemas::JobSpec> spec_from_hex(std::string_view hex) {
@@ -16,4 +19,4 @@ inline std::optional<schemas::JobSpec> spec_from_hex(std::string_view hex) {
     return schemas::decode<schemas::JobSpec>(bytes);
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::launch

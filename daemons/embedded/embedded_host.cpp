@@ -1,15 +1,14 @@
-// The process behind the embedded cluster: a manager and one node on one loop, for as long as anyone uses them.
+#include "daemons/embedded/embedded_host.h"
+
 #include <algorithm>
 
-#include "cli/daemons/commands.h"
-#include "cli/output/table.h"
-#include "common/base/config/config_text.h"
+#include "common/net/auth/cluster_config.h"
 #include "daemons/manager/manager_host.h"
 #include "daemons/node/node_host.h"
 #include "daemons/process/daemon.h"
 #include "libckpt/store/embedded_cluster.h"
 
-namespace ckpt::cli {
+namespace ckpt::daemons {
 namespace {
 
 using namespace std::chrono_literals;
@@ -33,7 +32,7 @@ public:
         const auto is_up = [&] { return manager_.cdrm().nodes.membership().nodes().at("local").is_online(); };
         if (!daemon_.loop().run_until(is_up, base::now() + 30s))
             base::fail(base::Code::failed, "its node did not come up");
-        base::replace_file(files_.client_config(), cluster_section(endpoint(), "client.key", false));
+        base::replace_file(files_.client_config(), net::cluster_section(endpoint(), "client.key", false));
     }
 
     // Returns the gate, locked, so that nobody joins while the host ends.
@@ -109,15 +108,14 @@ private:
 
 }  // namespace
 
-int run_embedded_host(const std::string& folder) {
+void run_embedded(const base::Path& folder, const base::Task& on_ready) {
     const store::EmbeddedFiles files{folder};
     base::File gate;
     const base::File host = files.host();
     host.lock(Lock::exclusive);
     EmbeddedHost embedded(files);
-    print_line("");  // tells the starter that the cluster is ready
+    on_ready();
     gate = embedded.serve();
-    return 0;
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::daemons

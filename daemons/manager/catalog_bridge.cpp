@@ -3,7 +3,7 @@
 #include "common/base/job_names.h"
 #include "common/base/text.h"
 
-namespace ckpt::cli {
+namespace ckpt::daemons {
 
 std::vector<em::NodeView> CatalogBridge::nodes() {
     std::vector<em::NodeView> views;
@@ -69,4 +69,4 @@ std::optional<em::RestorePoint> CatalogBridge::choose(const std::string& job, st
                        base::join(unheard))};
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::daemons

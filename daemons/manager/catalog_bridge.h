@@ -4,7 +4,7 @@
 #include "cdrm/cdrm.h"
 #include "em/cluster.h"
 
-namespace ckpt::cli {
+namespace ckpt::daemons {
 
 class CatalogBridge final : public em::Cluster {
 public:
@@ -32,4 +32,4 @@ private:
     Federation federation_;
 };
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::daemons

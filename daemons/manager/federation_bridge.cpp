@@ -3,7 +3,7 @@
 #include "common/base/job_names.h"
 #include "common/base/log.h"
 
-namespace ckpt::cli {
+namespace ckpt::daemons {
 
 // A job that the EM has, and that waits for this very checkpoint, is no obstacle.
 void SiteBridge::require_free(const std::string& job, const base::LeaseId& contender) {
@@ -85,4 +85,4 @@ cdrm::Recall RemoteBridge::recall(const std::string& job, std::uint64_t least, s
     return {progress.waiting, progress.is_retry, progress.warning};
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::daemons

@@ -6,7 +6,7 @@
 #include "em/job_table.h"
 #include "federation/federation.h"
 
-namespace ckpt::cli {
+namespace ckpt::daemons {
 
 // The cluster, for the federation.
 class SiteBridge final : public federation::Site {
@@ -48,4 +48,4 @@ private:
     federation::Federation& federation_;
 };
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::daemons

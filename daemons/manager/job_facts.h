@@ -5,7 +5,7 @@
 #include "em/supervisor.h"
 #include "federation/federation.h"
 
-namespace ckpt::cli {
+namespace ckpt::daemons {
 
 class JobFactsBridge final : public cdrm::JobFacts {
 public:
@@ -30,4 +30,4 @@ private:
     federation::Federation& federation_;
 };
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::daemons

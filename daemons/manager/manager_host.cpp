@@ -5,7 +5,7 @@
 #include "common/base/limits.h"
 #include "common/base/log.h"
 
-namespace ckpt::cli {
+namespace ckpt::daemons {
 namespace {
 
 cdrm::ManagerConfig with_members(cdrm::ManagerConfig config, const cdrm::Roster& roster) {
@@ -94,4 +94,4 @@ cdrm::MemberHooks ManagerHost::member_hooks() {
             }};
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::daemons

@@ -11,7 +11,7 @@
 #include "em/service.h"
 #include "federation/service.h"
 
-namespace ckpt::cli {
+namespace ckpt::daemons {
 
 class ManagerHost {
 public:
@@ -55,4 +55,4 @@ private:
     MonitorBridge monitor_;
 };
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::daemons

@@ -8,7 +8,7 @@
 #include "common/segment/layout.h"
 #include "federation/send/summaries.h"
 
-namespace ckpt::cli {
+namespace ckpt::daemons {
 namespace {
 
 using monitor::FragmentPlace;
@@ -148,4 +148,4 @@ std::vector<monitor::SegmentGroup> MonitorBridge::fragments(const std::string& j
     return groups;
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::daemons

@@ -7,7 +7,7 @@
 #include "federation/federation.h"
 #include "monitor/service/monitor.h"
 
-namespace ckpt::cli {
+namespace ckpt::daemons {
 
 class MonitorBridge final : private monitor::Cluster {
 public:
@@ -48,4 +48,4 @@ private:
     monitor::Monitor monitor_;
 };
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::daemons

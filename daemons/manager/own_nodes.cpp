@@ -6,7 +6,7 @@
 #include "libckpt/store/open_checkpoint.h"
 #include "libckpt/store/part_writer.h"
 
-namespace ckpt::cli {
+namespace ckpt::daemons {
 namespace {
 
 constexpr base::Duration patience = std::chrono::seconds(30);
@@ -85,4 +85,4 @@ void OwnNodes::stage(const std::string& name, const schemas::CheckpointRecord& c
     base::fail(base::Code::unavailable, "its parts were not committed");
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::daemons

@@ -4,7 +4,7 @@
 #include "common/net/auth/cluster_config.h"
 #include "federation/site/site.h"
 
-namespace ckpt::cli {
+namespace ckpt::daemons {
 
 // What it stores are ordinary checkpoints, so they are scrubbed, repaired, drained and recovered like any other.
 class OwnNodes final : public federation::NodeStore {
@@ -25,4 +25,4 @@ private:
     net::ClusterAccess access_{{net::KeyPair::generate()}};
 };
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::daemons

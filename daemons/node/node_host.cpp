@@ -1,6 +1,6 @@
 #include "daemons/node/node_host.h"
 
-namespace ckpt::cli {
+namespace ckpt::daemons {
 namespace {
 
 using namespace std::chrono_literals;
@@ -66,4 +66,4 @@ void NodeHost::on_no_ranks() {
     if (on_left_) on_left_();
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::daemons

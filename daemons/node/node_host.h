@@ -7,7 +7,7 @@
 #include "adr/repository.h"
 #include "em/agent/agent.h"
 
-namespace ckpt::cli {
+namespace ckpt::daemons {
 
 class NodeHost {
 public:
@@ -37,4 +37,4 @@ private:
     base::Task on_left_;
 };
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::daemons

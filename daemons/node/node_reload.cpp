@@ -6,7 +6,7 @@
 #include "common/base/log.h"
 #include "common/base/text.h"
 
-namespace ckpt::cli {
+namespace ckpt::daemons {
 namespace {
 
 using Keys = std::set<std::string>;
@@ -48,4 +48,4 @@ void reload_node(NodeHost& host, const base::ConfigTable& started) {
     if (!waiting.empty()) base::log_warning("restart the node for these to take effect: {}", base::join(waiting));
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::daemons

@@ -11,7 +11,7 @@
 #include "em/agent/agent.h"
 #include "em/isolation/user_switch.h"
 
-namespace ckpt::cli {
+namespace ckpt::daemons {
 namespace {
 
 namespace fs = std::filesystem;
@@ -122,4 +122,4 @@ void RankIsolation::give_up(const std::string& obstacle) {
     starter_.reset();
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::daemons

@@ -5,7 +5,7 @@
 #include "daemons/process/daemon.h"
 #include "em/isolation/warden_starter.h"
 
-namespace ckpt::cli {
+namespace ckpt::daemons {
 
 // Where the config does not ask for such users outright, an obstacle is logged and ranks share the node's user.
 // Where it does, an obstacle is an error.
@@ -30,4 +30,4 @@ private:
     std::optional<em::WardenStarter> starter_;
 };
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::daemons

@@ -16,7 +16,7 @@
 #include "common/coding/self_test.h"
 #include "libckpt/store/client_config.h"
 
-namespace ckpt::cli {
+namespace ckpt::daemons {
 namespace {
 
 using namespace std::chrono_literals;
@@ -112,4 +112,4 @@ std::optional<pid_t> running_daemon(const base::Path& pid_file) {
     return pid.ok() ? std::optional<pid_t>(pid.value()) : std::nullopt;
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::daemons

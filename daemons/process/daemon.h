@@ -9,7 +9,7 @@
 #include "common/net/auth/keys.h"
 #include "daemons/process/daemon_user.h"
 
-namespace ckpt::cli {
+namespace ckpt::daemons {
 
 // The [daemon] section.
 struct DaemonConfig {
@@ -54,4 +54,4 @@ DaemonConfig read_daemon_config(const base::ConfigTable& file, const base::Path&
 // The daemon that holds this pid file. A file left by a killed daemon is not locked, so its number is never used.
 std::optional<pid_t> running_daemon(const base::Path& pid_file);
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::daemons

@@ -13,7 +13,7 @@
 #include "common/base/units.h"
 #include "em/isolation/user_switch.h"
 
-namespace ckpt::cli {
+namespace ckpt::daemons {
 namespace {
 
 namespace fs = std::filesystem;
@@ -124,4 +124,4 @@ void become(const DaemonUser& user) {
     base::log_info("running as the user {}", user.name);
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::daemons

@@ -8,7 +8,7 @@
 
 #include "common/base/config/config_file.h"
 
-namespace ckpt::cli {
+namespace ckpt::daemons {
 
 struct DaemonUser {
     uid_t id = 0;
@@ -30,4 +30,4 @@ void hand_over_folder(const base::Path& folder, mode_t mode, const DaemonUser& u
 // For good, and with no other groups.
 void become(const DaemonUser& user);
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::daemons

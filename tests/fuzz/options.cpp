@@ -230,7 +230,7 @@ std::string as_utf16(std::string_view ascii) {
 void check_words(const Inputs& words) {
     Inputs quoted;
     for (const std::string& word : words) quoted.push_back(base::shell_word(word));
-    require(must([&] { return cli::split_words(base::join(quoted, " ")); }) == words, "quoted words split the same");
+    require(must([&] { return base::split_words(base::join(quoted, " ")); }) == words, "quoted words split the same");
 }
 
 void run_sweep_file(std::string_view input) {
@@ -301,7 +301,7 @@ std::vector<Parser> option_parsers() {
         {"node's config", run_node_config, {node_seed}},
         {"client's config", run_client_config, {client_seed, as_utf16(client_seed)}},
         {"shell words",
-         [](std::string_view input) { check_words(cli::split_words(std::string(input))); },
+         [](std::string_view input) { check_words(base::split_words(std::string(input))); },
          {R"(a\ b "c \" d" 'e'f # g)"},
          {"a | b", "a\\"}},
         {"sweep file", run_sweep_file, {"--n 1 'a b'\r\n\n# none\n--n=2\u00a0\"c\" # two\n", as_utf16("a\nb\n")}},

@@ -24,7 +24,7 @@ public:
 
     cdrm::Cdrm cdrm;
     em::JobTable table;
-    cli::CatalogBridge bridge{cdrm, {}};
+    daemons::CatalogBridge bridge{cdrm, {}};
     em::Supervisor supervisor{table, bridge};
 
 private:

@@ -1,6 +1,7 @@
 #include "common/net/auth/cluster_config.h"
 
 #include "common/base/config/config_sections.h"
+#include "common/base/config/config_text.h"
 #include "common/net/address.h"
 
 namespace ckpt::net {
@@ -15,6 +16,12 @@ ClusterAccess read_cluster_access(const base::ConfigTable& file) {
     access.identity.keys = load_key_file(cluster.require("key_file", cluster.path("key_file")));
     access.identity.insecure = cluster.flag("insecure").value_or(false);
     return access;
+}
+
+std::string cluster_section(const Endpoint& manager, const std::string& key_file, bool insecure) {
+    return "[cluster]\n" + base::config_line("manager", manager.address) +
+           base::config_line("manager_key", manager.key.hex()) + base::config_line("key_file", key_file) +
+           fmt::format("insecure = {}\n", insecure);
 }
 
 }  // namespace ckpt::net

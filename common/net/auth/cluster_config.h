@@ -14,4 +14,7 @@ struct ClusterAccess {
 // Also refuses sections that no part of the product knows.
 ClusterAccess read_cluster_access(const base::ConfigTable& file);
 
+// The section's text, for a new config. `key_file` is relative to the config's folder.
+std::string cluster_section(const Endpoint& manager, const std::string& key_file, bool insecure);
+
 }  // namespace ckpt::net

@@ -10,7 +10,7 @@
 #include "client/doctor/disk_checks.h"
 #include "client/doctor/node_checks.h"
 
-namespace ckpt::cli::doctor {
+namespace ckpt::doctor {
 namespace {
 
 using namespace std::chrono_literals;
@@ -148,4 +148,4 @@ TEST(DoctorOnNodes, GreetsThemAllBeforeItGivesUpOnAny) {
 }
 
 }  // namespace
-}  // namespace ckpt::cli::doctor
+}  // namespace ckpt::doctor

@@ -11,7 +11,7 @@
 #include "common/base/os/child_process.h"
 #include "tests/support/sanitizers.h"
 
-namespace ckpt::cli {
+namespace ckpt::foreground {
 namespace {
 
 using namespace std::chrono_literals;
@@ -56,4 +56,4 @@ TEST(Addressees, IncludeAProgramThatKeepsThemBlockedAsleepOrAtWork) {
 }
 
 }  // namespace
-}  // namespace ckpt::cli
+}  // namespace ckpt::foreground

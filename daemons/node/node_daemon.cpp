@@ -1,5 +1,5 @@
-// `node`.
-#include "cli/daemons/commands.h"
+#include "daemons/node/node_daemon.h"
+
 #include "common/base/os/thread.h"
 #include "common/base/result.h"
 #include "daemons/node/node_host.h"
@@ -7,15 +7,14 @@
 #include "daemons/node/rank_isolation.h"
 #include "daemons/process/daemon.h"
 
-namespace ckpt::cli {
+namespace ckpt::daemons {
 
-int run_node(const GlobalOptions& global) {
-    const base::ConfigTable file = load_daemon_config(global.config, "node");
+void run_node(const base::ConfigTable& file) {
     adr::owner::Config owner = adr::owner::read_config(file);
     adr::NodeConfig config = adr::read_node_config(file, owner.dedicated);
     const DaemonConfig daemon_config = read_daemon_config(file, config.data);
 
-    // What may need root.
+    // These steps may need root, which the Daemon gives up.
     RankIsolation isolation(file, config, daemon_config);
     const net::ClusterAccess access = net::read_cluster_access(file);
     if (config.idle_priority) base::yield_to_other_sessions();
@@ -42,7 +41,6 @@ int run_node(const GlobalOptions& global) {
     announce("node", host.repository().address(), access.identity);
     daemon.run();
     if (lost_starter) base::fail(base::Code::failed, "the process that starts ranks has died; start the node again");
-    return 0;
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::daemons

@@ -1,0 +1,13 @@
+ckpt_library(ckpt_daemon_process
+    FOLDERS process
+    PUBLIC ckpt_net
+    PRIVATE ckpt_em ckpt_store)
+
+# Apart from the rest, because the simulation links it.
+ckpt_library(ckpt_manager
+    FOLDERS manager
+    PUBLIC ckpt_cdrm ckpt_daemon_process ckpt_em ckpt_federation ckpt_monitor ckpt_store)
+
+ckpt_library(ckpt_daemons
+    FOLDERS embedded node
+    PUBLIC ckpt_adr ckpt_manager ckpt_owner)
