@@ -22,8 +22,13 @@ Reporter::Reporter(net::Client& client, net::Endpoint manager, net::Server& serv
       store_(store),
       hospitality_(hospitality) {
     server.accept<schemas::WatchNode>({Role::manager}, [this](const auto& in) {
-        watch_ = client_.loop().after(std::chrono::milliseconds(in.request.hold_ms),
-                                      [this, responder = in.responder] { responder.reply({boot_}); });
+        // Each watch is held for its own time. Dropping one for the next would fail it, and look like a lost node.
+        const auto watch = watches_.emplace(watches_.end());
+        *watch = client_.loop().after(std::chrono::milliseconds(in.request.hold_ms),
+                                      [this, watch, responder = in.responder] {
+                                          responder.reply({boot_});
+                                          watches_.erase(watch);
+                                      });
     });
     server.answer<schemas::Greet>({Role::admin, Role::user, Role::node, Role::manager},
                                   [](const net::Caller& caller, const schemas::Greet&) {

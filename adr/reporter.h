@@ -1,6 +1,8 @@
 // Keeps the CDRM informed about this node, and carries out the deletions that it orders.
 #pragma once
 
+#include <list>
+
 #include <string>
 
 #include "adr/fragment_store.h"
@@ -57,7 +59,7 @@ private:
     base::Time next_inventory_{};
     base::Subscription heartbeat_;
     base::Subscription inventory_;
-    base::Subscription watch_;
+    std::list<base::Subscription> watches_;
     base::WorkerPool pool_{1};  // its own, so that a queue of writes cannot hold up a report
 };
 

@@ -54,13 +54,13 @@ private:
     base::Subscription signals_;
 };
 
-// Empty from a manager of a release that has no peers.
+// Returns an empty reply if the manager is of a release that does not know the request.
 template <typename Request>
 typename Request::Reply ask_if_federated(Connection& connection, const Request& request) {
     try {
         return connection.ask(request);
     } catch (const base::Error& error) {
-        if (std::string_view(error.what()).find("does not know request") == std::string_view::npos) throw;
+        if (error.code() != base::Code::unknown_request) throw;
         return {};
     }
 }

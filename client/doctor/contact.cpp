@@ -41,13 +41,11 @@ int try_to_connect(const net::Address& address, base::Duration timeout) {
 }
 
 Contact interpret(const base::Error& error, const std::string& address) {
-    const auto says = [&](const char* part) {
-        return std::string_view(error.what()).find(part) != std::string_view::npos;
-    };
     if (error.code() == base::Code::denied) return {Reach::denied, address + " refuses this key"};
-    if (says("does not know request")) return {Reach::older, address + " is of an older release"};
-    if (says("speaks protocol")) return {Reach::incompatible, fmt::format("at {}, {}", address, error.what())};
-    if (says("handshake") || error.code() == base::Code::damaged)
+    if (error.code() == base::Code::unknown_request) return {Reach::older, address + " is of an older release"};
+    if (error.code() == base::Code::wrong_protocol)
+        return {Reach::incompatible, fmt::format("at {}, {}", address, error.what())};
+    if (net::is_handshake_failure(error) || error.code() == base::Code::damaged)
         return {Reach::handshake, address + " breaks off the handshake"};
     return {Reach::mute, address + " accepts connections but does not answer"};
 }

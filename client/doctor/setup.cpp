@@ -64,10 +64,9 @@ void read_sections(const base::ConfigTable& file, Setup& setup, Complaints& comp
     }
     if (setup.kind == Kind::client) return;
     complaints.attempt([&] { setup.pid_file = file.table("daemon").path("pid_file"); });
-    complaints.attempt([&] { daemons::read_daemon_config(file, setup.data().value_or("")); });
-    // Whoever asks need not be the one who starts the daemon.
-    if (::geteuid() != 0)
-        std::erase_if(complaints.all, [](const auto& text) { return text.find("cannot become") != text.npos; });
+    complaints.attempt([&] { daemons::check_daemon_section(file); });
+    // Whether the daemon can become its user depends on who starts it. Only root can find that out.
+    if (::geteuid() == 0) complaints.attempt([&] { daemons::read_daemon_config(file, setup.data().value_or("")); });
 }
 
 void read_settings(const base::ConfigTable& file, Setup& setup, Complaints& complaints, Findings& found) {

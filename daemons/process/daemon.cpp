@@ -96,11 +96,17 @@ void announce(const char* daemon, const net::Address& address, const net::Identi
     if (identity.insecure) base::log_warning("the cluster is insecure: nothing is encrypted or authenticated");
 }
 
-DaemonConfig read_daemon_config(const base::ConfigTable& file, const base::Path& data) {
+void check_daemon_section(const base::ConfigTable& file) {
     const base::ConfigTable daemon = file.table("daemon");
     daemon.allow_only({"pid_file", "user"});
+    daemon.path("pid_file");
+    daemon.get("user", parse_user);
+}
+
+DaemonConfig read_daemon_config(const base::ConfigTable& file, const base::Path& data) {
+    check_daemon_section(file);
     DaemonConfig config;
-    config.pid_file = daemon.path("pid_file");
+    config.pid_file = file.table("daemon").path("pid_file");
     config.user = read_daemon_user(file, data);
     return config;
 }

@@ -49,6 +49,10 @@ base::ConfigTable load_daemon_config(const std::string& given, const std::string
 
 void announce(const char* daemon, const net::Address& address, const net::Identity& identity);
 
+// Throws Code::invalid for a mistake in the [daemon] section, whoever calls it.
+void check_daemon_section(const base::ConfigTable& file);
+
+// Also throws if this process cannot become the user that the section names. `data` is the daemon's data folder.
 DaemonConfig read_daemon_config(const base::ConfigTable& file, const base::Path& data);
 
 // The daemon that holds this pid file. A file left by a killed daemon is not locked, so its number is never used.

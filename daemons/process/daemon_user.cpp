@@ -25,17 +25,6 @@ std::optional<DaemonUser> user_of(const passwd* entry) {
     return entry != nullptr ? std::optional(DaemonUser{entry->pw_uid, entry->pw_gid, entry->pw_name}) : std::nullopt;
 }
 
-// A number needs no account.
-DaemonUser parse_user(const std::string& text) {
-    if (const auto user = user_of(::getpwnam(text.c_str()))) return *user;
-    if (text.empty() || text.find_first_not_of("0123456789") != std::string::npos) {
-        base::fail(Code::invalid, "this machine has no user {}; make one with `useradd --system`, or give a number",
-                   base::quote(text));
-    }
-    const auto id = static_cast<uid_t>(base::parse_count(text, 0, INT32_MAX));
-    return user_of(::getpwuid(id)).value_or(DaemonUser{id, id, text});
-}
-
 // Of a link itself. What is missing will be made by root.
 uid_t owner_of(const base::Path& path) {
     struct stat status {};
@@ -80,6 +69,16 @@ std::optional<DaemonUser> choose_default_user(const base::ConfigTable& file, con
 }
 
 }  // namespace
+
+DaemonUser parse_user(const std::string& text) {
+    if (const auto user = user_of(::getpwnam(text.c_str()))) return *user;
+    if (text.empty() || text.find_first_not_of("0123456789") != std::string::npos) {
+        base::fail(Code::invalid, "this machine has no user {}; make one with `useradd --system`, or give a number",
+                   base::quote(text));
+    }
+    const auto id = static_cast<uid_t>(base::parse_count(text, 0, INT32_MAX));
+    return user_of(::getpwuid(id)).value_or(DaemonUser{id, id, text});
+}
 
 bool is_system_config(const base::ConfigTable& file) {
     std::error_code missing;

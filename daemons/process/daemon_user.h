@@ -16,6 +16,9 @@ struct DaemonUser {
     std::string name{};
 };
 
+// Takes an account's name, or a number, which needs no account. Throws Code::invalid.
+DaemonUser parse_user(const std::string& text);
+
 // Whether it is the machine's own config, in /etc/ckpt.
 bool is_system_config(const base::ConfigTable& file);
 

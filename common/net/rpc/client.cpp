@@ -12,6 +12,25 @@ using namespace std::chrono_literals;
 using base::Code;
 using base::Error;
 
+namespace {
+
+// A server of release 0.1.0 reports these two refusals as Code::failed, and only their text tells them apart. They get
+// their own codes here, so that no caller has to look at the text.
+Error error_in(const schemas::Envelope& envelope) {
+    const std::string& text = envelope.error_text;
+    const auto code = static_cast<Code>(envelope.error_code);
+    if (code == Code::failed && text.starts_with("the server does not know request "))
+        return {Code::unknown_request, text};
+    if (code == Code::failed && text.starts_with("the server speaks protocol ")) return {Code::wrong_protocol, text};
+    return {code, text};
+}
+
+}  // namespace
+
+bool is_handshake_failure(const Error& error) {
+    return error.code() == Code::unreachable && std::string_view(error.what()).ends_with(handshake_failure);
+}
+
 struct Client::State {
     using PeerKey = std::pair<std::string, base::PublicKey>;
 
@@ -47,7 +66,7 @@ struct Client::State {
         const schemas::Envelope& envelope = message.envelope;
         if (!connections.at(peer).awaited.contains(envelope.id)) return;
         if (envelope.error_code != 0) {
-            finish(envelope.id, Error(static_cast<Code>(envelope.error_code), envelope.error_text));
+            finish(envelope.id, error_in(envelope));
         } else {
             finish(envelope.id, RawAnswer{std::move(message.body), std::move(message.bulk)});
         }

@@ -31,7 +31,12 @@ struct Bulk {
     std::vector<base::SharedBytes> parts;
 };
 
+// Whether a call failed because the server broke off the handshake: it has another key than the caller expects, the
+// two disagree on `insecure`, or it has just stopped. The code is Code::unreachable, since the last of those passes.
+bool is_handshake_failure(const base::Error& error);
+
 // Belongs to its loop's thread. A failure to get any answer is Code::unreachable; other errors are the server's.
+// A request that the server has no handler for is Code::unknown_request, whichever release the server is of.
 class Client {
 public:
     Client(base::EventLoop& loop, const Identity& identity);

@@ -84,9 +84,7 @@ std::optional<Error> Link::interpret(const Frames& event) {
     }
     if (kind == ZMQ_EVENT_CLOSED) return Error(Code::unreachable, fmt::format("cannot connect to {}", address_));
     if (handshaken_) return Error(Code::unreachable, fmt::format("the connection to {} was lost", address_));
-    return Error(Code::unreachable, fmt::format("{} broke off the handshake; unless it has just stopped, check its "
-                                                "key, and that both sides agree on `insecure`",
-                                                address_));
+    return Error(Code::unreachable, fmt::format("{} {}", address_, handshake_failure));
 }
 
 void Link::break_with(const Error& error) {

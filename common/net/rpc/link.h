@@ -9,6 +9,10 @@
 
 namespace ckpt::net {
 
+// What follows the server's address in the error for a failed handshake.
+constexpr std::string_view handshake_failure =
+    "broke off the handshake; unless it has just stopped, check its key, and that both sides agree on `insecure`";
+
 // It never reconnects: once it has broken, the owner drops it and makes another. So a message on a link either
 // arrives, in order, or the link reports that it broke. Either callback may destroy it.
 class Link {

@@ -29,18 +29,22 @@ struct Caller {
 // handshake and every request, on the server's loop, and may answer later on that loop.
 using Gate = std::function<void(const base::PublicKey&, std::function<void(base::Result<schemas::Member>)>)>;
 
-// The way back to a caller. It can be copied and kept for later; once the server is gone it does nothing.
+// The handle through which one request is answered. It can be copied and kept for later. Use it on the server's loop;
+// it may be dropped on any thread. Once the server is gone it does nothing.
+//
+// No caller is left waiting. If the last copy is dropped unanswered, for example while an exception unwinds its holder,
+// the caller gets Code::unreachable, as it would at its deadline: the request may or may not have been carried out.
 class ReplyPath {
 public:
     struct Target;
-    explicit ReplyPath(std::shared_ptr<const Target> target) : target_(std::move(target)) {}
+    explicit ReplyPath(std::shared_ptr<Target> target) : target_(std::move(target)) {}
     void fail(const base::Error& error) const;
 
 protected:
     void send(std::string body, base::SharedBytes bulk) const;
 
 private:
-    std::shared_ptr<const Target> target_;
+    std::shared_ptr<Target> target_;
 };
 
 template <typename Request>
@@ -51,7 +55,8 @@ public:
         send(encode(reply), std::move(bulk));
     }
     void settle(const base::Result<typename Request::Reply>& result) const {
-        result.ok() ? reply(result.value()) : fail(result.error());
+        if (!result.ok()) return fail(result.error());
+        reply(result.value());
     }
 };
 

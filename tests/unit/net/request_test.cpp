@@ -1,4 +1,6 @@
 // Requests over real sockets on loopback.
+#include <thread>
+
 #include "common/net/rpc/client.h"
 #include "common/net/rpc/link.h"
 #include "common/net/rpc/server.h"
@@ -37,6 +39,21 @@ protected:
         peer = {server->address().text(), server_identity.keys.public_key};
     }
 
+    void hold_requests() {
+        server->accept<ClaimJob>({Role::user}, [this](const Incoming<ClaimJob>& in) { held.push_back(in.responder); });
+    }
+
+    // Returns the error of a request that the server holds until `then` runs.
+    base::Error error_of_held_request(const base::Task& then) {
+        hold_requests();
+        std::optional<base::Error> error;
+        const auto call = client.call(peer, ClaimJob{}, [&](const auto& answer) { error = answer.error(); });
+        loop.run_until([&] { return !held.empty(); });
+        then();
+        loop.run_until([&] { return error.has_value(); });
+        return *error;
+    }
+
     base::EventLoop loop;
     Identity server_identity{KeyPair::generate(), GetParam()};
     Identity user{KeyPair::generate(), GetParam()};
@@ -44,6 +61,7 @@ protected:
     Endpoint peer;
     Client client{loop, user};
     Caller last_caller;
+    std::vector<Responder<ClaimJob>> held;
     int tries = 0;
 };
 INSTANTIATE_TEST_SUITE_P(Net, Requests, testing::Bool(),
@@ -81,10 +99,12 @@ TEST_P(Requests, OutsideTheCallersRoleAreRefused) {
 TEST_P(Requests, FailWhenTheSidesDisagreeOnInsecure) {
     Client other(loop, {user.keys, !GetParam()});
     EXPECT_THAT([&] { other.ask(peer, ClaimJob{.job = "a"}); }, fails_with(Code::unreachable, "insecure"));
+    EXPECT_TRUE(is_handshake_failure(base::capture([&] { other.ask(peer, ClaimJob{.job = "a"}); }).error()));
 }
 
 TEST_P(Requests, OfAnUnknownKindOrProtocolGetAClearError) {
-    EXPECT_THAT([&] { client.ask(peer, schemas::ListCheckpoints{}); }, fails_with(Code::failed, "older release"));
+    EXPECT_THAT([&] { client.ask(peer, schemas::ListCheckpoints{}); },
+                fails_with(Code::unknown_request, "older release"));
 
     std::optional<Message> reply;
     Socket raw(loop, zmq::socket_type::dealer, [&](Frames frames) { reply = parse_frame(std::move(frames[0])); });
@@ -93,6 +113,54 @@ TEST_P(Requests, OfAnUnknownKindOrProtocolGetAClearError) {
     send_one(raw, to_frame({{.id = 1}}, {}, 99));
     loop.run_until([&] { return reply.has_value(); });
     EXPECT_THAT(reply->envelope.error_text, testing::HasSubstr("protocol 1 and the caller 99"));
+}
+
+TEST_P(Requests, OfAnUnknownKindAreRefusedInTheWordsThatOldClientsLookFor) {
+    EXPECT_THAT([&] { client.ask(peer, schemas::ListCheckpoints{}); },
+                fails_with(Code::unknown_request, "does not know request"));
+}
+
+TEST_P(Requests, ThatAnOldServerRefusesInWordsAloneGetTheirOwnCodes) {
+    server->answer<ClaimJob>({Role::user}, [](const Caller&, const ClaimJob& request) -> ClaimJob::Reply {
+        throw base::Error(Code::failed, request.job);
+    });
+    for (const auto& [text, code] :
+         {std::pair("the server does not know request 1f; it may be of an older release", Code::unknown_request),
+          {"the server speaks protocol 1 and the caller 2; upgrade the older of the two", Code::wrong_protocol},
+          {"job 'the server does not know request 1f' has failed", Code::failed}}) {
+        const ClaimJob request{.job = text};
+        EXPECT_THAT([&] { client.ask(peer, request); }, fails_with(code, text));
+    }
+}
+
+TEST_P(Requests, ThatTheServerDropsUnansweredFailAtOnce) {
+    const base::Error error = error_of_held_request([&] { held.clear(); });
+    EXPECT_EQ(error.code(), Code::unreachable);
+    EXPECT_THAT(error.what(), testing::HasSubstr("dropped the request"));
+    EXPECT_FALSE(is_handshake_failure(error));
+}
+
+TEST_P(Requests, MayBeDroppedOnAnotherThread) {
+    const base::Error error = error_of_held_request([&] { std::thread([&] { held.clear(); }).join(); });
+    EXPECT_THAT(error.what(), testing::HasSubstr("dropped the request"));
+}
+
+TEST_P(Requests, AreNotDroppedWhileACopyOfTheirResponderIsLeft) {
+    const base::Error error = error_of_held_request([&] {
+        const Responder<ClaimJob> copy = held[0];
+        held.clear();
+        loop.poll();
+        copy.fail({Code::not_found, "no such job"});
+    });
+    EXPECT_EQ(error.code(), Code::not_found);
+}
+
+TEST_P(Requests, ThatAreHeldAtShutdownEndWithTheConnection) {
+    const base::Error error = error_of_held_request([&] {
+        held.clear();
+        server.reset();
+    });
+    EXPECT_THAT(error.what(), testing::HasSubstr("was lost"));
 }
 
 TEST_P(Requests, AreRepeatedWhenTheServerSaysToTryAgain) {
@@ -107,7 +175,7 @@ TEST_P(Requests, FailWhenTheServerIsGone) {
 }
 
 TEST_P(Requests, EndAtTheirDeadline) {
-    server->accept<ClaimJob>({Role::user}, [](const Incoming<ClaimJob>&) {});
+    hold_requests();
     std::optional<Code> code;
     const auto call = client.call(
         peer, ClaimJob{}, [&](const auto& answer) { code = answer.error().code(); }, {}, 50ms);

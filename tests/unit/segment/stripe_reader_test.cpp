@@ -106,7 +106,11 @@ TEST_F(Reads, GoAroundASilentNodeBeforeItsDeadlineAndStopAskingIt) {
     constexpr unsigned stripes = 200;
     store("ida:3+2", stripes * 3 * piece_bytes);
     unsigned asked = 0;
-    nodes[0].server.accept<ReadPiece>({Role::user}, [&](const auto&) { ++asked; });
+    std::vector<net::ReplyPath> held;
+    nodes[0].server.accept<ReadPiece>({Role::user}, [&](const auto& in) {
+        ++asked;
+        held.push_back(in.responder);
+    });
     EXPECT_TRUE(read() == content);
     EXPECT_FALSE(troubles.contains("node0"));
     EXPECT_THAT(asked, testing::AllOf(testing::Gt(0), testing::Lt(stripes / 2)));
@@ -115,7 +119,8 @@ TEST_F(Reads, GoAroundASilentNodeBeforeItsDeadlineAndStopAskingIt) {
 TEST_F(Reads, GoAroundASilentNodeThatOwesAWholeWindow) {
     piece_bytes = usual_piece_bytes;
     store("ida:2+1", 2 * Schedule::window_bytes(piece_bytes) + 1);
-    nodes[0].server.accept<ReadPiece>({Role::user}, [](const auto&) {});
+    std::vector<net::ReplyPath> held;
+    nodes[0].server.accept<ReadPiece>({Role::user}, [&](const auto& in) { held.push_back(in.responder); });
     EXPECT_TRUE(read() == content);
     EXPECT_FALSE(troubles.contains("node0")) << "its requests were waited out";
 }

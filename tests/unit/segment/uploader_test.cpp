@@ -94,7 +94,8 @@ TEST_F(Uploads, SendSeveralPiecesInABlockOfTheGivenSize) {
 }
 
 TEST_F(Uploads, NameANodeThatHoldsThemUpAsWorthReplacing) {
-    play_node1([](const Piece&) {});
+    std::vector<Piece> held;
+    play_node1([&](const Piece& in) { held.push_back(in); });
     uploader.start(upload, ticket_for(*upload));
     EXPECT_EQ(uploader.worth_replacing(*upload), nullptr);
     const auto has_verdict = [&] {
