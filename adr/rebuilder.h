@@ -4,7 +4,7 @@
 #include <atomic>
 
 #include "adr/fragment_store.h"
-#include "adr/hospitality.h"
+#include "adr/owner_limits.h"
 #include "common/net/rpc/server.h"
 
 namespace ckpt::adr {

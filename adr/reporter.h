@@ -6,7 +6,7 @@
 #include <string>
 
 #include "adr/fragment_store.h"
-#include "adr/hospitality.h"
+#include "adr/owner_limits.h"
 #include "common/net/rpc/client.h"
 #include "common/net/rpc/server.h"
 

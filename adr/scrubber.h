@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "adr/fragment_store.h"
-#include "adr/hospitality.h"
+#include "adr/owner_limits.h"
 #include "common/base/os/event_loop.h"
 
 namespace ckpt::adr {

@@ -4,7 +4,7 @@
 #include <list>
 
 #include "adr/fragment_store.h"
-#include "adr/hospitality.h"
+#include "adr/owner_limits.h"
 #include "adr/ticket_check.h"
 #include "common/net/rpc/server.h"
 

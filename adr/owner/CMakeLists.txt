@@ -1,6 +1,6 @@
 ckpt_library(ckpt_owner
     SOURCES battery.cpp command_probe.cpp config.cpp monitor.cpp outside_load.cpp pause.cpp pause_socket.cpp policy.cpp
-            processes.cpp schedule.cpp sensors.cpp system_files.cpp terminals.cpp
+            sensors.cpp terminals.cpp weekly_hours.cpp
     PUBLIC ckpt_base
     PRIVATE ckpt_schemas)
 

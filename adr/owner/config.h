@@ -6,7 +6,7 @@
 #include <optional>
 #include <string>
 
-#include "adr/owner/schedule.h"
+#include "adr/owner/weekly_hours.h"
 #include "common/base/clock.h"
 #include "common/base/config/config_file.h"
 

@@ -7,16 +7,16 @@
 
 #include "adr/owner/pause.h"
 #include "adr/owner/pause_socket.h"
-#include "adr/owner/processes.h"
 #include "adr/owner/sensors.h"
 #include "common/base/log.h"
+#include "common/base/os/processes.h"
 
 namespace ckpt::adr::owner {
 namespace {
 
 // A caller that has gone already cannot be told from a rank.
 bool may_be_rank(const base::Path& proc, pid_t caller) {
-    return caller != 0 && (descends_from(proc, caller, ::getpid()) || (::kill(caller, 0) != 0 && errno == ESRCH));
+    return caller != 0 && (base::descends_from(caller, ::getpid(), proc) || (::kill(caller, 0) != 0 && errno == ESRCH));
 }
 
 }  // namespace

@@ -3,11 +3,10 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <charconv>
 #include <sstream>
 #include <utility>
 
-#include "adr/owner/system_files.h"
+#include "common/base/os/system_files.h"
 
 namespace ckpt::adr::owner {
 namespace {
@@ -15,7 +14,7 @@ namespace {
 // Niced time is in, because the family's times include it whatever the ranks' priority, and because an owner's niced
 // build is still the owner's. Interrupts are out: many are the node's own traffic, and none can be told apart.
 std::optional<std::int64_t> read_machine_ticks(const base::Path& proc) {
-    std::istringstream words(read_attribute(proc / "stat"));
+    std::istringstream words(base::read_attribute(proc / "stat"));
     std::string label;
     std::int64_t user = 0;
     std::int64_t niced = 0;
@@ -24,9 +23,9 @@ std::optional<std::int64_t> read_machine_ticks(const base::Path& proc) {
     return user + niced + system;
 }
 
-bool holds(const std::map<pid_t, Process>& family, pid_t pid, const Process& process) {
+bool holds(const std::map<pid_t, base::ProcessStat>& family, pid_t pid, const base::ProcessStat& process) {
     const auto member = family.find(pid);
-    return member != family.end() && member->second.started == process.started;
+    return member != family.end() && member->second.start_ticks == process.start_ticks;
 }
 
 }  // namespace
@@ -44,21 +43,20 @@ std::optional<double> OutsideLoad::sample(base::Time now) {
 
 OutsideLoad::Family OutsideLoad::find_family() {
     Family family;
-    std::map<pid_t, Process> newcomers;
-    std::unordered_map<pid_t, ino_t> strangers(strangers_.size());
-    for_each_entry(proc_, [&](std::string_view name, ino_t inode) {
-        pid_t pid = 0;
-        if (std::from_chars(name.begin(), name.end(), pid).ec != std::errc()) return;
-        strangers.emplace(pid, inode);
-        if (const auto known = strangers_.find(pid); known != strangers_.end() && known->second == inode) return;
-        const std::optional<Process> process = read_process(proc_, pid);
+    std::map<pid_t, base::ProcessStat> newcomers;
+    std::unordered_map<pid_t, ino_t> outsiders(outsiders_.size());
+    const auto classify = [&](pid_t pid, ino_t inode) {
+        outsiders.emplace(pid, inode);
+        if (const auto known = outsiders_.find(pid); known != outsiders_.end() && known->second == inode) return;
+        const std::optional<base::ProcessStat> process = base::read_process_stat(pid, proc_);
         if (!process) {
-            strangers.erase(pid);
+            outsiders.erase(pid);
             return;
         }
         // A member stays one when its parent dies and init adopts it.
         (pid == node_ || holds(family_, pid, *process) ? family : newcomers).emplace(pid, *process);
-    });
+    };
+    base::for_each_process(classify, proc_);
 
     // Ids wrap around, so a child may come before its parent.
     const auto adopt = [&](const auto& entry) {
@@ -66,8 +64,8 @@ OutsideLoad::Family OutsideLoad::find_family() {
     };
     while (std::erase_if(newcomers, adopt) > 0) continue;
 
-    for (const auto& [pid, process] : family) strangers.erase(pid);
-    strangers_ = std::move(strangers);
+    for (const auto& [pid, process] : family) outsiders.erase(pid);
+    outsiders_ = std::move(outsiders);
     return family;
 }
 

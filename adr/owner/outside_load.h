@@ -8,8 +8,8 @@
 #include <optional>
 #include <unordered_map>
 
-#include "adr/owner/processes.h"
 #include "common/base/clock.h"
+#include "common/base/os/processes.h"
 
 namespace ckpt::adr::owner {
 
@@ -21,7 +21,7 @@ public:
     std::optional<double> sample(base::Time now);
 
 private:
-    using Family = std::map<pid_t, Process>;
+    using Family = std::map<pid_t, base::ProcessStat>;
 
     Family find_family();
     std::optional<std::int64_t> family_ticks_until(const Family& family) const;
@@ -29,7 +29,7 @@ private:
     base::Path proc_;
     pid_t node_;
     // With the inode of each one's folder, which changes when the id is used again.
-    std::unordered_map<pid_t, ino_t> strangers_;
+    std::unordered_map<pid_t, ino_t> outsiders_;
     Family family_;
     std::optional<std::int64_t> machine_ticks_;
     base::Time sampled_;

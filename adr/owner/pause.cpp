@@ -5,8 +5,8 @@
 
 #include <cerrno>
 
-#include "adr/owner/system_files.h"
 #include "common/base/log.h"
+#include "common/base/os/system_files.h"
 #include "schemas/owner.h"
 #include "schemas/stored.h"
 
@@ -76,7 +76,7 @@ void Pause::set(bool active, std::optional<std::int64_t> end_boot_ms) {
 }
 
 std::string Pause::machine_boot() const {
-    return read_attribute(proc_ / "sys/kernel/random/boot_id");
+    return base::read_attribute(proc_ / "sys/kernel/random/boot_id");
 }
 
 }  // namespace ckpt::adr::owner

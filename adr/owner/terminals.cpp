@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "adr/owner/system_files.h"
+#include "common/base/os/system_files.h"
 
 namespace ckpt::adr::owner {
 namespace {
@@ -18,7 +18,7 @@ bool is_number(std::string_view text) {
 Terminals::Terminals(const base::Path& dev, RankUsers rank_users, base::Time now)
     : pts_(dev / "pts"), rank_users_(rank_users) {
     // Serial lines are left out: instruments talk on them all day.
-    for_each_entry(dev, [&](std::string_view name, ino_t /*inode*/) {
+    base::for_each_entry(dev, [&](std::string_view name, ino_t /*inode*/) {
         if (name.starts_with("tty") && is_number(name.substr(3))) consoles_.push_back(dev / name);
     });
     seen_ = look();
@@ -36,7 +36,7 @@ Terminals::AccessTimes Terminals::look() const {
             times.emplace(path, status.st_atime);
     };
     std::ranges::for_each(consoles_, add);
-    for_each_entry(pts_, [&](std::string_view name, ino_t /*inode*/) {
+    base::for_each_entry(pts_, [&](std::string_view name, ino_t /*inode*/) {
         if (is_number(name)) add(pts_ / name);
     });
     return times;

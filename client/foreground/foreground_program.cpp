@@ -6,7 +6,7 @@
 
 #include <csignal>
 
-#include "client/foreground/process_tree.h"
+#include "client/foreground/signal_targets.h"
 
 namespace ckpt::foreground {
 namespace {
@@ -54,42 +54,42 @@ void ForegroundProgram::await_exit(int descriptor) {
 }
 
 void ForegroundProgram::adopt(pid_t pid) {
-    Heir heir{pid, base::watch_exit_of(pid)};
-    if (!heir.exit_descriptor.is_open()) return;
+    Successor successor{pid, base::watch_exit_of(pid)};
+    if (!successor.exit_descriptor.is_open()) return;
     ::prctl(PR_SET_CHILD_SUBREAPER, 1);  // so that its status comes to us
-    await_exit(heirs_.emplace_back(std::move(heir)).exit_descriptor.descriptor());
+    await_exit(successors_.emplace_back(std::move(successor)).exit_descriptor.descriptor());
 }
 
 void ForegroundProgram::pass_on(int signal, bool from_terminal) {
     if (has_exited() || (from_terminal && shares_terminal_)) return;
-    if (!heirs_.empty()) {
-        for (const Heir& heir : heirs_) ::kill(heir.pid, signal);
+    if (!successors_.empty()) {
+        for (const Successor& successor : successors_) ::kill(successor.pid, signal);
         return;
     }
     // As from a terminal: a shell catches it, only to wait for its command, which it expects to have had it too.
     if (signal == SIGINT && !shares_terminal_) return static_cast<void>(::kill(-process_.group(), signal));
 
-    const Addressees addressees = find_addressees(process_.pid(), signal);
-    if (addressees.wrappers.empty()) return process_.send_signal(signal);
+    const SignalTargets targets = find_signal_targets(process_.pid(), signal);
+    if (targets.wrappers.empty()) return process_.send_signal(signal);
     if (asks_to_end(signal)) {
-        for (const pid_t pid : addressees.handlers) adopt(pid);
-        for (auto wrapper = addressees.wrappers.rbegin(); wrapper != addressees.wrappers.rend(); ++wrapper)
+        for (const pid_t pid : targets.handlers) adopt(pid);
+        for (auto wrapper = targets.wrappers.rbegin(); wrapper != targets.wrappers.rend(); ++wrapper)
             ::kill(*wrapper, SIGKILL);
     }
-    for (const pid_t pid : addressees.handlers) ::kill(pid, signal);
+    for (const pid_t pid : targets.handlers) ::kill(pid, signal);
 }
 
 void ForegroundProgram::kill() {
     process_.send_signal(SIGKILL);
-    for (const Heir& heir : heirs_) ::kill(heir.pid, SIGKILL);
+    for (const Successor& successor : successors_) ::kill(successor.pid, SIGKILL);
 }
 
 base::ExitStatus ForegroundProgram::wait() {
     const base::ExitStatus own = process_.wait();
     std::optional<base::ExitStatus> worst;
-    for (const Heir& heir : std::exchange(heirs_, {})) {
+    for (const Successor& successor : std::exchange(successors_, {})) {
         int raw = 0;
-        if (TEMP_FAILURE_RETRY(::waitpid(heir.pid, &raw, 0)) < 0) return own;
+        if (TEMP_FAILURE_RETRY(::waitpid(successor.pid, &raw, 0)) < 0) return own;
         if (!worst || worst->succeeded()) worst = base::ExitStatus::from_wait(raw);
     }
     return worst.value_or(own);

@@ -26,7 +26,7 @@ public:
     void pass_on(int signal, bool from_terminal);
 
 private:
-    struct Heir {
+    struct Successor {
         pid_t pid = 0;
         base::File exit_descriptor{};
     };
@@ -38,7 +38,7 @@ private:
     base::Task on_exit_;
     bool shares_terminal_;
     base::ChildProcess process_;
-    std::vector<Heir> heirs_;
+    std::vector<Successor> successors_;
     unsigned running_ = 0;
     std::list<base::Subscription> exits_;
     base::Subscription suspension_;

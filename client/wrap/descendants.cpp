@@ -2,7 +2,7 @@
 
 #include <unistd.h>
 
-#include "client/foreground/process_tree.h"
+#include "common/base/os/processes.h"
 
 namespace ckpt::cli {
 namespace {
@@ -14,7 +14,7 @@ constexpr std::size_t most_losses = 1000;
 }  // namespace
 
 void Descendants::look(base::Time now) {
-    const std::set<pid_t> present = foreground::descendants_of(::getpid());
+    const std::set<pid_t> present = base::descendants_of(::getpid());
     std::erase_if(first_seen_, [&](const auto& known) {
         if (present.contains(known.first)) return false;
         if (now - known.second >= lasting) losses_.insert(now);

@@ -3,7 +3,7 @@ ckpt_library(ckpt_coding
             isal_kernel.cpp jerasure_kernel.cpp kernel.cpp matrix.cpp matrix_code.cpp matrix_plan.cpp rdp_layout.cpp
             replica_code.cpp scheme.cpp self_test.cpp stripe_checks.cpp vector_state.cpp vector_xor.cpp work.cpp
             xor_code.cpp xor_plan.cpp
-            batch/coder.cpp batch/crew.cpp batch/running_digest.cpp batch/splits.cpp
+            batch/coder.cpp batch/elastic_pool.cpp batch/running_digest.cpp batch/splits.cpp
             batch/stripe_work.cpp batch/task_queue.cpp
     PUBLIC ckpt_base
     PRIVATE ckpt_jerasure PkgConfig::isal PkgConfig::xxhash)

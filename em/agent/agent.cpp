@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "common/base/os/processes.h"
 #include "common/base/units.h"
 #include "common/launch/shared_memory.h"
-#include "em/isolation/process_table.h"
 
 namespace ckpt::em {
 
@@ -108,7 +108,7 @@ void Agent::watch_memory() {
 
 // The largest goes first, which the next check may show to have been enough.
 void Agent::check_memory() {
-    const ProcessTable processes;
+    const base::ProcessTable processes;
     std::uint64_t total_bytes = 0;
     std::uint64_t largest_bytes = 0;
     RankProcess* largest = nullptr;

@@ -18,10 +18,10 @@
 #include <thread>
 
 #include "common/base/error.h"
+#include "common/base/os/processes.h"
 #include "common/base/os/thread.h"
 #include "common/base/result.h"
 #include "common/launch/shared_memory.h"
-#include "em/isolation/process_table.h"
 
 namespace ckpt::em {
 namespace {
@@ -90,7 +90,7 @@ void kill_family() {
     for (std::set<pid_t> before;; std::this_thread::sleep_for(1ms)) {
         siginfo_t any{};
         if (::waitid(P_ALL, 0, &any, WEXITED | WNOHANG | WNOWAIT | __WALL) != 0) return;
-        const auto family = base::capture([] { return ProcessTable().family_of(::getpid()); });
+        const auto family = base::capture([] { return base::ProcessTable().family_of(::getpid()); });
         if (!family.ok()) continue;
         for (const pid_t member : family.value()) ::kill(member, SIGKILL);
         if (std::exchange(before, family.value()) != family.value()) continue;

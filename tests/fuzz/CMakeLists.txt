@@ -1,7 +1,7 @@
 # Parsers whose libraries are large, and otherwise of no use here. Linking those would double a fuzzer's build.
 set(parsers
     adr/config.cpp adr/data_folder.cpp adr/fragment_store.cpp adr/sealed_file.cpp
-    adr/owner/config.cpp adr/owner/schedule.cpp
+    adr/owner/config.cpp adr/owner/weekly_hours.cpp
     cdrm/config/chance.cpp cdrm/config/config.cpp
     cli/contents/description.cpp cli/jobs/sweep_file.cpp client/wrap/selection.cpp
     federation/site/config.cpp federation/records/home_job.cpp federation/records/signed_record.cpp federation/records/placement.cpp

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "common/base/ids.h"
-#include "common/coding/batch/crew.h"
+#include "common/coding/batch/elastic_pool.h"
 #include "common/coding/code.h"
 
 namespace ckpt::coding {

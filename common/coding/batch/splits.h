@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "common/coding/batch/crew.h"
+#include "common/coding/batch/elastic_pool.h"
 #include "common/coding/batch/stripe_work.h"
 
 namespace ckpt::coding {

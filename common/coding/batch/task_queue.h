@@ -6,7 +6,7 @@
 #include <exception>
 #include <mutex>
 
-#include "common/coding/batch/crew.h"
+#include "common/coding/batch/elastic_pool.h"
 
 namespace ckpt::coding {
 

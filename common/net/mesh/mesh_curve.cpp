@@ -7,7 +7,7 @@
 #include <optional>
 
 #include "common/base/byte_parts.h"
-#include "common/net/rpc/gatekeeper.h"
+#include "common/net/rpc/authenticator.h"
 
 namespace ckpt::net {
 namespace {

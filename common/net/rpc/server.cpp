@@ -5,7 +5,7 @@
 #include <mutex>
 #include <set>
 
-#include "common/net/rpc/gatekeeper.h"
+#include "common/net/rpc/authenticator.h"
 #include "common/net/rpc/message.h"
 
 namespace ckpt::net {

@@ -1,6 +1,6 @@
 // A cluster's configs and a sweep's file, as other editors save them and as people mistype them.
 #include "adr/config.h"
-#include "adr/owner/schedule.h"
+#include "adr/owner/weekly_hours.h"
 #include "cdrm/config/config.h"
 #include "cli/jobs/sweep_file.h"
 #include "federation/records/peer_access.h"

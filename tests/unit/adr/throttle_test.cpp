@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "adr/hospitality.h"
+#include "adr/owner_limits.h"
 
 namespace ckpt::adr {
 namespace {

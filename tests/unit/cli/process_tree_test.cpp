@@ -1,4 +1,4 @@
-#include "client/foreground/process_tree.h"
+#include "client/foreground/signal_targets.h"
 
 #include <gmock/gmock.h>
 #include <sys/wait.h>
@@ -32,13 +32,13 @@ bool is_handler_if_it_then(void (*go_on)()) {
     }
     char word = 0;
     EXPECT_EQ(::read(blocked.read_end.descriptor(), &word, 1), 1);
-    const Addressees found = find_addressees(pid, SIGTERM);
+    const SignalTargets found = find_signal_targets(pid, SIGTERM);
     ::kill(pid, SIGKILL);
     ::waitpid(pid, nullptr, 0);
     return !found.handlers.empty();
 }
 
-TEST(Addressees, DoNotIncludeAShellThatBlocksSignalsWhileItForks) {
+TEST(SignalTargets, DoNotIncludeAShellThatBlocksSignalsWhileItForks) {
     if (tests::under_tsan) GTEST_SKIP() << "TSan gives the child a second thread, which no shell has";
     EXPECT_FALSE(is_handler_if_it_then([] {
         for (const base::Time end = base::now() + 10ms; base::now() < end;) continue;
@@ -48,7 +48,7 @@ TEST(Addressees, DoNotIncludeAShellThatBlocksSignalsWhileItForks) {
     }));
 }
 
-TEST(Addressees, IncludeAProgramThatKeepsThemBlockedAsleepOrAtWork) {
+TEST(SignalTargets, IncludeAProgramThatKeepsThemBlockedAsleepOrAtWork) {
     EXPECT_TRUE(is_handler_if_it_then([] {}));
     EXPECT_TRUE(is_handler_if_it_then([] {
         while (true) ::sched_yield();

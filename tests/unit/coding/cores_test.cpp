@@ -10,7 +10,7 @@
 #include <list>
 #include <thread>
 
-#include "common/coding/batch/crew.h"
+#include "common/coding/batch/elastic_pool.h"
 #include "common/coding/self_test.h"
 #include "tests/support/command.h"
 #include "tests/support/errors.h"

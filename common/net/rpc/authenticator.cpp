@@ -1,4 +1,4 @@
-#include "common/net/rpc/gatekeeper.h"
+#include "common/net/rpc/authenticator.h"
 
 #include <map>
 #include <mutex>

@@ -1,4 +1,4 @@
-#include "adr/owner/schedule.h"
+#include "adr/owner/weekly_hours.h"
 
 #include <algorithm>
 #include <charconv>

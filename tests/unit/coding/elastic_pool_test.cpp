@@ -1,4 +1,4 @@
-#include "common/coding/batch/crew.h"
+#include "common/coding/batch/elastic_pool.h"
 
 #include <gtest/gtest.h>
 #include <sched.h>

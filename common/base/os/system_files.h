@@ -9,12 +9,12 @@
 
 #include "common/base/os/file.h"
 
-namespace ckpt::adr::owner {
+namespace ckpt::base {
 
 // The first KiB, trimmed. Empty when it cannot be read.
-std::string read_attribute(const base::Path& file);
+std::string read_attribute(const Path& file);
 
 // Leaves out names that start with a dot. A folder that cannot be read is empty.
-void for_each_entry(const base::Path& folder, const std::function<void(std::string_view name, ino_t inode)>& visit);
+void for_each_entry(const Path& folder, const std::function<void(std::string_view name, ino_t inode)>& visit);
 
-}  // namespace ckpt::adr::owner
+}  // namespace ckpt::base
