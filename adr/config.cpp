@@ -81,7 +81,7 @@ NodeConfig read_node_config(const base::ConfigTable& file, bool dedicated) {
     config.rank_ids = node.get("rank_ids", parse_ids);
     config.rank_processes = node.get("rank_processes", parse_count_limit).value_or(std::max(4096U, 256 * config.slots));
     config.rank_open_files = node.get("rank_open_files", parse_count_limit).value_or(65536);
-    // The memory level keeps its checkpoints in files too.
+    // The memory level keeps its checkpoints in files, so the default limit on a file's size must leave room for those.
     const std::uint64_t roomy_bytes = std::max({config.space.quota_bytes, config.rank_memory_bytes, half_of_memory()});
     config.rank_file_bytes = node.get("rank_file_size", parse_size_limit).value_or(dedicated ? 0 : roomy_bytes);
     return config;

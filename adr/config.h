@@ -50,10 +50,11 @@ struct NodeConfig {
     std::uint64_t rank_open_files = 0;
     std::uint64_t rank_file_bytes = 0;
 
-    bool ranks_share_user = false;  // no setting, but what the node has found
+    bool ranks_share_user = false;  // this is not read from the file; the node finds it out when it starts
 };
 
-// A machine that is not `dedicated` has an owner, and by default yields to them.
+// A machine that is not `dedicated` has an owner, so its defaults leave the CPU and the disk to them. Throws
+// Code::invalid.
 NodeConfig read_node_config(const base::ConfigTable& file, bool dedicated);
 
 }  // namespace ckpt::adr

@@ -9,7 +9,7 @@
 namespace ckpt::adr {
 namespace {
 
-constexpr std::array shelves = {Shelf::fragments, Shelf::records, Shelf::damaged};
+constexpr std::array subfolders = {Subfolder::fragments, Subfolder::records, Subfolder::damaged};
 
 std::uint64_t minus(std::uint64_t a, std::uint64_t b) {
     return a > b ? a - b : 0;
@@ -50,27 +50,28 @@ DataFolder::Draft::~Draft() {
     folder_.reserved_bytes_ -= reserved_bytes_;
 }
 
-void DataFolder::Draft::publish(Shelf shelf, const std::string& name) {
+void DataFolder::Draft::publish(Subfolder subfolder, const std::string& name) {
     const std::uint64_t size_bytes = file_->size();
     file_->sync();
-    const base::Path target = folder_.path_of(shelf) / name;
+    const base::Path target = folder_.path_of(subfolder) / name;
     {
         const std::shared_lock naming(folder_.naming_mutex_);
         const std::lock_guard lock(folder_.mutex_);
-        folder_.unsynced_.emplace(shelf, name);
+        folder_.unsynced_.emplace(subfolder, name);
         folder_.leftovers_.erase(target);
     }
     folder_.disk_.rename(path_, target);
-    // It is deleted if its name cannot be made durable, unless it has replaced a file whose name was.
-    path_ = folder_.has(shelf, name) ? base::Path() : target;
-    folder_.disk_.sync_folder(folder_.path_of(shelf));
+    // If the folder's sync fails, the destructor deletes `path_`, since that name is not durable. But a file that has
+    // replaced a durable one must stay, or the old content would be lost with it.
+    path_ = folder_.has(subfolder, name) ? base::Path() : target;
+    folder_.disk_.sync_folder(folder_.path_of(subfolder));
     path_.clear();
 
     const std::shared_lock naming(folder_.naming_mutex_);
     const std::lock_guard lock(folder_.mutex_);
-    folder_.forget({shelf, name});
-    folder_.unsynced_.erase({shelf, name});
-    folder_.sizes_[{shelf, name}] = size_bytes;
+    folder_.forget({subfolder, name});
+    folder_.unsynced_.erase({subfolder, name});
+    folder_.sizes_[{subfolder, name}] = size_bytes;
     folder_.used_bytes_ += size_bytes;
     folder_.reserved_bytes_ -= std::exchange(reserved_bytes_, 0);
 }
@@ -81,11 +82,13 @@ DataFolder::DataFolder(base::Disk& disk, base::Path root, SpaceLimits limits)
     refresh();
 }
 
-base::Path DataFolder::path_of(Shelf shelf) const {
-    return root_ / (shelf == Shelf::fragments ? "fragments" : shelf == Shelf::records ? "records" : "damaged");
+base::Path DataFolder::path_of(Subfolder subfolder) const {
+    return root_ / (subfolder == Subfolder::fragments ? "fragments"
+                    : subfolder == Subfolder::records ? "records"
+                                                      : "damaged");
 }
 
-// Empty when the folder has no readable mark.
+// Returns an empty id when the folder's `store` file is missing or damaged.
 base::StoreId DataFolder::read_id() {
     const auto seal = base::capture([&] { return read_seal(*disk_.open(root_ / "store")); });
     if (!seal.ok() && (seal.error().code() == base::Code::not_found || seal.error().code() == base::Code::damaged)) {
@@ -108,11 +111,11 @@ void DataFolder::load() {
 
     std::map<Key, std::uint64_t> sizes;
     std::uint64_t used_bytes = 0;
-    for (const Shelf shelf : shelves) {
-        disk_.make_folder(path_of(shelf));
-        disk_.sync_folder(path_of(shelf));  // a killed node may have left a name that is not yet durable
-        for (const auto& entry : disk_.list(path_of(shelf))) {
-            sizes[{shelf, entry.name}] = entry.size_bytes;
+    for (const Subfolder subfolder : subfolders) {
+        disk_.make_folder(path_of(subfolder));
+        disk_.sync_folder(path_of(subfolder));  // a killed node may have left a name that is not yet durable
+        for (const auto& entry : disk_.list(path_of(subfolder))) {
+            sizes[{subfolder, entry.name}] = entry.size_bytes;
             used_bytes += entry.size_bytes;
         }
     }
@@ -150,9 +153,10 @@ void DataFolder::refresh() {
         base::log_warning("{} was wiped or replaced while the node ran", root_.native());
         load();
     }
-    // One that was deleted on its own would fail every listing, and so the loss would never be reported.
+    // If someone has deleted just one subfolder, every listing would fail and the loss would never be reported. So make
+    // them again.
     disk_.make_folder(root_ / "drafts");
-    for (const Shelf shelf : shelves) disk_.make_folder(path_of(shelf));
+    for (const Subfolder subfolder : subfolders) disk_.make_folder(path_of(subfolder));
     remove_leftovers();
     const std::uint64_t disk_free_bytes = disk_.free_bytes(root_);
     const std::lock_guard lock(mutex_);
@@ -177,69 +181,70 @@ void DataFolder::set_limits(SpaceLimits limits) {
     limits_ = limits;
 }
 
-std::optional<std::uint64_t> DataFolder::size_of(Shelf shelf, const std::string& name) const {
+std::optional<std::uint64_t> DataFolder::size_of(Subfolder subfolder, const std::string& name) const {
     const std::lock_guard lock(mutex_);
-    const auto found = sizes_.find({shelf, name});
+    const auto found = sizes_.find({subfolder, name});
     return found != sizes_.end() ? std::optional(found->second) : std::nullopt;
 }
 
-std::unique_ptr<base::DiskFile> DataFolder::open(Shelf shelf, const std::string& name) {
-    return disk_.open(path_of(shelf) / name);
+std::unique_ptr<base::DiskFile> DataFolder::open(Subfolder subfolder, const std::string& name) {
+    return disk_.open(path_of(subfolder) / name);
 }
 
-std::vector<std::string> DataFolder::list(Shelf shelf) {
+std::vector<std::string> DataFolder::list(Subfolder subfolder) {
     const std::lock_guard naming(naming_mutex_);
-    std::vector<base::Disk::Entry> entries = disk_.list(path_of(shelf));
+    std::vector<base::Disk::Entry> entries = disk_.list(path_of(subfolder));
     std::vector<std::string> names;
     names.reserve(entries.size());
 
     const std::lock_guard lock(mutex_);
     std::erase_if(entries, [&](const base::Disk::Entry& entry) {
-        return unsynced_.contains({shelf, entry.name}) && !sizes_.contains({shelf, entry.name});
+        return unsynced_.contains({subfolder, entry.name}) && !sizes_.contains({subfolder, entry.name});
     });
     while (true) {
-        const auto first = sizes_.lower_bound({shelf, ""});
-        if (first == sizes_.end() || first->first.first != shelf) break;
+        const auto first = sizes_.lower_bound({subfolder, ""});
+        if (first == sizes_.end() || first->first.first != subfolder) break;
         forget(Key(first->first));
     }
     for (const auto& entry : entries) {
-        sizes_[{shelf, entry.name}] = entry.size_bytes;
+        sizes_[{subfolder, entry.name}] = entry.size_bytes;
         used_bytes_ += entry.size_bytes;
         names.push_back(entry.name);
     }
     return names;
 }
 
-void DataFolder::remove(Shelf shelf, const std::string& name) {
+void DataFolder::remove(Subfolder subfolder, const std::string& name) {
     const std::shared_lock naming(naming_mutex_);
     std::unique_lock lock(mutex_);
-    forget({shelf, name});
+    forget({subfolder, name});
     lock.unlock();
-    disk_.remove(path_of(shelf) / name);
+    disk_.remove(path_of(subfolder) / name);
 }
 
-void DataFolder::remove_with_prefix(Shelf shelf, const std::string& prefix) {
+void DataFolder::remove_with_prefix(Subfolder subfolder, const std::string& prefix) {
     const std::shared_lock naming(naming_mutex_);
     while (true) {
         std::unique_lock lock(mutex_);
-        const auto found = sizes_.lower_bound({shelf, prefix});
-        if (found == sizes_.end() || found->first.first != shelf || !found->first.second.starts_with(prefix)) return;
+        const auto found = sizes_.lower_bound({subfolder, prefix});
+        if (found == sizes_.end() || found->first.first != subfolder || !found->first.second.starts_with(prefix))
+            return;
         const Key key = found->first;
         forget(key);
         lock.unlock();
-        disk_.remove(path_of(shelf) / key.second);
+        disk_.remove(path_of(subfolder) / key.second);
     }
 }
 
-void DataFolder::set_aside(Shelf shelf, const std::string& name) {
+void DataFolder::set_aside(Subfolder subfolder, const std::string& name) {
     {
         const std::lock_guard naming(naming_mutex_);
-        if (!has(shelf, name)) return;  // another reader was first
-        disk_.rename(path_of(shelf) / name, path_of(Shelf::damaged) / name);
+        if (!has(subfolder, name)) return;  // another reader was first
+        disk_.rename(path_of(subfolder) / name, path_of(Subfolder::damaged) / name);
         const std::lock_guard lock(mutex_);
-        forget({shelf, name});
+        forget({subfolder, name});
     }
-    list(Shelf::damaged);
+    list(Subfolder::damaged);
 }
 
 void DataFolder::forget(const Key& key) {

@@ -15,7 +15,7 @@
 
 namespace ckpt::adr {
 
-enum class Shelf { fragments, records, damaged };
+enum class Subfolder { fragments, records, damaged };
 
 struct Usage {
     base::StoreId store;
@@ -38,7 +38,7 @@ public:
 
         base::DiskFile& file() { return *file_; }
         // Syncs the file, names it, and syncs the name. After a failure the draft must be dropped, not retried.
-        void publish(Shelf shelf, const std::string& name);
+        void publish(Subfolder subfolder, const std::string& name);
 
     private:
         DataFolder& folder_;
@@ -55,19 +55,19 @@ public:
     Usage usage() const;
     void set_limits(SpaceLimits limits);
 
-    bool has(Shelf shelf, const std::string& name) const { return size_of(shelf, name).has_value(); }
-    std::optional<std::uint64_t> size_of(Shelf shelf, const std::string& name) const;
-    std::unique_ptr<base::DiskFile> open(Shelf shelf, const std::string& name);
-    // From the disk itself, so it also notices files that someone else has deleted.
-    std::vector<std::string> list(Shelf shelf);
-    void remove(Shelf shelf, const std::string& name);
-    void remove_with_prefix(Shelf shelf, const std::string& prefix);
-    void set_aside(Shelf shelf, const std::string& name);
+    bool has(Subfolder subfolder, const std::string& name) const { return size_of(subfolder, name).has_value(); }
+    std::optional<std::uint64_t> size_of(Subfolder subfolder, const std::string& name) const;
+    std::unique_ptr<base::DiskFile> open(Subfolder subfolder, const std::string& name);
+    // Lists the disk itself and not the cached names, so it also notices files that someone else has deleted.
+    std::vector<std::string> list(Subfolder subfolder);
+    void remove(Subfolder subfolder, const std::string& name);
+    void remove_with_prefix(Subfolder subfolder, const std::string& prefix);
+    void set_aside(Subfolder subfolder, const std::string& name);
 
 private:
-    using Key = std::pair<Shelf, std::string>;
+    using Key = std::pair<Subfolder, std::string>;
 
-    base::Path path_of(Shelf shelf) const;
+    base::Path path_of(Subfolder subfolder) const;
     base::StoreId read_id();
     void load();
     void remove_leftovers();
@@ -77,15 +77,15 @@ private:
     base::Disk& disk_;
     const base::Path root_;
 
-    // Keeps a listing of the disk apart from changes to the names in `sizes_`. Those share it, so that a write never
-    // waits for a deletion.
+    // A listing of the disk must not overlap a change to the names in `sizes_`, so it takes this exclusively. Most
+    // changes take it shared, so that a write never waits for a deletion.
     std::shared_mutex naming_mutex_;
     mutable std::mutex mutex_;  // guards the rest, and is never held across a call to the disk
     SpaceLimits limits_;
     base::StoreId id_;
     std::map<Key, std::uint64_t> sizes_;
     std::set<Key> unsynced_;  // names that may be on the disk, but are not known to be durable, and so are not listed
-    std::set<base::Path> leftovers_;  // of failed drafts, which could not be deleted at the time
+    std::set<base::Path> leftovers_;  // the files of failed drafts that could not be deleted at the time
     std::uint64_t used_bytes_ = 0;
     std::uint64_t reserved_bytes_ = 0;
     std::uint64_t disk_free_bytes_ = 0;

@@ -65,7 +65,7 @@ template <typename Read>
 auto FragmentStore::read_checked(const FragmentKey& key, Read read) {
     const std::string name = file_name(key);
     try {
-        const auto file = folder_.open(Shelf::fragments, name);
+        const auto file = folder_.open(Subfolder::fragments, name);
         return read(*file, read_header(*file, key));
     } catch (const base::Error& error) {
         if (error.code() == Code::damaged) {
@@ -73,8 +73,9 @@ auto FragmentStore::read_checked(const FragmentKey& key, Read read) {
             base::fail(Code::damaged, "a fragment is damaged: {}", error.what());
         }
         if (error.code() != Code::not_found) throw;
-        if (folder_.has(Shelf::fragments, name)) has_news_ = true;
-        if (folder_.has(Shelf::damaged, name)) base::fail(Code::damaged, "a fragment is damaged, and was set aside");
+        if (folder_.has(Subfolder::fragments, name)) has_news_ = true;
+        if (folder_.has(Subfolder::damaged, name))
+            base::fail(Code::damaged, "a fragment is damaged, and was set aside");
         base::fail(Code::not_found, "a fragment is missing from its disk");
     }
 }
@@ -127,7 +128,7 @@ std::optional<base::Digest> FragmentStore::add_block(Upload& upload, const schem
     const segment::Layout layout(request.shape);
     FragmentHeader& header = upload.header;
     if (!upload.draft) {
-        if (folder_.has(Shelf::fragments, file_name(key))) {
+        if (folder_.has(Subfolder::fragments, file_name(key))) {
             return read_checked(key, [](base::DiskFile&, const FragmentHeader& stored) {
                 return base::digest_of_list(stored.piece_digests);
             });
@@ -146,7 +147,7 @@ std::optional<base::Digest> FragmentStore::add_block(Upload& upload, const schem
     std::ranges::copy(request.digests, known.begin());
     if ((upload.missing_pieces -= new_pieces) > 0) return std::nullopt;
     seal(upload.draft->file(), layout.fragment_bytes(), encode(header));
-    upload.draft->publish(Shelf::fragments, file_name(key));
+    upload.draft->publish(Subfolder::fragments, file_name(key));
     return base::digest_of_list(header.piece_digests);
 }
 
@@ -171,17 +172,17 @@ base::Digest FragmentStore::check(const FragmentKey& key) {
 
 void FragmentStore::set_aside(const FragmentKey& key, const std::string& why) {
     base::log_warning("setting fragment {} aside: {}", file_name(key), why);
-    folder_.set_aside(Shelf::fragments, file_name(key));
+    folder_.set_aside(Subfolder::fragments, file_name(key));
     has_news_ = true;
 }
 
 std::uint64_t FragmentStore::size_of(const FragmentKey& key) const {
-    return folder_.size_of(Shelf::fragments, file_name(key)).value_or(0);
+    return folder_.size_of(Subfolder::fragments, file_name(key)).value_or(0);
 }
 
 schemas::CheckpointRecord FragmentStore::read_record(const base::CheckpointId& checkpoint) {
     try {
-        const Seal seal = read_seal(*folder_.open(Shelf::records, checkpoint.hex()));
+        const Seal seal = read_seal(*folder_.open(Subfolder::records, checkpoint.hex()));
         auto record = schemas::decode<schemas::CheckpointRecord>(base::bytes_of(seal.record));
         if (record.id != checkpoint) base::fail(Code::damaged, "the file holds another record");
         return record;
@@ -197,7 +198,7 @@ schemas::CheckpointRecord FragmentStore::read_record(const base::CheckpointId& c
 void FragmentStore::abandon_upload(const FragmentKey& key) {
     std::unique_lock lock(mutex_);
     const auto dropped = uploads_.extract(file_name(key));
-    lock.unlock();  // before its draft is deleted
+    lock.unlock();  // deleting the draft waits for the disk, which must not happen under the lock
 }
 
 void FragmentStore::note_wanted(const std::string& name, base::Time now) {
@@ -214,7 +215,8 @@ bool FragmentStore::keep_if_intact(const FragmentKey& key, const base::Digest& d
     return stored.ok() && stored.value() == digest;
 }
 
-// The next inventory tells the CDRM what was spared, and it then gives the order again if it still means it.
+// An order to delete may be older than a request to keep the same file, and the file is then spared. The next inventory
+// tells the CDRM so, and it gives the order again if it still means it.
 void FragmentStore::drop_unless_wanted(const std::string& name, base::Time asked, const std::function<void()>& drop) {
     const std::lock_guard lock(dropping_mutex_);
     if (const auto wanted = wanted_since_.find(name); wanted == wanted_since_.end() || wanted->second < asked) {
@@ -224,15 +226,15 @@ void FragmentStore::drop_unless_wanted(const std::string& name, base::Time asked
     }
 }
 
-void FragmentStore::obey(const schemas::Heartbeat::Reply& orders, base::Time asked) {
+void FragmentStore::apply_deletions(const schemas::Heartbeat::Reply& orders, base::Time asked) {
     // Records first: one that outlived its fragments would promise a checkpoint that is gone.
     for (const base::CheckpointId& id : orders.drop_records)
         drop_unless_wanted(id.hex(), asked, [&] { drop_record(id); });
     for (const base::SegmentId& id : orders.drop_segments) drop_segment(id);
     for (const FragmentKey& key : orders.drop_fragments) {
         drop_unless_wanted(file_name(key), asked, [&] {
-            folder_.remove(Shelf::fragments, file_name(key));
-            folder_.remove(Shelf::damaged, file_name(key));
+            folder_.remove(Subfolder::fragments, file_name(key));
+            folder_.remove(Subfolder::damaged, file_name(key));
         });
         has_news_ = true;
     }
@@ -246,7 +248,7 @@ void FragmentStore::write_record(const schemas::WriteRecord& request, base::Time
     // Records are small and are what makes the fragments usable, so a full quota does not refuse them.
     DataFolder::Draft draft(folder_, 0);
     seal(draft.file(), 0, encode(request.record));
-    draft.publish(Shelf::records, request.record.id.hex());
+    draft.publish(Subfolder::records, request.record.id.hex());
 }
 
 void FragmentStore::drop_segment(const base::SegmentId& segment) {
@@ -259,17 +261,18 @@ void FragmentStore::drop_segment(const base::SegmentId& segment) {
             at = uploads_.erase(at);
         }
     }
-    // One that is being published is on the shelf only once that is over.
+    // An upload that is being published appears in the folder only when that is over. Wait for each, or its file would
+    // outlive the drop.
     for (const std::shared_ptr<Upload>& upload : dropped) {
         const std::lock_guard upload_lock(upload->mutex);
         upload->failure.emplace(Code::unavailable, "its segment has been freed");
     }
-    folder_.remove_with_prefix(Shelf::fragments, prefix);
-    folder_.remove_with_prefix(Shelf::damaged, prefix);
+    folder_.remove_with_prefix(Subfolder::fragments, prefix);
+    folder_.remove_with_prefix(Subfolder::damaged, prefix);
 }
 
 void FragmentStore::drop_record(const base::CheckpointId& checkpoint) {
-    folder_.remove(Shelf::records, checkpoint.hex());
+    folder_.remove(Subfolder::records, checkpoint.hex());
     const std::lock_guard lock(mutex_);
     record_jobs_.erase(checkpoint);
 }
@@ -285,8 +288,8 @@ void FragmentStore::drop_stale_uploads(base::Time now) {
 }
 
 FragmentStore::Contents FragmentStore::contents() {
-    Contents contents{parse_names(folder_.list(Shelf::fragments)), {}};
-    for (const std::string& name : folder_.list(Shelf::records)) {
+    Contents contents{parse_names(folder_.list(Subfolder::fragments)), {}};
+    for (const std::string& name : folder_.list(Subfolder::records)) {
         if (base::CheckpointId id; base::from_hex(name, id.bytes)) contents.records.push_back(id);
     }
     return contents;
@@ -298,7 +301,7 @@ schemas::ReportInventory FragmentStore::inventory() {
     Contents listed = contents();
     schemas::ReportInventory report{.store = store,
                                     .fragments = std::move(listed.fragments),
-                                    .set_aside = parse_names(folder_.list(Shelf::damaged))};
+                                    .set_aside = parse_names(folder_.list(Subfolder::damaged))};
     for (const base::CheckpointId& id : listed.records) {
         const auto job = base::capture([&] { return job_of(id); });
         if (job.ok()) report.records.push_back({id, job.value()});

@@ -39,7 +39,7 @@ public:
     // Reads the whole fragment, and returns its digest. Throws as read_block() does.
     base::Digest check(const schemas::FragmentKey& key);
     void set_aside(const schemas::FragmentKey& key, const std::string& why);
-    // Neither waits. The size is that of the file, or 0.
+    // Neither of these waits for the disk. The size is that of the file, or 0 if there is none.
     std::uint64_t size_of(const schemas::FragmentKey& key) const;
     bool has(const schemas::FragmentKey& key) const { return size_of(key) > 0; }
 
@@ -48,19 +48,20 @@ public:
     schemas::CheckpointRecord read_record(const base::CheckpointId& checkpoint);
 
     void abandon_upload(const schemas::FragmentKey& key);
-    // For a repair: whether the fragment is here already, with that digest. Another one is set aside.
+    // A repair asks this first. Returns whether the fragment is here already with that digest; a different one is set
+    // aside.
     bool keep_if_intact(const schemas::FragmentKey& key, const base::Digest& digest, base::Time now);
 
     // Carries out the deletions that came in the reply to a heartbeat, which was sent at `asked`. Call it in the order
     // of the heartbeats. It spares what the CDRM has asked this node to keep since, by a repair or by sending a record.
-    void obey(const schemas::Heartbeat::Reply& orders, base::Time asked);
+    void apply_deletions(const schemas::Heartbeat::Reply& orders, base::Time asked);
     void drop_segment(const base::SegmentId& segment);
     void drop_record(const base::CheckpointId& checkpoint);
     // Frees what writers have left unfinished for minutes.
     void drop_stale_uploads(base::Time now);
 
     Contents contents();
-    // Without its watermark.
+    // Lists what is stored, for the CDRM. The caller fills in the watermark.
     schemas::ReportInventory inventory();
     // Whether a fragment has turned out missing or damaged since the last inventory. Never waits.
     bool has_news() const { return has_news_; }
@@ -83,7 +84,7 @@ private:
     mutable std::mutex mutex_;
     std::map<std::string, std::shared_ptr<Upload>> uploads_;
     std::map<base::CheckpointId, std::string> record_jobs_;  // so that an inventory need not read every record
-    std::mutex dropping_mutex_;  // guards the next, and is held until a drop that it allowed is done
+    std::mutex dropping_mutex_;  // guards wanted_since_, and is held until a deletion that it allowed is done
     std::map<std::string, base::Time> wanted_since_;  // by file name
     std::atomic<bool> has_news_ = false;
 };

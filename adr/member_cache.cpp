@@ -8,7 +8,7 @@ using namespace std::chrono_literals;
 
 MemberCache::MemberCache(net::Client& client, net::Endpoint manager, TicketCheck& tickets)
     : client_(client), manager_(std::move(manager)), tickets_(tickets) {
-    tickets_.on_doubt([this] { check_keys(); });
+    tickets_.on_refresh_needed([this] { check_keys(); });
 }
 
 net::Gate MemberCache::gate() {

@@ -1,4 +1,4 @@
-// A node's idea of who belongs to the cluster. It asks the manager about each key that it meets.
+// A node's cache of who belongs to the cluster. It asks the manager about each key that it has not seen.
 #pragma once
 
 #include <map>
@@ -10,8 +10,8 @@
 
 namespace ckpt::adr {
 
-// The keys in use are checked again every second, which is how a revocation and the end of an attempt get here.
-// While the manager is down they stay, and only their tickets run out.
+// The keys in use are checked again every second, which is how the node learns of a revocation or the end of an
+// attempt. While the manager is down the cached keys stay valid, and only their tickets run out.
 class MemberCache {
 public:
     // Every answer also keeps `tickets` up to date.

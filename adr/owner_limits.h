@@ -1,4 +1,4 @@
-// What the node does for the cluster at this moment, given its owner's limits. Belongs to the loop.
+// The limits that the machine's owner puts on the node's storage traffic at this moment. Use it on the node's loop.
 #pragma once
 
 #include <string>
@@ -8,19 +8,19 @@
 
 namespace ckpt::adr {
 
-struct Hospitality {
-    TrafficLimits limits{};
+struct OwnerLimits {
+    TrafficLimits traffic{};
     std::string busy_reason{};  // empty while the node is idle
     Throttle throttle{};        // shared by reads, writes and repairs, on any thread
 
     bool is_busy() const { return !busy_reason.empty(); }
-    bool refuses_reads() const { return is_busy() && limits.busy_bytes_per_second == 0; }
+    bool refuses_reads() const { return is_busy() && traffic.busy_bytes_per_second == 0; }
 
-    // 0 is no limit.
+    // The rate that applies now: the lower of the two while the node is busy. 0 is no limit.
     std::uint64_t bytes_per_second() const {
-        const bool unlimited = limits.bytes_per_second == 0;
-        const bool busy_is_lower = is_busy() && (unlimited || limits.busy_bytes_per_second < limits.bytes_per_second);
-        return busy_is_lower ? limits.busy_bytes_per_second : limits.bytes_per_second;
+        const bool unlimited = traffic.bytes_per_second == 0;
+        const bool busy_is_lower = is_busy() && (unlimited || traffic.busy_bytes_per_second < traffic.bytes_per_second);
+        return busy_is_lower ? traffic.busy_bytes_per_second : traffic.bytes_per_second;
     }
 
     void require_idle() const {

@@ -8,13 +8,13 @@ namespace ckpt::adr {
 using namespace std::chrono_literals;
 
 Rebuilder::Rebuilder(base::EventLoop& loop, net::Server& server, const net::Identity& identity, FragmentStore& store,
-                     Hospitality& hospitality, bool idle_priority)
-    : identity_(identity), store_(store), node_throttle_(hospitality.throttle), pool_(1, idle_priority) {
-    server.accept<schemas::RebuildFragment>({schemas::Role::manager}, [this, &loop, &hospitality](const auto& in) {
-        hospitality.require_idle();
+                     OwnerLimits& owner_limits, bool idle_priority)
+    : identity_(identity), store_(store), node_throttle_(owner_limits.throttle), pool_(1, idle_priority) {
+    server.accept<schemas::RebuildFragment>({schemas::Role::manager}, [this, &loop, &owner_limits](const auto& in) {
+        owner_limits.require_idle();
         base::offload(
             pool_, loop,
-            [this, request = in.request, generation = generation_.load(), rate = hospitality.bytes_per_second()] {
+            [this, request = in.request, generation = generation_.load(), rate = owner_limits.bytes_per_second()] {
                 rebuild(request, generation, rate);
                 return schemas::RebuildFragment::Reply{};
             },
@@ -22,7 +22,7 @@ Rebuilder::Rebuilder(base::EventLoop& loop, net::Server& server, const net::Iden
     });
 }
 
-// On the pool, with a loop and connections of its own.
+// Runs on the pool, with a loop and connections of its own.
 void Rebuilder::rebuild(const schemas::RebuildFragment& request, std::uint64_t generation,
                         std::uint64_t node_bytes_per_second) {
     const schemas::FragmentKey key{request.segment.id, request.index};

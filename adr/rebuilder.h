@@ -12,7 +12,7 @@ namespace ckpt::adr {
 class Rebuilder {
 public:
     Rebuilder(base::EventLoop& loop, net::Server& server, const net::Identity& identity, FragmentStore& store,
-              Hospitality& hospitality, bool idle_priority);
+              OwnerLimits& owner_limits, bool idle_priority);
     ~Rebuilder() { abandon(); }
 
     // Ends the repairs under way, when the owner returns. The CDRM gives them to other nodes.

@@ -12,7 +12,7 @@ using namespace std::chrono_literals;
 using schemas::Role;
 
 Reporter::Reporter(net::Client& client, net::Endpoint manager, net::Server& server, const NodeConfig& config,
-                   const base::BootId& boot, DataFolder& folder, FragmentStore& store, const Hospitality& hospitality)
+                   const base::BootId& boot, DataFolder& folder, FragmentStore& store, const OwnerLimits& owner_limits)
     : client_(client),
       manager_(std::move(manager)),
       config_(config),
@@ -20,7 +20,7 @@ Reporter::Reporter(net::Client& client, net::Endpoint manager, net::Server& serv
       boot_(boot),
       folder_(folder),
       store_(store),
-      hospitality_(hospitality) {
+      owner_limits_(owner_limits) {
     server.accept<schemas::WatchNode>({Role::manager}, [this](const auto& in) {
         // Each watch is held for its own time. Dropping one for the next would fail it, and look like a lost node.
         const auto watch = watches_.emplace(watches_.end());
@@ -63,8 +63,8 @@ void Reporter::send_heartbeat() {
                                      .free_bytes = folder_failing_ ? 0 : usage.free_bytes,
                                      .slots = config_.slots,
                                      .process_id = static_cast<std::uint32_t>(::getpid()),
-                                     .busy_reason = hospitality_.busy_reason,
-                                     .refuses_reads = hospitality_.refuses_reads(),
+                                     .busy_reason = owner_limits_.busy_reason,
+                                     .refuses_reads = owner_limits_.refuses_reads(),
                                      .excess_bytes = usage.excess_bytes,
                                      .labels = config_.labels,
                                      .version = base::version(),
@@ -86,7 +86,8 @@ void Reporter::on_heartbeat(const base::Result<net::Answer<schemas::Heartbeat>>&
     }
     report_trouble("");
     const schemas::Heartbeat::Reply& reply = answer.value().reply;
-    if (!reply.drop_segments.empty() || !reply.drop_records.empty() || !reply.drop_fragments.empty()) obey(reply);
+    if (!reply.drop_segments.empty() || !reply.drop_records.empty() || !reply.drop_fragments.empty())
+        apply_deletions(reply);
     tidy();
     if (std::exchange(draining_, reply.draining) != reply.draining) on_draining_change_();
     if (reply.send_inventory || store_.has_news() || base::now() >= next_inventory_) send_inventory(reply.watermark);
@@ -98,11 +99,12 @@ void Reporter::report_trouble(const std::string& trouble) {
     base::log_warning("cannot report to the manager: {}", trouble);
 }
 
-// Straight to the pool's one thread, so that no later inventory lists a file that is about to go.
-void Reporter::obey(const schemas::Heartbeat::Reply& orders) {
+// The deletions are queued on the pool's one thread at once, so that no later inventory lists a file that is about to
+// go.
+void Reporter::apply_deletions(const schemas::Heartbeat::Reply& orders) {
     ++orders_waiting_;
     base::offload(
-        pool_, client_.loop(), [this, orders, asked = heartbeat_sent_] { store_.obey(orders, asked); },
+        pool_, client_.loop(), [this, orders, asked = heartbeat_sent_] { store_.apply_deletions(orders, asked); },
         [this](const auto& result) {
             --orders_waiting_;
             if (!result.ok()) base::log_warning("cannot free space: {}", result.error().what());
@@ -126,7 +128,8 @@ void Reporter::tidy() {
         });
 }
 
-// Also on a timer, which catches files deleted behind the node's back and orders lost with a reply.
+// An inventory is also sent on a timer. That catches files deleted behind the node's back, and orders lost with a
+// reply.
 void Reporter::send_inventory(std::uint64_t watermark) {
     if (std::exchange(reporting_inventory_, true)) return;
     const auto end = [this](bool sent) {

@@ -15,7 +15,7 @@ namespace ckpt::adr {
 class Reporter {
 public:
     Reporter(net::Client& client, net::Endpoint manager, net::Server& server, const NodeConfig& config,
-             const base::BootId& boot, DataFolder& folder, FragmentStore& store, const Hospitality& hospitality);
+             const base::BootId& boot, DataFolder& folder, FragmentStore& store, const OwnerLimits& owner_limits);
 
     // Whether the admin is emptying this node, and a call for when that changes.
     bool is_draining() const { return draining_; }
@@ -31,7 +31,7 @@ private:
     std::string own_address() const;
     void send_heartbeat();
     void on_heartbeat(const base::Result<net::Answer<schemas::Heartbeat>>& answer);
-    void obey(const schemas::Heartbeat::Reply& orders);
+    void apply_deletions(const schemas::Heartbeat::Reply& orders);
     void tidy();
     void send_inventory(std::uint64_t watermark);
     void report_trouble(const std::string& trouble);
@@ -43,7 +43,7 @@ private:
     base::BootId boot_;
     DataFolder& folder_;
     FragmentStore& store_;
-    const Hospitality& hospitality_;
+    const OwnerLimits& owner_limits_;
     bool draining_ = false;
     base::Task on_draining_change_ = [] {};
 

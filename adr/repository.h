@@ -16,19 +16,19 @@ public:
     // `busy_reason` is as for set_busy().
     Repository(net::Client& client, const net::ClusterAccess& access, const NodeConfig& config,
                const base::BootId& boot, const std::string& busy_reason)
-        : hospitality_{config.traffic, busy_reason},
+        : owner_limits_{config.traffic, busy_reason},
           folder_(base::local_disk(), config.data, config.space),
           store_(folder_),
           members_(client, access.manager, tickets_),
           server_(client.loop(), access.identity, config.listen, members_.gate()),
-          service_(client.loop(), server_, tickets_, store_, hospitality_, config.idle_priority),
-          rebuilder_(client.loop(), server_, access.identity, store_, hospitality_, config.idle_priority),
-          scrubber_(client.loop(), store_, hospitality_, config.scrub_every),
-          reporter_(client, access.manager, server_, config, boot, folder_, store_, hospitality_) {}
+          service_(client.loop(), server_, tickets_, store_, owner_limits_, config.idle_priority),
+          rebuilder_(client.loop(), server_, access.identity, store_, owner_limits_, config.idle_priority),
+          scrubber_(client.loop(), store_, owner_limits_, config.scrub_every),
+          reporter_(client, access.manager, server_, config, boot, folder_, store_, owner_limits_) {}
 
     // A busy node takes no new fragments, and serves reads slowly or not at all. An empty reason makes it idle.
     void set_busy(const std::string& reason) {
-        if (std::exchange(hospitality_.busy_reason, reason) == reason) return;
+        if (std::exchange(owner_limits_.busy_reason, reason) == reason) return;
         if (!reason.empty()) rebuilder_.abandon();
         reporter_.report_now();
     }
@@ -36,7 +36,7 @@ public:
     // Fragments beyond a lowered quota are handed to other nodes.
     void set_limits(const SpaceLimits& space, const TrafficLimits& traffic, unsigned slots) {
         folder_.set_limits(space);
-        hospitality_.limits = traffic;
+        owner_limits_.traffic = traffic;
         reporter_.set_slots(slots);
         reporter_.report_now();
     }
@@ -45,7 +45,7 @@ public:
     Reporter& reporter() { return reporter_; }
 
 private:
-    Hospitality hospitality_;
+    OwnerLimits owner_limits_;
     DataFolder folder_;
     FragmentStore store_;
     TicketCheck tickets_;

@@ -9,15 +9,15 @@ namespace ckpt::adr {
 
 using namespace std::chrono_literals;
 
-Scrubber::Scrubber(base::EventLoop& loop, FragmentStore& store, const Hospitality& hospitality, base::Duration period)
-    : loop_(loop), store_(store), hospitality_(hospitality), period_(period) {
+Scrubber::Scrubber(base::EventLoop& loop, FragmentStore& store, const OwnerLimits& owner_limits, base::Duration period)
+    : loop_(loop), store_(store), owner_limits_(owner_limits), period_(period) {
     schedule();
 }
 
 void Scrubber::schedule() {
     const base::Duration share = period_ / std::max<std::int64_t>(static_cast<std::int64_t>(pass_size_), 1);
     timer_ = loop_.after(std::clamp<base::Duration>(share, 10ms, 10min), [this] {
-        if (hospitality_.is_busy()) return schedule();
+        if (owner_limits_.is_busy()) return schedule();
         // The store itself sets damage aside and reports it, so the outcome is of no use here.
         const auto work = [this] {
             check_next();

@@ -13,7 +13,7 @@ namespace ckpt::adr {
 // never up for a whole pass still has every file checked in time.
 class Scrubber {
 public:
-    Scrubber(base::EventLoop& loop, FragmentStore& store, const Hospitality& hospitality, base::Duration period);
+    Scrubber(base::EventLoop& loop, FragmentStore& store, const OwnerLimits& owner_limits, base::Duration period);
 
 private:
     void schedule();
@@ -21,9 +21,9 @@ private:
 
     base::EventLoop& loop_;
     FragmentStore& store_;
-    const Hospitality& hospitality_;
+    const OwnerLimits& owner_limits_;
     base::Duration period_;
-    // These two are the pool's between a timer and its result.
+    // From the timer's firing until the check's result is back on the loop, only the pool's thread may touch these two.
     std::vector<base::Task> checks_left_;
     std::size_t pass_size_ = 0;
     base::Subscription timer_;

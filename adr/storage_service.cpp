@@ -11,8 +11,8 @@ namespace {
 using base::MiB;
 using schemas::Role;
 
-// The writers share the first as credit. Each may always send one block, so a crowd of them can exceed it, and at
-// the second they are told to try again.
+// Writers share `credit_pool_bytes` as credit for flow control. Each may always send one block, so many writers can
+// exceed the pool. At `most_queued_bytes` they are told to try again.
 constexpr std::uint64_t credit_pool_bytes = 12 * MiB;
 constexpr std::uint64_t most_queued_bytes = 24 * MiB;
 constexpr std::uint64_t most_credit_bytes = 2 * MiB;
@@ -20,8 +20,8 @@ constexpr std::uint64_t most_credit_bytes = 2 * MiB;
 }  // namespace
 
 StorageService::StorageService(base::EventLoop& loop, net::Server& server, TicketCheck& tickets, FragmentStore& store,
-                               Hospitality& hospitality, bool idle_priority)
-    : loop_(loop), store_(store), hospitality_(hospitality), pool_(4, idle_priority) {
+                               OwnerLimits& owner_limits, bool idle_priority)
+    : loop_(loop), store_(store), owner_limits_(owner_limits), pool_(4, idle_priority) {
     server.accept<schemas::WritePiece>({Role::admin, Role::user, Role::rank, Role::manager},
                                        [this, &tickets](const auto& in) {
                                            tickets.require(in.caller.key, in.request, base::now());
@@ -49,10 +49,12 @@ StorageService::StorageService(base::EventLoop& loop, net::Server& server, Ticke
     });
 }
 
-// Holding a request back slows its sender, who has only so many under way.
-void StorageService::in_turn(std::uint64_t bytes, base::Task transfer) {
+// Delays the transfer to keep within the owner's bandwidth. That slows the sender too, who has only so many requests
+// under way.
+void StorageService::run_throttled(std::uint64_t bytes, base::Task transfer) {
     if (queued_bytes_ > most_queued_bytes) base::fail(base::Code::try_again, "the node's disk is behind");
-    const auto delay = hospitality_.throttle.book(bytes, hospitality_.bytes_per_second(), base::now(), net::hold_time);
+    const auto delay =
+        owner_limits_.throttle.book(bytes, owner_limits_.bytes_per_second(), base::now(), net::hold_time);
     if (!delay) base::fail(base::Code::try_again, "the node is at its bandwidth limit");
     queued_bytes_ += bytes;
     if (*delay == base::Duration::zero()) return transfer();
@@ -64,7 +66,7 @@ void StorageService::in_turn(std::uint64_t bytes, base::Task transfer) {
 }
 
 void StorageService::write_piece(const net::Incoming<schemas::WritePiece>& in) {
-    hospitality_.require_idle();
+    owner_limits_.require_idle();
     const std::uint64_t size_bytes = in.bulk.view.size();
     const auto write = [this, request = in.request, bulk = in.bulk] {
         return store_.write_block(request, bulk.view, base::now());
@@ -75,13 +77,13 @@ void StorageService::write_piece(const net::Incoming<schemas::WritePiece>& in) {
         const std::uint64_t share = credit_pool_bytes / std::max<std::size_t>(store_.uploads_under_way(), 1);
         responder.reply({std::min(share, most_credit_bytes), digest.value().value_or(base::Digest{})});
     };
-    in_turn(size_bytes, [this, write, answer] { base::offload(pool_, loop_, write, answer); });
+    run_throttled(size_bytes, [this, write, answer] { base::offload(pool_, loop_, write, answer); });
 }
 
 void StorageService::read_piece(const net::Incoming<schemas::ReadPiece>& in) {
-    if (hospitality_.refuses_reads()) hospitality_.require_idle();
+    if (owner_limits_.refuses_reads()) owner_limits_.require_idle();
     const segment::Run pieces{in.request.piece, in.request.more + 1};
-    // Booked before the read, so that what waits for its turn takes no memory.
+    // The bandwidth is booked before the read, so that a request which waits for its turn holds no buffer.
     const std::uint64_t asked_bytes = in.request.size_bytes != 0 ? in.request.size_bytes : segment::usual_piece_bytes;
     const std::uint64_t size_bytes = std::min(store_.size_of(in.request.fragment), asked_bytes);
     const auto read = [this, key = in.request.fragment, pieces, asked_bytes] {
@@ -95,7 +97,7 @@ void StorageService::read_piece(const net::Incoming<schemas::ReadPiece>& in) {
         if (!piece.ok()) return responder.fail(piece.error());
         responder.reply({piece.value().digests}, piece.value().bytes.share());
     };
-    in_turn(size_bytes, [this, read, answer] { base::offload(pool_, loop_, read, answer); });
+    run_throttled(size_bytes, [this, read, answer] { base::offload(pool_, loop_, read, answer); });
 }
 
 }  // namespace ckpt::adr

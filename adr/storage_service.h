@@ -13,16 +13,16 @@ namespace ckpt::adr {
 class StorageService {
 public:
     StorageService(base::EventLoop& loop, net::Server& server, TicketCheck& tickets, FragmentStore& store,
-                   Hospitality& hospitality, bool idle_priority);
+                   OwnerLimits& owner_limits, bool idle_priority);
 
 private:
     void write_piece(const net::Incoming<schemas::WritePiece>& in);
     void read_piece(const net::Incoming<schemas::ReadPiece>& in);
-    void in_turn(std::uint64_t bytes, base::Task transfer);
+    void run_throttled(std::uint64_t bytes, base::Task transfer);
 
     base::EventLoop& loop_;
     FragmentStore& store_;
-    Hospitality& hospitality_;
+    OwnerLimits& owner_limits_;
     std::uint64_t queued_bytes_ = 0;
     std::list<base::Subscription> delayed_;
     base::WorkerPool pool_;

@@ -19,7 +19,7 @@ void TicketCheck::learn(const schemas::Issuer& issuer, base::Time asked, base::T
     last_asked_ = std::max(last_asked_, asked);
 }
 
-void TicketCheck::doubt() const {
+void TicketCheck::refresh_and_retry() const {
     ask_manager_();
     base::fail(Code::try_again, "the node is asking the manager about the ticket");
 }
@@ -27,7 +27,7 @@ void TicketCheck::doubt() const {
 const schemas::Ticket& TicketCheck::open(const base::PublicKey& caller, const std::string& bytes,
                                          const base::SegmentId& segment, base::Time now) {
     constexpr std::size_t most_checked = 1024;
-    if (signer_.empty() && !bytes.empty()) doubt();
+    if (signer_.empty() && !bytes.empty()) refresh_and_retry();
     auto checked = checked_.find(bytes);
     if (checked == checked_.end() || checked->second.ticket.holder != caller) {
         schemas::Ticket ticket = net::open_ticket(bytes, signer_, caller);
@@ -37,9 +37,10 @@ const schemas::Ticket& TicketCheck::open(const base::PublicKey& caller, const st
     const schemas::Ticket& ticket = checked->second.ticket;
     if (std::ranges::count(ticket.segments, segment) == 0) base::fail(Code::denied, "the ticket is for other segments");
 
-    // An issuer that the manager has not named since the ticket came is one of its earlier lives.
+    // An unknown issuer may be a manager that has just restarted, so ask first. If the manager has answered since the
+    // ticket came and has not named that issuer, the ticket is from an earlier run, and counts as expired.
     const auto issuer = issuers_.find(ticket.issuer);
-    if (issuer == issuers_.end() && last_asked_ < checked->second.first_seen) doubt();
+    if (issuer == issuers_.end() && last_asked_ < checked->second.first_seen) refresh_and_retry();
     if (issuer == issuers_.end() || now >= issuer->second + std::chrono::milliseconds(ticket.expires_ms))
         base::fail(Code::expired, "the ticket has run out");
     return ticket;

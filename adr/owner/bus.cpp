@@ -38,7 +38,7 @@ Bus::Bus(base::EventLoop& loop, const std::string& address, base::Task after_eve
     check(sd_bus_set_address(bus, address.c_str()));
     check(sd_bus_set_bus_client(bus, 1));
     check(sd_bus_start(bus));
-    // A copy, because sd-bus closes its own without warning.
+    // The loop watches a duplicate of the descriptor, because sd-bus closes its own without warning.
     watched_ = base::File(::fcntl(sd_bus_get_fd(bus), F_DUPFD_CLOEXEC, 3), "the system bus");
     if (!watched_.is_open()) check(-errno);
     on_readable_ = loop_.when_readable(watched_.descriptor(), [this] { process(); });
@@ -63,7 +63,8 @@ base::Subscription Bus::call(const Method& method, std::initializer_list<const c
 }
 
 base::Subscription Bus::on_signal(const std::string& match_rule, Handler handler) {
-    // The bus checks the sender of a broadcast against the rule. Any user can address a signal to us directly.
+    // Any user can address a signal to this process directly, and so forge one from logind. The bus checks the sender
+    // only of broadcasts, so accept only those.
     auto watch = std::make_shared<Slot>(Slot{[handler = std::move(handler)](sd_bus_message* signal) {
         if (sd_bus_message_get_destination(signal) == nullptr) handler(signal);
     }});

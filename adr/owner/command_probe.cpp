@@ -61,7 +61,8 @@ void CommandProbe::launch() {
     run_->on_output = loop_.when_readable(run_->output.descriptor(), [this] { read_output(); });
     run_->on_exit = loop_.when_readable(run_->process->exit_descriptor(), [this] { finish(); });
     run_->on_timeout = loop_.after(command_.timeout, [this] {
-        // One that is stuck on a dead mount takes long to die, so the answer does not wait for that.
+        // A command that is stuck on a dead mount may take long to die, so report the timeout without waiting for its
+        // exit.
         run_->timed_out = true;
         run_->process->send_signal(SIGKILL);
         objection_ = "the owner command timed out";
@@ -69,7 +70,7 @@ void CommandProbe::launch() {
     });
 }
 
-// What is not kept is still read, or the command would block on a full pipe.
+// Output beyond the limit is read and thrown away, or the command would block on a full pipe.
 void CommandProbe::read_output() {
     std::array<char, most_output_bytes> chunk;
     const ssize_t size = ::read(run_->output.descriptor(), chunk.data(), chunk.size());

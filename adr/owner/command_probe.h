@@ -12,14 +12,15 @@ namespace ckpt::adr::owner {
 
 class CommandProbe {
 public:
-    // `on_answer` runs on the loop, after each run.
-    // One that is added to a running node does not object until it has run, or adding it would drive the ranks away.
+    // `on_answer` runs on the loop after each run. On a node that is starting, the probe objects until its first run
+    // has ended. On a running node it does not, or merely adding a command to the config would evict the ranks.
     CommandProbe(base::EventLoop& loop, Command command, base::Task on_answer, bool node_is_starting);
 
     // The last answer stands until the next, which is asked for at once unless a run is under way.
     void change(Command command);
 
-    // Empty only when the last run exited with 0: a command that is broken or has yet to answer lends nothing.
+    // Why the command says that the machine is busy. It is empty only when the last run exited with 0, so a command
+    // that is broken or has yet to answer keeps the machine for its owner.
     const std::string& objection() const { return objection_; }
 
 private:

@@ -38,11 +38,11 @@ Thresholds read_thresholds(const base::ConfigTable& owner) {
     return limits;
 }
 
-std::optional<Schedule> read_hours(const base::ConfigTable& owner) {
+std::optional<WeeklyHours> read_hours(const base::ConfigTable& owner) {
     const auto periods = owner.texts("hours");
     if (!periods) return std::nullopt;
     try {
-        return Schedule(*periods);
+        return WeeklyHours(*periods);
     } catch (const base::Error& error) {
         owner.reject("hours", error.what());
     }

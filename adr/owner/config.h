@@ -49,11 +49,11 @@ struct Config {
     Thresholds thresholds{};
     bool watch_desktop = true;
     bool watch_battery = true;
-    std::optional<Schedule> hours{};  // when the machine may be used
+    std::optional<WeeklyHours> hours{};  // when the machine may be used
     Command command{};
     base::Path socket{};             // empty for none
     bool socket_is_default = false;  // the node can then start without it
-    RankUsers rank_users{};          // no setting, but what the node has found
+    RankUsers rank_users{};          // this is not read from the file; the node finds it out when it starts
     Sources sources{};
 };
 

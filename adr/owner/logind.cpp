@@ -49,7 +49,8 @@ Session read_session(sd_bus_message* properties) {
     return session;
 }
 
-// The manager's own IdleHint will not do: a login screen, a cron job or a locked desktop all keep it false.
+// Each session is judged by itself. logind's overall IdleHint will not do: a login screen, a cron job or a locked
+// desktop all keep it false.
 void count_session(Session session, LogindReport& report) {
     const std::string& type = session.texts["Type"];
     const bool graphical = type == "x11" || type == "wayland" || type == "mir";

@@ -19,7 +19,7 @@ class Logind {
 public:
     virtual ~Logind() = default;
 
-    // All defaults while the bus or logind is missing.
+    // The report has its default values while the bus or logind is missing.
     virtual const LogindReport& report() const = 0;
     // Stops delaying the sleep that has been announced, if any.
     virtual void let_sleep() = 0;

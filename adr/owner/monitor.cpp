@@ -14,7 +14,7 @@
 namespace ckpt::adr::owner {
 namespace {
 
-// A caller that has gone already cannot be told from a rank.
+// A caller that has exited already cannot be told from a rank, so it is treated as one.
 bool may_be_rank(const base::Path& proc, pid_t caller) {
     return caller != 0 && (base::descends_from(caller, ::getpid(), proc) || (::kill(caller, 0) != 0 && errno == ESRCH));
 }
@@ -32,8 +32,9 @@ public:
           verdict_(decide()) {
         if (config_.socket.empty()) return;
         try {
-            socket_.emplace(loop, config_.socket,
-                            [this](const PauseRequest& request, const ucred& caller) { return obey(request, caller); });
+            socket_.emplace(loop, config_.socket, [this](const PauseRequest& request, const ucred& caller) {
+                return apply_pause(request, caller);
+            });
         } catch (const base::Error& error) {
             if (!config_.socket_is_default) throw;
             base::log_warning("`ckpt pause` cannot reach this node until [owner] socket is set: {}", error.what());
@@ -68,17 +69,21 @@ private:
         on_change_();
     }
 
-    PauseAnswer obey(const PauseRequest& request, const ucred& caller) {
-        // Or one job could take every node that it reaches out of the cluster.
+    PauseAnswer apply_pause(const PauseRequest& request, const ucred& caller) {
+        // If ranks could pause their node, one job could take every node that it reaches out of the cluster.
         if (config_.rank_users.contains(caller.uid))
             base::fail(base::Code::denied, "a rank cannot pause or resume its node");
-        // A short pause in place of a long one would undo it as well as `resume` does.
+        // Replacing a long pause with a short one would undo it as well as `resume` does, so both are refused.
         if ((!request.paused || pause_.active()) && may_be_rank(config_.sources.proc, caller.pid)) {
             base::fail(base::Code::denied, "a program that the node started cannot end or change its owner's pause");
         }
         std::string warning;
         try {
-            request.paused ? pause_.begin(request.length) : pause_.end();
+            if (request.paused) {
+                pause_.begin(request.length);
+            } else {
+                pause_.end();
+            }
         } catch (const base::Error& error) {
             warning = fmt::format("this holds only until the node restarts: {}", error.what());
         }

@@ -21,8 +21,8 @@ public:
 
     const Verdict& verdict() const;
 
-    // All but the socket and the ranks' users. The verdict changes only if the new rules give another, and then
-    // `on_change` runs at once.
+    // Applies every setting but the socket and the ranks' users. The verdict changes only if the new rules give
+    // another, and then `on_change` runs at once.
     void reconfigure(Config config);
 
     // Lets a machine that is going to sleep do so; logind waits only a few seconds for this. Otherwise does nothing.

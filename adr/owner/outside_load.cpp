@@ -11,8 +11,8 @@
 namespace ckpt::adr::owner {
 namespace {
 
-// Niced time is in, because the family's times include it whatever the ranks' priority, and because an owner's niced
-// build is still the owner's. Interrupts are out: many are the node's own traffic, and none can be told apart.
+// Niced time counts, because the family's times include it whatever the ranks' priority, and because an owner's niced
+// build is still the owner's. Interrupts do not count: many come from the node's own traffic, and cannot be told apart.
 std::optional<std::int64_t> read_machine_ticks(const base::Path& proc) {
     std::istringstream words(base::read_attribute(proc / "stat"));
     std::string label;
@@ -69,8 +69,8 @@ OutsideLoad::Family OutsideLoad::find_family() {
     return family;
 }
 
-// A member that ends leaves all of its time to the parent that waits for it, so the family's sum goes on smoothly.
-// One that init waits for takes its time away, and then its last stretch would pass for the owner's.
+// A member that ends leaves its CPU time to the parent that waits for it, so the family's sum goes on smoothly. If init
+// waits for it instead, that time is lost, and its last stretch would pass for the owner's. The sample is then skipped.
 std::optional<std::int64_t> OutsideLoad::family_ticks_until(const Family& family) const {
     std::int64_t own = 0;
     std::int64_t reaped = 0;

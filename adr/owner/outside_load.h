@@ -1,7 +1,7 @@
 // Measures the CPU time that goes to anything but the node and its descendants.
 //
-// That is the machine's total less the family's. Reading every process would cost too much, so each stranger is read
-// once, to learn that it is one.
+// That is the machine's total, less the time of the node's process tree, called its family here. Reading every process
+// at each sample would cost too much, so one outside the family is read only once, to learn that it is outside.
 #pragma once
 
 #include <map>
@@ -17,7 +17,7 @@ class OutsideLoad {
 public:
     OutsideLoad(base::Path proc, pid_t node) : proc_(std::move(proc)), node_(node) {}
 
-    // The mean since the last call, in cores. Nothing the first time, or when it cannot be known.
+    // Returns the mean load since the last call, in cores. Returns nothing the first time, or when it cannot be known.
     std::optional<double> sample(base::Time now);
 
 private:
@@ -28,7 +28,8 @@ private:
 
     base::Path proc_;
     pid_t node_;
-    // With the inode of each one's folder, which changes when the id is used again.
+    // The processes outside the family, each with the inode of its folder in /proc, which changes when the id is used
+    // again.
     std::unordered_map<pid_t, ino_t> outsiders_;
     Family family_;
     std::optional<std::int64_t> machine_ticks_;

@@ -25,14 +25,14 @@ std::int64_t boot_ms() {
 Pause::Pause(base::EventLoop& loop, base::Path file, base::Path proc, base::Task on_end)
     : loop_(loop), file_(std::move(file)), proc_(std::move(proc)), on_end_(std::move(on_end)) {
     try {
-        if (::access(file_.c_str(), F_OK) == 0) recall();
+        if (::access(file_.c_str(), F_OK) == 0) load();
     } catch (const base::Error& error) {
         base::log_warning("{}: {}; staying paused until `ckpt resume`", file_.native(), error.what());
         active_ = true;
     }
 }
 
-void Pause::recall() {
+void Pause::load() {
     const auto record = schemas::decode<schemas::PauseRecord>(base::bytes_of(base::read_file(file_)));
     if (record.format > schemas::format_version) base::fail(base::Code::invalid, "a newer release wrote it");
     if (record.end_unix_ms == 0) return set(true, std::nullopt);

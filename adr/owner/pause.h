@@ -20,7 +20,7 @@ public:
     void end();
 
 private:
-    void recall();
+    void load();
     void set(bool active, std::optional<std::int64_t> end_boot_ms);
     std::string machine_boot() const;
 

@@ -103,7 +103,7 @@ PauseAnswer ask_node(const base::Path& socket, const PauseRequest& request) {
 
 PauseSocket::PauseSocket(base::EventLoop& loop, base::Path path, Handler handler)
     : loop_(loop), path_(std::move(path)), handler_(std::move(handler)), listener_(make_socket(SOCK_NONBLOCK)) {
-    // Whatever the umask, the desk's user must get through.
+    // Whoever sits at the machine must be able to reach the socket, whatever this process's umask is.
     const base::Path folder = path_.parent_path();
     if (::mkdir(folder.c_str(), 0755) == 0) {
         ::chmod(folder.c_str(), 0755);
@@ -136,7 +136,8 @@ void PauseSocket::listen() {
 void PauseSocket::accept() {
     const int descriptor = ::accept4(listener_.descriptor(), nullptr, nullptr, SOCK_CLOEXEC | SOCK_NONBLOCK);
     if (descriptor < 0) {
-        // Out of descriptors, the listener stays readable, and the loop would spin.
+        // When the process is out of descriptors the listener stays readable, and the loop would spin. So pause for a
+        // second.
         if (errno == EMFILE || errno == ENFILE) listening_ = loop_.after(1s, [this] { listen(); });
         return;
     }

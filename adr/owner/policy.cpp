@@ -17,7 +17,8 @@ Verdict Policy::decide(const Readings& readings, base::Time now) {
 void Policy::follow_load(double load, base::Time now) {
     const bool high = load >= limits_.busy_load;
     const bool low = load <= limits_.idle_load && !high;
-    // The wait spares running work a move, and a node that has just started has none.
+    // The load normally has to hold for a while, so that a spike does not evict ranks. A node that has just started has
+    // none, so its first sample counts at once.
     if (!loaded_) loaded_ = high;
 
     // A load between the thresholds neither starts the wait nor ends it, so a build's brief dips do not hide it.
@@ -33,7 +34,7 @@ bool Policy::is_recent(std::optional<base::Time> input, base::Time now) const {
     return input && std::max(now - *input, base::Duration::zero()) < limits_.idle_after;
 }
 
-// In a fixed order, so that two causes at once do not take turns.
+// The causes are tried in a fixed order, so that the reason does not flap while two of them hold.
 std::string Policy::reason(const Readings& readings, base::Time now) const {
     if (readings.going_to_sleep) return "going to sleep";
     if (readings.paused) return "paused by its owner";

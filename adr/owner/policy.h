@@ -26,7 +26,7 @@ struct Readings {
     std::optional<base::Time> desktop_input{};  // the last, of sessions that have since gone idle
     std::optional<base::Time> terminal_input{};
     std::optional<double> outside_load{};
-    std::string objection{};  // of the admin's command
+    std::string objection{};  // why the admin's command says that the machine is busy, if it does
 };
 
 class Policy {
@@ -47,7 +47,8 @@ private:
     bool desktop_was_in_use_ = false;
     std::optional<base::Time> desktop_input_;
     std::optional<bool> loaded_;
-    std::optional<base::Time> load_crossed_;  // since when the load has spoken against `loaded_`
+    // since when the load has been beyond the threshold that would flip `loaded_`
+    std::optional<base::Time> load_crossed_;
 };
 
 }  // namespace ckpt::adr::owner

@@ -7,7 +7,8 @@
 namespace ckpt::adr::owner {
 namespace {
 
-// In samples. Both are less urgent than input, and listing /proc costs more than all the other sensors together.
+// These two are read only at every Nth sample. Both are less urgent than input, and listing /proc costs more than all
+// the other sensors together.
 constexpr unsigned battery_every = 5;
 constexpr unsigned load_every = 10;
 

@@ -20,7 +20,7 @@ public:
     // The sensors that stay keep what they know.
     void reconfigure(Config config);
 
-    // All but `paused`.
+    // Fills in every reading but `paused`, which comes from no sensor.
     Readings readings() const;
     void let_sleep();
 

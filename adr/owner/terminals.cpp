@@ -42,7 +42,8 @@ Terminals::AccessTimes Terminals::look() const {
     return times;
 }
 
-// From the first look on only a change counts, so that setting the wall clock has no effect.
+// After the first look, only a change in the access times counts as input, so that setting the wall clock has no
+// effect.
 std::optional<base::Time> Terminals::last_input(base::Time now) {
     AccessTimes times = look();
     if (!std::ranges::includes(seen_, times)) last_input_ = now;

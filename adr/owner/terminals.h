@@ -17,7 +17,7 @@ public:
     // Those that belong to `rank_users` do not count.
     Terminals(const base::Path& dev, RankUsers rank_users, base::Time now);
 
-    // When any was last read from or newly opened.
+    // Returns when any terminal was last read from or newly opened.
     std::optional<base::Time> last_input(base::Time now);
 
 private:

@@ -79,7 +79,7 @@ std::optional<int> parse_minute(std::string_view text) {
 
 }  // namespace
 
-Schedule::Schedule(const std::vector<std::string>& periods) {
+WeeklyHours::WeeklyHours(const std::vector<std::string>& periods) {
     if (periods.empty()) base::fail(base::Code::invalid, "the list is empty; leave it out to allow every hour");
     for (const std::string& period : periods) {
         if (add(base::typed_word(period))) continue;
@@ -88,7 +88,7 @@ Schedule::Schedule(const std::vector<std::string>& periods) {
     }
 }
 
-bool Schedule::add(std::string_view period) {
+bool WeeklyHours::add(std::string_view period) {
     const std::size_t digit = std::min(period.find_first_of("0123456789"), period.size());
     const std::optional<Days> days = parse_days(period.substr(0, digit));
     const auto [from, to] = ends_of(digit < period.size() ? period.substr(digit) : "0:00-24:00", '-');
@@ -105,7 +105,7 @@ bool Schedule::add(std::string_view period) {
     return true;
 }
 
-bool Schedule::includes(const std::tm& local_time) const {
+bool WeeklyHours::includes(const std::tm& local_time) const {
     return minutes_.test(local_time.tm_wday * day_minutes + local_time.tm_hour * 60 + local_time.tm_min);
 }
 

@@ -9,11 +9,11 @@
 
 namespace ckpt::adr::owner {
 
-class Schedule {
+class WeeklyHours {
 public:
     // Each period has days, times or both: "Mon-Fri 19:00-07:00", "Sat,Sun", "12:00-13:00". Times that pass
     // midnight belong to the day on which they start. Throws Code::invalid.
-    explicit Schedule(const std::vector<std::string>& periods);
+    explicit WeeklyHours(const std::vector<std::string>& periods);
 
     bool includes(const std::tm& local_time) const;
 

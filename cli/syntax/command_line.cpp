@@ -125,7 +125,11 @@ void Command::setting(const std::string& key, const std::string& type, const std
 }
 
 const Command& Command::takes_operands(bool options_end_at_first) const {
-    options_end_at_first ? app_->prefix_command() : app_->allow_extras();
+    if (options_end_at_first) {
+        app_->prefix_command();
+    } else {
+        app_->allow_extras();
+    }
     line_->state_->options_end_at_first[app_->get_name()] = options_end_at_first;
     return *this;
 }

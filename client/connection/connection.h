@@ -1,4 +1,4 @@
-// A command's way to its cluster.
+// A command's connection to its cluster: the settings that apply, and a session with the manager.
 #pragma once
 
 #include "client/connection/setting_flags.h"
@@ -29,16 +29,18 @@ public:
     store::Session& session() { return session_; }
     const store::Settings& settings() const { return config_.settings; }
     bool is_embedded() const { return config_.embedded != nullptr; }
-    // Where the embedded cluster keeps its data, if that is the one.
+    // The folders that a command must not store: that of the embedded cluster if it is in use, and otherwise none.
     std::vector<base::Path> own_folders() const;
-    // For commands that store or fetch data.
+    // Commands that store or fetch data call this, since the embedded cluster does not survive the loss of this
+    // machine.
     void warn_if_embedded() const;
 
-    // Once the manager has answered, it is worth waiting for: it may only be restarting.
+    // A new connection gives up on the manager quickly. Once it has answered, it is worth waiting for longer, since it
+    // may only be restarting. A patience that the user has set overrides this.
     void wait_for_manager_up_to(base::Duration patience) {
         session_.set_patience(settings().patience.value_or(patience));
     }
-    // As at the start.
+    // Goes back to the short patience of a new connection.
     void wait_for_manager_briefly();
     void throw_on_interrupt(int except = 0);
     void stop_throwing_on_interrupt() { signals_.reset(); }

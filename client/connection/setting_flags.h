@@ -7,7 +7,7 @@
 
 namespace ckpt::client {
 
-// Those of store::Settings that were given as flags, by key.
+// The values of store::Settings that were given as flags, by key.
 using SettingFlags = std::map<std::string, std::string>;
 
 // The flag that gives a setting its value: key_file is --key-file.

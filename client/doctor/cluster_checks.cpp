@@ -17,7 +17,7 @@ namespace {
 
 using schemas::Role;
 
-// For a daemon that has just answered a greeting.
+// Asks once, without retries, since the manager has just answered a greeting.
 template <typename Request>
 base::Result<typename Request::Reply> ask_manager(const net::Identity& identity, const net::Endpoint& manager) {
     return base::capture([&] {
@@ -103,7 +103,8 @@ void ClusterChecks::run(const Setup& setup, const std::optional<net::KeyPair>& k
     if (setup.as_manager && setup.manager) judge_listen(setup, found);
     const Contact manager = setup.manager ? check_manager(setup, identity, found) : Contact();
 
-    // A node asks the manager about every key, its own included.
+    // A node asks the manager about every key, its own included. So without a working manager, only try to connect to
+    // it.
     if (setup.as_node) check_own_node(setup, manager.is_working() ? identity : std::nullopt, found);
     if (!manager.is_working()) {
         return found.push_back(
@@ -144,7 +145,8 @@ Contact ClusterChecks::check_manager(const Setup& setup, const std::optional<net
     return contact;
 }
 
-// A greeting in the other mode tells the two causes apart. It carries no secret.
+// A handshake fails on a wrong key, or when the sides disagree on `insecure`. A greeting in the other mode tells the
+// two apart, and carries no secret.
 std::string ClusterChecks::remedy_for_handshake(const Setup& setup, net::Identity identity) const {
     identity.insecure = !identity.insecure;
     if (greet(identity, *setup.manager, timeout_).reach >= Reach::denied) {

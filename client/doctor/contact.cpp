@@ -91,7 +91,7 @@ Contact greet(const net::Identity& identity, const net::Endpoint& daemon, base::
     return {Reach::answered, daemon.address + " answers", answer.value().reply};
 }
 
-// On threads, because looking a name up blocks.
+// The greetings run on threads, because looking a host's name up blocks.
 std::vector<Contact> greet_all(const net::Identity& identity, const std::vector<net::Endpoint>& daemons,
                                base::Duration timeout) {
     std::vector<Contact> contacts(daemons.size());

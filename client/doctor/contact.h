@@ -36,7 +36,7 @@ struct Contact {
 // Only connects, so it needs no key.
 Contact knock(const std::string& address, base::Duration timeout);
 Contact greet(const net::Identity& identity, const net::Endpoint& daemon, base::Duration timeout);
-// Hundreds at a time.
+// Greets hundreds of daemons at a time, and returns their contacts in the same order.
 std::vector<Contact> greet_all(const net::Identity& identity, const std::vector<net::Endpoint>& daemons,
                                base::Duration timeout);
 

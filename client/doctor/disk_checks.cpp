@@ -11,7 +11,7 @@ namespace {
 
 using base::format_size;
 
-// Null for any other.
+// Returns the name of a network file system, or null for a local one.
 const char* network_file_system(unsigned long type) {
     switch (type) {
         case NFS_SUPER_MAGIC:
@@ -59,7 +59,7 @@ std::optional<Finding> obstacle_in(const DiskFacts& facts, const char* setting) 
     return std::nullopt;
 }
 
-// False when there is no point in looking at its space.
+// Returns false when the folder cannot be used at all, so that there is no point in looking at its space.
 bool judge_data_folder(const DiskFacts& data, const std::optional<Finding>& on_network, Findings& found) {
     if (const std::optional<Finding> obstacle = obstacle_in(data, "data")) {
         found.push_back(*obstacle);

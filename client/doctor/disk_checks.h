@@ -1,4 +1,4 @@
-// Whether a daemon's folders can do their job. Decisions only.
+// Judges whether a daemon's folders can do their job. It does no I/O: disk_facts.h gathers the facts.
 #pragma once
 
 #include "adr/config.h"
@@ -7,7 +7,7 @@
 
 namespace ckpt::doctor {
 
-// Also for the embedded cluster, whose folder holds a catalog.
+// This serves for the embedded cluster too, whose folder holds a catalog.
 void judge_manager_disk(const DiskFacts& data, Findings& found);
 
 void judge_node_disk(const DiskFacts& data, const adr::SpaceLimits& limits, std::optional<std::uint64_t> stored_bytes,

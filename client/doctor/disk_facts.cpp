@@ -40,9 +40,9 @@ DiskFacts look_at_folder(const base::Path& folder) {
 
 std::optional<std::uint64_t> stored_bytes_in(const base::Path& data) {
     std::uint64_t bytes = 0;
-    for (const char* shelf : {"fragments", "records", "damaged"}) {
+    for (const char* subfolder : {"fragments", "records", "damaged"}) {
         std::error_code error;
-        for (std::filesystem::directory_iterator file(data / shelf, error), end; !error && file != end;
+        for (std::filesystem::directory_iterator file(data / subfolder, error), end; !error && file != end;
              file.increment(error)) {
             std::error_code gone;  // the node may be running
             const std::uint64_t size_bytes = file->file_size(gone);

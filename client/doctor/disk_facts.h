@@ -27,7 +27,7 @@ struct DiskFacts {
 
 DiskFacts look_at_folder(const base::Path& folder);
 
-// What counts against a node's quota. Nothing when this user may not look.
+// Returns the bytes that count against a node's quota, or nothing when this user may not list them.
 std::optional<std::uint64_t> stored_bytes_in(const base::Path& data);
 
 }  // namespace ckpt::doctor

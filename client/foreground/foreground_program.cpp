@@ -66,7 +66,8 @@ void ForegroundProgram::pass_on(int signal, bool from_terminal) {
         for (const Successor& successor : successors_) ::kill(successor.pid, signal);
         return;
     }
-    // As from a terminal: a shell catches it, only to wait for its command, which it expects to have had it too.
+    // SIGINT goes to the whole group, as it would from a terminal. A shell catches it only to wait for its command,
+    // which it expects to have had the signal too.
     if (signal == SIGINT && !shares_terminal_) return static_cast<void>(::kill(-process_.group(), signal));
 
     const SignalTargets targets = find_signal_targets(process_.pid(), signal);

@@ -10,7 +10,8 @@ namespace ckpt::foreground {
 
 bool asks_to_end(int signal);
 
-// It dies with this process, and so does its process group, unless it has a terminal to read.
+// The program is killed if this process dies. So is its whole process group, unless it has to share ours in order to
+// read the terminal.
 class ForegroundProgram {
 public:
     // `on_exit` is called once, on the loop. What the program has left running is killed only afterwards, by wait().
@@ -21,8 +22,9 @@ public:
     base::ExitStatus wait();
     void kill();
 
-    // Unless the program has had it from the terminal too. A script that has no handler for the signal is bypassed for
-    // the processes below it that have one. If the signal asks for the end, those take the script's place.
+    // Forwards a signal, unless the terminal has sent it to the program too. A script that has no handler for the
+    // signal is bypassed for the processes below it that have one. If the signal asks the program to end, the script is
+    // killed and those processes succeed it: wait() then returns their status.
     void pass_on(int signal, bool from_terminal);
 
 private:

@@ -15,7 +15,8 @@ struct Arrival {
     int code;
 };
 
-// Never closed, since a signal can come at any time. EventLoop::on_signals would not tell who sent it.
+// The handler writes to this pipe, which is never closed, since a signal can come at any time. EventLoop::on_signals
+// would not do, because it does not tell who sent the signal.
 const base::Pipe* arrivals = nullptr;
 
 void note(int number, siginfo_t* info, void* /*context*/) {

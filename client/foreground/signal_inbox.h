@@ -7,10 +7,10 @@
 
 namespace ckpt::foreground {
 
-// One to a process. Once it is gone, those signals are ignored.
+// A process may have only one. Once it is destroyed, those signals are ignored.
 class SignalInbox {
 public:
-    // A terminal sends its signals to the whole process group.
+    // `from_terminal` means that the whole process group has had the signal, so it may not need forwarding.
     using Handler = std::function<void(int number, bool from_terminal)>;
 
     SignalInbox(base::EventLoop& loop, Handler handler);

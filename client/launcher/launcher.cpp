@@ -15,7 +15,8 @@ namespace {
 
 using base::Code;
 
-// Not on the command line, where mpirun would take a ":" or an "--mca" among the program's arguments for its own.
+// The program and its arguments travel in this variable. On the command line, mpirun would take a ":" or an "--mca"
+// among them for its own.
 constexpr const char* spec_variable = "CKPT_COMMAND";
 
 bool sets_ranks(const std::string& word, bool for_srun) {

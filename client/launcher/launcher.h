@@ -8,11 +8,12 @@ namespace ckpt::launcher {
 
 class Launcher {
 public:
-    // The value of --launcher: a command, with any options of its own. Throws Code::invalid.
+    // `text` is the value of --launcher: a command, with any options of its own. Throws Code::invalid.
     explicit Launcher(const std::string& text);
 
     std::string name() const { return program_.filename(); }
-    // Starts `ckpt rank` for each rank of the job, in this process's environment with the job's added.
+    // Returns the command that starts `ckpt rank` for each rank of the job, in this process's environment with the
+    // job's added.
     base::ProcessSpec command(const schemas::JobSpec& spec) const;
 
     // The tasks of the Slurm allocation that this process is in, or else 1.

@@ -7,7 +7,7 @@
 
 namespace ckpt::base {
 
-// Straight from the kernel, in huge pages where it has them. Pages that are never touched cost nothing.
+// Maps the memory straight from the kernel, in huge pages where it has them. Pages that are never touched cost nothing.
 Buffer map_buffer(std::size_t size_bytes);
 
 // A buffer returns to the pool when its last reference is dropped, on whichever thread that is.
@@ -18,8 +18,8 @@ public:
     Buffer take();
 
 private:
-    struct Shelf;
-    std::shared_ptr<Shelf> shelf_;
+    struct FreeList;
+    std::shared_ptr<FreeList> free_list_;
 };
 
 }  // namespace ckpt::base

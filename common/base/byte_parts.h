@@ -1,4 +1,4 @@
-// Bytes that count as one run, but lie in several places.
+// A sequence of bytes that is scattered over several buffers, as for writev(2).
 #pragma once
 
 #include "common/base/bytes.h"

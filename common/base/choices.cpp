@@ -10,7 +10,7 @@
 namespace ckpt::base {
 namespace {
 
-// Letters added, dropped, changed, or swapped with their neighbour.
+// The edit distance: how many letters were added, dropped, changed, or swapped with their neighbour.
 std::size_t typing_distance(std::string_view a, std::string_view b) {
     std::vector<std::size_t> older(b.size() + 1);
     std::vector<std::size_t> previous(b.size() + 1);
@@ -29,7 +29,7 @@ std::size_t typing_distance(std::string_view a, std::string_view b) {
     return row.back();
 }
 
-// "administrator" for "admin", and "timeout" for "node_timeout".
+// Catches a word that is too long or too short, such as "administrator" for "admin" or "timeout" for "node_timeout".
 bool is_part_of(std::string_view part, std::string_view whole) {
     return part.size() >= 3 && whole.find(part) != std::string_view::npos;
 }

@@ -12,9 +12,9 @@
 namespace ckpt::base {
 
 std::string to_hex(ByteView bytes);
-// False unless `hex` is exactly the digits of `out`.
+// Fills `out` from hexadecimal digits. Returns false unless `hex` has exactly two digits for each byte of `out`.
 bool from_hex(std::string_view hex, ByteSpan out);
-// From the system's secure source.
+// Fills `out` from the system's cryptographically secure source.
 void fill_random(ByteSpan out);
 
 // An id, hash or key of a fixed length. The tag keeps two kinds of the same length from being mixed.

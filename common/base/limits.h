@@ -9,7 +9,7 @@ namespace ckpt::base {
 
 constexpr std::uint64_t max_message_bytes = 128 * MiB;
 
-// Of a job or a region.
+// The longest name of a job or a region.
 constexpr std::size_t max_name_bytes = 255;
 
 constexpr unsigned max_ranks = 16384;
@@ -18,7 +18,7 @@ constexpr unsigned max_ranks = 16384;
 constexpr std::size_t max_regions = 100'000;
 constexpr std::size_t max_files = 1'000'000;
 
-// On one connection to the manager.
+// The manager counts these for each connection.
 constexpr unsigned max_requests_per_second = 5000;
 
 }  // namespace ckpt::base

@@ -6,10 +6,11 @@
 
 namespace ckpt::base {
 
-// 1 to 64 ASCII letters, digits and . _ - @, starting with a letter or a digit. Throws Code::invalid.
+// Returns the name if it is 1 to 64 ASCII letters, digits and . _ - @, and starts with a letter or a digit. Otherwise
+// throws Code::invalid.
 std::string checked_member_name(std::string_view name);
 
-// The nearest such name, to a host's or a login's.
+// Turns a host's or a login's name into the nearest valid member name.
 std::string member_name_like(std::string_view text);
 
 }  // namespace ckpt::base

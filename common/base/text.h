@@ -16,16 +16,17 @@ std::string join(const std::vector<std::string>& items, std::string_view separat
 // "1 node", "3 nodes".
 std::string counted(std::uint64_t count, std::string_view noun);
 
-// Valid UTF-8 that is safe on a terminal: control characters and stray bytes become \xNN.
+// Returns valid UTF-8 that is safe to show on a terminal: control characters and stray bytes become \xNN.
 std::string printable(std::string_view text);
 
 // printable(), in single quotes, for messages.
 std::string quote(std::string_view text);
 
-// One word for a POSIX shell, quoted only when it has to be.
+// Returns the text as one word for a POSIX shell, quoted only when it has to be.
 std::string shell_word(std::string_view text);
 
-// Job and region names: 1 to 255 bytes, none of them NUL. Throws Code::invalid; `kind` is for its message.
+// The name of a job or a region is 1 to 255 bytes, none of them NUL. Throws Code::invalid for any other, calling it by
+// `kind`.
 void check_name(std::string_view kind, std::string_view name);
 
 // An environment variable's value; empty when it is not set.

@@ -14,7 +14,7 @@ struct Lookalike {
     Kind kind;
 
     bool is_blank() const { return kind == Kind::space || kind == Kind::invisible; }
-    // " ", nothing, a double quote or "-".
+    // What was most likely meant: a space, nothing, a double quote or "-".
     std::string_view plain() const;
 };
 
@@ -24,7 +24,7 @@ std::optional<Lookalike> lookalike_at(std::string_view text);
 // Like trim(), for blanks of every kind.
 std::string_view trim_blanks(std::string_view text);
 
-// For a label that must equal another machine's: each run of blanks is one space.
+// Turns each run of blanks into one space, so that labels which were typed on different machines compare equal.
 std::string with_plain_spaces(std::string_view text);
 
 // A keyword or a quantity, ready to compare: trimmed, in lower case, and with plain spaces and dashes.

@@ -15,7 +15,7 @@ std::uint64_t parse_count(std::string_view text, std::uint64_t least, std::uint6
 // "4096", "500M", "1.5GB" or "20GiB", in any letter case. K, M, G and T are powers of 1000; KiB and so on, of 1024.
 std::uint64_t parse_size(std::string_view text);
 
-// Bytes a second: a size, with or without "/s".
+// Reads a size, with or without "/s", as bytes a second.
 std::uint64_t parse_rate(std::string_view text);
 
 // "250ms", "90s", "5m", "2h", "1d" or "1h30m". A bare number is seconds.

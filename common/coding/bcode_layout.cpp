@@ -7,7 +7,7 @@
 namespace ckpt::coding {
 namespace {
 
-// Below, some columns would hold no data. Above, the next width needs a starter on 36 vertices.
+// With fewer columns, some would hold no data. With more, the next width would need a starter on 36 vertices.
 constexpr unsigned min_columns = 4;
 constexpr unsigned max_columns = 33;
 

@@ -42,7 +42,8 @@ std::int64_t quota_cores(const std::string& folder, bool is_version_2) {
     return quota > 0 && period > 0 ? quota / period : no_quota;
 }
 
-// For a line of /proc/self/cgroup, "ID:CONTROLLERS:PATH". The groups above limit it too.
+// Takes a line of /proc/self/cgroup, "ID:CONTROLLERS:PATH", and returns the tightest quota of that group and those
+// above it.
 std::int64_t least_quota_cores(const std::string& line, const std::string& root) {
     const std::size_t controllers_at = line.find(':') + 1;
     const std::size_t path_at = line.find(":/", controllers_at);
@@ -97,7 +98,8 @@ SpareCores watch_spare_cores(unsigned cores, const std::string& root) {
     const std::string path = root + "/proc/loadavg";
     const auto loadavg = std::make_shared<const base::File>(::open(path.c_str(), O_RDONLY | O_CLOEXEC), path);
     return [cores, loadavg] {
-        // The reader itself is running, so a count of none is a sandbox's invention.
+        // This thread is running, so a count of 0 comes from a sandbox that hides the truth. Assume that no core is
+        // spare.
         const int running = running_threads(*loadavg);
         return running > 0 ? static_cast<int>(cores) - running : 0;
     };

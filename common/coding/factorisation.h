@@ -9,7 +9,7 @@ namespace ckpt::coding {
 // For each vertex, the one that it is joined to.
 using Matching = std::vector<unsigned>;
 
-// Has one for every even number of vertices from 4 to 34. Throws Code::invalid when it knows none.
+// Knows a factorisation for every even number of vertices from 4 to 34. Throws Code::invalid when it knows none.
 std::vector<Matching> perfect_factorisation(unsigned vertices);
 
 }  // namespace ckpt::coding

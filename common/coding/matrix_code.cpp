@@ -71,7 +71,7 @@ private:
             plans_.get(key, [&] { return std::make_unique<MatrixPlan>(scheme_, kernel_, key); })
                 ->add_to(work, places.given, places.wanted);
         }
-        // Last, when the products have brought their inputs into the cache.
+        // The copies come last, when the products have already brought their sources into the cache.
         for (unsigned i = 0; i < scheme_.fragments(); ++i) {
             if (places.given[i] && places.wanted[i]) work.add_copy(places.given[i], places.wanted[i]);
         }

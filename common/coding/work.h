@@ -29,16 +29,16 @@ public:
 
     // Add a step after those whose outputs it reads.
     void add(Phase phase, Action action) { steps_.push_back({phase, std::move(action)}); }
-    // In the first phase, and only if the cells are not in place already.
+    // Adds a copy to the first phase, unless the cells are in place already.
     void add_copy(const std::byte* from, std::byte* to, unsigned cells = 1);
-    // Holds on to room for cells that nobody wants but other steps, and returns its start.
+    // Keeps scratch memory alive for intermediate cells, which only other steps read, and returns its start.
     std::byte* keep(base::Buffer scratch) { return scratch_.emplace_back(std::move(scratch)).span().data(); }
 
     std::size_t piece_bytes() const { return piece_bytes_; }
     std::size_t cell_bytes() const { return cell_bytes_; }
     const std::vector<Step>& steps() const { return steps_; }
 
-    // Every step, on the calling thread.
+    // Runs every step on the calling thread.
     void run() const { run(0, cell_bytes_); }
     void run(std::size_t offset, std::size_t size) const;
 

@@ -35,7 +35,7 @@ std::set<std::string> default_route_interfaces() {
     return names;
 }
 
-// Empty for one that means nothing beyond its link.
+// Returns "" for an address that other machines cannot route to, such as a link-local one.
 std::string routable_host(const sockaddr& address) {
     std::array<char, INET6_ADDRSTRLEN> text{};
     if (address.sa_family == AF_INET) {

@@ -9,7 +9,7 @@ namespace ckpt::net {
 // Empty when there is only loopback. Sends nothing.
 std::string own_host();
 
-// By the look of it: no name is looked up.
+// Judges by the text alone: no name is looked up.
 bool is_loopback(const std::string& host);
 
 // "::" where this machine has IPv6, which takes IPv4 connections too, else "0.0.0.0".

@@ -35,7 +35,8 @@ public:
         base::replace_file(files_.client_config(), net::cluster_section(endpoint(), "client.key", false));
     }
 
-    // Returns the gate, locked, so that nobody joins while the host ends.
+    // Serves until nobody needs the cluster. Returns the gate file, still locked, so that no client joins while the
+    // host ends.
     base::File serve() {
         base::File gate;
         base::Subscription check = daemon_.loop().every(20ms, [&] {
@@ -85,7 +86,7 @@ private:
         daemon_.loop().run_until([&] { return std::ranges::all_of(names, ended); }, base::now() + 10s);
     }
 
-    // Now, since no daemon stays behind to do it later.
+    // Deletes what has been freed before the host ends, since no daemon stays behind to do it later.
     void free_space() {
         const base::Time deadline = base::now() + 60s;
         adr::Reporter& reporter = node_.repository().reporter();

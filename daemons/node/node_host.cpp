@@ -5,7 +5,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// logind waits about five seconds.
+// logind delays a sleep for about five seconds, so the ranks must be gone before that.
 constexpr base::Duration grace_before_sleep = 4s;
 
 std::string busy_reason(const adr::owner::Verdict& verdict) {
@@ -55,7 +55,7 @@ void NodeHost::follow_owner() {
     repository_.set_busy(busy);
 
     const std::string eviction = busy.empty() && repository_.reporter().is_draining() ? "being drained" : busy;
-    if (agent_ && eviction.empty()) agent_->welcome();
+    if (agent_ && eviction.empty()) agent_->end_eviction();
     if (agent_ && !eviction.empty())
         agent_->evict(eviction, verdict.going_to_sleep ? std::min(grace_, grace_before_sleep) : grace_);
     if (!agent_ || !agent_->has_ranks()) on_no_ranks();

@@ -11,7 +11,7 @@ namespace {
 
 using Keys = std::set<std::string>;
 
-// Of `keys`, or of all if there are none.
+// Adds to `changed` those of `keys` that differ between the two files. With no `keys`, it compares the whole section.
 void find_changes(const base::ConfigTable& before, const base::ConfigTable& after, const char* section, Keys keys,
                   std::vector<std::string>& changed) {
     const base::ConfigTable old_table = before.table(section);

@@ -16,16 +16,18 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// Above what useradd, /etc/subuid, SSSD and systemd hand out, and below 2^31, which some programs take for negative.
+// These ids lie above what useradd, /etc/subuid, SSSD and systemd hand out, and below 2^31, which some programs take
+// for negative.
 constexpr adr::IdRange default_ids{2'100'000'000, 2'100'065'535};
 
-// Beside the data folder, which no rank may enter.
+// The ranks work beside the data folder and not inside it, since no rank may enter that.
 base::Path default_work_folder(const base::Path& data) {
     const base::Path normal = data.lexically_normal();
     return (normal.has_filename() ? normal : normal.parent_path()).native() + "-work";
 }
 
-// Empty if there is none, among those that the machine will list.
+// Describes a user or a group whose id is in the range, or returns "". It sees only the accounts that the machine will
+// list.
 std::string find_account_in(const em::RankIds& ids) {
     std::string found;
     for (const passwd* user = nullptr; found.empty() && (user = ::getpwent()) != nullptr;) {
@@ -69,7 +71,7 @@ void prepare_work_folder(const base::Path& work) {
     require_way_to(fs::canonical(own));
 }
 
-// What would undo the point of other users.
+// Separate users protect nothing if the fragments or the key are open to all. So close the one, and warn of the other.
 void close_to_ranks(const base::Path& data, const base::Path& key_file) {
     fs::permissions(data, fs::perms::group_all | fs::perms::others_all, fs::perm_options::remove);
     std::error_code hidden;

@@ -11,10 +11,10 @@ namespace ckpt::daemons {
 // Where it does, an obstacle is an error.
 class RankIsolation {
 public:
-    // Before the key is read and the Daemon is made.
+    // Construct it before the node's key is read and before the Daemon gives up root, since it may fork a root process.
     RankIsolation(const base::ConfigTable& file, const adr::NodeConfig& config, const DaemonConfig& daemon);
 
-    // After that. Sets the config's `work` and `ranks_share_user`.
+    // Call this once the Daemon exists. It sets the config's `work` and `ranks_share_user`.
     void complete(adr::NodeConfig& config);
 
     // Null when ranks share the node's user, or there are no slots.

@@ -36,7 +36,8 @@ Daemon::Daemon(const base::Path& data, const DaemonConfig& config) {
     base::use_daemon_log_format();
     std::signal(SIGPIPE, SIG_IGN);
     signals_ = loop_.on_signals({SIGINT, SIGTERM}, [this](int number) {
-        number == SIGTERM&& on_terminate_ ? std::exchange(on_terminate_, nullptr)() : loop_.stop();
+        if (number == SIGTERM && on_terminate_) return std::exchange(on_terminate_, nullptr)();
+        loop_.stop();
     });
     base::allow_descriptors(131'072);
     coding::self_test();

@@ -28,11 +28,11 @@ public:
     // The first SIGTERM calls this in place of stopping the loop.
     void on_terminate(base::Task handler) { on_terminate_ = std::move(handler); }
 
-    // Each SIGHUP calls this. What it throws is logged, so it should read all of the config before it applies any.
-    // Otherwise `success` is logged.
+    // Each SIGHUP calls the handler, and then logs `success`. If the handler throws, the error is logged instead and
+    // the daemon goes on, so the handler should read all of the config before it applies any.
     void on_reload(std::string success, base::Task handler);
 
-    // Until SIGINT, SIGTERM or loop().stop(). An error in one event is logged, and the rest go on.
+    // Runs the loop until SIGINT, SIGTERM or loop().stop(). An error in one event is logged, and the rest go on.
     void run();
 
 private:
@@ -44,7 +44,7 @@ private:
     base::Subscription reloads_;
 };
 
-// `given` is from --config, and `name` is "manager" or "node".
+// Finds and loads a daemon's config. `given` is from --config and may be empty, and `name` is "manager" or "node".
 base::ConfigTable load_daemon_config(const std::string& given, const std::string& name);
 
 void announce(const char* daemon, const net::Address& address, const net::Identity& identity);
@@ -55,7 +55,8 @@ void check_daemon_section(const base::ConfigTable& file);
 // Also throws if this process cannot become the user that the section names. `data` is the daemon's data folder.
 DaemonConfig read_daemon_config(const base::ConfigTable& file, const base::Path& data);
 
-// The daemon that holds this pid file. A file left by a killed daemon is not locked, so its number is never used.
+// Returns the process that holds the lock on this pid file. A file left by a killed daemon is not locked, so its stale
+// number is never returned.
 std::optional<pid_t> running_daemon(const base::Path& pid_file);
 
 }  // namespace ckpt::daemons

@@ -25,7 +25,7 @@ std::optional<DaemonUser> user_of(const passwd* entry) {
     return entry != nullptr ? std::optional(DaemonUser{entry->pw_uid, entry->pw_gid, entry->pw_name}) : std::nullopt;
 }
 
-// Of a link itself. What is missing will be made by root.
+// Does not follow a link. A path that is missing counts as root's, since root is about to make it.
 uid_t owner_of(const base::Path& path) {
     struct stat status {};
     return ::lstat(path.c_str(), &status) == 0 ? status.st_uid : 0;
@@ -35,7 +35,8 @@ bool is_roots_all_the_way(const base::Path& path) {
     return owner_of(path) == 0 && (!path.has_relative_path() || is_roots_all_the_way(path.parent_path()));
 }
 
-// So that a slip such as data = "/var" gives nothing away.
+// Whether the folder holds nothing but a daemon's files. Without this check, a slip such as data = "/var" would give
+// the system's files away.
 bool is_only_ours(const base::Path& folder) {
     if ((fs::status(folder).permissions() & fs::perms::others_write) != fs::perms::none) return false;
     return folder.filename().native().starts_with("ckpt-") || fs::is_regular_file(folder / "store") ||
@@ -44,8 +45,8 @@ bool is_only_ours(const base::Path& folder) {
                                [](const auto& entry) { return entry.path().filename() == "lost+found"; });
 }
 
-// A folder goes after its content, so the user can change nothing under our feet, and a start that is cut short is
-// finished by the next.
+// A folder changes hands only after its content, so the user cannot swap an entry while root is walking it, and a start
+// that is cut short is finished by the next.
 void hand_over_tree(const base::Path& path, const DaemonUser& user) {
     struct stat status {};
     if (::lstat(path.c_str(), &status) != 0 || status.st_uid != 0) return;
@@ -117,7 +118,7 @@ void hand_over_folder(const base::Path& folder, mode_t mode, const DaemonUser& u
 void become(const DaemonUser& user) {
     if (!em::switch_to(user.id, user.group)) base::fail_errno("become the user", user.name);
     ::prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0);
-    // For the owner's command. Nothing else runs yet.
+    // The owner's command inherits these variables. No other thread runs yet, so setting them is safe.
     for (const char* name : {"USER", "LOGNAME"}) ::setenv(name, user.name.c_str(), 1);
     ::unsetenv("HOME");
     base::log_info("running as the user {}", user.name);

@@ -26,11 +26,12 @@ bool is_system_config(const base::ConfigTable& file);
 // is the machine's or the data folder is that user's already.
 std::optional<DaemonUser> read_daemon_user(const base::ConfigTable& file, const base::Path& data);
 
-// For root. Makes the folder, and gives it to the user with what root has left in it. Does nothing to a folder that
-// is not root's, or whose path another user could redirect. Throws if it holds what may be someone else's files.
+// Only root may call this. Makes the folder, and gives it to the user with what root has left in it. Does nothing to a
+// folder that is not root's, or whose path another user could redirect. Throws if it holds what may be someone else's
+// files.
 void hand_over_folder(const base::Path& folder, mode_t mode, const DaemonUser& user);
 
-// For good, and with no other groups.
+// Switches this process to the user, with no other groups and no way back to root.
 void become(const DaemonUser& user);
 
 }  // namespace ckpt::daemons

@@ -46,7 +46,8 @@ Agent::~Agent() {
     for (const std::string& name : launched_memory_) launch::free_shared_memory(name);
 }
 
-// On the loop, since later the folder of a job that has just been ordered here would pass for a stale one.
+// This runs on the loop and not on the pool. If it ran later, the folder of a job that has just been ordered here would
+// pass for a stale one, and be deleted.
 void Agent::free_memory(const std::set<std::string>& keep) {
     if (users_) return users_->keep_only(keep);
     if (!site_.launcher) launch::free_shared_memory_in(site_.memory, keep);
@@ -75,7 +76,7 @@ void Agent::evict(const std::string& reason, base::Duration grace) {
     });
 }
 
-void Agent::welcome() {
+void Agent::end_eviction() {
     site_.eviction.clear();
     notice_->post("");
     eviction_.reset();
@@ -106,7 +107,8 @@ void Agent::watch_memory() {
     if (!memory_check_) memory_check_ = client_.loop().every(1s, [this] { check_memory(); });
 }
 
-// The largest goes first, which the next check may show to have been enough.
+// When the ranks together exceed the memory limit, only the largest is killed. The next check shows whether that was
+// enough.
 void Agent::check_memory() {
     const base::ProcessTable processes;
     std::uint64_t total_bytes = 0;
@@ -130,7 +132,7 @@ void Agent::await_orders() {
         if (!answer.ok()) {
             if (answer.error().code() == base::Code::denied) {  // revoked, so no order will ever end the ranks
                 revision_ = {};
-                obey({});
+                apply_orders({});
                 free_memory({});
             }
             orders_ = client_.loop().after(500ms, [this] { await_orders(); });
@@ -140,12 +142,12 @@ void Agent::await_orders() {
         await_orders();
         const std::vector<std::string>& keep = answer.value().reply.keep_memory;
         if (users_) free_memory({keep.begin(), keep.end()});  // so that a job's next run can have the same user
-        obey(answer.value().reply.ranks);
+        apply_orders(answer.value().reply.ranks);
         free_memory({keep.begin(), keep.end()});
     });
 }
 
-void Agent::obey(const std::vector<schemas::RankOrder>& orders) {
+void Agent::apply_orders(const std::vector<schemas::RankOrder>& orders) {
     std::set<Key> wanted;
     for (const schemas::RankOrder& order : orders) wanted.insert(key_of(order.key));
     drop_ranks_except(wanted);

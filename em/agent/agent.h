@@ -16,7 +16,7 @@ struct AgentConfig {
     base::Path work_folder{};
     bool idle_priority = false;
     base::Path stager{};  // see RankSite
-    // With this, which must outlast the agent, each job's ranks run as a user of their own.
+    // If this is set, each job's ranks run as a user of their own. It must outlast the agent.
     const WardenStarter* starter = nullptr;
 };
 
@@ -35,13 +35,13 @@ public:
     // Takes no new ranks, asks the running ones to save and move, and kills those that are left after `grace`.
     // Calling it again can bring that moment forward, but not put it off.
     void evict(const std::string& reason, base::Duration grace);
-    void welcome();
+    void end_eviction();
 
     // `memory_bytes` is for all ranks together, and 0 is no limit. The others bind ranks that start from now on, if
     // they have users of their own.
     void set_limits(std::uint64_t memory_bytes, const RankLimits& limits);
 
-    // Running ones, or ones whose end has yet to be reported.
+    // Counts ranks whose end has yet to be reported as well as running ones.
     bool has_ranks() const;
     // Called after the last running rank has ended, once the EM has heard so or cannot be told.
     void on_empty(base::Task listener) { on_empty_ = std::move(listener); }
@@ -51,7 +51,7 @@ private:
     static Key key_of(const schemas::RankKey& key) { return {key.job, key.attempt, key.rank}; }
 
     void await_orders();
-    void obey(const std::vector<schemas::RankOrder>& orders);
+    void apply_orders(const std::vector<schemas::RankOrder>& orders);
     void drop_ranks_except(const std::set<Key>& wanted);
     void free_memory(const std::set<std::string>& keep);
     void on_rank_news();

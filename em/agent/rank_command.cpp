@@ -17,7 +17,8 @@ base::ProcessSpec stager_command(const RankSite& site, schemas::JobSpec spec, ba
         command.environment["USER"] = command.environment["LOGNAME"] = "ckpt-rank";
         folder /= "work";
     }
-    // It goes the usual way rather than with the spec, where other users could read it.
+    // The spec goes on the command line, where other users can read it. The job's variables may hold secrets, so they
+    // are taken out of it and passed in the environment.
     for (const schemas::Variable& variable : std::exchange(spec.environment, {}))
         command.environment[variable.name] = variable.value;
     command.arguments.insert(command.arguments.begin(),

@@ -75,10 +75,11 @@ void RankProcess::kill(RankState state, const std::string& detail) {
     killed_as_ = state;
     status_.detail = detail;
     if (!is_launcher_) return process_->send_signal(SIGKILL);
-    // Its ranks are told as well, so it mostly ends by itself, with their last output passed on and its files removed.
-    insistence_ = client_.loop().after(4s, [this] {
+    // A launcher's ranks are told to stop as well, so it mostly ends by itself, having passed on their last output and
+    // removed its files. Give it time for that before escalating to SIGTERM, and then to SIGKILL.
+    escalation_ = client_.loop().after(4s, [this] {
         process_->send_signal(SIGTERM);
-        insistence_ = client_.loop().after(6s, [this] { process_->send_signal(SIGKILL); });
+        escalation_ = client_.loop().after(6s, [this] { process_->send_signal(SIGKILL); });
     });
 }
 

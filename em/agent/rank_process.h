@@ -20,7 +20,7 @@ public:
 
     // The rank is reported in that state, unless it ends by itself first.
     void kill(schemas::RankState state, const std::string& detail = "");
-    // Only the first time.
+    // Sends the named signal to the rank. Only the first call has an effect, since the EM repeats its orders.
     void pass_signal_on(const std::string& name);
     // The private working folder, which exists only if the rank needs it. Empty if there is none for the agent to
     // delete.
@@ -29,7 +29,7 @@ public:
     bool is_end_known() const { return end_acknowledged_; }
     pid_t family_head() const { return is_running() ? process_->family_head() : 0; }
 
-    // Nothing when the EM knows all there is.
+    // Returns the output and the state that the EM has yet to acknowledge, or nothing when it knows all there is.
     std::optional<schemas::RankReport> report();
     void acknowledge(const schemas::RankReport& report);
 
@@ -58,7 +58,7 @@ private:
     bool end_acknowledged_ = false;
 
     std::unique_ptr<RankProgram> process_;
-    base::Subscription insistence_;
+    base::Subscription escalation_;
     base::Subscription suspension_check_;
     launch::SuspensionWatch suspension_;
 

@@ -21,11 +21,11 @@ public:
 
     virtual void send_signal(int number) = 0;
     virtual bool is_stopped() const = 0;
-    // For ProcessTable. 0 while there is none.
+    // The process to pass to base::ProcessTable::family_of(), or 0 while there is none.
     virtual pid_t family_head() const = 0;
 };
 
-// As a child of this process, and as its user. Throws when it cannot be started.
+// Starts the program as a child of this process, and as the same user. Throws when it cannot be started.
 std::unique_ptr<RankProgram> start_as_own_user(base::EventLoop& loop, base::ProcessSpec command,
                                                const RankProgram::Listener& listener);
 

@@ -17,7 +17,7 @@ namespace ckpt::em {
 
 using namespace std::chrono_literals;
 
-// To one warden. It closes when the warden has done all of its work.
+// The connection to one warden. It closes when the warden has done all of its work.
 struct RankUsers::Link {
     base::File socket;
     base::Subscription readable;
@@ -59,7 +59,7 @@ RankUsers::RankUsers(base::EventLoop& loop, const WardenStarter& starter, base::
     keep_only({});
 }
 
-// The loop may have stopped for good, so this does without it.
+// The loop may have stopped for good by now, so this waits for the wardens without it.
 RankUsers::~RankUsers() {
     const base::Time deadline = base::now() + 10s;
     keep_only({});
@@ -71,8 +71,8 @@ RankUsers::~RankUsers() {
     }
 }
 
-// By the job's name where that id is free, so that on a shared file system its ranks on all nodes, and those of its
-// next attempt, can write to each other's files.
+// The id follows from the job's name, where that id is free. On a shared file system, the job's ranks on all nodes and
+// those of its next attempt can then write to each other's files.
 uid_t RankUsers::choose_user(const schemas::RankOrder& order) const {
     for (const auto& [id, user] : users_) {
         if (user.is_lent && user.job == order.key.job && user.memory == order.memory) return id;
@@ -100,7 +100,8 @@ std::unique_ptr<RankProgram> RankUsers::start(const schemas::RankOrder& order,
     for (const auto& [name, value] : spec.environment) task.variables.push_back(fmt::format("{}={}", name, value));
     task.limits = limits_;
     task.idle_priority = spec.idle_priority;
-    // So that the rank can open /dev/stdout and the like. Nobody else can reach these pipes.
+    // The rank runs as another user, and could not otherwise open /dev/stdout and the like. Nobody else can reach these
+    // pipes.
     const std::array streams{spec.input, spec.output, spec.errors};
     for (const int stream : streams) ::fchmod(stream, 0666);
     const std::shared_ptr<Link> link = start_warden(id, std::move(task), streams);

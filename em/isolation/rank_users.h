@@ -18,7 +18,7 @@ public:
     // `folder` holds one for each user, and `memory` is the node's name in each user's shared memory. Clears what an
     // earlier node has left in them.
     RankUsers(base::EventLoop& loop, const WardenStarter& starter, base::Path folder, base::Path memory);
-    // After every program that it started. Waits a few seconds at most for all to be cleared.
+    // Destroy every program that it started first. Waits a few seconds at most for the users' folders to be cleared.
     ~RankUsers();
 
     // For ranks that start from now on.

@@ -11,7 +11,8 @@ namespace ckpt::em {
 bool switch_to(uid_t user, gid_t group) {
     if (::setgroups(0, nullptr) != 0 || ::setresgid(group, group, group) != 0 || ::setresuid(user, user, user) != 0)
         return false;
-    // Secure bits can make a process keep its capabilities.
+    // Secure bits can make a process keep its capabilities across the switch, so check that there is no way back to
+    // root.
     if (::setuid(0) != 0) return true;
     errno = EPERM;
     return false;

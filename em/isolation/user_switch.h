@@ -8,7 +8,7 @@ namespace ckpt::em {
 // Takes on these ids and no other groups, with no way back to root. Returns false, with errno, if it could not.
 [[nodiscard]] bool switch_to(uid_t user, gid_t group);
 
-// Tries it in a child. Root too may be refused, in a container.
+// Finds out by trying it in a child process, since even root may be refused in a container.
 bool can_switch_to(uid_t user, gid_t group);
 
 }  // namespace ckpt::em

@@ -30,7 +30,7 @@ using namespace std::chrono_literals;
 
 constexpr int not_started = 127;
 
-// It is the node's, so that a rank cannot open it to others, and only the rank's group can enter it.
+// The node's user owns the folder, so that a rank cannot open it to others. Only the rank's group can enter it.
 void make_users_folder(const base::Path& folder) {
     ::setfsuid(::getuid());
     const mode_t mask = ::umask(0);
@@ -54,7 +54,7 @@ std::vector<char*> c_strings(std::vector<std::string>& strings) {
     return pointers;
 }
 
-// Only throws.
+// Executes the rank's program in place of this process. It never returns, and throws if that fails.
 [[noreturn]] void become_rank(WardenOrder order, pid_t warden) {
     const uid_t user = ::geteuid();
     if (::setresuid(user, user, user) != 0 || ::prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) != 0)
@@ -79,7 +79,7 @@ std::vector<char*> c_strings(std::vector<std::string>& strings) {
     base::fail_errno("start", order.program.native());
 }
 
-// To the rank's stderr, and so to its user.
+// Writes the current exception to the rank's stderr, where the job's user will see it.
 void explain_failure() {
     ::dprintf(STDERR_FILENO, "ckpt: a rank did not start: %s\n", base::current_error().what());
 }
@@ -137,7 +137,7 @@ private:
         ::_exit(not_started);
     }
 
-    // False when the node has let go, or has died.
+    // Returns false when the node has closed the link, or has died.
     bool await_event() {
         std::array<pollfd, 2> sources{{{link_, POLLIN, 0}, {children_.descriptor(), POLLIN, 0}}};
         ::poll(sources.data(), sources.size(), -1);
@@ -191,7 +191,11 @@ void run_warden(const WardenFiles& files) {
         pollfd after{files.after, POLLIN, 0};
         ::poll(&after, 1, -1);
         const WardenOrder order = read_order(base::File(files.order, "a rank's command"));
-        order.program.empty() ? tidy(order) : Watch(files.link).run(order);
+        if (order.program.empty()) {
+            tidy(order);
+        } else {
+            Watch(files.link).run(order);
+        }
     } catch (...) {
         explain_failure();
     }

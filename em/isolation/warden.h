@@ -8,7 +8,7 @@
 
 namespace ckpt::em {
 
-// For a new fork, with those users and with every signal blocked.
+// Call this in a new fork that has those two users and has every signal blocked.
 [[noreturn]] void run_warden(const WardenFiles& files);
 
 }  // namespace ckpt::em

@@ -104,7 +104,7 @@ void run_chance(std::string_view input) {
 }
 
 void run_schedule(std::string_view input) {
-    const adr::owner::Schedule schedule(lines_of(input));
+    const adr::owner::WeeklyHours schedule(lines_of(input));
     for (int minute = 0; minute < 7 * 24 * 60; ++minute) {
         std::tm time{};
         time.tm_wday = minute / (24 * 60);

@@ -88,7 +88,7 @@ void NodeProcess::send_heartbeat() {
         if (!answer.ok()) return;
         const Heartbeat::Reply& reply = answer.value();
         if (!reply.drop_segments.empty() || !reply.drop_records.empty() || !reply.drop_fragments.empty())
-            on_pool([this, reply, asked] { store.obey(reply, asked); });
+            on_pool([this, reply, asked] { store.apply_deletions(reply, asked); });
         agent.set_draining(reply.draining);
         if (reply.send_inventory || store.has_news() || world_.scheduler.now() >= next_inventory_)
             send_inventory(reply.watermark);

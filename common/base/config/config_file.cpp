@@ -21,7 +21,8 @@ std::string_view line_of(std::string_view text, std::size_t number) {
 
 toml::table parse_typed(const Path& file) {
     const std::string text = tidy_toml(read_typed_file(file));
-    // The parser decodes ahead, and would blame an earlier line.
+    // The parser decodes ahead of what it parses, and would blame an earlier line for bad UTF-8. So check each line
+    // first.
     for (std::size_t at = 0, number = 1; at < text.size(); ++number) {
         const std::string_view line = line_of(std::string_view(text).substr(at), 1);
         if (!is_utf8(line))

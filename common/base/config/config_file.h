@@ -28,7 +28,8 @@ public:
     // Refuses any other key, so that a misspelt setting is never ignored.
     void allow_only(std::initializer_list<std::string_view> allowed) const;
 
-    // Passes the value, as text, through `parse`, and adds the place to whatever that throws.
+    // Passes the value, as text, through `parse`, and adds the file and the line to whatever that throws. This and the
+    // getters below return nothing when the table lacks the key.
     template <typename Parse>
     auto get(std::string_view key, Parse parse) const -> std::optional<decltype(parse(std::string()))> {
         const std::optional<std::string> raw = text(key);
@@ -41,7 +42,7 @@ public:
     }
 
     std::optional<std::string> text(std::string_view key) const;
-    // A list of texts. One text without brackets is a list of one.
+    // Reads a list of texts. A single text without brackets counts as a list of one.
     std::optional<std::vector<std::string>> texts(std::string_view key) const;
     std::optional<bool> flag(std::string_view key) const;
     std::optional<std::uint64_t> count(std::string_view key, std::uint64_t least, std::uint64_t most) const;

@@ -1,4 +1,4 @@
-// Text for the config files that `ckpt` writes.
+// Writes the lines of a config file, in the form that ConfigTable reads.
 #pragma once
 
 #include <fmt/core.h>
@@ -10,7 +10,7 @@
 
 namespace ckpt::base {
 
-// `key = "text"`, on a line. Throws Code::invalid for bytes that a config cannot hold.
+// Returns the line `key = "text"`, with the text escaped. Throws Code::invalid for bytes that a config cannot hold.
 inline std::string config_line(const std::string& key, const std::string& text) {
     if (printable(text) != text) fail(Code::invalid, "{}: {} is not printable text", key, quote(text));
     std::string line = key + " = \"";

@@ -6,8 +6,8 @@
 
 namespace ckpt::base {
 
-// A file that someone typed, as UTF-8 with no byte-order mark and with "\n" ending every line. It may have been saved
-// as UTF-16, with or without the mark. Throws Code::invalid.
+// Reads a file that someone typed, which may have been saved as UTF-16, with or without a byte-order mark. Returns it
+// as UTF-8, with no mark and with "\n" ending every line. Throws Code::invalid.
 std::string read_typed_file(const Path& path);
 
 }  // namespace ckpt::base

@@ -12,7 +12,8 @@ namespace {
 
 constexpr auto npos = std::string_view::npos;
 
-// Of the string that the text starts with, quotes included. One that is not closed ends with its line.
+// Returns the length of the string that the text starts with, quotes included. One that is not closed ends with its
+// line.
 std::size_t string_length(std::string_view text) {
     const bool is_long = text.starts_with(R"(""")") || text.starts_with("'''");
     const std::string_view quotes = text.substr(0, is_long ? 3 : 1);

@@ -62,7 +62,7 @@ struct StartFailure {
 
     if (spec.idle_priority) use_idle_priority();
 
-    // Through spare numbers, in case one of the sources is itself 0, 1 or 2.
+    // A source may itself be 0, 1 or 2, and be overwritten before its turn. So copy all three to spare numbers first.
     std::array<int, 3> streams = {spec.input, spec.output, spec.errors};
     for (int& stream : streams)
         stream = ::fcntl(stream >= 0 ? stream : ::open("/dev/null", O_RDWR | O_CLOEXEC), F_DUPFD_CLOEXEC, 3);
@@ -83,7 +83,7 @@ pid_t spawn(const ProcessSpec& spec, pid_t group) {
     std::vector<char*> envp = c_strings(variables);
     Pipe report = make_pipe();
 
-    // Blocked across the fork, so that the child never runs one of the parent's handlers.
+    // All signals are blocked across the fork, so that the child never runs one of the parent's handlers.
     sigset_t all;
     sigset_t previous;
     sigfillset(&all);
@@ -134,7 +134,7 @@ Path find_program(const std::string& name) {
 
 void replace_this_process(const ProcessSpec& spec) {
     if (::chdir(spec.folder.c_str()) != 0) fail_errno("enter the folder", spec.folder.native());
-    // execvpe, which hands a script with no #! line to the shell.
+    // Unlike execve, execvpe hands a script with no #! line to the shell.
     ::execvpe(spec.program.c_str(), c_strings(spec.arguments).data(), c_strings(assignments(spec.environment)).data());
     fail_errno("start", spec.program.native());
 }
@@ -180,7 +180,8 @@ ChildProcess::~ChildProcess() {
     reap(tie_ == Tie::none ? WNOHANG : 0);
 }
 
-// The kernel's parent-death signal reaches one process only. A keeper also ends a wrapper script's children.
+// The kernel's parent-death signal reaches one process only, and would leave a wrapper script's children running. So a
+// small shell, the keeper, leads the group, and kills all of it when its pipe from this process closes.
 void ChildProcess::start_keeper() {
     Pipe lifeline = make_pipe();
     keeper_ = spawn({.program = "/bin/sh",

@@ -19,7 +19,8 @@ Environment current_environment();
 // The absolute path that a shell would run for `name`. Throws Code::invalid when there is none.
 Path find_program(const std::string& name);
 
-// "USR1" or "sigusr1", of the signals that a program can catch. Throws Code::invalid.
+// Returns the number for a name such as "USR1" or "sigusr1". Throws Code::invalid unless a program can catch that
+// signal.
 int parse_signal(const std::string& name);
 
 struct ExitStatus {
@@ -47,17 +48,18 @@ struct ProcessSpec {
     Path program{};
     std::vector<std::string> arguments{};  // from argv[0] on
     Environment environment{};
-    Path folder{};  // empty: the parent's
+    Path folder{};  // its working folder; if this is empty, it stays in the parent's
     // Descriptors for the child's standard streams. -1 is /dev/null.
     int input = -1;
     int output = -1;
     int errors = -1;
     Tie tie = Tie::process;
     bool idle_priority = false;
-    bool inherits_descriptors = false;  // those that this process was itself started with, such as a PMI socket
+    bool inherits_descriptors = false;  // it gets those that this process was started with, such as a PMI socket
 };
 
-// Becomes the program, keeping this process's standard streams and its place among processes. Only throws.
+// Executes the program in place of this one, with the same process id and standard streams. It never returns, and
+// throws if the program cannot be started.
 [[noreturn]] void replace_this_process(const ProcessSpec& spec);
 
 // The child starts with default signal handling and as a rule no descriptors but the standard three.
@@ -71,12 +73,12 @@ public:
     ~ChildProcess();
 
     pid_t pid() const { return pid_; }
-    // Under Tie::group, while the child runs.
+    // The id of the child's process group. It is 0 unless the tie is Tie::group and the child is running.
     pid_t group() const { return keeper_; }
     // Becomes readable when the child has ended.
     int exit_descriptor() const { return exit_watch_.descriptor(); }
 
-    // Nothing while the child runs. Once it has ended, so has the rest of its group.
+    // Returns nothing while the child runs. Once it has returned a status, the rest of the child's group has ended too.
     std::optional<ExitStatus> try_wait();
     ExitStatus wait();
 

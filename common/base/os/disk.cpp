@@ -24,7 +24,7 @@ public:
 
     void write_at(std::uint64_t offset, ByteView bytes) override {
         const std::size_t done = move_directly(offset, bytes.size(), [&](std::size_t size) {
-            // What comes from the network is not aligned.
+            // O_DIRECT needs aligned memory, and bytes that come from the network are not aligned.
             const Buffer aligned = buffer_for_disk(size);
             std::memcpy(aligned.span().data(), bytes.data(), size);
             return ::pwrite(file_.descriptor(), aligned.span().data(), size, static_cast<off_t>(offset));
@@ -45,8 +45,8 @@ public:
     void sync() override { file_.sync(); }
 
 private:
-    // Returns how many bytes `move(size)` got through, and leaves the rest to the page cache. That way takes over from
-    // a file system that refuses, and meets and reports any other error again.
+    // Tries `move(size)` with O_DIRECT, and returns how many bytes it moved. The caller moves the rest through the page
+    // cache. That covers a file system that refuses O_DIRECT, and any other error comes up again there and is reported.
     template <typename Move>
     std::size_t move_directly(std::uint64_t offset, std::size_t size_bytes, Move move) {
         constexpr std::size_t least_bytes = 128 * KiB;

@@ -10,7 +10,7 @@
 
 namespace ckpt::base {
 
-// For one thread at a time.
+// An open file. Use it from one thread at a time.
 class DiskFile {
 public:
     virtual ~DiskFile() = default;
@@ -42,8 +42,8 @@ public:
     virtual std::uint64_t free_bytes(const Path& folder) = 0;
 };
 
-// It moves large, aligned runs past the page cache where the file system can. That saves a copy into fresh pages, and
-// leaves the cache to the machine's owner.
+// The real disk. It moves large, aligned runs with O_DIRECT where the file system allows. That saves a copy into fresh
+// pages, and leaves the page cache to the machine's owner.
 Disk& local_disk();
 
 // Memory that local_disk() can read into directly.

@@ -98,7 +98,8 @@ public:
 private:
     void fire(int /*detail*/) override { task_(); }
 
-    // At once, not at destruction: the owner may close the descriptor while the callback is still running.
+    // Releases the descriptor now and not at destruction, since its owner may close it while the callback is still
+    // running.
     void cancel() override {
         Source::cancel();
         descriptor_.release();

@@ -25,11 +25,11 @@ public:
     void post(Task task);
     void stop();
 
-    // Until stop().
+    // Handles events until stop() is called.
     void run();
-    // Checks `done` before each event.
+    // Handles events until `done` returns true. It is asked before each event.
     void run_until(const std::function<bool()>& done);
-    // False when the deadline came first.
+    // The same, but gives up at the deadline, and then returns false.
     bool run_until(const std::function<bool()>& done, Time deadline);
     void run_for(Duration duration);
     // Handles what is ready, without waiting.
@@ -42,7 +42,8 @@ public:
     [[nodiscard]] Subscription when_readable(int descriptor, Task task);
     [[nodiscard]] Subscription when_writable(int descriptor, Task task);
 
-    // For executables only: the library never takes over signals.
+    // Only executables may call this. The library lives inside other people's programs, and never takes over their
+    // signals.
     [[nodiscard]] Subscription on_signals(std::initializer_list<int> numbers, std::function<void(int)> handler);
 
 private:

@@ -94,7 +94,7 @@ void File::sync() const {
 }
 
 void File::start_write_back(std::uint64_t offset, std::uint64_t size) const {
-    // Whole stretches only: small requests would cost the disk more than they save.
+    // Only whole MiB are written back early, since small requests would cost the disk more than they save.
     constexpr std::uint64_t stretch = MiB;
     const std::uint64_t start = offset / stretch * stretch;
     const std::uint64_t end = (offset + size) / stretch * stretch;

@@ -41,7 +41,8 @@ public:
     void start_write_back(std::uint64_t offset, std::uint64_t size) const;
     std::uint64_t size() const;
     void resize(std::uint64_t size) const;
-    // Where the next data starts, at or after the offset, or the end if only a hole is left.
+    // For sparse files: returns the first offset at or after `offset` that holds data, or the size if only a hole is
+    // left.
     std::uint64_t next_data(std::uint64_t offset) const;
     void set_non_blocking() const;
 
@@ -63,7 +64,7 @@ Pipe make_pipe();
 
 std::string read_file(const Path& path);
 
-// After a crash the path holds either its old content or all of the new.
+// Replaces the file atomically and durably. After a crash the path holds either its old content or all of the new.
 void replace_file(const Path& path, std::string_view content, mode_t mode = 0600);
 
 // Makes the names in a folder durable.

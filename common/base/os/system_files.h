@@ -11,10 +11,10 @@
 
 namespace ckpt::base {
 
-// The first KiB, trimmed. Empty when it cannot be read.
+// Returns the file's first KiB, trimmed, or "" when it cannot be read.
 std::string read_attribute(const Path& file);
 
-// Leaves out names that start with a dot. A folder that cannot be read is empty.
+// Visits each entry whose name does not start with a dot. A folder that cannot be read counts as empty.
 void for_each_entry(const Path& folder, const std::function<void(std::string_view name, ino_t inode)>& visit);
 
 }  // namespace ckpt::base

@@ -8,11 +8,11 @@
 namespace ckpt::coding {
 namespace {
 
-BatchDigests run(std::vector<StripeWork> stripes, Crew& crew, const CoderOptions& options) {
+BatchDigests run(std::vector<StripeWork> stripes, ElasticPool& pool, const CoderOptions& options) {
     std::size_t bytes = 0;
     for (const StripeWork& stripe : stripes) bytes += stripe.is_empty() ? 0 : stripe.stripe_bytes();
     const unsigned threads = std::min<std::size_t>(options.threads, bytes / options.least_bytes_per_thread);
-    crew.run(options.split == Split::rows ? split_by_rows(stripes) : split_by_stripes(stripes, crew.available(threads)),
+    pool.run(options.split == Split::rows ? split_by_rows(stripes) : split_by_stripes(stripes, pool.available(threads)),
              threads);
 
     BatchDigests digests(stripes.size());
@@ -27,7 +27,7 @@ void Coder::encode(const Code& code, std::span<const Encoding> batch) {
     for (const Encoding& each : batch) {
         stripes.emplace_back(code.plan_encode(each.stripe, each.pieces, options_.split), each.stripe.size());
     }
-    run(std::move(stripes), crew_, options_);
+    run(std::move(stripes), pool_, options_);
 }
 
 BatchDigests Coder::encode_and_hash(const Code& code, std::span<const Encoding> batch) {
@@ -41,7 +41,7 @@ BatchDigests Coder::encode_and_hash(const Code& code, std::span<const Encoding> 
         }
         stripes.emplace_back(std::move(work), each.stripe.size(), pieces);
     }
-    return run(std::move(stripes), crew_, options_);
+    return run(std::move(stripes), pool_, options_);
 }
 
 void Coder::decode(const Code& code, std::span<const Decoding> batch) {
@@ -49,7 +49,7 @@ void Coder::decode(const Code& code, std::span<const Decoding> batch) {
     for (const Decoding& each : batch) {
         stripes.emplace_back(code.plan_decode(each.pieces, each.stripe, options_.split), each.stripe.size());
     }
-    run(std::move(stripes), crew_, options_);
+    run(std::move(stripes), pool_, options_);
 }
 
 BatchDigests Coder::rebuild_and_hash(const Code& code, std::span<const Rebuilding> batch) {
@@ -59,7 +59,7 @@ BatchDigests Coder::rebuild_and_hash(const Code& code, std::span<const Rebuildin
                              base::total_bytes(each.pieces),
                              std::vector<base::ByteView>(each.wanted.begin(), each.wanted.end()));
     }
-    return run(std::move(stripes), crew_, options_);
+    return run(std::move(stripes), pool_, options_);
 }
 
 }  // namespace ckpt::coding

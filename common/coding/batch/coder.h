@@ -41,10 +41,10 @@ struct CoderOptions {
 // may differ in size and in what they lack. The caller works too; it gets help only with a batch that is large
 // enough, and only from cores that are idle.
 //
-// Use it from one thread at a time, and keep it for many batches: it owns its threads, as a Crew does.
+// Use it from one thread at a time, and keep it for many batches: it owns its threads, as an ElasticPool does.
 class Coder {
 public:
-    explicit Coder(const CoderOptions& options = {}) : options_(options), crew_(options.spare_cores) {}
+    explicit Coder(const CoderOptions& options = {}) : options_(options), pool_(options.spare_cores) {}
 
     void encode(const Code& code, std::span<const Encoding> batch);
     // Also hashes the pieces that it fills, and every plain piece, filled or not.
@@ -57,7 +57,7 @@ public:
 
 private:
     CoderOptions options_;
-    Crew crew_;
+    ElasticPool pool_;
 };
 
 }  // namespace ckpt::coding

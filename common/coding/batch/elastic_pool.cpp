@@ -13,8 +13,8 @@
 namespace ckpt::coding {
 namespace {
 
-// A look at the machine takes some microseconds, so one thread's is good for this long. Processes that took the same
-// spare core find that out, and give it back, as soon.
+// Counting the spare cores takes some microseconds, so each thread trusts its count for this long. Two processes that
+// took the same spare core notice it within this time too, and give it back.
 constexpr auto between_looks = std::chrono::milliseconds(2);
 
 class Pace {
@@ -32,11 +32,11 @@ private:
 
 }  // namespace
 
-class Crew::Helpers {
+class ElasticPool::Workers {
 public:
-    explicit Helpers(SpareCores spare_cores) : spare_cores_(std::move(spare_cores)) {}
+    explicit Workers(SpareCores spare_cores) : spare_cores_(std::move(spare_cores)) {}
 
-    ~Helpers() {
+    ~Workers() {
         {
             const std::lock_guard lock(mutex_);
             is_ending_ = true;
@@ -47,13 +47,13 @@ public:
 
     bool are_in_this_process() const { return process_ == ::getpid(); }
 
-    // A helper that is still awake has a core already.
+    // A worker that is still awake has a core already.
     int room() {
         if (looks_.is_due()) room_ = std::max(0, spare_cores_() + awake_);
         return room_;
     }
 
-    // Has as many helpers join the queue as there is room for, until `most` are at it.
+    // Calls workers to the queue, as many as there are spare cores, until `most` are working on it.
     void call(const std::shared_ptr<TaskQueue>& queue, int most) {
         if (queue == queue_ && at_queue_ >= most) return;
         const int wanted = std::min(most, room());
@@ -70,7 +70,7 @@ public:
                 threads_.push_back(base::start_thread([this] { serve(); }));
             }
         } catch (const std::exception&) {
-            // At a limit on threads or memory. Those that there are do the work.
+            // The process has reached a limit on threads or memory. The threads that exist do the work.
         }
     }
 
@@ -113,36 +113,37 @@ private:
     bool is_ending_ = false;
 };
 
-Crew::Crew(SpareCores spare_cores) : spare_cores_(std::move(spare_cores)) {}
+ElasticPool::ElasticPool(SpareCores spare_cores) : spare_cores_(std::move(spare_cores)) {}
 
-Crew::~Crew() {
+ElasticPool::~ElasticPool() {
     abandon_if_forked();
 }
 
-unsigned Crew::available(unsigned threads) {
-    return threads <= 1 ? 1 : std::min<unsigned>(threads, 1 + helpers().room());
+unsigned ElasticPool::available(unsigned threads) {
+    return threads <= 1 ? 1 : std::min<unsigned>(threads, 1 + workers().room());
 }
 
-void Crew::run(const std::vector<Stage>& stages, unsigned threads) {
+void ElasticPool::run(const std::vector<Stage>& stages, unsigned threads) {
     const auto queue = std::make_shared<TaskQueue>(stages);
     Pace calls;
     do {
         const std::size_t of_use = std::min<std::size_t>(threads, queue->untaken());
-        if (of_use > 1 && calls.is_due()) helpers().call(queue, static_cast<int>(of_use) - 1);
+        if (of_use > 1 && calls.is_due()) workers().call(queue, static_cast<int>(of_use) - 1);
     } while (queue->run_next());
     queue->finish();
 }
 
-Crew::Helpers& Crew::helpers() {
+ElasticPool::Workers& ElasticPool::workers() {
     abandon_if_forked();
-    if (!helpers_)
-        helpers_ = std::make_unique<Helpers>(spare_cores_ ? spare_cores_ : watch_spare_cores(usable_cores()));
-    return *helpers_;
+    if (!workers_)
+        workers_ = std::make_unique<Workers>(spare_cores_ ? spare_cores_ : watch_spare_cores(usable_cores()));
+    return *workers_;
 }
 
-// The threads did not come along, so nobody would unlock their mutex or answer a join.
-void Crew::abandon_if_forked() {
-    if (helpers_ && !helpers_->are_in_this_process()) std::ignore = helpers_.release();
+// The child of a fork has none of the workers, so locking their mutex or joining them could hang. Leak their state
+// instead.
+void ElasticPool::abandon_if_forked() {
+    if (workers_ && !workers_->are_in_this_process()) std::ignore = workers_.release();
 }
 
 }  // namespace ckpt::coding

@@ -7,7 +7,7 @@
 namespace ckpt::coding {
 namespace {
 
-// Several for each thread, so that one that comes late or leaves early holds nobody up.
+// Each thread gets several ranges, so that one that comes late or leaves early holds nobody up.
 constexpr std::size_t ranges_per_thread = 4;
 // Shorter runs defeat the prefetcher.
 constexpr std::size_t range_unit_bytes = 4 * base::KiB;
@@ -35,7 +35,7 @@ Stage ranges_of(std::span<StripeWork> stripes, std::size_t ranges_per_stripe) {
     return stage;
 }
 
-// Stripe by stripe, so that the threads read the same inputs at about the same time.
+// Lists the steps stripe by stripe, so that the threads read the same inputs at about the same time.
 Stage steps_of(std::span<StripeWork> stripes, Phase phase) {
     Stage stage;
     for (const StripeWork& stripe : stripes) {

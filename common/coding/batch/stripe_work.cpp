@@ -32,8 +32,8 @@ StripeWork::StripeWork(Work work, std::size_t stripe_bytes, const std::vector<ba
     }
 }
 
-// A hash takes its bytes in order, but a slice of an array code is a little of every row. And outputs alone are
-// still in cache afterwards.
+// Fusing is impossible for an array code, whose slice is a little of every row, since a hash takes its bytes in order.
+// It gains nothing when only the outputs are hashed, since those are still in cache after the coding.
 bool StripeWork::fuses() const {
     return !work_.steps().empty() && work_.cell_bytes() == work_.piece_bytes() &&
            work_.piece_bytes() > fused_slice_bytes && hashes_.size() * work_.piece_bytes() >= stripe_bytes_;

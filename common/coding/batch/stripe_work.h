@@ -22,11 +22,11 @@ public:
     bool fuses() const;
     void run();
 
-    // Or else, once the work has been done in parts, these can run on any threads.
+    // The alternative to run(): after the work has been done in parts, each hash can run on any thread.
     std::size_t hash_count() const { return hashes_.size(); }
     void run_hash(std::size_t index);
 
-    // By fragment.
+    // Has one entry for each fragment.
     std::vector<base::Digest> digests() const;
 
 private:

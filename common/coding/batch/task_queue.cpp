@@ -7,7 +7,7 @@
 namespace ckpt::coding {
 namespace {
 
-// About the length of a task. To sleep and be woken takes nearly as long.
+// A waiting thread spins for about the length of a task, since sleeping and being woken would take nearly as long.
 constexpr auto longest_spin = std::chrono::microseconds(100);
 
 }  // namespace

@@ -17,10 +17,10 @@ public:
 
     std::size_t untaken() const;
 
-    // False if none was left to take. Never throws.
+    // Runs the next task, or returns false if none was left to take. Never throws.
     bool run_next();
 
-    // Once all are taken: waits for their end, and throws what the first to fail has thrown.
+    // Call this once all tasks are taken. It waits for their end, and throws what the first to fail has thrown.
     void finish();
 
 private:

@@ -21,7 +21,8 @@ public:
     // Throws Code::denied.
     virtual void require(const schemas::Member& member, const std::string& job, Use use) = 0;
     virtual bool may_read(const schemas::Member& member, const std::string& job) = 0;
-    // Before a new attempt. Returns the job's owner, who is the member if it had none. Throws Code::denied.
+    // Call this before a new attempt begins. Returns the job's owner, who is the member if it had none. Throws
+    // Code::denied.
     virtual std::string claim(const schemas::Member& member, const std::string& job) = 0;
 };
 

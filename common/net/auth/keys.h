@@ -25,13 +25,13 @@ KeyPair load_key_file(const base::Path& path);
 // Makes the file, with mode 0600, unless it exists.
 KeyPair load_or_make_key_file(const base::Path& path);
 
-// This end of a link.
+// Who this process is on its connections.
 struct Identity {
     KeyPair keys{};
     bool insecure = false;  // no CURVE: nothing is encrypted, and callers are taken at their word
 };
 
-// The other end.
+// Where a server listens, and the key that it must prove.
 struct Endpoint {
     std::string address{};  // "host:port"
     base::PublicKey key{};

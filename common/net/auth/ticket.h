@@ -1,4 +1,4 @@
-// Tickets: the manager's signed word that one key may read some segments, or write one, for a while.
+// A ticket is a capability, signed by the manager: one key may read some segments, or write one, for a while.
 #pragma once
 
 #include <span>
@@ -11,7 +11,7 @@
 
 namespace ckpt::net {
 
-// For its holder, who need not check it. Throws Code::denied.
+// Decodes a ticket without checking its signature, which is enough for its holder. Throws Code::denied.
 schemas::Ticket read_ticket(std::string_view ticket);
 // Throws Code::denied unless the ticket is that signer's, and for that holder. It may have expired.
 schemas::Ticket open_ticket(std::string_view ticket, std::string_view signer, const base::PublicKey& holder);
@@ -23,7 +23,7 @@ public:
 
     // Sets the issuer and the expiry. `longer` adds to the lifetime, for a holder who cannot renew.
     std::string issue(schemas::Ticket ticket, base::Duration longer = {}) const;
-    // As few tickets as are still small enough to go with every request.
+    // Covers the segments with as few tickets as possible, while keeping each small enough to go with every request.
     std::vector<std::string> issue_to_read(const base::PublicKey& holder,
                                            std::span<const schemas::SegmentRecord> segments) const;
 

@@ -17,7 +17,7 @@ struct Token {
     base::SecretKey secret{};
 };
 
-// One word, which needs no quotes in a shell.
+// Returns one word, which needs no quotes in a shell.
 std::string format_token(const Token& token);
 // White space anywhere in it, as from a wrapped line, is passed over. Throws Code::invalid.
 Token parse_token(std::string_view text);

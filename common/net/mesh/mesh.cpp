@@ -16,7 +16,8 @@ namespace {
 
 using base::Code;
 
-// Fixed, so that a firewall can let them through. On loopback there is none, and so no reason to compete for them.
+// Ranks listen in a fixed range of ports, so that a firewall can let them through. On loopback there is no firewall, so
+// any free port will do, and jobs need not compete for the range.
 Address listen_as_rank(const std::string& host, const std::function<Address(const Address&)>& listen) {
     constexpr std::uint16_t first_port = 7480;
     constexpr std::uint16_t last_port = 7999;
@@ -59,7 +60,7 @@ struct Mesh::State {
             std::erase_if(busy, [&](unsigned other) {
                 Channel& channel = *channels[other];
                 if (channel.is_cut_short()) throw lost_link(rank, other, cards[other]);
-                if (channel.take_disappointment()) deserter = std::min(other, deserter.value_or(other));
+                if (channel.take_early_dismissal()) deserter = std::min(other, deserter.value_or(other));
                 return !channel.is_busy();
             });
             if (busy.empty()) return deserter;
@@ -67,7 +68,7 @@ struct Mesh::State {
         }
     }
 
-    // It sleeps at once. Spinning first saves too little to be worth an owner's core.
+    // Sleeps in poll(2) at once. Spinning first would save too little to be worth a core of the machine's owner.
     void await_progress() {
         watched.clear();
         bool awaits_curve = false;
@@ -149,7 +150,8 @@ void Mesh::expect(unsigned from, Placer placer) {
 
 void Mesh::complete() {
     State& state = *state_;
-    // The channels may hold views of memory that has gone since.
+    // After a failure the channels may hold views of memory that has been freed since, so they must not be driven
+    // again.
     if (state.failure) throw base::Error(*state.failure);
     std::optional<unsigned> deserter;
     try {

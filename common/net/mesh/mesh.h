@@ -31,7 +31,8 @@ public:
     Mesh(const Identity& identity, unsigned rank, const std::string& host, Links links = Links::fastest);
     ~Mesh();
 
-    // How to reach this rank. It must get to the others by a way that they trust.
+    // Returns this rank's contact details, its card. The caller must pass it to the other ranks by a way that they
+    // trust.
     std::string card() const;
 
     // Collective, and called once, with every rank's card(), by rank. Throws Code::failed when a rank speaks another

@@ -12,7 +12,8 @@ namespace ckpt::net {
 // Goes up with any change to what ranks say to each other. In protocol 1 a card was a bare address.
 constexpr unsigned mesh_protocol = 2;
 
-// Of a Unix socket in the abstract namespace, which needs no folder that the ranks' users share and leaves no file.
+// The name of a Unix socket in the abstract namespace, which needs no folder that the ranks' users share and leaves no
+// file.
 using LocalName = base::FixedBytes<struct LocalNameTag, 16>;
 
 struct Card {

@@ -83,7 +83,7 @@ void Channel::read() {
     }
 }
 
-bool Channel::take_disappointment() {
+bool Channel::take_early_dismissal() {
     if (!has_dismissed_us_ || expected_.empty()) return false;
     expected_.clear();
     return true;

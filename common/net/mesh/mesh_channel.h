@@ -16,11 +16,11 @@ class Channel {
 public:
     explicit Channel(std::unique_ptr<MeshLink> link) : link_(std::move(link)) {}
 
-    // These four only note what is to be done.
+    // These four only queue what is to be done; write() and read() do it.
     void send(std::span<const base::ByteView> parts);
     void expect(Mesh::Placer placer) { expected_.push_back(std::move(placer)); }
     void dismiss();
-    // Whatever comes before it is thrown away.
+    // Messages that arrive before the other rank's dismissal are thrown away.
     void await_dismissal() { is_closing_ = true; }
 
     // Each goes as far as the link allows. Only an expected message is read, straight into its room.
@@ -31,10 +31,11 @@ public:
     bool wants_to_read() const { return !has_ended_ && !has_dismissed_us_ && (is_closing_ || !expected_.empty()); }
     bool is_busy() const { return wants_to_write() || wants_to_read() || !expected_.empty(); }
 
-    // An expected message will not come: the link has broken, or the other rank has dismissed this one. The second
-    // is said once, and ends the expectation.
+    // The two ways in which an expected message fails to come. is_cut_short() is true once the link has broken.
+    // take_early_dismissal() returns true, once, if the other rank has dismissed this one instead, and ends the
+    // expectation.
     bool is_cut_short() const { return has_ended_ && !expected_.empty(); }
-    bool take_disappointment();
+    bool take_early_dismissal();
 
     const MeshLink& link() const { return *link_; }
 

@@ -33,7 +33,7 @@ public:
     CurveLink(zmq::socket_t& outbox, unsigned own_rank, Peer& peer)
         : outbox_(outbox), own_rank_(own_rank), peer_(peer) {}
 
-    // One piece at a time. They are of equal size, so that none is a mere remainder.
+    // Sends one piece for each call. The pieces are of equal size, so that the last is not a tiny remainder.
     std::size_t write(std::span<const base::ByteView> parts) override {
         const std::uint64_t all_bytes = base::total_bytes(parts);
         const std::size_t size = base::divide_up(all_bytes, base::divide_up(all_bytes, most_piece_bytes));
@@ -78,7 +78,7 @@ struct CurveLinks::State {
     zmq::socket_t outbox = make_socket(zmq::socket_type::router);
     zmq::socket_t outbox_events = make_socket(zmq::socket_type::pair);
     EventFeed feed{outbox, breaking_events, outbox_events};
-    std::optional<Gatekeeper> gatekeeper;
+    std::optional<Authenticator> authenticator;
     std::map<unsigned, Peer> peers;
 
     void take_piece(zmq::message_t piece) {
@@ -101,10 +101,10 @@ CurveLinks::CurveLinks(const Identity& identity, unsigned rank) : state_(std::ma
     state.rank = rank;
 
     state.inbox.set(zmq::sockopt::rcvhwm, 0);
-    state.gatekeeper.emplace(state.inbox, identity,
-                             [shared_key = identity.keys.public_key](const base::PublicKey& key, const auto& answer) {
-                                 answer(key == shared_key ? Verdict::admit : Verdict::refuse);
-                             });
+    state.authenticator.emplace(
+        state.inbox, identity, [shared_key = identity.keys.public_key](const base::PublicKey& key, const auto& answer) {
+            answer(key == shared_key ? Verdict::admit : Verdict::refuse);
+        });
 
     state.outbox.set(zmq::sockopt::sndhwm, 0);
     // A new connection would hide that the old one lost messages.

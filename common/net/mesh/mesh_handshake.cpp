@@ -34,9 +34,9 @@ struct Call {
 
 enum class Hearing { incomplete, proven, failed };
 
-class Switchboard {
+class Handshaker {
 public:
-    Switchboard(const Handshakes& wanted, std::vector<base::File> listeners)
+    Handshaker(const Handshakes& wanted, std::vector<base::File> listeners)
         : wanted_(wanted), listeners_(std::move(listeners)), links_(wanted.cards.size()) {
         for (const unsigned other : wanted.others) {
             if (other < wanted.rank) outgoing_.push_back({.callee = other});
@@ -67,7 +67,7 @@ private:
         return made;
     }
 
-    // A new socket has room for all of it.
+    // A new socket's buffer has room for a whole greeting, so a short write means that the connection has failed.
     bool greet(const Call& call, unsigned hearer) const {
         const Greeting own = greeting(wanted_.rank, hearer);
         return send_some(call.socket, std::array{base::view_of_value(own)}) == sizeof own;
@@ -90,7 +90,7 @@ private:
         ++linked_;
     }
 
-    // False when a callee is too busy to be called yet.
+    // Returns false if some rank's backlog was full, so that it has to be called again later.
     bool dial() {
         bool all_dialled = true;
         for (Call& next : outgoing_) {
@@ -139,7 +139,7 @@ private:
         return hearing != Hearing::incomplete;
     }
 
-    // A few at a time, so that each is heard before newer ones can push it out.
+    // Accepts only a few connections at a time, so that each greeting is read before newer callers can push it out.
     void take_calls(const base::File& listener) {
         for (std::size_t taken = 0; taken < spare_callers / 4; ++taken) {
             Call call{accept_call(listener)};
@@ -167,7 +167,7 @@ private:
 }  // namespace
 
 std::vector<base::File> shake_hands(const Handshakes& wanted, std::vector<base::File> listeners) {
-    return Switchboard(wanted, std::move(listeners)).run();
+    return Handshaker(wanted, std::move(listeners)).run();
 }
 
 }  // namespace ckpt::net

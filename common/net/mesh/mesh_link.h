@@ -7,7 +7,7 @@
 
 namespace ckpt::net {
 
-// No call waits.
+// None of these calls blocks.
 class MeshLink {
 public:
     virtual ~MeshLink() = default;
@@ -18,10 +18,11 @@ public:
     // Fills what it can of `room`, which is not empty, and returns the number of bytes.
     virtual std::size_t read(base::ByteSpan room) = 0;
 
-    // After a read() of nothing: whether nothing more will ever come.
+    // After read() has returned 0, tells the end of the stream from a pause in it.
     virtual bool has_ended() const = 0;
 
-    // What to poll once it has taken or given nothing. It is -1 for one of CurveLinks, which share theirs.
+    // The descriptor to poll after read() or write() has returned 0. It is -1 for the links of CurveLinks, which share
+    // theirs.
     virtual int descriptor() const = 0;
 };
 

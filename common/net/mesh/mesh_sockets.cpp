@@ -53,7 +53,8 @@ void set_option(const base::File& socket, int level, int name, int value) {
 base::File tuned(int descriptor, int family) {
     base::File socket(descriptor, "a socket");
     if (family == AF_UNIX) {
-        // TCP sizes its own. With the default, a sender would sleep several times in each MiB.
+        // Unlike TCP, a Unix socket does not grow its buffer. With the default, a sender would sleep several times in
+        // each MiB.
         set_option(socket, SOL_SOCKET, SO_SNDBUF, base::MiB);
         return socket;
     }

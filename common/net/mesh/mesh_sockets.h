@@ -23,7 +23,7 @@ base::File listen_on(const Address& address);
 base::File listen_on(const LocalName& name);
 std::uint16_t port_of(const base::File& listener);
 
-// Not open when nobody is calling.
+// Accepts one connection. The result is not open when none is waiting.
 base::File accept_call(const base::File& listener);
 
 // The socket becomes writable once the call has been put through or has failed, and a failure shows when it is used.

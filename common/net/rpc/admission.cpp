@@ -26,7 +26,8 @@ void Admission::admit(const std::string& connection, base::Time now) {
     }
 }
 
-// Asking costs a message on each connection. So it waits until they have doubled, or the answer matters.
+// Finding the closed connections costs a message on each one. So do it only when their number has doubled, or when the
+// limit is about to refuse a caller.
 void Admission::forget_closed(base::Time now) {
     const bool has_doubled = connections_.size() >= std::max<std::size_t>(2 * open_at_last_count_, 1024);
     const bool matters = connections_.size() >= limits_.connections && now - last_count_ >= 1s;

@@ -1,4 +1,4 @@
-// Keeps a server's callers to a number of connections and a rate of requests. Decisions only.
+// Admission control: limits a server's number of connections and the rate of requests on each. It does no I/O.
 #pragma once
 
 #include <functional>

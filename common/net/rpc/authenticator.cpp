@@ -16,7 +16,7 @@ public:
         return *handler;
     }
 
-    std::string add(Gatekeeper::Judge judge) {
+    std::string add(Authenticator::Judge judge) {
         const std::lock_guard lock(mutex_);
         return judges_.emplace(std::to_string(++domains_made_), std::move(judge)).first->first;
     }
@@ -60,13 +60,13 @@ private:
     base::EventLoop loop_;
     Socket socket_{loop_, zmq::socket_type::router, [this](const Frames& frames) { on_request(frames); }};
     std::mutex mutex_;
-    std::map<std::string, Gatekeeper::Judge> judges_;
+    std::map<std::string, Authenticator::Judge> judges_;
     std::uint64_t domains_made_ = 0;
 };
 
 }  // namespace
 
-Gatekeeper::Gatekeeper(zmq::socket_t& socket, const Identity& identity, Judge judge) {
+Authenticator::Authenticator(zmq::socket_t& socket, const Identity& identity, Judge judge) {
     if (identity.insecure) return;
     socket.set(zmq::sockopt::curve_server, true);
     socket.set(zmq::sockopt::curve_secretkey, base::text_of(identity.keys.secret_key.view()));
@@ -74,11 +74,11 @@ Gatekeeper::Gatekeeper(zmq::socket_t& socket, const Identity& identity, Judge ju
     socket.set(zmq::sockopt::zap_domain, domain_);
 }
 
-Gatekeeper::~Gatekeeper() {
+Authenticator::~Authenticator() {
     if (!domain_.empty()) ZapHandler::instance().remove(domain_);
 }
 
-base::PublicKey Gatekeeper::proven_key(zmq::message_t& frame) {
+base::PublicKey Authenticator::proven_key(zmq::message_t& frame) {
     const char* user = zmq_msg_gets(frame.handle(), "User-Id");
     base::PublicKey key;
     return user != nullptr && base::from_hex(user, key.bytes) ? key : base::PublicKey{};

@@ -84,12 +84,12 @@ struct Client::State {
         if (const RawDone done = forget(id)) done(result);
     }
 
-    // Through the loop, so that no callback runs inside a call of its owner's.
+    // Fails the call from a timer, so that the caller's callback never runs inside the caller's own call().
     void fail_later(std::uint64_t id, base::Duration delay, const Error& error) {
         calls.at(id).timer = loop.after(delay, [this, id, error] { finish(id, error); });
     }
 
-    // A deadline that passes while this process is suspended starts again.
+    // If this process was suspended when the deadline passed, the peer is not to blame, so the deadline starts again.
     void set_deadline(std::uint64_t id, base::Duration deadline) {
         calls.at(id).timer = loop.after(deadline, [this, id, deadline, due = base::now() + deadline] {
             if (base::now() - due > 1s) return set_deadline(id, deadline);

@@ -1,4 +1,4 @@
-// Which failures of a request may be over when it is sent again.
+// Tells transient failures, after which the same request may succeed, from permanent ones.
 #pragma once
 
 #include "common/base/error.h"

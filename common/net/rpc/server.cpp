@@ -88,7 +88,7 @@ struct Server::State : std::enable_shared_from_this<State> {
     void receive(Frames frames) {
         if (frames.size() != 2) return;
         const std::string connection = frames[0].to_string();
-        const base::PublicKey proven = Gatekeeper::proven_key(frames[1]);
+        const base::PublicKey proven = Authenticator::proven_key(frames[1]);
         auto parsed = base::capture([&] { return parse_frame(std::move(frames[1])); });
         if (!parsed.ok()) return;  // without an envelope there is no id to answer
         const auto message = std::make_shared<Message>(std::move(parsed.value()));
@@ -153,7 +153,7 @@ struct Server::State : std::enable_shared_from_this<State> {
     bool insecure;
     Gate gate;
     Socket socket;
-    std::unique_ptr<Gatekeeper> gatekeeper;
+    std::unique_ptr<Authenticator> authenticator;
     Address address;
     std::map<std::uint64_t, Route> routes;
     std::set<base::PublicKey> expelled;
@@ -201,7 +201,7 @@ Server::Server(base::EventLoop& loop, const Identity& identity, const Address& a
     socket.set(zmq::sockopt::router_mandatory, true);
     // Beyond this many messages from one caller, TCP holds the rest back.
     socket.set(zmq::sockopt::rcvhwm, 32);
-    state_->gatekeeper = std::make_unique<Gatekeeper>(
+    state_->authenticator = std::make_unique<Authenticator>(
         socket, identity, [&loop, weak = state_->weak_from_this()](const base::PublicKey& key, const auto& answer) {
             loop.post([weak, key, answer] {
                 const auto self = weak.lock();

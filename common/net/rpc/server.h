@@ -76,20 +76,21 @@ public:
     Server(base::EventLoop& loop, const Identity& identity, const Address& address, Gate gate);
     ~Server();
 
-    // With the real port.
+    // The address that it listens on, with the port that the system chose if 0 was asked for.
     const Address& address() const;
 
-    // Without this there are none. They bind neither nodes nor admins, so that a flood of others can neither make the
-    // nodes look lost nor keep out whoever can end it.
+    // A server has no limits until this is called. They bind neither nodes nor admins, so that a flood from others can
+    // neither make the nodes look lost nor keep out whoever can end it.
     void limit_callers(const CallerLimits& limits);
 
-    // Since it started, and not counting those that were refused before they reached a handler.
+    // Counts the requests that have reached a handler since the server started.
     std::uint64_t requests_taken() const;
 
-    // The gate decides on new requests. This is for those of the key that are being held: they get no news any more.
+    // Revokes a key's pending requests: any that a handler still holds is answered with Code::denied in place of its
+    // reply. The gate decides on new requests.
     void expel(const base::PublicKey& key);
 
-    // For a handler that replies later: void(Incoming<Request>).
+    // Routes a request to a handler that may reply later, through the responder. Its type is void(Incoming<Request>).
     template <typename Request, typename Handler>
     void accept(Roles allowed, Handler handler) {
         route(Request::type_id, std::move(allowed),
@@ -99,7 +100,7 @@ public:
               });
     }
 
-    // For a handler that replies at once: Request::Reply(const Caller&, const Request&).
+    // Routes a request to a handler that replies at once. Its type is Request::Reply(const Caller&, const Request&).
     template <typename Request, typename Handler>
     void answer(Roles allowed, Handler handler) {
         accept<Request>(std::move(allowed),

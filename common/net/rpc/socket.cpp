@@ -28,7 +28,7 @@ zmq::context_t* make_context() {
     return new zmq::context_t(io_threads, 65535);
 }
 
-// Never closed: closing a context that used CURVE can break the host program's own.
+// The context is never closed, because closing one that has used CURVE can break the host program's own contexts.
 zmq::context_t& context() {
     static const pid_t owner = ::getpid();
     static auto* const instance = make_context();
@@ -151,7 +151,8 @@ void Socket::send_parts(Frames frames) {
     wake();
 }
 
-// ZeroMQ's descriptor signals a change, not a state, and any call on the socket can swallow the signal.
+// ZeroMQ's descriptor is edge-triggered, and any call on the socket can swallow the edge. So after each call, look for
+// waiting messages from the loop.
 void Socket::wake() {
     if (std::exchange(drain_posted_, true)) return;
     loop_.post([this, alive = alive_] {
@@ -161,7 +162,8 @@ void Socket::wake() {
     });
 }
 
-// One message at a time, so that a busy socket cannot starve the others, and a callback may throw.
+// Handles one message for each turn of the loop, so that a busy socket cannot starve the others, and a callback may
+// throw.
 void Socket::drain() {
     Frames frames = try_receive(socket_);
     if (frames.empty()) return;

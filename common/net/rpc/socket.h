@@ -16,7 +16,7 @@ namespace ckpt::net {
 
 using Frames = std::vector<zmq::message_t>;
 
-// Host programs have signals, and cppzmq throws when one interrupts it.
+// Repeats a call that a signal has interrupted. Host programs use signals, and cppzmq throws on EINTR.
 template <typename Call>
 auto uninterrupted(Call call) {
     while (true) {
@@ -28,13 +28,13 @@ auto uninterrupted(Call call) {
     }
 }
 
-// From the process's one context. It does not linger, and limits the size of frames.
+// Makes a socket in the process's one ZeroMQ context. It does not linger when closed, and limits the size of frames.
 zmq::socket_t make_socket(zmq::socket_type type);
 
 // Sets up CURVE unless the identity is insecure, and connects.
 void connect(zmq::socket_t& socket, const Identity& identity, const Endpoint& peer);
 
-// Returns the address with its real port. Guard the socket with a Gatekeeper first.
+// Returns the address with its real port. Guard the socket with a Authenticator first.
 Address listen(zmq::socket_t& socket, const Address& address);
 
 // Whatever crosses TCP must be one frame, not counting a ROUTER's address. libzmq 4.3 aborts the process when a socket
@@ -71,12 +71,12 @@ public:
     Socket& operator=(const Socket&) = delete;
     ~Socket();
 
-    // For setting up. Call wake() after binding, connecting or receiving through it.
+    // Gives access for setting the socket up. Call wake() after binding, connecting or receiving through it.
     zmq::socket_t& raw() { return socket_; }
     void wake();
 
     bool send(zmq::message_t frame, std::string_view route = {});
-    // For ZAP, which stays inside the process.
+    // Sends a multipart message. That is safe only for ZAP, which stays inside the process; see join_into_frame().
     void send_parts(Frames frames);
 
 private:

@@ -39,8 +39,8 @@ TEST(TypedWords, NameTheNearestDayAndRight) {
     std::tm tuesday_night{};
     tuesday_night.tm_wday = 2;
     tuesday_night.tm_hour = 23;
-    EXPECT_TRUE(adr::owner::Schedule({"MON\u2013fri\u00a019:00 \u2013 07:00"}).includes(tuesday_night));
-    EXPECT_THAT([] { adr::owner::Schedule({"Mon-Wendesday 1:00-2:00"}); },
+    EXPECT_TRUE(adr::owner::WeeklyHours({"MON\u2013fri\u00a019:00 \u2013 07:00"}).includes(tuesday_night));
+    EXPECT_THAT([] { adr::owner::WeeklyHours({"Mon-Wendesday 1:00-2:00"}); },
                 fails_with(base::Code::invalid, "did you mean Wednesday?"));
     EXPECT_THAT([] { federation::parse_rights("store, resmue"); },
                 fails_with(base::Code::invalid, "did you mean resume?"));

@@ -131,9 +131,9 @@ TEST_F(Fragments, ThatFillTheQuotaDoNotKeepTheirRecordOut) {
 TEST_F(Fragments, OutliveAnOrderThatIsOlderThanTheRepairThatCountsOnThem) {
     const base::Digest digest = *write_all(key);
     EXPECT_TRUE(store->keep_if_intact(key, digest, now + 2s));
-    store->obey({.drop_fragments = {key}}, now + 1s);
+    store->apply_deletions({.drop_fragments = {key}}, now + 1s);
     EXPECT_TRUE(store->has(key));
-    store->obey({.drop_fragments = {key}}, now + 3s);
+    store->apply_deletions({.drop_fragments = {key}}, now + 3s);
     EXPECT_FALSE(store->has(key));
 }
 

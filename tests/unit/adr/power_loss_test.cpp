@@ -20,12 +20,12 @@ struct FrailNode {
         : folder(disk, "/data", {base::GiB, 0}),
           server(loop, identity, {"127.0.0.1", 0},
                  [](const auto&, const auto& answer) { answer(schemas::Member{schemas::Role::manager}); }),
-          service(loop, server, tickets, store, hospitality, false),
-          rebuilder(loop, server, identity, store, hospitality, false) {}
+          service(loop, server, tickets, store, owner_limits, false),
+          rebuilder(loop, server, identity, store, owner_limits, false) {}
 
     DataFolder folder;
     FragmentStore store{folder};
-    Hospitality hospitality;
+    OwnerLimits owner_limits;
     TicketCheck tickets;
     net::Server server;
     StorageService service;

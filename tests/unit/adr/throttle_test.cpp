@@ -19,9 +19,9 @@ TEST(Throttle, SpacesTransfersByTheirSizeAndSavesNothingUp) {
 }
 
 TEST(Throttle, ABusyNodeKeepsToTheLowerOfItsTwoRates) {
-    EXPECT_EQ((Hospitality{{0, 50}, ""}.bytes_per_second()), 0);
-    EXPECT_EQ((Hospitality{{0, 50}, "paused"}.bytes_per_second()), 50);
-    EXPECT_EQ((Hospitality{{20, 50}, "paused"}.bytes_per_second()), 20);
+    EXPECT_EQ((OwnerLimits{{0, 50}, ""}.bytes_per_second()), 0);
+    EXPECT_EQ((OwnerLimits{{0, 50}, "paused"}.bytes_per_second()), 50);
+    EXPECT_EQ((OwnerLimits{{20, 50}, "paused"}.bytes_per_second()), 20);
 }
 
 }  // namespace

@@ -14,7 +14,7 @@ class Ticket : public testing::Test {
 protected:
     Ticket() {
         check.learn(office.issuer(), now, now);
-        check.on_doubt([this] { ++doubts; });
+        check.on_refresh_needed([this] { ++doubts; });
     }
 
     auto trying(const auto& request, base::Duration later = {}) {

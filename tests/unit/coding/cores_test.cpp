@@ -53,7 +53,7 @@ TEST(Cores, AThreadBoundToOneCoreGetsNoHelp) {
         CPU_SET(::sched_getcpu(), &mask);
         ASSERT_EQ(::sched_setaffinity(0, sizeof mask, &mask), 0);
         EXPECT_EQ(usable_cores(), 1);
-        EXPECT_EQ(Crew().available(8), 1);
+        EXPECT_EQ(ElasticPool().available(8), 1);
     }).join();
 }
 
@@ -70,7 +70,7 @@ TEST(Cores, NoneIsSpareWhereTheKernelDoesNotCountRunningThreads) {
     EXPECT_EQ(spare_with("busy"), 0);
 }
 
-// A rank that keeps a crew busy until it is killed. It says when it has done some work, and how many threads it has.
+// A rank that keeps a pool busy until it is killed. It says when it has done some work, and how many threads it has.
 class BusyRank {
 public:
     BusyRank(unsigned cores, const base::File& start) {
@@ -97,8 +97,8 @@ private:
     [[noreturn]] static void work(unsigned cores, const base::File& start, const base::File& report) {
         ::prctl(PR_SET_PDEATHSIG, SIGKILL);
         for (pollfd started{start.descriptor(), POLLIN, 0}; ::poll(&started, 1, 0) <= 0;) ::sched_yield();
-        Crew crew(watch_spare_cores(cores));
-        for (int turn = 0; turn < 100; ++turn) crew.run({Stage(16, [] {})}, 8);
+        ElasticPool pool(watch_spare_cores(cores));
+        for (int turn = 0; turn < 100; ++turn) pool.run({Stage(16, [] {})}, 8);
         report.write(base::view_of_value(static_cast<std::byte>(threads_in_process())));
         while (true) ::sched_yield();
     }
@@ -110,16 +110,16 @@ private:
 // The machine is said to have more cores than it does, so that some are spare even while other tests run.
 TEST(Cores, AsManyProcessesAsCoresStartNoThreadsAndLeaveNoClaimWhenKilled) {
     const unsigned cores = 24 + 2 * std::thread::hardware_concurrency();
-    Crew crew(watch_spare_cores(cores));
+    ElasticPool pool(watch_spare_cores(cores));
     {
         const base::Pipe start = base::make_pipe();
         std::list<BusyRank> ranks;
         while (ranks.size() < cores) ranks.emplace_back(cores, start.read_end);
         start.write_end.write(base::bytes_of("go"));
         for (const BusyRank& rank : ranks) EXPECT_EQ(rank.threads(), 1);
-        EXPECT_EQ(crew.available(8), 1);
+        EXPECT_EQ(pool.available(8), 1);
     }
-    EXPECT_TRUE(eventually([&] { return crew.available(4) == 4; }));
+    EXPECT_TRUE(eventually([&] { return pool.available(4) == 4; }));
     const base::Pipe start = base::make_pipe();
     start.write_end.write(base::bytes_of("go"));
     EXPECT_TRUE(eventually([&] { return BusyRank(cores, start.read_end).threads() > 1; }));

@@ -24,7 +24,7 @@ int plenty() {
 
 // Tasks that can end only if so many threads are at them at once.
 bool gets_together(
-    Crew& crew, unsigned threads, const std::function<void()>& then = [] {}) {
+    ElasticPool& pool, unsigned threads, const std::function<void()>& then = [] {}) {
     std::atomic<unsigned> arrived = 0;
     std::atomic<unsigned> met = 0;
     const auto meet = [&] {
@@ -32,25 +32,25 @@ bool gets_together(
         met += eventually([&] { return arrived == threads; }) ? 1 : 0;
         then();
     };
-    crew.run({Stage(threads, meet)}, threads);
+    pool.run({Stage(threads, meet)}, threads);
     return met == threads;
 }
 
-TEST(Crew, StartsThreadsOnlyWhenNeededKeepsThemAndEndsThemWithItself) {
+TEST(ElasticPool, StartsThreadsOnlyWhenNeededKeepsThemAndEndsThemWithItself) {
     const auto before = threads_in_process();
     {
-        Crew crew(plenty);
-        EXPECT_TRUE(gets_together(crew, 1));
+        ElasticPool pool(plenty);
+        EXPECT_TRUE(gets_together(pool, 1));
         EXPECT_LE(threads_in_process(), before);
-        for (int turn = 0; turn < 3; ++turn) EXPECT_TRUE(gets_together(crew, 4));
-        crew.run({Stage(100, [] {})}, 4);
+        for (int turn = 0; turn < 3; ++turn) EXPECT_TRUE(gets_together(pool, 4));
+        pool.run({Stage(100, [] {})}, 4);
         EXPECT_LE(threads_in_process(), before + 3);
     }
     EXPECT_TRUE(eventually([&] { return threads_in_process() <= before; }));
 }
 
-TEST(Crew, RunsEachTaskOnceAndAStageOnlyAfterTheOneBefore) {
-    Crew crew(plenty);
+TEST(ElasticPool, RunsEachTaskOnceAndAStageOnlyAfterTheOneBefore) {
+    ElasticPool pool(plenty);
     for (unsigned turn = 0; turn < 300; ++turn) {
         std::atomic<unsigned> first = 0;
         std::atomic<unsigned> second = 0;
@@ -58,44 +58,44 @@ TEST(Crew, RunsEachTaskOnceAndAStageOnlyAfterTheOneBefore) {
             std::this_thread::sleep_for(std::chrono::microseconds(turn % 3 * 50));
             ++first;
         };
-        crew.run({Stage(5, slowly), {}, Stage(7, [&] { second += first == 5 ? 1 : 100; })}, 4);
+        pool.run({Stage(5, slowly), {}, Stage(7, [&] { second += first == 5 ? 1 : 100; })}, 4);
         ASSERT_EQ(second, 7);
     }
 }
 
-TEST(Crew, WithNoCoreToSpareTheCallerDoesItAll) {
+TEST(ElasticPool, WithNoCoreToSpareTheCallerDoesItAll) {
     const auto before = threads_in_process();
     for (const int spare : {0, -5}) {
-        Crew crew([spare] { return spare; });
+        ElasticPool pool([spare] { return spare; });
         unsigned done = 0;
-        crew.run({Stage(50, [&] { ++done; })}, 8);
+        pool.run({Stage(50, [&] { ++done; })}, 8);
         EXPECT_EQ(done, 50);
-        EXPECT_EQ(crew.available(8), 1);
+        EXPECT_EQ(pool.available(8), 1);
         EXPECT_LE(threads_in_process(), before);
     }
 }
 
-TEST(Crew, TheCallerDoesNotWaitForAHelperThatIsStuckBeforeItsFirstTask) {
+TEST(ElasticPool, TheCallerDoesNotWaitForAHelperThatIsStuckBeforeItsFirstTask) {
     const auto caller = std::this_thread::get_id();
     std::atomic<bool> is_stuck = false;
     std::atomic<bool> has_returned = false;
-    Crew crew([&] {
+    ElasticPool pool([&] {
         if (std::this_thread::get_id() == caller) return 1;
         is_stuck = true;
         EXPECT_TRUE(eventually([&] { return has_returned.load(); }));
         return 1;
     });
-    crew.run({Stage(5, [&] { EXPECT_TRUE(eventually([&] { return is_stuck.load(); })); })}, 2);
+    pool.run({Stage(5, [&] { EXPECT_TRUE(eventually([&] { return is_stuck.load(); })); })}, 2);
     has_returned = true;
 }
 
-TEST(Crew, AHelperJoinsWhenACoreFallsIdleAndLeavesWhenTheMachineFillsUp) {
+TEST(ElasticPool, AHelperJoinsWhenACoreFallsIdleAndLeavesWhenTheMachineFillsUp) {
     const auto caller = std::this_thread::get_id();
     std::atomic<int> spare = 0;
     std::atomic<bool> helped = false;
     std::atomic<bool> told_to_leave = false;
     std::atomic<bool> helped_after_that = false;
-    Crew crew([&] {
+    ElasticPool pool([&] {
         const int cores = spare;
         if (cores < 0 && std::this_thread::get_id() != caller) told_to_leave = true;
         return cores;
@@ -111,36 +111,36 @@ TEST(Crew, AHelperJoinsWhenACoreFallsIdleAndLeavesWhenTheMachineFillsUp) {
         }
         if (!told_to_leave) std::this_thread::sleep_for(std::chrono::milliseconds(1));
     };
-    crew.run({Stage(30'000, task)}, 2);
+    pool.run({Stage(30'000, task)}, 2);
     EXPECT_TRUE(helped);
     EXPECT_TRUE(told_to_leave);
     EXPECT_FALSE(helped_after_that);
 }
 
-TEST(Crew, WhatAHelperThrowsReachesTheCallerAndTheCrewGoesOn) {
-    Crew crew(plenty);
+TEST(ElasticPool, WhatAHelperThrowsReachesTheCallerAndTheCrewGoesOn) {
+    ElasticPool pool(plenty);
     const auto fail_elsewhere = [caller = std::this_thread::get_id()] {
         if (std::this_thread::get_id() != caller) base::fail(base::Code::no_space, "out of room");
     };
-    EXPECT_THAT([&] { gets_together(crew, 2, fail_elsewhere); }, fails_with(base::Code::no_space, "out of room"));
-    EXPECT_TRUE(gets_together(crew, 2));
+    EXPECT_THAT([&] { gets_together(pool, 2, fail_elsewhere); }, fails_with(base::Code::no_space, "out of room"));
+    EXPECT_TRUE(gets_together(pool, 2));
 }
 
-TEST(Crew, HelpersHaveTheirOwnersPriority) {
+TEST(ElasticPool, HelpersHaveTheirOwnersPriority) {
     std::atomic<unsigned> batch_threads = 0;
     std::thread([&] {
         // SCHED_BATCH is inherited as SCHED_IDLE is, but does not starve on a loaded machine.
         const sched_param none{};
         ASSERT_EQ(::sched_setscheduler(0, SCHED_BATCH, &none), 0);
-        Crew crew(plenty);
-        gets_together(crew, 3, [&] { batch_threads += ::sched_getscheduler(0) == SCHED_BATCH ? 1 : 0; });
+        ElasticPool pool(plenty);
+        gets_together(pool, 3, [&] { batch_threads += ::sched_getscheduler(0) == SCHED_BATCH ? 1 : 0; });
     }).join();
     EXPECT_EQ(batch_threads, 3);
 }
 
-TEST(Crew, TheChildOfAForkCanUseItDropItOrExit) {
-    auto crew = std::make_unique<Crew>(plenty);
-    ASSERT_TRUE(gets_together(*crew, 3));
+TEST(ElasticPool, TheChildOfAForkCanUseItDropItOrExit) {
+    auto pool = std::make_unique<ElasticPool>(plenty);
+    ASSERT_TRUE(gets_together(*pool, 3));
     const auto succeeds_in_child = [](const std::function<bool()>& body) {
         std::fflush(nullptr);
         const pid_t child = ::fork();
@@ -148,12 +148,12 @@ TEST(Crew, TheChildOfAForkCanUseItDropItOrExit) {
         int status = -1;
         return ::waitpid(child, &status, 0) == child && status == 0;
     };
-    EXPECT_TRUE(succeeds_in_child([&] { return gets_together(*crew, 3); }));
+    EXPECT_TRUE(succeeds_in_child([&] { return gets_together(*pool, 3); }));
     EXPECT_TRUE(succeeds_in_child([&] {
-        crew.reset();
+        pool.reset();
         return threads_in_process() == 1;
     }));
-    EXPECT_TRUE(gets_together(*crew, 3));
+    EXPECT_TRUE(gets_together(*pool, 3));
 }
 
 }  // namespace

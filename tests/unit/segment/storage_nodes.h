@@ -20,11 +20,11 @@ protected:
             : folder(base::local_disk(), data, {base::GiB, 0}),
               server(loop, identity, {"127.0.0.1", 0},
                      [](const auto&, const auto& answer) { answer(schemas::Member{schemas::Role::user}); }),
-              service(loop, server, tickets, store, hospitality, false) {}
+              service(loop, server, tickets, store, owner_limits, false) {}
 
         adr::DataFolder folder;
         adr::FragmentStore store{folder};
-        adr::Hospitality hospitality;
+        adr::OwnerLimits owner_limits;
         adr::TicketCheck tickets;
         net::Server server;
         adr::StorageService service;

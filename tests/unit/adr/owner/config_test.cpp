@@ -21,7 +21,7 @@ std::tm at(Day day, int hour, int minute = 0) {
 }
 
 TEST(Schedule, ANightBelongsToTheDayOnWhichItStarts) {
-    const Schedule nights({"Mon-Fri 19:00-07:00"});
+    const WeeklyHours nights({"Mon-Fri 19:00-07:00"});
     EXPECT_FALSE(nights.includes(at(monday, 6)));
     EXPECT_FALSE(nights.includes(at(monday, 18, 59)));
     EXPECT_TRUE(nights.includes(at(monday, 19)));
@@ -30,13 +30,13 @@ TEST(Schedule, ANightBelongsToTheDayOnWhichItStarts) {
 }
 
 TEST(Schedule, WrapsAroundTheEndOfTheWeek) {
-    EXPECT_TRUE(Schedule({"Sat 22:00-2:00"}).includes(at(sunday, 1)));
-    EXPECT_TRUE(Schedule({"Fri-Mon"}).includes(at(sunday, 23, 59)));
-    EXPECT_FALSE(Schedule({"Fri-Mon"}).includes(at(tuesday, 0)));
+    EXPECT_TRUE(WeeklyHours({"Sat 22:00-2:00"}).includes(at(sunday, 1)));
+    EXPECT_TRUE(WeeklyHours({"Fri-Mon"}).includes(at(sunday, 23, 59)));
+    EXPECT_FALSE(WeeklyHours({"Fri-Mon"}).includes(at(tuesday, 0)));
 }
 
 TEST(Schedule, TakesListsFullNamesAndTimesAlone) {
-    const Schedule hours({" TUESDAY, thurs  20:00 - 24:00 ", "12:00-13:00"});
+    const WeeklyHours hours({" TUESDAY, thurs  20:00 - 24:00 ", "12:00-13:00"});
     EXPECT_TRUE(hours.includes(at(thursday, 23, 59)));
     EXPECT_FALSE(hours.includes(at(wednesday, 21)));
     EXPECT_TRUE(hours.includes(at(sunday, 12, 30)));
@@ -45,7 +45,7 @@ TEST(Schedule, TakesListsFullNamesAndTimesAlone) {
 TEST(Schedule, RefusesWhatItWouldHaveToGuess) {
     for (const char* period : {"", "M", "Mon-", "Mon Tue", "Mon 19:00", "19-7", "7:5-8:00", "9:00-9:00", "9:60-10:00",
                                "1:00-24:01", "24:00-1:00", "7:00pm-9:00pm", "1:00-2:00 Mon", "1:00-2:00,3:00-4:00"}) {
-        EXPECT_THAT([&] { Schedule({period}); }, fails_with(Code::invalid, "is not a period")) << period;
+        EXPECT_THAT([&] { WeeklyHours({period}); }, fails_with(Code::invalid, "is not a period")) << period;
     }
 }
 

@@ -147,7 +147,7 @@ TEST_F(OwnerSensors, OnADedicatedMachineAreOffButForTheHours) {
     EXPECT_FALSE(monitor->verdict().busy);
 
     const std::time_t later = std::time(nullptr) + std::time_t{3} * 24 * 3600;
-    config.hours = Schedule({std::string(std::ctime(&later), 3)});
+    config.hours = WeeklyHours({std::string(std::ctime(&later), 3)});
     start();
     EXPECT_EQ(monitor->verdict().reason, "outside its hours");
 }
@@ -166,7 +166,7 @@ TEST_F(OwnerSensors, FollowANewConfig) {
     config.dedicated = true;
     EXPECT_EQ(reason_now(), "");
     const std::time_t later = std::time(nullptr) + std::time_t{3} * 24 * 3600;
-    config.hours = Schedule({std::string(std::ctime(&later), 3)});
+    config.hours = WeeklyHours({std::string(std::ctime(&later), 3)});
     EXPECT_EQ(reason_now(), "outside its hours");
     config.hours.reset();
     config.dedicated = false;
