@@ -1,6 +1,7 @@
 ckpt_library(ckpt_cli
-    FOLDERS advice checkpoints contents daemons doctor jobs keys launcher local_cluster members output peers shipping
-            status syntax upkeep wrap ../client/shipping ../client/wrap
+    FOLDERS advice checkpoints contents daemons doctor jobs keys local_cluster members output peers shipping
+            status syntax upkeep wrap ../client/admin ../client/advice ../client/jobs ../client/local_cluster ../client/members
+            ../client/shipping ../client/wrap
     PUBLIC ckpt_client ckpt_context ckpt_daemons ckpt_doctor ckpt_files ckpt_foreground ckpt_launcher ckpt_regions
     PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 # These run once, and take several times as long to compile when they are optimised.

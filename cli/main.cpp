@@ -2,10 +2,10 @@
 #include <fcntl.h>
 
 #include "cli/daemons/commands.h"
-#include "cli/launcher/commands.h"
 #include "cli/shipping/commands.h"
 #include "cli/syntax/groups.h"
 #include "client/connection/connection.h"
+#include "client/launcher/launched_rank.h"
 #include "common/base/log.h"
 #include "common/base/version.h"
 #include "common/coding/kernel.h"

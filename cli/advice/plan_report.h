@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "cli/advice/described_cluster.h"
+#include "client/advice/described_cluster.h"
 #include "common/base/bytes.h"
 
 namespace ckpt::cli {

@@ -1,10 +1,10 @@
 // `ls` and `rm`.
 #include "cli/checkpoints/commands.h"
-#include "cli/jobs/sweep.h"
 #include "cli/output/remote_summaries.h"
 #include "cli/output/summaries.h"
 #include "cli/output/table.h"
 #include "client/connection/connection.h"
+#include "client/jobs/sweep.h"
 #include "client/shipping/outputs.h"
 #include "common/base/log.h"
 #include "common/base/text.h"

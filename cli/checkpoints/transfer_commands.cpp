@@ -3,10 +3,10 @@
 
 #include "cli/checkpoints/commands.h"
 #include "cli/checkpoints/new_version.h"
-#include "cli/jobs/sweep.h"
 #include "cli/output/json.h"
 #include "cli/output/progress_bar.h"
 #include "cli/output/table.h"
+#include "client/jobs/sweep.h"
 #include "client/shipping/outputs.h"
 #include "common/base/text.h"
 #include "common/base/units.h"

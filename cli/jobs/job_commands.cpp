@@ -1,9 +1,9 @@
 // `jobs`, `logs` and `cancel`.
 #include "cli/jobs/commands.h"
-#include "cli/jobs/job_output.h"
-#include "cli/jobs/sweep.h"
 #include "cli/output/summaries.h"
 #include "cli/output/table.h"
+#include "client/jobs/job_output.h"
+#include "client/jobs/sweep.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 

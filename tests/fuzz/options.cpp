@@ -7,7 +7,7 @@
 #include "cdrm/config/chance.h"
 #include "cdrm/config/config.h"
 #include "cli/contents/description.h"
-#include "cli/jobs/sweep_file.h"
+#include "client/jobs/sweep_file.h"
 #include "client/wrap/selection.h"
 #include "common/base/config/text_file.h"
 #include "common/base/config/typed_toml.h"

@@ -2,7 +2,7 @@
 #include "adr/config.h"
 #include "adr/owner/weekly_hours.h"
 #include "cdrm/config/config.h"
-#include "cli/jobs/sweep_file.h"
+#include "client/jobs/sweep_file.h"
 #include "federation/records/peer_access.h"
 #include "tests/cluster/harness/local_cluster.h"
 #include "tests/cluster/harness/outcomes.h"

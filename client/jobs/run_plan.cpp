@@ -1,8 +1,8 @@
-#include "cli/jobs/run_plan.h"
+#include "client/jobs/run_plan.h"
 
 #include <algorithm>
 
-#include "cli/jobs/sweep_file.h"
+#include "client/jobs/sweep_file.h"
 #include "common/base/digest.h"
 #include "common/base/job_names.h"
 #include "common/base/text.h"

@@ -4,12 +4,12 @@
 #include <cstring>
 
 #include "cli/jobs/commands.h"
-#include "cli/jobs/input_forwarder.h"
-#include "cli/jobs/job_output.h"
-#include "cli/jobs/run_plan.h"
-#include "cli/jobs/sweep.h"
 #include "cli/output/json.h"
 #include "cli/output/table.h"
+#include "client/jobs/input_forwarder.h"
+#include "client/jobs/job_output.h"
+#include "client/jobs/run_plan.h"
+#include "client/jobs/sweep.h"
 #include "client/launcher/launcher_agent.h"
 #include "client/shipping/outputs.h"
 #include "common/base/text.h"

@@ -1,4 +1,4 @@
-#include "cli/jobs/input_forwarder.h"
+#include "client/jobs/input_forwarder.h"
 #include "common/net/rpc/retry.h"
 
 #include <poll.h>

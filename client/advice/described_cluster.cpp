@@ -1,4 +1,4 @@
-#include "cli/advice/described_cluster.h"
+#include "client/advice/described_cluster.h"
 
 #include "cdrm/config/config.h"
 #include "cdrm/placement/plan.h"

@@ -1,4 +1,4 @@
-#include "cli/jobs/sweep_file.h"
+#include "client/jobs/sweep_file.h"
 
 #include <sstream>
 #include <utility>

@@ -6,11 +6,11 @@
 #include <thread>
 
 #include "cli/local_cluster/commands.h"
-#include "cli/local_cluster/layout.h"
-#include "cli/local_cluster/port_claim.h"
 #include "cli/output/json.h"
 #include "cli/output/table.h"
 #include "client/connection/connection.h"
+#include "client/local_cluster/layout.h"
+#include "client/local_cluster/port_claim.h"
 #include "common/base/text.h"
 #include "common/launch/shared_memory.h"
 #include "daemons/process/daemon.h"

@@ -1,4 +1,4 @@
-#include "cli/jobs/job_output.h"
+#include "client/jobs/job_output.h"
 
 #include <poll.h>
 #include <unistd.h>

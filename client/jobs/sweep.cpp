@@ -1,9 +1,9 @@
-#include "cli/jobs/sweep.h"
+#include "client/jobs/sweep.h"
 
 #include <algorithm>
 
-#include "cli/jobs/job_output.h"
 #include "cli/output/summaries.h"
+#include "client/jobs/job_output.h"
 #include "client/shipping/outputs.h"
 #include "common/base/log.h"
 #include "common/base/text.h"

@@ -1,4 +1,4 @@
-#include "cli/local_cluster/port_claim.h"
+#include "client/local_cluster/port_claim.h"
 
 #include <netinet/in.h>
 #include <sys/socket.h>

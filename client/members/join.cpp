@@ -7,9 +7,9 @@
 
 #include "adr/config.h"
 #include "cli/members/commands.h"
-#include "cli/members/new_config.h"
 #include "cli/output/json.h"
 #include "cli/output/table.h"
+#include "client/members/new_config.h"
 #include "common/base/config/config_text.h"
 #include "common/base/log.h"
 #include "common/base/member_names.h"

@@ -1,4 +1,4 @@
-#include "cli/local_cluster/layout.h"
+#include "client/local_cluster/layout.h"
 
 #include "adr/config.h"
 #include "cdrm/config/config.h"

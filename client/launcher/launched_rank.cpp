@@ -4,9 +4,9 @@
 
 #include <csignal>
 
-#include "cli/launcher/commands.h"
 #include "client/foreground/foreground_program.h"
 #include "client/foreground/signal_inbox.h"
+#include "client/launcher/launched_rank.h"
 #include "client/launcher/launcher.h"
 #include "common/base/text.h"
 #include "common/launch/rank_environment.h"

@@ -1,4 +1,4 @@
-#include "cli/local_cluster/port_claim.h"
+#include "client/local_cluster/port_claim.h"
 
 #include "common/net/rpc/server.h"
 #include "tests/support/errors.h"

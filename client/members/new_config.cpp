@@ -1,4 +1,4 @@
-#include "cli/members/new_config.h"
+#include "client/members/new_config.h"
 
 #include <sys/stat.h>
 #include <unistd.h>

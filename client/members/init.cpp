@@ -1,9 +1,9 @@
 // `init`.
 #include "cdrm/config/config.h"
 #include "cli/members/commands.h"
-#include "cli/members/new_config.h"
 #include "cli/output/json.h"
 #include "cli/output/table.h"
+#include "client/members/new_config.h"
 #include "common/net/auth/cluster_config.h"
 #include "common/net/own_address.h"
 
