@@ -1,8 +1,8 @@
 ckpt_library(ckpt_cli
     FOLDERS advice checkpoints contents daemons doctor jobs keys local_cluster members output peers shipping
-            status syntax upkeep wrap ../client/admin ../client/advice ../client/jobs ../client/local_cluster ../client/members
-            ../client/shipping ../client/wrap
-    PUBLIC ckpt_client ckpt_context ckpt_daemons ckpt_doctor ckpt_files ckpt_foreground ckpt_launcher ckpt_regions
+            status syntax upkeep wrap ../client/jobs ../client/shipping ../client/wrap
+    PUBLIC ckpt_admin ckpt_advice ckpt_client ckpt_context ckpt_daemons ckpt_doctor ckpt_files ckpt_foreground
+           ckpt_launcher ckpt_local_cluster ckpt_members ckpt_regions
     PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 # These run once, and take several times as long to compile when they are optimised.
 file(GLOB syntax syntax/*.cpp)

@@ -41,7 +41,8 @@ int run_command(std::vector<std::string> arguments) {
     using namespace ckpt::cli;
     // Only an agent runs this one, and what follows is the rank's own command line.
     if (!arguments.empty() && arguments[0] == "stage") return stage_rank({arguments.begin() + 1, arguments.end()});
-    if (arguments == std::vector<std::string>{"rank"}) return run_launched_rank();  // only a launcher does
+    if (arguments == std::vector<std::string>{"rank"})
+        return ckpt::launcher::run_launched_rank();  // only a launcher does
 
     CommandLine line("gridckpt keeps long jobs alive on machines that come and go.",
                      "Try:\n  ckpt run -n 4 -- ./program\n  ckpt put results out/ && ckpt get results --to copy/\n\n"

@@ -1,7 +1,14 @@
 ckpt_library(ckpt_client FOLDERS connection PUBLIC ckpt_launch ckpt_store)
+ckpt_library(ckpt_admin FOLDERS admin PUBLIC ckpt_client PRIVATE ckpt_owner)
+ckpt_library(ckpt_advice FOLDERS advice PUBLIC ckpt_schemas PRIVATE ckpt_cdrm ckpt_context)
 ckpt_library(ckpt_doctor
     FOLDERS doctor
     PUBLIC ckpt_adr ckpt_cdrm
     PRIVATE ckpt_daemon_process ckpt_federation ckpt_monitor ckpt_owner ckpt_store)
 ckpt_library(ckpt_foreground FOLDERS foreground PUBLIC ckpt_base)
 ckpt_library(ckpt_launcher FOLDERS launcher PUBLIC ckpt_client ckpt_em PRIVATE ckpt_foreground)
+ckpt_library(ckpt_local_cluster
+    FOLDERS local_cluster
+    PUBLIC ckpt_base
+    PRIVATE ckpt_adr ckpt_cdrm ckpt_client ckpt_daemon_process)
+ckpt_library(ckpt_members FOLDERS members PUBLIC ckpt_net PRIVATE ckpt_adr ckpt_cdrm ckpt_client)

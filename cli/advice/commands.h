@@ -10,7 +10,7 @@
 namespace ckpt::cli {
 
 struct PlanArguments {
-    PlanOptions options;
+    advice::PlanOptions options;
     std::vector<std::string> schemes;
     std::string describing_option;  // one that means nothing without --nodes
 };

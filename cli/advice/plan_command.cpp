@@ -12,7 +12,7 @@ namespace {
 
 using base::Code;
 
-// Each may be a list with commas.
+// Each argument may itself be a list, separated by commas.
 std::vector<std::string> read_schemes(const std::vector<std::string>& arguments) {
     std::vector<std::string> schemes;
     for (const std::string& argument : arguments) {
@@ -28,10 +28,10 @@ std::vector<std::string> read_schemes(const std::vector<std::string>& arguments)
 }  // namespace
 
 int show_plan(const GlobalOptions& global, const PlanArguments& arguments) {
-    PlanOptions options = arguments.options;
+    advice::PlanOptions options = arguments.options;
     options.request.schemes = read_schemes(arguments.schemes);
     if (options.described.nodes > 0) {
-        print_plan(options, plan_for(options.described, options.request), global.json);
+        print_plan(options, advice::plan_for(options.described, options.request), global.json);
         return 0;
     }
     if (!arguments.describing_option.empty())

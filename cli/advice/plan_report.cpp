@@ -1,7 +1,6 @@
 #include "cli/advice/plan_report.h"
 
 #include <algorithm>
-#include <cmath>
 
 #include "cdrm/config/chance.h"
 #include "cdrm/placement/reliability.h"
@@ -9,56 +8,19 @@
 #include "cli/output/table.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
-#include "libckpt/context/interval.h"
 
 namespace ckpt::cli {
 namespace {
 
+using advice::DescribedCluster;
+using advice::Figures;
+using advice::PlanOptions;
 using cdrm::format_chance;
 using Plan = schemas::PlanSchemes::Reply;
 
-// A scheme that fits.
-struct Figures {
-    unsigned can_lose = 0;
-    double overhead = 0;  // bytes for each byte
-    std::uint64_t sent_bytes = 0;
-    std::uint64_t stored_bytes = 0;
-    base::Duration save_time{};
-    base::Duration interval{};
-    bool meets_target = false;
-    std::optional<double> loss_at_once{};
-};
-
-std::uint64_t whole_bytes(double bytes) {
-    return static_cast<std::uint64_t>(std::min(std::round(bytes), 9e18));
-}
-
-Figures figures_of(const schemas::SchemePlan& row, const PlanOptions& options, const Plan& plan) {
-    const coding::Scheme scheme = coding::parse_scheme(row.scheme);
-    Figures figures{scheme.tolerance(), static_cast<double>(scheme.fragments()) / scheme.data};
-    const double sent_bytes = figures.overhead * static_cast<double>(options.size_bytes);
-    figures.sent_bytes = whole_bytes(sent_bytes);
-    figures.stored_bytes = whole_bytes(sent_bytes * plan.keep);
-
-    // The senders or the receivers hold the save up, whichever are fewer.
-    const unsigned links = std::min(options.request.ranks, row.groups * scheme.shares());
-    constexpr double century_seconds = 3e9;
-    const double seconds = sent_bytes / links / static_cast<double>(options.bytes_per_second);
-    figures.save_time =
-        std::chrono::round<base::Duration>(std::chrono::duration<double>(std::min(seconds, century_seconds)));
-    figures.interval = context::best_interval({figures.save_time, figures.save_time, plan.seconds_between_failures});
-
-    figures.meets_target = row.loss <= 1 - plan.target;
-    if (options.at_once > 0) {
-        figures.loss_at_once = cdrm::chance_of_loss_at_once(plan.idle_nodes, std::min(options.at_once, plan.idle_nodes),
-                                                            row.groups, scheme.shares(), scheme.tolerance());
-    }
-    return figures;
-}
-
 Json row_json(const schemas::SchemePlan& row, const PlanOptions& options, const Plan& plan) {
     if (row.scheme.empty()) return Json::object({{"asked", row.asked}, {"fits", false}, {"note", row.note}});
-    const Figures figures = figures_of(row, options, plan);
+    const Figures figures = advice::figures_of(row, options, plan);
     return Json::object({{"asked", row.asked},
                          {"fits", true},
                          {"scheme", row.scheme},
@@ -131,7 +93,7 @@ void print_table(const PlanOptions& options, const Plan& plan) {
             table.add({row.asked, "-"});
             continue;
         }
-        const Figures figures = figures_of(row, options, plan);
+        const Figures figures = advice::figures_of(row, options, plan);
         Table::Row cells{row.asked == row.scheme ? row.scheme : fmt::format("{} ({})", row.asked, row.scheme),
                          fmt::format("{} x {}", row.groups, row.nodes.size()),
                          std::to_string(figures.can_lose),
@@ -149,7 +111,7 @@ void print_table(const PlanOptions& options, const Plan& plan) {
 
 std::string verdict_on(const schemas::SchemePlan& automatic, const PlanOptions& options, const Plan& plan) {
     if (automatic.scheme.empty()) return "auto cannot save until more nodes are idle.";
-    const Figures figures = figures_of(automatic, options, plan);
+    const Figures figures = advice::figures_of(automatic, options, plan);
     const std::string interval = base::format_duration(figures.interval);
     if (figures.meets_target)
         return fmt::format("auto meets the target with {}. Save about every {}.", automatic.scheme, interval);
@@ -161,7 +123,7 @@ std::string verdict_on(const schemas::SchemePlan& automatic, const PlanOptions& 
 
 }  // namespace
 
-void print_plan(const PlanOptions& options, const Plan& plan, bool json) {
+void print_plan(const advice::PlanOptions& options, const Plan& plan, bool json) {
     if (json) return print_json(options, plan);
     print_line(options.described.nodes > 0 ? describe_cluster(options.described) : describe_cluster(plan));
     print_line(fmt::format("A checkpoint of {} from {}, with {} kept. The target is {}.\n",

@@ -54,7 +54,7 @@ int remove_job(const GlobalOptions& global, const std::string& job, std::uint64_
     bool had_log = false;
     if (version == 0) {
         std::vector<std::string> names = {job};
-        for (const schemas::JobSummary& task : tasks_of(connection, job)) {
+        for (const schemas::JobSummary& task : jobs::tasks_of(connection, job)) {
             removed += remove(task.name);
             names.push_back(task.name);
         }

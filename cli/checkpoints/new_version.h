@@ -3,6 +3,7 @@
 
 #include <set>
 
+#include "cli/options/global_options.h"
 #include "cli/output/progress_bar.h"
 #include "client/connection/connection.h"
 #include "libckpt/files/save_files.h"

@@ -57,7 +57,7 @@ bool restore_outputs(const GlobalOptions& global, client::Connection& connection
         is_listed = is_listed || job.name == name;
         if (job.state != schemas::JobState::finished) continue;
         if (job.name == name) fetch(name, job.attempt, folder);
-        if (job.sweep == name) fetch(job.name, job.attempt, folder / task_folder(job));
+        if (job.sweep == name) fetch(job.name, job.attempt, folder / jobs::task_folder(job));
     }
     // The job table does not outlive the manager's data folder, and the outputs do.
     if (!is_listed && !stored[name].empty()) fetch(name, stored[name].back().attempt, folder);

@@ -30,10 +30,6 @@ std::size_t count_of(Level level, const std::vector<Report>& reports) {
     return count;
 }
 
-Json text_or_null(const std::string& text) {
-    return text.empty() ? Json(nullptr) : Json(text);
-}
-
 std::vector<Json> checks_json(const std::vector<Report>& reports) {
     std::vector<Json> checks;
     for (const Report& report : reports) {

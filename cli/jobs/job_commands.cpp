@@ -1,8 +1,9 @@
-// `jobs`, `logs` and `cancel`.
+// `run`, `jobs`, `logs` and `cancel`.
 #include "cli/jobs/commands.h"
 #include "cli/output/summaries.h"
 #include "cli/output/table.h"
 #include "client/jobs/job_output.h"
+#include "client/jobs/run.h"
 #include "client/jobs/sweep.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
@@ -21,6 +22,13 @@ Json line_json(const schemas::OutputChunk& chunk) {
 
 }  // namespace
 
+int run_job(const GlobalOptions& global, jobs::RunOptions options) {
+    options.config = global.config;
+    return jobs::run(options, [&](const std::string& job) {
+        print_result(global.json, Json::object({{"job", job}}), base::printable(job));
+    });
+}
+
 int list_jobs(const GlobalOptions& global) {
     const std::vector<schemas::JobSummary> jobs = client::Connection(global.config).ask(schemas::ListJobs{}).jobs;
     if (global.json) {
@@ -36,48 +44,37 @@ int list_jobs(const GlobalOptions& global) {
 int show_logs(const GlobalOptions& global, const std::string& job, bool follow) {
     if (global.json && follow) base::fail(base::Code::invalid, "--json prints one array, so it cannot --follow");
     client::Connection connection(global.config);
-    if (const std::vector<schemas::JobSummary> tasks = tasks_of(connection, job); !tasks.empty()) {
+    if (const std::vector<schemas::JobSummary> tasks = jobs::tasks_of(connection, job); !tasks.empty()) {
         if (global.json)
             base::fail(base::Code::invalid, "with --json, name one task of the sweep, such as {}",
                        base::quote(tasks[0].name));
         for (const schemas::JobSummary& task : tasks) {
             schemas::ReadOutput request{.job = task.name, .wait = follow};
-            print_output(connection, request, task_prefix(task.name));
+            jobs::print_output(connection, request, jobs::task_prefix(task.name));
         }
         return 0;
     }
-    schemas::ReadOutput request{.job = job, .wait = follow};
-    if (!global.json) {
-        print_output(connection, request);
+    if (global.json) {
+        json_array(jobs::read_output(connection, job), line_json).print();
         return 0;
     }
-    std::vector<schemas::OutputChunk> chunks;
-    for (auto reply = connection.ask(request); !reply.chunks.empty(); reply = connection.ask(request)) {
-        chunks.insert(chunks.end(), reply.chunks.begin(), reply.chunks.end());
-        request.cursor = reply.cursor;
-    }
-    json_array(chunks, line_json).print();
+    schemas::ReadOutput request{.job = job, .wait = follow};
+    jobs::print_output(connection, request);
     return 0;
 }
 
 int cancel_job(const GlobalOptions& global, const std::string& job) {
     client::Connection connection(global.config);
-    if (std::vector<schemas::JobSummary> tasks = tasks_of(connection, job); !tasks.empty()) {
-        // Last first, so that no waiting task starts in the slot that a cancelled one leaves.
-        for (auto task = tasks.rbegin(); task != tasks.rend(); ++task)
-            *task = connection.ask(schemas::StopJob{task->name}).job;
-        global.json ? json_array(tasks, job_json).print()
-                    : print_line(fmt::format("Every task of {} has ended.", base::quote(job)));
+    const std::string name = base::quote(job);
+    if (const std::vector<schemas::JobSummary> tasks = jobs::cancel_sweep(connection, job); !tasks.empty()) {
+        print_result(global.json, json_array(tasks, job_json), fmt::format("Every task of {} has ended.", name));
         return 0;
     }
     const schemas::JobSummary summary = connection.ask(schemas::StopJob{job}).job;
-    if (global.json) {
-        job_json(summary).print();
-    } else if (summary.state == schemas::JobState::cancelled) {
-        print_line(fmt::format("Cancelled job {}. Its checkpoints stay until `ckpt rm`.", base::quote(job)));
-    } else {
-        print_line(fmt::format("Job {} had already {}.", base::quote(job), name_of(summary.state)));
-    }
+    print_result(global.json, job_json(summary),
+                 summary.state == schemas::JobState::cancelled
+                     ? fmt::format("Cancelled job {}. Its checkpoints stay until `ckpt rm`.", name)
+                     : fmt::format("Job {} had already {}.", name, name_of(summary.state)));
     return 0;
 }
 

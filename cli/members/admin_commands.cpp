@@ -19,12 +19,6 @@ using schemas::MemberInvitation;
 using schemas::MemberSummary;
 using schemas::Role;
 
-void require_real_cluster(const client::Connection& connection) {
-    if (!connection.is_embedded()) return;
-    base::fail(base::Code::invalid,
-               "there is no cluster config here; on the manager's machine, use sudo or run `ckpt init` first");
-}
-
 Json invitation_json(const MemberInvitation& invitation) {
     return Json::object({{"id", net::invitation_id(invitation.key)},
                          {"role", name_of(invitation.role)},
@@ -81,18 +75,8 @@ void print_invitations(const std::vector<MemberInvitation>& invitations) {
 
 }  // namespace
 
-int invite_member(const GlobalOptions& global, const InviteOptions& options) {
-    client::Connection connection(global.config);
-    require_real_cluster(connection);
-    const net::ClusterAccess& access = connection.session().access();
-    const net::KeyPair keys = net::KeyPair::generate();
-    const MemberInvitation invitation = connection
-                                            .ask(schemas::InviteMember{keys.public_key, options.role, options.name,
-                                                                       options.uses, base::to_ms(options.valid)})
-                                            .invitation;
-    const net::Address address = options.address ? *options.address : net::Address::parse(access.manager.address);
-    const std::string token = net::format_token(
-        {{address.text(), access.manager.key}, access.identity.insecure, options.role, keys.secret_key});
+int invite_member(const GlobalOptions& global, const members::InviteOptions& options) {
+    const auto [token, invitation, address] = members::invite(global.config, options);
     if (global.json) {
         Json::object({{"token", token},
                       {"id", net::invitation_id(invitation.key)},
@@ -114,13 +98,8 @@ int invite_member(const GlobalOptions& global, const InviteOptions& options) {
 }
 
 int revoke_member(const GlobalOptions& global, const std::string& name) {
-    const std::string target =
-        name.starts_with(net::token_prefix) && name.size() > 64
-            ? net::invitation_id(net::KeyPair::from_secret(net::parse_token(name).secret).public_key)
-            : name;
-    client::Connection connection(global.config);
-    require_real_cluster(connection);
-    const auto [role, cancelled_jobs, fragments] = connection.ask(schemas::RevokeMember{target});
+    const auto [target, outcome] = members::revoke(global.config, name);
+    const auto& [role, cancelled_jobs, fragments] = outcome;
     if (global.json) {
         Json::object({{"name", target},
                       {"role", role == Role::newcomer ? "invitation" : name_of(role)},

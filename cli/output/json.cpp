@@ -49,4 +49,9 @@ void Json::print_on_one_line() const {
     print_line(value_->json.dump(-1, ' ', true, nlohmann::json::error_handler_t::replace));
 }
 
+void print_result(bool json, const Json& value, const std::string& text) {
+    if (json) return value.print();
+    print_line(text);
+}
+
 }  // namespace ckpt::cli

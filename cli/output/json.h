@@ -40,6 +40,14 @@ private:
     std::shared_ptr<const Value> value_;
 };
 
+// Prints a command's result on stdout: `value` under --json, and otherwise `text`, for people.
+void print_result(bool json, const Json& value, const std::string& text);
+
+// Null for an empty text.
+inline Json text_or_null(const std::string& text) {
+    return text.empty() ? Json(nullptr) : Json(text);
+}
+
 // An array of convert(element).
 template <typename Element>
 Json json_array(const std::vector<Element>& elements, Json (*convert)(const Element&)) {

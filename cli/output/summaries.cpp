@@ -54,11 +54,11 @@ Json job_json(const schemas::JobSummary& job) {
                          {"reason", job.reason},
                          {"ranks", job.ranks},
                          {"nodes", job.nodes},
-                         {"launcher", job.launcher.empty() ? Json(nullptr) : Json(job.launcher)},
+                         {"launcher", text_or_null(job.launcher)},
                          {"restarts", job.restarts},
                          {"exit_status", em::is_active(job.state) ? Json(nullptr) : Json(job.exit_status)},
                          {"command", job.command},
-                         {"sweep", job.sweep.empty() ? Json(nullptr) : Json(job.sweep)},
+                         {"sweep", text_or_null(job.sweep)},
                          {"submitted", timestamp(job.submitted_unix_ms)}});
 }
 

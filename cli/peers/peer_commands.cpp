@@ -6,6 +6,7 @@
 #include "cli/output/summaries.h"
 #include "cli/output/table.h"
 #include "cli/peers/commands.h"
+#include "client/admin/recall.h"
 #include "client/connection/connection.h"
 #include "common/base/job_names.h"
 #include "common/base/log.h"
@@ -84,21 +85,17 @@ int list_peers(const GlobalOptions& global) {
     const std::vector<schemas::PeerSummary> peers = client::Connection(global.config).ask(schemas::ListPeers{}).peers;
     if (global.json) {
         json_array(peers, peer_json).print();
+    } else if (peers.empty()) {
+        base::log_info("no peers yet; an admin starts with `ckpt peer invite`");
     } else {
-        peers.empty() ? base::log_info("no peers yet; an admin starts with `ckpt peer invite`")
-                      : peer_table(peers).print();
+        peer_table(peers).print();
     }
     return 0;
 }
 
 int recall_job(const GlobalOptions& global, const std::string& job, const std::string& home, std::uint64_t version) {
     client::Connection connection(global.config);
-    const schemas::RecallJob request{job, home, version, base::LeaseId::random()};
-    schemas::RecallJob::Reply reply;
-    for (std::string said; (reply = connection.ask(request)).version == 0;) {
-        if (std::exchange(said, reply.waiting) != reply.waiting) base::log_info("{}", reply.waiting);
-        connection.session().loop().run_for(std::chrono::milliseconds(200));
-    }
+    const schemas::RecallJob::Reply reply = admin::recall(connection, job, home, version);
     if (global.json) {
         Json::object(
             {{"job", job}, {"version", reply.version}, {"home", reply.home}, {"home_version", reply.home_version}})

@@ -31,7 +31,7 @@ StatusReport fetch_status(client::Connection& connection) {
 
 Json concern_json(const schemas::Concern& concern) {
     return Json::object({{"safety", name_of(concern.safety)},
-                         {"job", concern.job.empty() ? Json(nullptr) : Json(concern.job)},
+                         {"job", text_or_null(concern.job)},
                          {"text", concern.text},
                          {"advice", concern.advice}});
 }
@@ -53,7 +53,7 @@ Json fetch_status_json(client::Connection& connection) {
                          {"manager", connection.session().access().manager.address},
                          {"version", status.version},
                          {"insecure", status.insecure},
-                         {"page", status.page.empty() ? Json(nullptr) : Json(status.page)},
+                         {"page", text_or_null(status.page)},
                          {"nodes", json_array(status.nodes, node_json)},
                          {"jobs", json_array(jobs, job_json)},
                          {"at_risk", json_array(at_risk, checkpoint_json)},
@@ -79,7 +79,7 @@ std::vector<std::string> fetch_status_text(client::Connection& connection, Detai
     return lines;
 }
 
-// Over what the terminal shows. Lines are cut off at its edges, so that the verdict never scrolls away.
+// Draws over what the terminal shows. Lines are cut off at its edges, so that the verdict never scrolls away.
 void redraw(std::vector<std::string> lines) {
     winsize size{};
     const std::size_t rows = ::ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_row > 2 ? size.ws_row : 24;
@@ -93,15 +93,18 @@ void redraw(std::vector<std::string> lines) {
 // A manager that does not answer is news too, and no reason to stop watching.
 void refresh(client::Connection& connection, bool json, Detail detail) {
     const auto show = [](const std::vector<std::string>& lines) {
-        is_terminal() ? redraw(lines) : print_line(base::join(lines, "\n") + "\n");
+        if (is_terminal()) return redraw(lines);
+        print_line(base::join(lines, "\n") + "\n");
     };
     try {
-        json ? fetch_status_json(connection).print_on_one_line() : show(fetch_status_text(connection, detail));
+        if (json) return fetch_status_json(connection).print_on_one_line();
+        show(fetch_status_text(connection, detail));
     } catch (const base::Error& error) {
         if (!net::may_pass(error)) throw;
         const std::string headline = "Not known: " + base::printable(error.what());
-        json ? Json::object({{"safety", name_of(Safety::unknown)}, {"headline", headline}}).print_on_one_line()
-             : show({coloured(headline, Colour::red)});
+        if (json)
+            return Json::object({{"safety", name_of(Safety::unknown)}, {"headline", headline}}).print_on_one_line();
+        show({coloured(headline, Colour::red)});
     }
 }
 
@@ -114,8 +117,11 @@ int show_status(const GlobalOptions& global, const StatusOptions& options) {
                           : watch || is_terminal() ? Detail::brief
                                                    : Detail::every_node;
     if (!watch) {
-        global.json ? fetch_status_json(connection).print()
-                    : print_line(base::join(fetch_status_text(connection, detail), "\n"));
+        if (global.json) {
+            fetch_status_json(connection).print();
+        } else {
+            print_line(base::join(fetch_status_text(connection, detail), "\n"));
+        }
         return 0;
     }
     while (true) {

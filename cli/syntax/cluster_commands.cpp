@@ -8,7 +8,7 @@
 namespace ckpt::cli {
 
 void add_cluster_commands(CommandLine& line) {
-    auto& options = line.make<LocalClusterOptions>();
+    auto& options = line.make<local_cluster::Options>();
     auto& path = line.make<std::string>();
     auto& node = line.make<std::string>();
     auto& undo = line.make<bool>();

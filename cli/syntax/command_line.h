@@ -29,7 +29,8 @@ private:
     CLI::Option* option_;
 };
 
-// A handle. In every option, a name without dashes is an operand, and `type` is what the help calls its value.
+// A handle through which a command's options are declared. A name without dashes is an operand, and `type` is what the
+// help calls the value.
 class Command {
 public:
     using Action = std::function<int()>;
@@ -41,7 +42,7 @@ public:
     Command add(const std::string& name, const std::string& description, Action action = nullptr) const;
     const Command& footer(const std::string& text) const;
 
-    // The name goes before any error that `set` throws.
+    // An error that `set` throws is reported with the option's name in front.
     Option value(const std::string& name, const std::string& type, const std::string& help, const Setter& set) const;
     Option text(const std::string& name, const std::string& type, std::string& target, const std::string& help) const;
     void list(const std::string& name, const std::string& type, std::vector<std::string>& target,

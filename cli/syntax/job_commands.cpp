@@ -11,7 +11,7 @@ namespace {
 
 using base::Code;
 
-void set_ranks(RunOptions& options, const std::string& text) {
+void set_ranks(jobs::RunOptions& options, const std::string& text) {
     const std::size_t dots = text.find("..");
     if (dots != std::string::npos) options.least_ranks = base::parse_count(text.substr(0, dots), 1, base::max_ranks);
     options.ranks = base::parse_count(text.substr(dots != std::string::npos ? dots + 2 : 0),
@@ -19,7 +19,7 @@ void set_ranks(RunOptions& options, const std::string& text) {
 }
 
 void add_run_command(CommandLine& line) {
-    auto& options = line.make<RunOptions>();
+    auto& options = line.make<jobs::RunOptions>();
     const Command run = line.add("run", "Run a program to its end, through the loss of machines", [&] {
         options.job = line.job;
         options.settings = line.settings;

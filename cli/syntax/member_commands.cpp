@@ -26,7 +26,7 @@ net::Address parse_manager_address(std::string_view text) {
 }
 
 void add_init_command(CommandLine& line) {
-    auto& options = line.make<InitOptions>();
+    auto& options = line.make<members::InitOptions>();
     const Command init = line.add("init", "Set up a new cluster, with its manager on this machine",
                                   [&] { return init_cluster(line.global, options); });
     init.footer(
@@ -39,7 +39,7 @@ void add_init_command(CommandLine& line) {
 }
 
 void add_invite_command(CommandLine& line) {
-    auto& options = line.make<InviteOptions>();
+    auto& options = line.make<members::InviteOptions>();
     const Command invite = line.add("invite", "Print a token with which a machine or a person joins",
                                     [&] { return invite_member(line.global, options); });
     invite.footer("  ckpt invite --role node --lab\n  ckpt invite --role user --name alice");
@@ -57,13 +57,14 @@ void add_invite_command(CommandLine& line) {
 }
 
 void add_join_command(CommandLine& line) {
-    auto& options = line.make<JoinOptions>();
+    auto& options = line.make<members::JoinOptions>();
+    auto& token = line.make<std::string>();
     const Command join = line.add("join", "Join a cluster, as the node or the person that a token invites",
-                                  [&] { return join_cluster(line.global, options); });
+                                  [&] { return join_cluster(line.global, token, options); });
     join.footer(
         "It makes a key and a config: in /etc/ckpt for root's node, else in ~/.config/ckpt, or where --config says.\n"
         "All options but --name are for a node.");
-    join.text("TOKEN", "", options.token, "From `ckpt invite`; - is standard input").required();
+    join.text("TOKEN", "", token, "From `ckpt invite`; - is standard input").required();
     join.value("--name", "NAME", "The name to join under; the host's or your login's by default",
                [&](const std::string& text) { options.name = base::checked_member_name(text); });
     join.count("--slots", options.slots, 0, 4096,

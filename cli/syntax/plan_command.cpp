@@ -12,7 +12,7 @@ using base::Code;
 using cdrm::parse_chance;
 
 void add_job_options(const Command& command, PlanArguments& arguments) {
-    PlanOptions& options = arguments.options;
+    advice::PlanOptions& options = arguments.options;
     command.list("--scheme", "SCHEMES", arguments.schemes,
                  "Compare these, such as auto,ida:8+2, and not the usual ones");
     command.value("--size", "SIZE", "Of a whole checkpoint; 1GiB by default",
@@ -36,7 +36,7 @@ void add_job_options(const Command& command, PlanArguments& arguments) {
 }
 
 void add_cluster_options(const Command& command, PlanArguments& arguments) {
-    DescribedCluster& cluster = arguments.options.described;
+    advice::DescribedCluster& cluster = arguments.options.described;
     const auto describe = [&](const std::string& name, const std::string& type, const std::string& help,
                               const Command::Setter& set) {
         command.value(name, type, help, [&arguments, name, set](const std::string& text) {

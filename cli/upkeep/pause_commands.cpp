@@ -1,29 +1,18 @@
 // `pause` and `resume`, which need the node's config but no key.
-#include "adr/owner/config.h"
 #include "adr/owner/pause_socket.h"
 #include "cli/output/json.h"
 #include "cli/output/table.h"
 #include "cli/upkeep/commands.h"
+#include "client/admin/pause.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
-#include "libckpt/store/client_config.h"
 
 namespace ckpt::cli {
 namespace {
 
 using base::Code;
 namespace owner = adr::owner;
-
-base::Path find_socket(const GlobalOptions& global) {
-    const std::optional<base::Path> path = store::find_config(global.config, "node");
-    if (!path) base::fail(Code::invalid, "there is no /etc/ckpt/node.toml; pass the node's config with --config");
-    const base::ConfigTable file = base::ConfigTable::load(*path);
-    if (!file.has("node")) {
-        base::fail(Code::invalid, "{} has no [node] section; pass the node's config with --config", path->native());
-    }
-    return owner::read_config(file).socket;
-}
 
 std::string describe(const owner::PauseRequest& request, const owner::PauseAnswer& answer) {
     if (request.length) return "paused for " + base::format_duration(*request.length);
@@ -32,7 +21,7 @@ std::string describe(const owner::PauseRequest& request, const owner::PauseAnswe
 }
 
 int tell_node(const GlobalOptions& global, const owner::PauseRequest& request) {
-    const owner::PauseAnswer answer = owner::ask_node(find_socket(global), request);
+    const owner::PauseAnswer answer = owner::ask_node(admin::find_pause_socket(global.config), request);
     if (!answer.warning.empty()) base::log_warning("{}", answer.warning);
     if (global.json) {
         Json::object({{"paused", request.paused},

@@ -1,14 +1,11 @@
 // `recover-catalog`.
-#include <algorithm>
 
 #include "cli/output/json.h"
 #include "cli/output/table.h"
 #include "cli/upkeep/commands.h"
-#include "client/connection/connection.h"
+#include "client/admin/catalog_recovery.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
-#include "schemas/members.h"
-#include "schemas/membership.h"
 
 namespace ckpt::cli {
 namespace {
@@ -23,12 +20,8 @@ Json recovered_json(const Recovered& checkpoint) {
 }  // namespace
 
 int recover_catalog(const GlobalOptions& global, bool without_missing_nodes) {
-    // On the manager's machine there may be no other config.
-    const std::optional<base::Path> config = store::find_config(global.config, "client");
-    client::Connection connection(config ? *config : store::find_config("", "manager").value_or(""));
-    const schemas::RecoverCatalog::Reply reply = connection.ask(schemas::RecoverCatalog{without_missing_nodes});
-    connection.ask(schemas::ListNodes{});  // answered once the nodes have been checked against the new catalog
-
+    const auto [reply, may_lack_nodes] =
+        admin::recover_catalog(admin::find_admin_config(global.config), without_missing_nodes);
     if (global.json) {
         Json::object(
             {{"recovered", json_array(reply.recovered, recovered_json)}, {"missing_nodes", reply.missing_nodes}})
@@ -43,11 +36,7 @@ int recover_catalog(const GlobalOptions& global, bool without_missing_nodes) {
         base::log_warning("job {} has newer work, so its version {} was recovered as job {}",
                           base::quote(checkpoint.original_job), checkpoint.version, base::quote(checkpoint.job));
     }
-    const auto joined = [](const schemas::MemberSummary& member) {
-        return member.record.role == schemas::Role::node && !member.record.invitation.empty();
-    };
-    if (reply.missing_nodes.empty() && !without_missing_nodes &&
-        std::ranges::any_of(connection.ask(schemas::ListMembers{}).members, joined)) {
+    if (may_lack_nodes) {
         base::log_info(
             "if more nodes have yet to join again, run this again after them; once all have, run it with "
             "--without-missing, which frees what unfinished saves have left");

@@ -1,16 +1,13 @@
-// `drain`.
+#include "client/admin/drain.h"
+
 #include <algorithm>
 
-#include "cli/output/json.h"
-#include "cli/output/table.h"
-#include "cli/upkeep/commands.h"
-#include "client/connection/connection.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "schemas/jobs.h"
 #include "schemas/membership.h"
 
-namespace ckpt::cli {
+namespace ckpt::admin {
 namespace {
 
 using namespace std::chrono_literals;
@@ -21,7 +18,9 @@ bool runs_ranks(client::Connection& connection, const std::string& node) {
                                [&](const schemas::JobSummary& job) { return std::ranges::count(job.nodes, node) > 0; });
 }
 
-void wait_until_empty(client::Connection& connection, const std::string& node) {
+}  // namespace
+
+void drain(client::Connection& connection, const std::string& node) {
     base::Time next_note = base::now();
     for (;; connection.session().loop().run_for(200ms)) {
         const schemas::DrainNode::Reply reply = connection.ask(schemas::DrainNode{node, true});
@@ -40,17 +39,8 @@ void wait_until_empty(client::Connection& connection, const std::string& node) {
     }
 }
 
-}  // namespace
-
-int drain_node(const GlobalOptions& global, const std::string& node, bool undo) {
-    client::Connection connection(global.config);
-    undo ? static_cast<void>(connection.ask(schemas::DrainNode{node, false})) : wait_until_empty(connection, node);
-    if (global.json) {
-        Json::object({{"node", node}, {"draining", !undo}}).print();
-    } else {
-        print_line(base::printable(node) + (undo ? " is back in use." : " is empty, and can be taken away."));
-    }
-    return 0;
+void undo_drain(client::Connection& connection, const std::string& node) {
+    connection.ask(schemas::DrainNode{node, false});
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::admin

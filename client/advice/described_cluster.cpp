@@ -3,7 +3,7 @@
 #include "cdrm/config/config.h"
 #include "cdrm/placement/plan.h"
 
-namespace ckpt::cli {
+namespace ckpt::advice {
 
 DescribedCluster::DescribedCluster() : node_risk(cdrm::new_node_risk), room_risk(cdrm::ManagerConfig().domain_risk) {}
 
@@ -32,4 +32,4 @@ schemas::PlanSchemes::Reply plan_for(const DescribedCluster& cluster, const sche
     return reply;
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::advice

@@ -6,7 +6,7 @@
 #include "common/base/clock.h"
 #include "schemas/advice.h"
 
-namespace ckpt::cli {
+namespace ckpt::advice {
 
 struct DescribedCluster {
     DescribedCluster();  // with the figures that a new manager assumes
@@ -20,7 +20,7 @@ struct DescribedCluster {
     base::Duration node_mtbf = std::chrono::hours(24);
 };
 
-// What its manager would answer. Throws Code::invalid.
+// Returns what the manager of such a cluster would answer. Throws Code::invalid.
 schemas::PlanSchemes::Reply plan_for(const DescribedCluster& cluster, const schemas::PlanSchemes& request);
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::advice

@@ -4,7 +4,7 @@
 #include <poll.h>
 #include <unistd.h>
 
-namespace ckpt::cli {
+namespace ckpt::jobs {
 
 using namespace std::chrono_literals;
 
@@ -13,7 +13,8 @@ InputForwarder::InputForwarder(store::Session& session, const std::string& job, 
     read();
 }
 
-// On a timer: the loop cannot watch a regular file, and would make the shell's own terminal non-blocking.
+// The input is polled on a timer. The loop cannot watch a regular file, and watching a terminal would make it
+// non-blocking for the user's shell too.
 void InputForwarder::read() {
     const bool terminal = ::isatty(STDIN_FILENO) != 0;
     if (detaching_ && (terminal || base::now() - last_input_ > 500ms)) return send();
@@ -45,4 +46,4 @@ void InputForwarder::send() {
     });
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::jobs

@@ -4,7 +4,7 @@
 #include "client/connection/connection.h"
 #include "schemas/jobs.h"
 
-namespace ckpt::cli {
+namespace ckpt::jobs {
 
 // Works while the session's loop runs. An input that the EM refuses is thrown out of the loop.
 class InputForwarder {
@@ -26,4 +26,4 @@ private:
     base::Subscription step_;
 };
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::jobs

@@ -7,7 +7,7 @@
 
 #include "em/recovery.h"
 
-namespace ckpt::cli {
+namespace ckpt::jobs {
 namespace {
 
 // A reader that has stalled must not make us deaf to Ctrl-C, so the loop runs while the stream is full.
@@ -42,7 +42,7 @@ schemas::JobSummary print_output(client::Connection& connection, schemas::ReadOu
                                  const std::string& prefix) {
     const auto ask = [&] { return connection.ask(request); };
     for (bool is_following = !request.run.empty();; is_following = is_following || request.wait) {
-        const schemas::ReadOutput::Reply reply = is_following ? outlasting_outages(connection, ask) : ask();
+        const schemas::ReadOutput::Reply reply = is_following ? retry_through_outages(connection, ask) : ask();
         request.cursor = reply.cursor;
         if (reply.trimmed) base::log_warning("earlier output has been dropped, to bound the log");
         for (const schemas::OutputChunk& chunk : reply.chunks) {
@@ -58,4 +58,14 @@ schemas::JobSummary print_output(client::Connection& connection, schemas::ReadOu
     }
 }
 
-}  // namespace ckpt::cli
+std::vector<schemas::OutputChunk> read_output(client::Connection& connection, const std::string& job) {
+    schemas::ReadOutput request{.job = job};
+    std::vector<schemas::OutputChunk> chunks;
+    for (auto reply = connection.ask(request); !reply.chunks.empty(); reply = connection.ask(request)) {
+        chunks.insert(chunks.end(), reply.chunks.begin(), reply.chunks.end());
+        request.cursor = reply.cursor;
+    }
+    return chunks;
+}
+
+}  // namespace ckpt::jobs

@@ -13,11 +13,11 @@
 #include "libckpt/memory/groups.h"
 #include "schemas/membership.h"
 
-namespace ckpt::cli {
+namespace ckpt::jobs {
 namespace {
 
 // Other people's machines get only what programs commonly need, since an environment often holds secrets.
-bool travels(const std::string& name) {
+bool is_passed_to_ranks(const std::string& name) {
     for (const char* prefix : {"LC_", "OMP_", "OPENBLAS_", "MKL_"}) {
         if (name.starts_with(prefix)) return true;
     }
@@ -30,7 +30,7 @@ std::vector<schemas::Variable> rank_environment(const client::Connection& connec
     const base::Environment own = base::current_environment();
     base::Environment chosen = own;
     if (!connection.is_embedded() || options.launcher)
-        std::erase_if(chosen, [](const auto& variable) { return !travels(variable.first); });
+        std::erase_if(chosen, [](const auto& variable) { return !is_passed_to_ranks(variable.first); });
     connection.settings().export_to(chosen);
     chosen[launch::submit_host_variable] = base::host_name();
     for (const std::string& given : options.environment) {
@@ -47,7 +47,7 @@ std::vector<schemas::Variable> rank_environment(const client::Connection& connec
     return variables;
 }
 
-// Otherwise the job would run for days with every save failing.
+// A scheme that can never fit is refused now, or the job would run for days with every save failing.
 void require_enough_nodes(client::Connection& connection) {
     const std::string& scheme = connection.settings().scheme;
     if (coding::is_automatic(scheme)) return;
@@ -62,7 +62,8 @@ void require_enough_nodes(client::Connection& connection) {
     }
 }
 
-// A sweep's is the same every time, so that the same command goes on with the tasks that are left.
+// A job's default name is random. A sweep's is the same every time, so that the same command goes on with the tasks
+// that are left.
 std::string default_name(const RunOptions& options) {
     const auto short_name = [](const base::Path& path) { return path.native().substr(0, 64); };
     if (options.sweep.empty())
@@ -131,13 +132,13 @@ std::vector<schemas::SubmitJob> RunPlan::prepare(client::Connection& connection)
     return jobs;
 }
 
-std::string RunPlan::resume_command(const GlobalOptions& global) const {
+std::string RunPlan::resume_command() const {
     const std::string least = options_.least_ranks != 0 ? fmt::format("{}..", options_.least_ranks) : "";
     std::vector<std::string> words = {"ckpt", "run", "-n", least + std::to_string(ranks_), "--job", name_};
     const auto add = [&](const std::string& flag, const std::string& value) {
         words.insert(words.end(), {flag, value});
     };
-    if (!global.config.empty()) add("--config", global.config);
+    if (!options_.config.empty()) add("--config", options_.config);
     for (const auto& [key, value] : options_.settings) {
         if (key == "compress" || key == "incremental") {
             words.emplace_back(key == "compress" ? "--compress" : "--full");
@@ -157,4 +158,4 @@ std::string RunPlan::resume_command(const GlobalOptions& global) const {
     return base::join(words, " ");
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::jobs

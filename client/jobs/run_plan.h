@@ -1,11 +1,11 @@
 // Turns the options of `run` into the jobs to submit.
 #pragma once
 
-#include "cli/jobs/commands.h"
+#include "client/jobs/run_options.h"
 #include "client/launcher/launcher.h"
 #include "client/shipping/shipment.h"
 
-namespace ckpt::cli {
+namespace ckpt::jobs {
 
 class RunPlan {
 public:
@@ -17,17 +17,17 @@ public:
 
     const std::optional<launcher::Launcher>& launcher() const { return launcher_; }
 
-    // After prepare().
+    // These two are known only after prepare(). The second is what to type in order to go on with a stopped job.
     const std::string& name() const { return name_; }
-    std::string resume_command(const GlobalOptions& global) const;
+    std::string resume_command() const;
 
 private:
     const RunOptions& options_;
     std::optional<launcher::Launcher> launcher_;
     unsigned ranks_;
-    Shipment shipment_;
+    cli::Shipment shipment_;
     std::vector<schemas::JobSpec> specs_;
     std::string name_;
 };
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::jobs

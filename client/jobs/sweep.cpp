@@ -2,14 +2,14 @@
 
 #include <algorithm>
 
-#include "cli/output/summaries.h"
 #include "client/jobs/job_output.h"
 #include "client/shipping/outputs.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "em/recovery.h"
+#include "monitor/wording.h"
 
-namespace ckpt::cli {
+namespace ckpt::jobs {
 namespace {
 
 using namespace std::chrono_literals;
@@ -26,11 +26,11 @@ std::map<std::string, schemas::JobSummary> by_name(const std::vector<schemas::Jo
 std::optional<base::Error> bring_back(client::Connection& connection, std::vector<schemas::JobSummary>& finished) {
     std::erase_if(finished, [](const schemas::JobSummary& task) { return task.outputs.empty(); });
     if (finished.empty()) return std::nullopt;
-    auto stored = outlasting_outages(connection, [&] { return list_outputs(connection.session()); });
+    auto stored = retry_through_outages(connection, [&] { return cli::list_outputs(connection.session()); });
     std::optional<base::Error> failure;
     std::erase_if(finished, [&](const schemas::JobSummary& task) {
         try {
-            fetch_outputs(connection.session(), stored[task.name], task.attempt, task.outputs, task_folder(task));
+            cli::fetch_outputs(connection.session(), stored[task.name], task.attempt, task.outputs, task_folder(task));
             return true;
         } catch (const base::Error& error) {
             failure = error;
@@ -52,13 +52,13 @@ std::string task_prefix(const std::string& task) {
 
 std::vector<schemas::JobSummary> tasks_of(client::Connection& connection, const std::string& sweep) {
     std::vector<schemas::JobSummary> tasks = connection.ask(schemas::ListJobs{sweep}).jobs;
-    std::ranges::sort(tasks, in_natural_order, &schemas::JobSummary::name);
+    std::ranges::sort(tasks, monitor::in_natural_order, &schemas::JobSummary::name);
     return tasks;
 }
 
-std::vector<schemas::JobSummary> skip_finished_tasks(client::Connection& connection,
+std::vector<schemas::JobSummary> skip_finished_tasks(const std::vector<schemas::JobSummary>& earlier_tasks,
                                                      std::vector<schemas::SubmitJob>& tasks) {
-    const auto earlier = by_name(tasks_of(connection, tasks.at(0).spec.sweep));
+    const auto earlier = by_name(earlier_tasks);
     std::vector<schemas::SubmitJob> left;
     std::vector<schemas::JobSummary> finished;
     for (schemas::SubmitJob& task : tasks) {
@@ -76,7 +76,15 @@ std::vector<schemas::JobSummary> skip_finished_tasks(client::Connection& connect
     return finished;
 }
 
-// One listing for all tasks, rather than a waiting request for each, since there may be thousands.
+// The last goes first, so that no waiting task starts in the slot that a cancelled one leaves.
+std::vector<schemas::JobSummary> cancel_sweep(client::Connection& connection, const std::string& sweep) {
+    std::vector<schemas::JobSummary> tasks = tasks_of(connection, sweep);
+    for (auto task = tasks.rbegin(); task != tasks.rend(); ++task)
+        *task = connection.ask(schemas::StopJob{task->name}).job;
+    return tasks;
+}
+
+// This polls one listing of all tasks, rather than keep a request waiting for each, since there may be thousands.
 int follow_sweep(client::Connection& connection, const std::vector<schemas::SubmitJob>& tasks,
                  const std::vector<std::uint64_t>& cursors, std::vector<schemas::JobSummary> unfetched) {
     std::map<std::size_t, schemas::ReadOutput> active;
@@ -85,7 +93,8 @@ int follow_sweep(client::Connection& connection, const std::vector<schemas::Subm
     std::map<std::size_t, schemas::JobSummary> failed;
     while (!active.empty()) {
         const base::Time started = base::now();
-        auto jobs = by_name(outlasting_outages(connection, [&] { return tasks_of(connection, tasks[0].spec.sweep); }));
+        auto jobs =
+            by_name(retry_through_outages(connection, [&] { return tasks_of(connection, tasks[0].spec.sweep); }));
         const base::Duration listing_time = base::now() - started;
         std::vector<schemas::JobSummary> finished;
         for (auto next = active.begin(); next != active.end();) {
@@ -96,7 +105,11 @@ int follow_sweep(client::Connection& connection, const std::vector<schemas::Subm
                 continue;
             const schemas::JobSummary task = print_output(connection, output, task_prefix(output.job));
             if (em::is_active(task.state)) continue;
-            task.state == JobState::finished ? finished.push_back(task) : static_cast<void>(failed[index] = task);
+            if (task.state == JobState::finished) {
+                finished.push_back(task);
+            } else {
+                failed[index] = task;
+            }
             active.erase(std::size_t{index});
         }
         bring_back(connection, finished);
@@ -116,4 +129,4 @@ int follow_sweep(client::Connection& connection, const std::vector<schemas::Subm
     return failed.empty() ? 0 : exit_status_of(failed.begin()->second);
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::jobs

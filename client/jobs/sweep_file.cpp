@@ -10,7 +10,7 @@
 #include "common/base/text.h"
 #include "common/base/typed_text.h"
 
-namespace ckpt::cli {
+namespace ckpt::jobs {
 namespace {
 
 constexpr std::size_t most_tasks = 10000;
@@ -72,4 +72,4 @@ std::vector<std::vector<std::string>> read_sweep_file(const base::Path& path) {
     return tasks;
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::jobs

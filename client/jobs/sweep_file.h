@@ -6,9 +6,9 @@
 
 #include "common/base/os/file.h"
 
-namespace ckpt::cli {
+namespace ckpt::jobs {
 
 // Empty lines are no tasks. Throws Code::invalid, naming the line.
 std::vector<std::vector<std::string>> read_sweep_file(const base::Path& path);
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::jobs

@@ -1,21 +1,21 @@
-// `ckpt rank`, which mpirun or srun starts in place of each rank. It does there what an agent does on a node: tells
-// the program its rank, tells the EM how it ended, and ends it when its attempt is over.
+#include "client/launcher/launched_rank.h"
+
 #include <unistd.h>
 
 #include <csignal>
 
 #include "client/foreground/foreground_program.h"
 #include "client/foreground/signal_inbox.h"
-#include "client/launcher/launched_rank.h"
 #include "client/launcher/launcher.h"
 #include "common/base/text.h"
 #include "common/launch/rank_environment.h"
 #include "common/launch/shared_memory.h"
 #include "common/launch/spec_text.h"
 #include "common/launch/suspension_watch.h"
+#include "common/net/rpc/client.h"
 #include "schemas/launch.h"
 
-namespace ckpt::cli {
+namespace ckpt::launcher {
 namespace {
 
 using namespace std::chrono_literals;
@@ -27,7 +27,8 @@ public:
     explicit LaunchedRank(launch::RankEnvironment rank) : rank_(std::move(rank)), client_(loop_, rank_.identity) {}
 
     int run(const schemas::JobSpec& spec) {
-        // First, so that a rank which cannot reach the manager says so now, and a stale one never starts.
+        // The manager is asked before the program starts, so that a rank which cannot reach it says so now, and a rank
+        // of an attempt that is over never starts.
         if (client_.ask(rank_.launcher, pulse(), 60s).stop) return 1;
         const foreground::SignalInbox signals(loop_, [this](int number, bool from_terminal) {
             if (number == SIGTERM) stopped_as_ = RankState::stopped;  // by the launcher, which has its reason
@@ -67,7 +68,7 @@ private:
         program_->kill();
     }
 
-    // A launcher that is killed outright leaves its ranks running.
+    // A launcher that is killed outright would leave its ranks running, so each rank ends when its parent does.
     void watch_launcher() {
         parent_ = base::watch_exit_of(::getppid());
         if (!parent_.is_open()) return;
@@ -114,10 +115,10 @@ private:
 }  // namespace
 
 int run_launched_rank() {
-    const schemas::JobSpec spec = launcher::launched_spec();
+    const schemas::JobSpec spec = launched_spec();
     std::optional<launch::RankEnvironment> rank = launch::read_rank_environment();
     if (!rank) base::fail(Code::invalid, "{} did not pass the job's CKPT_ variables on", spec.launcher);
-    rank->key.rank = launcher::launched_rank(spec, rank->size);
+    rank->key.rank = launched_rank(spec, rank->size);
     const std::string slurm_name = base::environment_value("SLURMD_NODENAME");
     rank->node = slurm_name.empty() || !spec.launcher.starts_with("srun") ? base::host_name() : slurm_name;
     if (rank->launcher.address.starts_with("127.") &&
@@ -130,4 +131,4 @@ int run_launched_rank() {
     return LaunchedRank(*rank).run(spec);
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::launcher

@@ -4,7 +4,7 @@
 #include "cdrm/config/config.h"
 #include "common/net/auth/cluster_config.h"
 
-namespace ckpt::cli {
+namespace ckpt::local_cluster {
 namespace {
 
 namespace fs = std::filesystem;
@@ -16,25 +16,25 @@ std::string node_name(std::size_t index) {
 
 }  // namespace
 
-LocalClusterLayout::LocalClusterLayout(const std::string& folder) {
+Layout::Layout(const std::string& folder) {
     if (folder.empty()) base::fail(Code::invalid, "the cluster's folder has no name");
     root_ = fs::absolute(folder).lexically_normal();
 }
 
-std::vector<std::string> LocalClusterLayout::nodes() const {
+std::vector<std::string> Layout::nodes() const {
     std::vector<std::string> names;
     while (fs::exists(key_file(node_name(names.size())))) names.push_back(node_name(names.size()));
     return names;
 }
 
-void LocalClusterLayout::write_daemon_config(const std::string& daemon, const std::string& cluster,
-                                             const std::string& section) const {
+void Layout::write_daemon_config(const std::string& daemon, const std::string& cluster,
+                                 const std::string& section) const {
     if (fs::exists(config(daemon))) return;
     fs::create_directories(root_ / daemon);
     base::replace_file(config(daemon), fmt::format("{}\n[daemon]\npid_file = \"pid\"\n\n{}", cluster, section), 0644);
 }
 
-bool LocalClusterLayout::complete(const LocalClusterOptions& options, std::uint16_t free_port) const {
+bool Layout::complete(const Options& options, std::uint16_t free_port) const {
     std::vector<std::string> names = nodes();
     const std::size_t wanted = options.nodes.value_or(names.empty() ? 10 : names.size());
     if (wanted < names.size()) {
@@ -84,7 +84,7 @@ bool LocalClusterLayout::complete(const LocalClusterOptions& options, std::uint1
     return add_members(names);
 }
 
-bool LocalClusterLayout::add_members(const std::vector<std::string>& nodes) const {
+bool Layout::add_members(const std::vector<std::string>& nodes) const {
     const cdrm::Members known = cdrm::read_manager_config(base::ConfigTable::load(config("manager"))).members;
     std::string added;
     const auto add = [&](const std::string& name, const char* role) {
@@ -99,4 +99,4 @@ bool LocalClusterLayout::add_members(const std::vector<std::string>& nodes) cons
     return !added.empty();
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::local_cluster

@@ -1,18 +1,18 @@
-// The folder of a cluster that `cluster up` made: its keys and its config files.
+// Where the keys, configs and logs of a local cluster lie in its folder, and what the configs say.
 #pragma once
 
 #include <cstdint>
 #include <string>
 #include <vector>
 
-#include "cli/local_cluster/commands.h"
+#include "client/local_cluster/local_cluster.h"
 #include "common/base/os/file.h"
 
-namespace ckpt::cli {
+namespace ckpt::local_cluster {
 
-class LocalClusterLayout {
+class Layout {
 public:
-    explicit LocalClusterLayout(const std::string& folder);
+    explicit Layout(const std::string& folder);
 
     const base::Path& root() const { return root_; }
     base::Path client_config() const { return root_ / "client.toml"; }
@@ -25,7 +25,7 @@ public:
     // Writes whatever is missing, and keeps what the user has edited. Throws Code::invalid when the options
     // contradict the cluster that is there. A new manager gets `free_port`. Returns whether the manager has new
     // members.
-    bool complete(const LocalClusterOptions& options, std::uint16_t free_port) const;
+    bool complete(const Options& options, std::uint16_t free_port) const;
 
 private:
     base::Path key_file(const std::string& member) const { return root_ / "keys" / (member + ".key"); }
@@ -35,4 +35,4 @@ private:
     base::Path root_;
 };
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::local_cluster

@@ -1,13 +1,11 @@
-// `cluster up` and `cluster down`.
+#include "client/local_cluster/local_cluster.h"
+
 #include <fcntl.h>
 
 #include <algorithm>
 #include <csignal>
 #include <thread>
 
-#include "cli/local_cluster/commands.h"
-#include "cli/output/json.h"
-#include "cli/output/table.h"
 #include "client/connection/connection.h"
 #include "client/local_cluster/layout.h"
 #include "client/local_cluster/port_claim.h"
@@ -16,13 +14,13 @@
 #include "daemons/process/daemon.h"
 #include "schemas/status.h"
 
-namespace ckpt::cli {
+namespace ckpt::local_cluster {
 namespace {
 
 using namespace std::chrono_literals;
 
 // Returns how many were running.
-std::size_t stop_daemons(const LocalClusterLayout& layout, const std::vector<std::string>& daemons) {
+std::size_t stop_daemons(const Layout& layout, const std::vector<std::string>& daemons) {
     const auto signal_running = [&](int number) {
         return std::ranges::count_if(daemons, [&](const std::string& daemon) {
             const std::optional<pid_t> pid = daemons::running_daemon(layout.pid_file(daemon));
@@ -38,7 +36,7 @@ std::size_t stop_daemons(const LocalClusterLayout& layout, const std::vector<std
 
 class Starter {
 public:
-    explicit Starter(const LocalClusterLayout& layout) : layout_(layout), connection_(layout.client_config()) {
+    explicit Starter(const Layout& layout) : layout_(layout), connection_(layout.client_config()) {
         connection_.session().set_patience(0s);
     }
 
@@ -110,13 +108,13 @@ private:
         return base::join(missing);
     }
 
-    const LocalClusterLayout& layout_;
+    const Layout& layout_;
     client::Connection connection_;
     std::vector<schemas::NodeSummary> nodes_;
     std::map<std::string, std::unique_ptr<base::ChildProcess>> started_;
 };
 
-base::File lock_folder(const LocalClusterLayout& layout) {
+base::File lock_folder(const Layout& layout) {
     base::File folder = base::File::open(layout.root(), O_RDONLY | O_DIRECTORY);
     folder.lock(base::File::Lock::exclusive);
     return folder;
@@ -124,8 +122,8 @@ base::File lock_folder(const LocalClusterLayout& layout) {
 
 }  // namespace
 
-int cluster_up(const GlobalOptions& global, const LocalClusterOptions& options) {
-    const LocalClusterLayout layout(options.folder);
+Running bring_up(const Options& options) {
+    const Layout layout(options.folder);
     base::make_private_folder(layout.root());
     const base::File lock = lock_folder(layout);
     const PortClaim claim;
@@ -133,25 +131,12 @@ int cluster_up(const GlobalOptions& global, const LocalClusterOptions& options) 
         stop_daemons(layout, {"manager"});  // it reads its members when it starts
     Starter starter(layout);
     const std::size_t started = starter.bring_up();
-    const std::string page = starter.status_page();
-
-    const std::string config = layout.client_config();
-    if (global.json) {
-        Json::object({{"config", config},
-                      {"nodes", layout.nodes()},
-                      {"started", started},
-                      {"page", page.empty() ? Json(nullptr) : Json(page)}})
-            .print();
-    } else {
-        print_line(fmt::format("A manager and {} are up{}. To use them:\n  export CKPT_CONFIG={}",
-                               base::counted(layout.nodes().size(), "node"),
-                               page.empty() ? "" : " (status page: " + page + ")", base::shell_word(config)));
-    }
-    return 0;
+    std::string page = starter.status_page();
+    return {layout.client_config(), layout.nodes(), started, std::move(page)};
 }
 
-int cluster_down(const GlobalOptions& global, const std::string& folder) {
-    const LocalClusterLayout layout(folder);
+std::size_t shut_down(const std::string& folder) {
+    const Layout layout(folder);
     if (!std::filesystem::exists(layout.client_config())) {
         base::fail(base::Code::invalid, "{} is not a folder made by `ckpt cluster up`", base::quote(folder));
     }
@@ -162,9 +147,7 @@ int cluster_down(const GlobalOptions& global, const std::string& folder) {
     // A node that was killed has left its ranks' checkpoints behind.
     for (const std::string& node : layout.nodes())
         launch::free_shared_memory(launch::node_memory_name(layout.config(node).parent_path() / "data"));
-    global.json ? Json::object({{"stopped", stopped}}).print()
-                : print_line(fmt::format("Stopped {}.", base::counted(stopped, "daemon")));
-    return 0;
+    return stopped;
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::local_cluster

@@ -5,11 +5,12 @@
 
 #include "common/base/os/file.h"
 
-namespace ckpt::cli {
+namespace ckpt::local_cluster {
 
 class PortClaim {
 public:
-    // Below the range that Linux hands to outgoing connections, so that none takes it while the manager is down.
+    // These lie below the range that Linux hands to outgoing connections, so that none takes the port while the manager
+    // is down.
     static constexpr std::uint16_t lowest = 10000;
     static constexpr std::uint16_t highest = 31999;
 
@@ -23,4 +24,4 @@ private:
     std::uint16_t port_ = 0;
 };
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::local_cluster

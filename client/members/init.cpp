@@ -1,13 +1,10 @@
-// `init`.
+#include "client/members/init.h"
+
 #include "cdrm/config/config.h"
-#include "cli/members/commands.h"
-#include "cli/output/json.h"
-#include "cli/output/table.h"
-#include "client/members/new_config.h"
 #include "common/net/auth/cluster_config.h"
 #include "common/net/own_address.h"
 
-namespace ckpt::cli {
+namespace ckpt::members {
 namespace {
 
 namespace fs = std::filesystem;
@@ -21,7 +18,8 @@ net::Address own_address() {
     return {host, cdrm::ManagerConfig().listen.port};
 }
 
-// One that an interrupted `init` has left is no obstacle.
+// A client's config that an interrupted `init` has left names this manager's key, and may be replaced. Any other may
+// not.
 void require_no_other_cluster(const base::Path& client, const base::Path& manager_key_file) {
     if (!fs::exists(client)) return;
     const auto key = base::ConfigTable::load(client).table("cluster").get("manager_key", net::parse_public_key);
@@ -33,9 +31,9 @@ void require_no_other_cluster(const base::Path& client, const base::Path& manage
 
 }  // namespace
 
-int init_cluster(const GlobalOptions& global, const InitOptions& options) {
+NewCluster init(const std::string& config_file, const InitOptions& options) {
     const net::Address address = options.address ? *options.address : own_address();
-    const NewConfig config(global.config, "manager");
+    const NewConfig config(config_file, "manager");
     const base::Path client = config.file().parent_path() / "client.toml";
     if (fs::exists(config.file())) {
         base::fail(Code::invalid, "{} exists, and a new cluster would replace it; to start that one, run `{}`",
@@ -59,20 +57,7 @@ int init_cluster(const GlobalOptions& global, const InitOptions& options) {
                     admin.hex()),
         0644);
 
-    if (global.json) {
-        Json::object({{"manager", manager.address},
-                      {"key", manager.key.hex()},
-                      {"config", config.file().native()},
-                      {"admin_config", client.native()}})
-            .print();
-        return 0;
-    }
-    print_line(
-        fmt::format("Made {}, for a manager that others reach at {}.{}\nStart it, and invite the machines:\n  {}\n  {}",
-                    config.file().native(), manager.address,
-                    options.insecure ? " It is INSECURE: nothing is encrypted or authenticated." : "",
-                    config.start_command(), config.command("invite --role node --lab", client)));
-    return 0;
+    return {manager, config, client};
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::members

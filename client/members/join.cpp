@@ -1,24 +1,19 @@
-// `join`.
+#include "client/members/join.h"
+
 #include <pwd.h>
 #include <unistd.h>
 
-#include <iostream>
 #include <iterator>
 
 #include "adr/config.h"
-#include "cli/members/commands.h"
-#include "cli/output/json.h"
-#include "cli/output/table.h"
-#include "client/members/new_config.h"
 #include "common/base/config/config_text.h"
 #include "common/base/log.h"
 #include "common/base/member_names.h"
 #include "common/net/auth/cluster_config.h"
-#include "common/net/auth/token.h"
 #include "common/net/rpc/client.h"
 #include "schemas/members.h"
 
-namespace ckpt::cli {
+namespace ckpt::members {
 namespace {
 
 namespace fs = std::filesystem;
@@ -102,15 +97,13 @@ schemas::Member become_member(const net::Token& token, const JoinOptions& option
 
 }  // namespace
 
-int join_cluster(const GlobalOptions& global, const JoinOptions& options) {
-    const net::Token token = net::parse_token(
-        options.token == "-" ? std::string(std::istreambuf_iterator<char>(std::cin), {}) : options.token);
+Joined join(const std::string& config_file, const net::Token& token, const JoinOptions& options) {
     const bool is_node = token.role == Role::node;
     if (!is_node && options.has_node_settings())
         base::fail(Code::invalid, "those options are for a node, and the token is for the role {}",
                    name_of(token.role));
 
-    const NewConfig config(global.config, is_node ? "node" : "client");
+    const NewConfig config(config_file, is_node ? "node" : "client");
     const bool is_new = !fs::exists(config.file());
     const std::string text = net::cluster_section(token.manager, config.key_file().filename(), token.insecure) +
                              (is_node ? node_sections(config, token, options) : "");
@@ -119,21 +112,7 @@ int join_cluster(const GlobalOptions& global, const JoinOptions& options) {
     if (is_new) base::replace_file(config.file(), text, 0644);
 
     if (token.insecure) base::log_warning("the cluster is insecure: nothing is encrypted or authenticated");
-    if (global.json) {
-        Json::object({{"name", member.name},
-                      {"role", name_of(member.role)},
-                      {"manager", token.manager.address},
-                      {"config", config.file().native()}})
-            .print();
-        return 0;
-    }
-    print_line(fmt::format("Joined {} as the {} {}. The config is {}.", base::printable(token.manager.address),
-                           name_of(member.role), base::printable(member.name), config.file().native()));
-    if (is_node && is_new && options.slots.value_or(0) == 0)
-        print_line("It stores checkpoints, and runs no programs until that file offers slots.");
-    print_line(is_node ? "Start it:\n  " + config.start_command()
-                       : "Try:\n  " + config.command("status", config.file()));
-    return 0;
+    return {member, config, is_new};
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::members

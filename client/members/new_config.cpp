@@ -8,7 +8,7 @@
 #include "common/net/address.h"
 #include "common/net/own_address.h"
 
-namespace ckpt::cli {
+namespace ckpt::members {
 
 namespace fs = std::filesystem;
 
@@ -56,4 +56,4 @@ std::string listen_line(const std::string& manager_host, std::uint16_t port) {
         "listen", net::Address{net::is_loopback(manager_host) ? manager_host : net::every_host(), port}.text());
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::members

@@ -5,7 +5,7 @@
 
 #include "common/base/os/file.h"
 
-namespace ckpt::cli {
+namespace ckpt::members {
 
 class NewConfig {
 public:
@@ -33,4 +33,4 @@ private:
 // The `listen` line of a daemon whose manager is at that host: every address, unless the cluster is on loopback.
 std::string listen_line(const std::string& manager_host, std::uint16_t port);
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::members

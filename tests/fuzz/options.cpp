@@ -234,7 +234,7 @@ void check_words(const Inputs& words) {
 }
 
 void run_sweep_file(std::string_view input) {
-    for (const Inputs& task : cli::read_sweep_file(put_file("sweep.txt", input))) {
+    for (const Inputs& task : jobs::read_sweep_file(put_file("sweep.txt", input))) {
         require(!task.empty(), "a task has words");
         for (const std::string& word : task) require(word.find('\0') == word.npos, "a program gets whole arguments");
         check_words(task);

@@ -65,7 +65,7 @@ TEST(TypedWords, NameTheNearestRoleSignalAndPriority) {
 
 TEST(TypedSweeps, GiveTheSameTasksOrSayWhatToType) {
     const ScratchFolder folder;
-    const auto read = [&](const std::string& text) { return cli::read_sweep_file(folder.write("tasks.txt", text)); };
+    const auto read = [&](const std::string& text) { return jobs::read_sweep_file(folder.write("tasks.txt", text)); };
     const std::vector<Words> tasks = {{"-n", "1"}, {"a", "b"}};
     EXPECT_EQ(read(from_windows(" -n  1 \n \n'a' b # it's\n")), tasks);
     EXPECT_EQ(read("\ufeff-n\u20091\u200b\r\ufeffa b # \u201cnote\u201d"), tasks);

@@ -3,7 +3,7 @@
 #include "common/net/rpc/server.h"
 #include "tests/support/errors.h"
 
-namespace ckpt::cli {
+namespace ckpt::local_cluster {
 namespace {
 
 TEST(PortClaim, KeepsOutAnotherClaimButNotAServer) {
@@ -17,4 +17,4 @@ TEST(PortClaim, KeepsOutAnotherClaimButNotAServer) {
 }
 
 }  // namespace
-}  // namespace ckpt::cli
+}  // namespace ckpt::local_cluster
