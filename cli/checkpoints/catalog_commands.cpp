@@ -15,7 +15,7 @@ namespace ckpt::cli {
 int list_checkpoints(const GlobalOptions& global, const std::string& job) {
     client::Connection connection(global.config);
     const auto [checkpoints, warning] = connection.ask(schemas::ListCheckpoints{job});
-    auto remote = client::ask_if_federated(connection, schemas::ListRemote{job}).checkpoints;
+    auto remote = client::ask_if_known(connection, schemas::ListRemote{job}).checkpoints;
     if (job.empty()) std::erase_if(remote, [](const auto& other) { return other.state == schemas::RemoteState::held; });
     if (!warning.empty()) base::log_warning("{}", warning);
     if (checkpoints.empty() && remote.empty() && !job.empty())

@@ -73,11 +73,8 @@ int change_peer(const GlobalOptions& global, const PeerOptions& options) {
 int remove_peer(const GlobalOptions& global, const PeerOptions& options) {
     const schemas::RemovePeer request{options.name, options.purge, base::LeaseId::random()};
     const std::uint64_t freed_bytes = client::Connection(global.config).ask(request).freed_bytes;
-    if (global.json) {
-        Json::object({{"name", options.name}, {"freed_bytes", freed_bytes}}).print();
-    } else {
-        print_line(fmt::format("Removed peer {}, freeing {}.", options.name, base::format_size(freed_bytes)));
-    }
+    print_result(global.json, Json::object({{"name", options.name}, {"freed_bytes", freed_bytes}}),
+                 fmt::format("Removed peer {}, freeing {}.", options.name, base::format_size(freed_bytes)));
     return 0;
 }
 
@@ -96,14 +93,12 @@ int list_peers(const GlobalOptions& global) {
 int recall_job(const GlobalOptions& global, const std::string& job, const std::string& home, std::uint64_t version) {
     client::Connection connection(global.config);
     const schemas::RecallJob::Reply reply = admin::recall(connection, job, home, version);
-    if (global.json) {
+    print_result(
+        global.json,
         Json::object(
-            {{"job", job}, {"version", reply.version}, {"home", reply.home}, {"home_version", reply.home_version}})
-            .print();
-    } else {
-        print_line(fmt::format("Recalled {} from cluster {}, as version {}.",
-                               base::describe_version(job, reply.home_version), reply.home, reply.version));
-    }
+            {{"job", job}, {"version", reply.version}, {"home", reply.home}, {"home_version", reply.home_version}}),
+        fmt::format("Recalled {} from cluster {}, as version {}.", base::describe_version(job, reply.home_version),
+                    reply.home, reply.version));
     return 0;
 }
 

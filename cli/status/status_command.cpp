@@ -100,7 +100,7 @@ void refresh(client::Connection& connection, bool json, Detail detail) {
         if (json) return fetch_status_json(connection).print_on_one_line();
         show(fetch_status_text(connection, detail));
     } catch (const base::Error& error) {
-        if (!net::may_pass(error)) throw;
+        if (!net::is_transient(error)) throw;
         const std::string headline = "Not known: " + base::printable(error.what());
         if (json)
             return Json::object({{"safety", name_of(Safety::unknown)}, {"headline", headline}}).print_on_one_line();

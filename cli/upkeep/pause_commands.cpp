@@ -1,7 +1,6 @@
 // `pause` and `resume`, which need the node's config but no key.
 #include "adr/owner/pause_socket.h"
 #include "cli/output/json.h"
-#include "cli/output/table.h"
 #include "cli/upkeep/commands.h"
 #include "client/admin/pause.h"
 #include "common/base/log.h"
@@ -23,15 +22,12 @@ std::string describe(const owner::PauseRequest& request, const owner::PauseAnswe
 int tell_node(const GlobalOptions& global, const owner::PauseRequest& request) {
     const owner::PauseAnswer answer = owner::ask_node(admin::find_pause_socket(global.config), request);
     if (!answer.warning.empty()) base::log_warning("{}", answer.warning);
-    if (global.json) {
-        Json::object({{"paused", request.paused},
-                      {"seconds", request.length ? Json(base::to_seconds(*request.length)) : Json(nullptr)},
-                      {"state", answer.busy ? "busy" : "idle"},
-                      {"reason", answer.reason}})
-            .print();
-    } else {
-        print_line(describe(request, answer));
-    }
+    print_result(global.json,
+                 Json::object({{"paused", request.paused},
+                               {"seconds", request.length ? Json(base::to_seconds(*request.length)) : Json(nullptr)},
+                               {"state", answer.busy ? "busy" : "idle"},
+                               {"reason", answer.reason}}),
+                 describe(request, answer));
     return 0;
 }
 

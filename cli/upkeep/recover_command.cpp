@@ -1,7 +1,5 @@
 // `recover-catalog`.
-
 #include "cli/output/json.h"
-#include "cli/output/table.h"
 #include "cli/upkeep/commands.h"
 #include "client/admin/catalog_recovery.h"
 #include "common/base/log.h"
@@ -22,15 +20,12 @@ Json recovered_json(const Recovered& checkpoint) {
 int recover_catalog(const GlobalOptions& global, bool without_missing_nodes) {
     const auto [reply, may_lack_nodes] =
         admin::recover_catalog(admin::find_admin_config(global.config), without_missing_nodes);
-    if (global.json) {
-        Json::object(
-            {{"recovered", json_array(reply.recovered, recovered_json)}, {"missing_nodes", reply.missing_nodes}})
-            .print();
-    } else {
-        print_line(reply.recovered.empty() ? "The catalog knows every checkpoint on the nodes that answered."
-                                           : fmt::format("Recovered {}; `ckpt ls` lists them.",
-                                                         base::counted(reply.recovered.size(), "checkpoint")));
-    }
+    print_result(global.json,
+                 Json::object({{"recovered", json_array(reply.recovered, recovered_json)},
+                               {"missing_nodes", reply.missing_nodes}}),
+                 reply.recovered.empty() ? "The catalog knows every checkpoint on the nodes that answered."
+                                         : fmt::format("Recovered {}; `ckpt ls` lists them.",
+                                                       base::counted(reply.recovered.size(), "checkpoint")));
     for (const Recovered& checkpoint : reply.recovered) {
         if (checkpoint.job == checkpoint.original_job) continue;
         base::log_warning("job {} has newer work, so its version {} was recovered as job {}",

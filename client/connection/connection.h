@@ -58,7 +58,7 @@ private:
 
 // Returns an empty reply if the manager is of a release that does not know the request.
 template <typename Request>
-typename Request::Reply ask_if_federated(Connection& connection, const Request& request) {
+typename Request::Reply ask_if_known(Connection& connection, const Request& request) {
     try {
         return connection.ask(request);
     } catch (const base::Error& error) {

@@ -34,7 +34,7 @@ void InputForwarder::read() {
 
 void InputForwarder::send() {
     step_ = session_.client().call(session_.access().manager, next_, [this](const auto& answer) {
-        if (!answer.ok() && net::may_pass(answer.error())) {
+        if (!answer.ok() && net::is_transient(answer.error())) {
             step_ = session_.loop().after(200ms, [this] { send(); });
             return;
         }

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <csignal>
-#include <cstring>
 
 #include "client/jobs/input_forwarder.h"
 #include "client/jobs/job_output.h"

@@ -30,7 +30,7 @@ void SignalRelay::pass_on() {
 void SignalRelay::send(base::Subscription& call, const schemas::SignalJob& request) {
     call = session_.client().call(session_.access().manager, request, [this, &call, request](const auto& answer) {
         if (answer.ok()) return;
-        if (!net::may_pass(answer.error()))
+        if (!net::is_transient(answer.error()))
             return base::log_warning("cannot pass the signal on: {}", answer.error().what());
         call = session_.loop().after(std::chrono::milliseconds(200), [this, &call, request] { send(call, request); });
     });

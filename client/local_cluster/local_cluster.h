@@ -10,9 +10,9 @@
 namespace ckpt::local_cluster {
 
 struct Options {
-    std::string folder;
-    std::optional<unsigned> nodes;
-    std::optional<unsigned> slots;
+    std::string folder{};
+    std::optional<unsigned> nodes{};
+    std::optional<unsigned> slots{};
     bool insecure = false;
 };
 struct Running {

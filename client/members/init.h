@@ -11,8 +11,8 @@
 namespace ckpt::members {
 
 struct InitOptions {
-    std::optional<net::Address> address;
-    std::string data;
+    std::optional<net::Address> address{};
+    std::string data{};
     bool insecure = false;
 };
 struct NewCluster {

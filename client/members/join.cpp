@@ -3,8 +3,6 @@
 #include <pwd.h>
 #include <unistd.h>
 
-#include <iterator>
-
 #include "adr/config.h"
 #include "common/base/config/config_text.h"
 #include "common/base/log.h"

@@ -11,13 +11,13 @@
 namespace ckpt::members {
 
 struct JoinOptions {
-    std::string name;
+    std::string name{};
 
     // The rest are for a node only.
-    std::string data;
-    std::optional<std::uint16_t> port;
-    std::optional<unsigned> slots;
-    std::map<std::string, std::string> texts;  // settings of [node], by key
+    std::string data{};
+    std::optional<std::uint16_t> port{};
+    std::optional<unsigned> slots{};
+    std::map<std::string, std::string> texts{};  // settings of [node], by key
     bool dedicated = false;
 
     bool has_node_settings() const { return !data.empty() || port || slots || !texts.empty() || dedicated; }

@@ -25,7 +25,7 @@ void Tickets::renew(base::Subscription& step, const base::SegmentId& segment, ba
     step = client_.call(manager_, schemas::RenewTicket{*ticket}, [=, this, &step](const auto& answer) {
         if (answer.ok()) return done(*ticket = answer.value().reply.ticket);
         const base::Error& error = answer.error();
-        if (!net::may_pass(error) || base::now() >= give_up_at)
+        if (!net::is_transient(error) || base::now() >= give_up_at)
             return done(
                 base::Error(error.code(), fmt::format("the manager did not renew the ticket: {}", error.what())));
         step =

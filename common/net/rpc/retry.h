@@ -5,7 +5,7 @@
 
 namespace ckpt::net {
 
-inline bool may_pass(const base::Error& error) {
+inline bool is_transient(const base::Error& error) {
     return error.code() == base::Code::unreachable || error.code() == base::Code::try_again;
 }
 

@@ -1,0 +1,1 @@
+ckpt_test(daemons_test SOURCES process_test.cpp LIBRARIES ckpt_daemon_process)
