@@ -6,7 +6,7 @@
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
-#include "libckpt/store/open_checkpoint.h"
+#include "libckpt/store/pinned_checkpoint.h"
 #include "libckpt/store/remote_policy.h"
 
 namespace ckpt::cli {

@@ -10,7 +10,7 @@
 #include "common/segment/fragment_check.h"
 #include "common/segment/layout.h"
 #include "common/segment/margin.h"
-#include "libckpt/store/open_checkpoint.h"
+#include "libckpt/store/pinned_checkpoint.h"
 
 namespace ckpt::cli {
 namespace {

@@ -13,7 +13,7 @@
 #include "common/base/text.h"
 #include "common/base/units.h"
 #include "libckpt/files/restore_files.h"
-#include "libckpt/store/stored_parts.h"
+#include "libckpt/store/reader.h"
 
 namespace ckpt::cli {
 namespace {

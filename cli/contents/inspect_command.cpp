@@ -13,7 +13,7 @@
 #include "common/base/units.h"
 #include "libckpt/regions/region_reader.h"
 #include "libckpt/regions/slices.h"
-#include "libckpt/store/stored_parts.h"
+#include "libckpt/store/reader.h"
 
 namespace ckpt::cli {
 namespace {

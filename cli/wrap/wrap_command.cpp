@@ -8,8 +8,8 @@
 #include "common/base/job_names.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
-#include "libckpt/bsp/launcher.h"
-#include "libckpt/store/open_checkpoint.h"
+#include "common/launch/launcher_requests.h"
+#include "libckpt/store/pinned_checkpoint.h"
 #include "libckpt/store/remote_policy.h"
 #include "schemas/launch.h"
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "common/segment/stripe_reader.h"
-#include "libckpt/store/open_checkpoint.h"
+#include "libckpt/store/pinned_checkpoint.h"
 #include "libckpt/store/part_writer.h"
 
 namespace ckpt::daemons {

@@ -2,7 +2,7 @@
 
 #include "common/base/error.h"
 #include "common/net/address.h"
-#include "libckpt/bsp/launcher.h"
+#include "common/launch/launcher_requests.h"
 #include "libckpt/bsp/rank_links.h"
 
 namespace ckpt::bsp {

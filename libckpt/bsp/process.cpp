@@ -9,7 +9,7 @@
 #include <cstdlib>
 
 #include "common/base/result.h"
-#include "libckpt/bsp/launcher.h"
+#include "common/launch/launcher_requests.h"
 
 namespace ckpt::bsp {
 namespace {

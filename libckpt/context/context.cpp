@@ -5,7 +5,7 @@
 
 #include "common/base/limits.h"
 #include "common/base/text.h"
-#include "libckpt/bsp/launcher.h"
+#include "common/launch/launcher_requests.h"
 
 namespace ckpt::context {
 

@@ -1,7 +1,7 @@
 // A context's saves, to disk and to memory, and the stop or move that may follow one.
 #include <cstdio>
 
-#include "libckpt/bsp/launcher.h"
+#include "common/launch/launcher_requests.h"
 #include "libckpt/context/context.h"
 #include "libckpt/regions/slices.h"
 #include "schemas/launch.h"

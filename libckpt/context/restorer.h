@@ -5,7 +5,7 @@
 
 #include "libckpt/files/protected_paths.h"
 #include "libckpt/regions/region_reader.h"
-#include "libckpt/store/stored_parts.h"
+#include "libckpt/store/reader.h"
 #include "libckpt/team/team.h"
 
 namespace ckpt::context {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "libckpt/files/save_files.h"
-#include "libckpt/store/open_checkpoint.h"
+#include "libckpt/store/pinned_checkpoint.h"
 
 namespace ckpt::files {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "libckpt/store/compaction.h"
-#include "libckpt/store/open_checkpoint.h"
+#include "libckpt/store/pinned_checkpoint.h"
 
 namespace ckpt::store {
 namespace {

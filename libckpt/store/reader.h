@@ -4,7 +4,7 @@
 #include <map>
 #include <memory>
 
-#include "libckpt/store/open_checkpoint.h"
+#include "libckpt/store/pinned_checkpoint.h"
 
 namespace ckpt::store {
 

@@ -1,4 +1,4 @@
-#include "libckpt/bsp/launcher.h"
+#include "common/launch/launcher_requests.h"
 
 #include <unistd.h>
 

@@ -1,4 +1,4 @@
-#include "libckpt/store/open_checkpoint.h"
+#include "libckpt/store/pinned_checkpoint.h"
 
 #include <algorithm>
 #include <tuple>

@@ -1,4 +1,4 @@
-#include "libckpt/store/stored_parts.h"
+#include "libckpt/store/reader.h"
 
 namespace ckpt::store {
 
