@@ -2,7 +2,7 @@
 #include <fcntl.h>
 
 #include "cli/daemons/commands.h"
-#include "cli/shipping/commands.h"
+#include "client/shipping/stage.h"
 #include "cli/syntax/groups.h"
 #include "client/connection/connection.h"
 #include "client/launcher/launched_rank.h"

@@ -6,7 +6,7 @@
 
 #include "cli/checkpoints/new_version.h"
 #include "cli/contents/commands.h"
-#include "cli/contents/description.h"
+#include "client/contents/description.h"
 #include "cli/output/json.h"
 #include "cli/output/table.h"
 #include "common/base/log.h"

@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 #include "cli/contents/commands.h"
-#include "cli/contents/npy.h"
+#include "client/contents/npy.h"
 #include "cli/output/json.h"
 #include "cli/output/table.h"
 #include "client/connection/connection.h"

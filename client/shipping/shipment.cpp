@@ -3,7 +3,7 @@
 #include <fcntl.h>
 #include <sys/stat.h>
 
-#include "client/shipping/sturdy_copy.h"
+#include "client/shipping/shipment_store.h"
 #include "common/base/digest.h"
 #include "common/base/job_names.h"
 #include "common/base/text.h"

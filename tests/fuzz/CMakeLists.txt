@@ -3,7 +3,7 @@ set(parsers
     adr/config.cpp adr/data_folder.cpp adr/fragment_store.cpp adr/sealed_file.cpp
     adr/owner/config.cpp adr/owner/weekly_hours.cpp
     cdrm/config/chance.cpp cdrm/config/config.cpp
-    cli/contents/description.cpp client/jobs/sweep_file.cpp client/wrap/selection.cpp
+    client/contents/description.cpp client/jobs/sweep_file.cpp client/wrap/selection.cpp
     federation/site/config.cpp federation/records/home_job.cpp federation/records/signed_record.cpp federation/records/placement.cpp
     federation/records/peer_access.cpp
     libckpt/bsp/arena.cpp libckpt/bsp/message_queue.cpp libckpt/bsp/parts.cpp libckpt/bsp/registrations.cpp

@@ -6,7 +6,7 @@
 #include "adr/owner/config.h"
 #include "cdrm/config/chance.h"
 #include "cdrm/config/config.h"
-#include "cli/contents/description.h"
+#include "client/contents/description.h"
 #include "client/jobs/sweep_file.h"
 #include "client/wrap/selection.h"
 #include "common/base/config/text_file.h"

@@ -1,4 +1,4 @@
-#include "cli/contents/description.h"
+#include "client/contents/description.h"
 
 #include <algorithm>
 #include <nlohmann/json.hpp>

@@ -1,4 +1,4 @@
-#include "cli/contents/npy.h"
+#include "client/contents/npy.h"
 
 #include <algorithm>
 #include <bit>

@@ -1,4 +1,4 @@
-#include "client/shipping/sturdy_copy.h"
+#include "client/shipping/shipment_store.h"
 
 #include <algorithm>
 

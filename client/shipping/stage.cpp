@@ -10,7 +10,7 @@
 #include <algorithm>
 #include <csignal>
 
-#include "cli/shipping/commands.h"
+#include "client/shipping/stage.h"
 #include "client/shipping/outputs.h"
 #include "client/shipping/shipment.h"
 #include "common/base/log.h"
