@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "common/base/choices.h"
+#include "common/base/process_limits.h"
 #include "common/base/result.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
@@ -44,6 +45,12 @@ std::uint32_t Schedule::pieces_per_block(const Layout& layout, double node_bytes
 
 std::uint64_t Schedule::window_bytes(std::uint64_t block_bytes) {
     return std::clamp(16 * block_bytes, 8 * MiB, 16 * MiB);
+}
+
+// A message exists up to three times while it is encrypted or decrypted. However much is moved, the window and the
+// read-ahead keep all that is under way below the upper bound.
+void require_memory_to_transfer(std::uint64_t size_bytes) {
+    base::require_address_space(std::min(4 * size_bytes, 64 * base::MiB) + 2 * base::MiB);
 }
 
 }  // namespace ckpt::segment

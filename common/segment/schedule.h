@@ -1,4 +1,4 @@
-// The order and the size of a client's transfers, after Isaila et al. Decisions only, and each client's own.
+// The order and the size of a client's transfers, after Isaila et al. Each client decides them for itself.
 #pragma once
 
 #include <cstdint>
@@ -41,5 +41,9 @@ private:
     unsigned rank_;
     std::minstd_rand chance_;
 };
+
+// Call this before moving so many bytes. Throws Code::exhausted if `ulimit -v` leaves too little room for the messages
+// that will be under way, since ZeroMQ's threads abort the process when they run out of memory.
+void require_memory_to_transfer(std::uint64_t size_bytes);
 
 }  // namespace ckpt::segment

@@ -29,7 +29,12 @@ bool StripeFetcher::Fetch::is_complete() const {
 
 StripeFetcher::StripeFetcher(const PieceFetcher& fetcher, std::vector<StripeRef> plan, const Schedule& schedule,
                              std::uint64_t most_ahead_bytes)
-    : fetcher_(fetcher), plan_(std::move(plan)), schedule_(schedule), most_ahead_bytes_(most_ahead_bytes) {}
+    : fetcher_(fetcher), plan_(std::move(plan)), schedule_(schedule), most_ahead_bytes_(most_ahead_bytes) {
+    std::uint64_t planned_bytes = 0;
+    for (std::size_t i = 0; i < plan_.size() && planned_bytes < most_ahead_bytes_; ++i)
+        planned_bytes += checked_layout(*plan_[i].segment).payload_bytes(plan_[i].stripe);
+    require_memory_to_transfer(planned_bytes);
+}
 
 FetchedStripes StripeFetcher::next() {
     read_ahead();
@@ -213,7 +218,7 @@ void StripeFetcher::wait_for(Fetch& fetch) {
     }
 }
 
-// It is asked later from now on, and whatever it still owes is asked of a stand-in too.
+// From now on the slow node is asked after the others, and whatever it still owes is asked of a stand-in too.
 void StripeFetcher::turn_from(const base::StoreId& slow_store) {
     slow_.insert(slow_store);
     for (Fetch& fetch : fetches_) {
@@ -238,6 +243,8 @@ void StripeFetcher::give_up(const Fetch& fetch) const {
     for (unsigned i = 0; i < fetch.blocks.size(); ++i) {
         if (fetch.blocks[i].state != Block::State::failed) continue;
         const std::string& node = fetcher_.location(fetch.segment->stores[i]).node;
+        // This process is at a limit of its own, so the node may be healthy.
+        if (troubles_.at(node).code() == base::Code::exhausted) throw base::Error(troubles_.at(node));
         std::string trouble = fmt::format("{} ({})", node, troubles_.at(node).what());
         if (std::ranges::count(missing, trouble) == 0) missing.push_back(std::move(trouble));
     }

@@ -7,9 +7,13 @@
 #include <csignal>
 #include <fstream>
 
+#include "common/base/bytes.h"
+#include "common/base/process_limits.h"
+
 namespace ckpt::base {
 
 std::thread start_thread(std::function<void()> body) {
+    require_address_space(thread_stack_bytes() + MiB);
     // A thread inherits its mask, so blocking here leaves no moment in which the new one could take a signal.
     struct AllBlocked {
         AllBlocked() {

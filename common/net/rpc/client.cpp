@@ -22,6 +22,8 @@ Error error_in(const schemas::Envelope& envelope) {
     if (code == Code::failed && text.starts_with("the server does not know request "))
         return {Code::unknown_request, text};
     if (code == Code::failed && text.starts_with("the server speaks protocol ")) return {Code::wrong_protocol, text};
+    // Callers take this code to mean a limit of their own process.
+    if (code == Code::exhausted) return {Code::failed, text};
     return {code, text};
 }
 

@@ -2,6 +2,7 @@
 
 #include <cstring>
 
+#include "common/base/process_limits.h"
 #include "common/base/result.h"
 
 namespace ckpt::net {
@@ -14,8 +15,9 @@ constexpr unsigned ping_after_checks = 2;
 constexpr unsigned break_after_checks = 8;
 
 constexpr int handshake_failures = ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL | ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL;
-constexpr int watched_events = ZMQ_EVENT_CLOSED | ZMQ_EVENT_DISCONNECTED | ZMQ_EVENT_HANDSHAKE_SUCCEEDED |
-                               ZMQ_EVENT_HANDSHAKE_FAILED_AUTH | handshake_failures;
+constexpr int socket_opened = ZMQ_EVENT_CONNECT_DELAYED | ZMQ_EVENT_CONNECTED;
+constexpr int watched_events = socket_opened | ZMQ_EVENT_CLOSED | ZMQ_EVENT_DISCONNECTED |
+                               ZMQ_EVENT_HANDSHAKE_SUCCEEDED | ZMQ_EVENT_HANDSHAKE_FAILED_AUTH | handshake_failures;
 
 }  // namespace
 
@@ -55,6 +57,10 @@ void Link::receive(Frames frames) {
 }
 
 void Link::check_pulse() {
+    // ZeroMQ opens the TCP socket later, on a thread of its own, and says nothing if there is no descriptor for it.
+    // Other links may have closed since, so being anywhere near the limit is evidence enough.
+    if (!has_tcp_socket_ && silent_checks_ > 0 && !base::has_spare_descriptors(256))
+        return break_with(base::out_of_descriptors());
     if (++silent_checks_ >= break_after_checks) {
         break_with(Error(Code::unreachable, fmt::format("{} does not answer", address_)));
     } else if (silent_checks_ >= ping_after_checks) {
@@ -73,6 +79,8 @@ bool Link::has_closed() {
 std::optional<Error> Link::interpret(const Frames& event) {
     std::uint16_t kind = 0;
     std::memcpy(&kind, event.at(0).data(), sizeof kind);
+    has_tcp_socket_ = true;
+    if ((kind & socket_opened) != 0) return std::nullopt;
     if (kind == ZMQ_EVENT_HANDSHAKE_SUCCEEDED) {
         handshaken_ = true;
         return std::nullopt;
@@ -82,6 +90,8 @@ std::optional<Error> Link::interpret(const Frames& event) {
                                                "an admin for a token, and run `ckpt join TOKEN`",
                                                address_, own_key_.hex()));
     }
+    // ZeroMQ closes a connection when it has no memory for a message.
+    if (!base::has_spare_address_space(4 * base::MiB)) return base::out_of_memory();
     if (kind == ZMQ_EVENT_CLOSED) return Error(Code::unreachable, fmt::format("cannot connect to {}", address_));
     if (handshaken_) return Error(Code::unreachable, fmt::format("the connection to {} was lost", address_));
     return Error(Code::unreachable, fmt::format("{} {}", address_, handshake_failure));

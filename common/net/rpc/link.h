@@ -42,6 +42,7 @@ private:
     Socket monitor_;
     EventFeed feed_;
     bool handshaken_ = false;
+    bool has_tcp_socket_ = false;
     unsigned silent_checks_ = 0;
 };
 

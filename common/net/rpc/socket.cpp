@@ -9,6 +9,7 @@
 #include "common/base/byte_parts.h"
 #include "common/base/error.h"
 #include "common/base/limits.h"
+#include "common/base/process_limits.h"
 
 namespace ckpt::net {
 namespace {
@@ -25,6 +26,9 @@ zmq::context_t* make_context() {
     let_malloc_reuse_frames();
     // A link's encryption runs on one of these threads, and takes most of a core at 5 Gbit/s.
     constexpr int io_threads = 2;
+    // ZeroMQ starts those and one more with the first socket, and aborts the process if it cannot.
+    base::require_descriptors(2 * (io_threads + 1) + 4);
+    base::require_address_space((io_threads + 1) * base::thread_stack_bytes() + 4 * base::MiB);
     return new zmq::context_t(io_threads, 65535);
 }
 
@@ -68,6 +72,7 @@ zmq::socket_t make_socket(zmq::socket_type type) {
         socket.set(zmq::sockopt::tcp_keepalive_idle, 60);
         return socket;
     } catch (const zmq::error_t& error) {
+        if (error.num() == EMFILE) base::require_descriptors(8);
         base::fail(base::Code::failed, "cannot open a socket: {}", error.what());
     }
 }
