@@ -2,11 +2,12 @@
 #include <fcntl.h>
 
 #include "cli/daemons/commands.h"
-#include "client/shipping/stage.h"
 #include "cli/syntax/groups.h"
 #include "client/connection/connection.h"
 #include "client/launcher/launched_rank.h"
+#include "client/shipping/stage.h"
 #include "common/base/log.h"
+#include "common/base/process_limits.h"
 #include "common/base/version.h"
 #include "common/coding/kernel.h"
 
@@ -40,7 +41,8 @@ void reopen_closed_streams() {
 int run_command(std::vector<std::string> arguments) {
     using namespace ckpt::cli;
     // Only an agent runs this one, and what follows is the rank's own command line.
-    if (!arguments.empty() && arguments[0] == "stage") return stage_rank({arguments.begin() + 1, arguments.end()});
+    if (!arguments.empty() && arguments[0] == "stage")
+        return ckpt::shipping::stage_rank({arguments.begin() + 1, arguments.end()});
     if (arguments == std::vector<std::string>{"rank"})
         return ckpt::launcher::run_launched_rank();  // only a launcher does
 
@@ -78,6 +80,7 @@ int run_command(std::vector<std::string> arguments) {
 
 int main(int argc, char** argv) {
     reopen_closed_streams();
+    ckpt::base::adapt_to_address_space_limit();
     try {
         return run_command({argv + 1, argv + argc});
     } catch (const ckpt::client::Interrupted& interrupted) {

@@ -12,3 +12,9 @@ ckpt_library(ckpt_local_cluster
     PUBLIC ckpt_base
     PRIVATE ckpt_adr ckpt_cdrm ckpt_client ckpt_daemon_process)
 ckpt_library(ckpt_members FOLDERS members PUBLIC ckpt_net PRIVATE ckpt_adr ckpt_cdrm ckpt_client)
+ckpt_library(ckpt_shipping FOLDERS shipping PUBLIC ckpt_client ckpt_files)
+target_compile_definitions(ckpt_shipping PRIVATE CKPT_BIN_TO_LIB="${ckpt_bin_to_lib}")
+ckpt_library(ckpt_checkpoints FOLDERS checkpoints PUBLIC ckpt_client ckpt_files PRIVATE ckpt_shipping)
+ckpt_library(ckpt_contents FOLDERS contents PUBLIC ckpt_checkpoints ckpt_regions PRIVATE nlohmann_json::nlohmann_json)
+ckpt_library(ckpt_jobs FOLDERS jobs PUBLIC ckpt_launcher ckpt_shipping PRIVATE ckpt_bsp)
+ckpt_library(ckpt_wrap FOLDERS wrap PUBLIC ckpt_client ckpt_context ckpt_foreground)

@@ -39,8 +39,10 @@ int list_remote_checkpoints(const GlobalOptions& global, const std::string& job)
         base::fail(base::Code::not_found, "job {} has no remote checkpoint", base::quote(job));
     if (global.json) {
         json_array(remote, remote_json).print();
+    } else if (remote.empty()) {
+        base::log_info("no remote checkpoints yet");
     } else {
-        remote.empty() ? base::log_info("no remote checkpoints yet") : remote_table(remote).print();
+        remote_table(remote).print();
     }
     return 0;
 }
@@ -58,7 +60,7 @@ int remove_job(const GlobalOptions& global, const std::string& job, std::uint64_
             removed += remove(task.name);
             names.push_back(task.name);
         }
-        auto outputs = list_outputs(connection.session());
+        auto outputs = shipping::list_outputs(connection.session());
         for (const std::string& name : names) {
             for (const base::OutputName& output : outputs[name]) remove(output.text());
             had_log = connection.ask(schemas::ForgetJob{name}).existed || !outputs[name].empty() || had_log;

@@ -1,93 +1,41 @@
 // `put` and `get`.
-#include <algorithm>
-
 #include "cli/checkpoints/commands.h"
-#include "cli/checkpoints/new_version.h"
+#include "cli/checkpoints/stored_report.h"
 #include "cli/output/json.h"
 #include "cli/output/progress_bar.h"
 #include "cli/output/table.h"
-#include "client/jobs/sweep.h"
-#include "client/shipping/outputs.h"
+#include "client/checkpoints/get.h"
+#include "client/checkpoints/put.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
-#include "libckpt/files/restore_files.h"
 
 namespace ckpt::cli {
-namespace {
 
-void restore_and_report(const GlobalOptions& global, store::OpenCheckpoint& checkpoint, const std::string& folder,
-                        base::Time started) {
-    const schemas::CheckpointRecord& record = checkpoint.record();
-    const schemas::PartRecord& part = record.parts.at(0);
-    ProgressBar bar("restoring", part.size_bytes);
-    const std::size_t files = files::restore(checkpoint, part, checkpoint.read_manifest(part), folder,
-                                             [&](std::uint64_t bytes) { bar.advance(bytes); });
-    bar.erase();
-    checkpoint.warn_of_damage();
-
-    const base::Duration took = base::now() - started;
+void print_stored(const GlobalOptions& global, const std::string& job, const store::Committed& stored,
+                  base::Duration took) {
     if (global.json) {
-        return Json::object({{"job", record.save.job},
-                             {"version", record.version},
-                             {"bytes", part.size_bytes},
-                             {"files", files},
+        return Json::object({{"job", job},
+                             {"version", stored.version},
+                             {"bytes", stored.size_bytes},
+                             {"sent_bytes", stored.sent_bytes},
                              {"seconds", base::to_seconds(took)}})
             .print();
     }
-    print_line(fmt::format("Restored version {} of job {} to {}: {}, {}, in {}.", record.version,
-                           base::quote(record.save.job), base::printable(folder), base::counted(files, "file"),
-                           base::format_size(part.size_bytes), base::format_duration(took)));
+    print_line(fmt::format("Stored version {} of job {}: {} in {}, sending {}.", stored.version, base::quote(job),
+                           base::format_size(stored.size_bytes), base::format_duration(took),
+                           base::format_size(stored.sent_bytes)));
 }
-
-// False when the job, or the sweep, has left no --output files.
-bool restore_outputs(const GlobalOptions& global, client::Connection& connection, const std::string& name,
-                     const base::Path& folder, base::Time started) {
-    auto stored = list_outputs(connection.session());
-    if (stored.empty()) return false;
-    FetchedOutputs total;
-    bool found = false;
-    const auto fetch = [&](const std::string& job, std::uint64_t attempt, const base::Path& target) {
-        if (std::ranges::count(stored[job], attempt, &base::OutputName::attempt) == 0) return;
-        const FetchedOutputs fetched = fetch_outputs(connection.session(), stored[job], attempt, {}, target);
-        total = {total.files + fetched.files, total.size_bytes + fetched.size_bytes};
-        found = true;
-    };
-    bool is_listed = false;
-    for (const schemas::JobSummary& job : connection.ask(schemas::ListJobs{}).jobs) {
-        is_listed = is_listed || job.name == name;
-        if (job.state != schemas::JobState::finished) continue;
-        if (job.name == name) fetch(name, job.attempt, folder);
-        if (job.sweep == name) fetch(job.name, job.attempt, folder / jobs::task_folder(job));
-    }
-    // The job table does not outlive the manager's data folder, and the outputs do.
-    if (!is_listed && !stored[name].empty()) fetch(name, stored[name].back().attempt, folder);
-    if (found && global.json) {
-        Json::object({{"job", name},
-                      {"version", nullptr},
-                      {"bytes", total.size_bytes},
-                      {"files", total.files},
-                      {"seconds", base::to_seconds(base::now() - started)}})
-            .print();
-    } else if (found) {
-        print_line(fmt::format("Restored the outputs of job {} to {}: {}, {}.", base::quote(name),
-                               base::printable(folder.native()), base::counted(total.files, "file"),
-                               base::format_size(total.size_bytes)));
-    }
-    return found;
-}
-
-}  // namespace
 
 int put_files(const GlobalOptions& global, const std::string& job, const std::vector<std::string>& paths,
               const client::SettingFlags& settings) {
     if (paths.empty()) base::fail(base::Code::invalid, "name what to store: ckpt put JOB PATH...");
     const std::vector<files::Item> items = files::scan(paths);
-    std::uint64_t total_bytes = 0;
-    for (const files::Item& item : items) total_bytes += item.entry.size_bytes;
-
-    NewVersion version(global, job, settings, total_bytes);
-    version.add_part(1, [&](store::PartWriter& writer) { version.add_files(writer, items); });
-    version.commit_and_report();
+    const base::Time started = base::now();
+    client::Connection connection(global.config, settings);
+    connection.warn_if_embedded();
+    connection.throw_on_interrupt();
+    const store::Committed stored = checkpoints::put_files(connection, job, items, start_progress_bar);
+    print_stored(global, job, stored, base::now() - started);
     return 0;
 }
 
@@ -98,11 +46,25 @@ int get_files(const GlobalOptions& global, const std::string& job, std::uint64_t
     client::Connection connection(global.config, settings);
     connection.warn_if_embedded();
     connection.throw_on_interrupt();
-    if (version == 0 && restore_outputs(global, connection, job, folder, started)) return 0;
+    const checkpoints::Fetched fetched =
+        checkpoints::get_files(connection.session(), job, version, folder, start_progress_bar);
 
-    store::read_with_fallback(
-        connection.session(), {.job = job, .version = version, .one_part = true},
-        [&](store::OpenCheckpoint& checkpoint) { restore_and_report(global, checkpoint, folder, started); });
+    const base::Duration took = base::now() - started;
+    const std::string what = fmt::format("job {} to {}: {}, {}", base::quote(job), base::printable(folder),
+                                         base::counted(fetched.files, "file"), base::format_size(fetched.size_bytes));
+    if (global.json) {
+        Json::object({{"job", job},
+                      {"version", fetched.version ? Json(*fetched.version) : Json(nullptr)},
+                      {"bytes", fetched.size_bytes},
+                      {"files", fetched.files},
+                      {"seconds", base::to_seconds(took)}})
+            .print();
+    } else if (fetched.version) {
+        print_line(
+            fmt::format("Restored version {} of {}, in {}.", *fetched.version, what, base::format_duration(took)));
+    } else {
+        print_line(fmt::format("Restored the outputs of {}.", what));
+    }
     return 0;
 }
 

@@ -1,5 +1,6 @@
 // `run`, `jobs`, `logs` and `cancel`.
 #include "cli/jobs/commands.h"
+#include "cli/output/progress_bar.h"
 #include "cli/output/summaries.h"
 #include "cli/output/table.h"
 #include "client/jobs/job_output.h"
@@ -24,7 +25,7 @@ Json line_json(const schemas::OutputChunk& chunk) {
 
 int run_job(const GlobalOptions& global, jobs::RunOptions options) {
     options.config = global.config;
-    return jobs::run(options, [&](const std::string& job) {
+    return jobs::run(options, start_progress_bar, [&](const std::string& job) {
         print_result(global.json, Json::object({{"job", job}}), base::printable(job));
     });
 }

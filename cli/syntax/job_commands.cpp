@@ -1,7 +1,8 @@
 // The commands that run and manage jobs.
 #include "cli/jobs/commands.h"
+#include "cli/output/progress_bar.h"
 #include "cli/syntax/groups.h"
-#include "cli/wrap/commands.h"
+#include "client/wrap/wrap.h"
 #include "common/base/error.h"
 #include "common/base/limits.h"
 #include "common/base/text.h"
@@ -50,12 +51,12 @@ void add_run_command(CommandLine& line) {
 }
 
 void add_wrap_command(CommandLine& line) {
-    auto& options = line.make<WrapOptions>();
+    auto& options = line.make<wrap::Options>();
     const Command wrap = line.add("wrap", "Protect a program that writes its own restart files", [&] {
         options.job = line.job;
         options.settings = line.settings;
         options.command = line.operands();
-        return wrap_program(line.global, options);
+        return wrap::run_wrapped(line.global.config, options, start_progress_bar);
     });
     wrap.takes_operands(true).footer(
         "It restores DIR, runs the program, and stores each file once the program has finished it:\n"

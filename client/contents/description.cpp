@@ -10,7 +10,7 @@
 #include "libckpt/regions/slices.h"
 #include "libckpt/store/elements.h"
 
-namespace ckpt::cli {
+namespace ckpt::contents {
 namespace {
 
 using base::Code;
@@ -178,4 +178,4 @@ std::vector<PartDescription> read_description(const base::Path& folder) {
     }
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::contents

@@ -7,7 +7,7 @@
 #include "common/base/os/file.h"
 #include "schemas/stored.h"
 
-namespace ckpt::cli {
+namespace ckpt::contents {
 
 // Paths are relative to the folder.
 struct PartDescription {
@@ -25,4 +25,4 @@ void write_description(const base::Path& folder, const schemas::CheckpointRecord
 // Throws Code::invalid, saying what is wrong, unless the description makes sense and the files have its sizes.
 std::vector<PartDescription> read_description(const base::Path& folder);
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::contents

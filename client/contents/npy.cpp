@@ -6,7 +6,7 @@
 #include "common/base/text.h"
 #include "libckpt/store/elements.h"
 
-namespace ckpt::cli {
+namespace ckpt::contents {
 namespace {
 
 std::string python_string(const std::string& text) {
@@ -54,4 +54,4 @@ std::string npy_header(const std::vector<schemas::Field>& fields, const regions:
     return header + dictionary;
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::contents

@@ -1,8 +1,10 @@
 #include "client/doctor/disk_checks.h"
 
+#include <linux/magic.h>
+
 #include <algorithm>
 
-#include "common/base/os/file_system_magic.h"
+#include "common/base/os/file_systems.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
 
@@ -10,28 +12,6 @@ namespace ckpt::doctor {
 namespace {
 
 using base::format_size;
-
-// Returns the name of a network file system, or null for a local one.
-const char* network_file_system(unsigned long type) {
-    switch (type) {
-        case NFS_SUPER_MAGIC:
-            return "NFS";
-        case CIFS_SUPER_MAGIC:
-        case SMB2_SUPER_MAGIC:
-            return "SMB";
-        case CEPH_SUPER_MAGIC:
-            return "CephFS";
-        case AFS_FS_MAGIC:
-        case AFS_SUPER_MAGIC:
-            return "AFS";
-        case 0x0bd00bd0:
-            return "Lustre";
-        case 0x47504653:
-            return "GPFS";
-        default:
-            return nullptr;
-    }
-}
 
 Finding about(const DiskFacts& facts, Level level, const char* check, const std::string& rest,
               const std::string& remedy = "") {
@@ -91,7 +71,7 @@ bool judge_data_folder(const DiskFacts& data, const std::optional<Finding>& on_n
 
 void judge_manager_disk(const DiskFacts& data, Findings& found) {
     std::optional<Finding> on_network;
-    if (const char* name = network_file_system(data.type)) {
+    if (const char* name = base::network_file_system(data.type)) {
         on_network = about(data, Level::fault, "disk",
                            fmt::format("is on {}, where the catalog's write-ahead log does not work", name),
                            "Stop the manager, move the folder to a local disk, and set `data` to it");
@@ -108,7 +88,7 @@ void judge_manager_disk(const DiskFacts& data, Findings& found) {
 void judge_node_disk(const DiskFacts& data, const adr::SpaceLimits& limits, std::optional<std::uint64_t> stored_bytes,
                      Findings& found) {
     std::optional<Finding> on_network;
-    if (const char* name = network_file_system(data.type)) {
+    if (const char* name = base::network_file_system(data.type)) {
         on_network = about(data, Level::warning, "disk",
                            fmt::format("is on {}, so it fails with every node on that server", name),
                            "Set `data` to a folder on a local disk, or give those nodes the same `domain`");

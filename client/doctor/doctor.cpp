@@ -5,6 +5,7 @@
 #include "client/doctor/key_checks.h"
 #include "common/base/text.h"
 #include "libckpt/store/client_config.h"
+#include "libckpt/store/embedded_cluster.h"
 
 namespace ckpt::doctor {
 namespace {
@@ -46,7 +47,7 @@ Report examine_embedded() {
     report.findings.push_back({Level::warning, "config", "",
                                "commands use the embedded cluster, which does not survive the loss of this machine",
                                "Make a cluster with `ckpt init`, or join one with `ckpt join TOKEN`"});
-    const DiskFacts state = look_at_folder(base::user_folder("XDG_STATE_HOME", ".local/state") / "ckpt");
+    const DiskFacts state = look_at_folder(store::find_embedded_folder().path);
     if (!state.exists && state.error.empty()) return report;
     const std::size_t before = report.findings.size();
     judge_manager_disk(state, report.findings);

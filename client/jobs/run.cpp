@@ -62,8 +62,8 @@ int follow_job(client::Connection& connection, const RunPlan& plan, const schema
     if (job.state != schemas::JobState::finished || job.outputs.empty()) return exit_status_of(job);
     try {
         store::Session& session = connection.session();
-        const cli::FetchedOutputs fetched =
-            cli::fetch_outputs(session, cli::list_outputs(session)[job.name], job.attempt, job.outputs, ".");
+        const shipping::FetchedOutputs fetched =
+            shipping::fetch_outputs(session, shipping::list_outputs(session)[job.name], job.attempt, job.outputs, ".");
         base::log_info("brought back {}, {}", base::counted(fetched.files, "file"),
                        base::format_size(fetched.size_bytes));
     } catch (const base::Error& error) {
@@ -76,14 +76,15 @@ int follow_job(client::Connection& connection, const RunPlan& plan, const schema
 
 }  // namespace
 
-int run(const RunOptions& options, const std::function<void(const std::string&)>& on_detached) {
+int run(const RunOptions& options, const progress::StartMeter& start_meter,
+        const std::function<void(const std::string&)>& on_detached) {
     RunPlan plan(options);
     client::Connection connection(options.config, options.settings);
     connection.warn_if_embedded();
     connection.throw_on_interrupt();
     std::signal(SIGPIPE, SIG_IGN);
     store::check_for_peers(connection.session(), connection.settings().remote);
-    std::vector<schemas::SubmitJob> jobs = plan.prepare(connection);
+    std::vector<schemas::SubmitJob> jobs = plan.prepare(connection, start_meter);
     const bool is_sweep = !options.sweep.empty();
     const auto finished_earlier =
         is_sweep ? skip_finished_tasks(tasks_of(connection, plan.name()), jobs) : std::vector<schemas::JobSummary>();

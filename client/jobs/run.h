@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "client/jobs/run_options.h"
+#include "client/progress/meter.h"
 
 namespace ckpt::jobs {
 
@@ -12,6 +13,7 @@ namespace ckpt::jobs {
 //
 // Returns the program's exit status, or 128 plus the number of a signal that interrupted it. An interruption stops
 // the job, and so does any error but an outage of the manager. It takes over SIGINT, SIGTERM and SIGPIPE.
-int run(const RunOptions& options, const std::function<void(const std::string& job)>& on_detached);
+int run(const RunOptions& options, const progress::StartMeter& start_meter,
+        const std::function<void(const std::string& job)>& on_detached);
 
 }  // namespace ckpt::jobs

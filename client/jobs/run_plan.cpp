@@ -104,7 +104,8 @@ RunPlan::RunPlan(const RunOptions& options)
     }
 }
 
-std::vector<schemas::SubmitJob> RunPlan::prepare(client::Connection& connection) {
+std::vector<schemas::SubmitJob> RunPlan::prepare(client::Connection& connection,
+                                                 const progress::StartMeter& start_meter) {
     const std::string& configured = connection.settings().job;
     name_ = !options_.job.empty() ? options_.job : !configured.empty() ? configured : default_name(options_);
     const std::vector<schemas::Variable> environment = rank_environment(connection, options_);
@@ -124,7 +125,7 @@ std::vector<schemas::SubmitJob> RunPlan::prepare(client::Connection& connection)
     if (const store::Settings& settings = connection.settings(); settings.memory)
         memory::check_group_size(*settings.memory, settings.memory_group);
     require_enough_nodes(connection);
-    if (!launcher_) shipment_.send(connection, specs_);
+    if (!launcher_) shipment_.send(connection, specs_, start_meter);
 
     std::vector<schemas::SubmitJob> jobs;
     jobs.reserve(specs_.size());

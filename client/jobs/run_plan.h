@@ -13,7 +13,7 @@ public:
     explicit RunPlan(const RunOptions& options);
 
     // Names the job, and ships its files. One job, or one for each task of a sweep.
-    std::vector<schemas::SubmitJob> prepare(client::Connection& connection);
+    std::vector<schemas::SubmitJob> prepare(client::Connection& connection, const progress::StartMeter& start_meter);
 
     const std::optional<launcher::Launcher>& launcher() const { return launcher_; }
 
@@ -25,7 +25,7 @@ private:
     const RunOptions& options_;
     std::optional<launcher::Launcher> launcher_;
     unsigned ranks_;
-    cli::Shipment shipment_;
+    shipping::Shipment shipment_;
     std::vector<schemas::JobSpec> specs_;
     std::string name_;
 };

@@ -26,11 +26,12 @@ std::map<std::string, schemas::JobSummary> by_name(const std::vector<schemas::Jo
 std::optional<base::Error> bring_back(client::Connection& connection, std::vector<schemas::JobSummary>& finished) {
     std::erase_if(finished, [](const schemas::JobSummary& task) { return task.outputs.empty(); });
     if (finished.empty()) return std::nullopt;
-    auto stored = retry_through_outages(connection, [&] { return cli::list_outputs(connection.session()); });
+    auto stored = retry_through_outages(connection, [&] { return shipping::list_outputs(connection.session()); });
     std::optional<base::Error> failure;
     std::erase_if(finished, [&](const schemas::JobSummary& task) {
         try {
-            cli::fetch_outputs(connection.session(), stored[task.name], task.attempt, task.outputs, task_folder(task));
+            shipping::fetch_outputs(connection.session(), stored[task.name], task.attempt, task.outputs,
+                                    shipping::task_folder(task));
             return true;
         } catch (const base::Error& error) {
             failure = error;
@@ -41,10 +42,6 @@ std::optional<base::Error> bring_back(client::Connection& connection, std::vecto
 }
 
 }  // namespace
-
-base::Path task_folder(const schemas::JobSummary& task) {
-    return base::Path(task.name).filename();
-}
 
 std::string task_prefix(const std::string& task) {
     return fmt::format("[{}] ", task.substr(task.rfind('.') + 1));

@@ -11,9 +11,6 @@ namespace ckpt::jobs {
 // Returns the sweep's tasks in order, or none when the name is no sweep's.
 std::vector<schemas::JobSummary> tasks_of(client::Connection& connection, const std::string& sweep);
 
-// Where a task's outputs go, below the current folder.
-base::Path task_folder(const schemas::JobSummary& task);
-
 // What stands before each line of a task's output.
 std::string task_prefix(const std::string& task);
 

@@ -9,8 +9,10 @@
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "libckpt/files/restore_files.h"
+#include "libckpt/store/reader.h"
+#include "libckpt/store/writer.h"
 
-namespace ckpt::cli {
+namespace ckpt::shipping {
 namespace {
 
 std::vector<std::string> matches_of(const std::string& pattern) {
@@ -40,10 +42,9 @@ void store_outputs(store::Session& session, const base::OutputName& name, const 
         for (const std::string& path : matches_of(pattern)) outputs.add(path, path);
     }
     if (outputs.items().empty()) return;
-    base::BufferPool buffers = store::make_segment_buffers();
-    store::PartWriter writer(session, {.key = {name.text(), session.claim(name.text(), 0).attempt, 1}}, buffers);
-    files::save(writer, session.loop(), outputs.items(), [](std::uint64_t) {});
-    writer.commit();
+    store::Writer(session, {.job = name.text(), .aborts_failed_saves = false}).save([&](store::PartWriter& part) {
+        files::save(part, session.loop(), outputs.items(), [](std::uint64_t) {});
+    });
 }
 
 std::map<std::string, std::vector<base::OutputName>> list_outputs(store::Session& session) {
@@ -57,36 +58,71 @@ std::map<std::string, std::vector<base::OutputName>> list_outputs(store::Session
     return by_job;
 }
 
+std::vector<schemas::Entry> OutputMerger::add(unsigned rank, std::vector<schemas::Entry> entries) {
+    std::vector<schemas::Entry> kept;
+    for (schemas::Entry& entry : entries) {
+        const auto [first, is_new] = contents_.emplace(entry.name, content_of(entry));
+        if (!is_new && entry.kind != schemas::EntryKind::folder) {
+            if (first->second == content_of(entry)) continue;
+            entry.name += fmt::format(".rank-{}", rank);
+        }
+        kept.push_back(std::move(entry));
+    }
+    return kept;
+}
+
+bool OutputMerger::has_match(const std::string& pattern) const {
+    return std::ranges::any_of(contents_, [&](const auto& made) {
+        return made.first == pattern || ::fnmatch(pattern.c_str(), made.first.c_str(), FNM_PATHNAME) == 0;
+    });
+}
+
 FetchedOutputs fetch_outputs(store::Session& session, const std::vector<base::OutputName>& names, std::uint64_t attempt,
                              const std::vector<std::string>& patterns, const base::Path& folder) {
     FetchedOutputs fetched;
-    std::map<std::string, base::Digest> taken;
+    OutputMerger merger;
     for (const base::OutputName& name : names) {
         if (name.attempt != attempt) continue;
-        store::OpenCheckpoint checkpoint(session, {.job = name.text()});
-        const schemas::PartRecord& part = checkpoint.record().parts.at(0);
-        schemas::Manifest manifest = checkpoint.read_manifest(part);
-        std::vector<schemas::Entry> kept;
-        for (schemas::Entry& entry : manifest.entries) {
-            const auto [first, is_new] = taken.emplace(entry.name, content_of(entry));
-            if (!is_new && entry.kind != schemas::EntryKind::folder) {
-                if (first->second == content_of(entry)) continue;
-                entry.name += fmt::format(".rank-{}", name.rank);
-            }
-            kept.push_back(std::move(entry));
-        }
-        manifest.entries = std::move(kept);
-        if (manifest.entries.empty()) continue;
-        fetched.files += files::restore(checkpoint, part, manifest, folder,
-                                        [&](std::uint64_t bytes) { fetched.size_bytes += bytes; });
+        store::Reader checkpoint(session, {.job = name.text()});
+        std::vector<schemas::Entry> entries = merger.add(name.rank, checkpoint.manifest(0).entries);
+        std::erase_if(entries, std::not_fn(files::is_path));
+        if (entries.empty()) continue;
+        files::restore_entries(checkpoint.reader(0), entries, folder,
+                               [&](std::uint64_t bytes) { fetched.size_bytes += bytes; });
+        fetched.files += std::ranges::count(entries, schemas::EntryKind::file, &schemas::Entry::kind);
     }
     for (const std::string& pattern : patterns) {
-        const auto matches = [&](const auto& entry) {
-            return entry.first == pattern || ::fnmatch(pattern.c_str(), entry.first.c_str(), FNM_PATHNAME) == 0;
-        };
-        if (std::ranges::none_of(taken, matches)) base::log_warning("no rank made the output {}", base::quote(pattern));
+        if (!merger.has_match(pattern)) base::log_warning("no rank made the output {}", base::quote(pattern));
     }
     return fetched;
 }
 
-}  // namespace ckpt::cli
+base::Path task_folder(const schemas::JobSummary& task) {
+    return base::Path(task.name).filename();
+}
+
+std::optional<FetchedOutputs> fetch_finished_outputs(store::Session& session, const std::string& name,
+                                                     const base::Path& folder) {
+    auto stored = list_outputs(session);
+    if (stored.empty()) return std::nullopt;
+    FetchedOutputs total;
+    bool found = false;
+    const auto fetch = [&](const std::string& job, std::uint64_t attempt, const base::Path& target) {
+        if (std::ranges::count(stored[job], attempt, &base::OutputName::attempt) == 0) return;
+        const FetchedOutputs fetched = fetch_outputs(session, stored[job], attempt, {}, target);
+        total = {total.files + fetched.files, total.size_bytes + fetched.size_bytes};
+        found = true;
+    };
+    bool is_listed = false;
+    for (const schemas::JobSummary& job : session.ask(schemas::ListJobs{}).jobs) {
+        is_listed = is_listed || job.name == name;
+        if (job.state != schemas::JobState::finished) continue;
+        if (job.name == name) fetch(name, job.attempt, folder);
+        if (job.sweep == name) fetch(job.name, job.attempt, folder / task_folder(job));
+    }
+    // A catalog that was recovered from the nodes has the outputs, but no record of the job.
+    if (!is_listed && !stored[name].empty()) fetch(name, stored[name].back().attempt, folder);
+    return found ? std::optional(total) : std::nullopt;
+}
+
+}  // namespace ckpt::shipping

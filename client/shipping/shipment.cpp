@@ -8,7 +8,7 @@
 #include "common/base/job_names.h"
 #include "common/base/text.h"
 
-namespace ckpt::cli {
+namespace ckpt::shipping {
 namespace {
 
 using base::Code;
@@ -89,11 +89,12 @@ schemas::JobSpec Shipment::plan(std::vector<std::string> command) {
                       .outputs = outputs_}};
 }
 
-void Shipment::send(client::Connection& connection, std::vector<schemas::JobSpec>& specs) const {
+void Shipment::send(client::Connection& connection, std::vector<schemas::JobSpec>& specs,
+                    const progress::StartMeter& start_meter) const {
     if (files_.items().empty() || (connection.is_embedded() && !has_inputs_)) return;
     const std::string name = base::shipment_name(base::RunId::random());
-    store_sturdily(connection, name, files_.items());
+    store_shipment(connection, name, files_.items(), start_meter);
     for (schemas::JobSpec& spec : specs) spec.files.shipment = name;
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::shipping

@@ -4,12 +4,13 @@
 #include <map>
 
 #include "client/connection/connection.h"
+#include "client/progress/meter.h"
 #include "libckpt/files/save_files.h"
 #include "schemas/jobs.h"
 
-namespace ckpt::cli {
+namespace ckpt::shipping {
 
-// Of a program's content, to tell whether a node has the same one.
+// The digest of a program's content, which tells whether a node has the same program.
 base::Digest digest_of_file(const base::Path& path);
 
 class Shipment {
@@ -22,7 +23,8 @@ public:
 
     // Stores whatever the specs need, waiting for an idle node if there is none, and notes in each where that is.
     // It is kept for as long as the connection or one of the jobs lasts.
-    void send(client::Connection& connection, std::vector<schemas::JobSpec>& specs) const;
+    void send(client::Connection& connection, std::vector<schemas::JobSpec>& specs,
+              const progress::StartMeter& start_meter) const;
 
 private:
     void add(const base::Path& source, const std::string& name);
@@ -36,4 +38,4 @@ private:
     std::map<base::Path, base::Digest> programs_;
 };
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::shipping

@@ -1,26 +1,24 @@
-// `ckpt stage`, which an agent starts in place of a rank. It fetches what the node lacks and becomes the program, or
-// if there are outputs, waits for the program and stores them. So all of that happens at the rank's priority, with
-// the rank's key, and ends when the rank is killed.
-#include <linux/magic.h>
+#include "client/shipping/stage.h"
+
 #include <poll.h>
 #include <sys/stat.h>
-#include <sys/vfs.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <csignal>
 
-#include "client/shipping/stage.h"
 #include "client/shipping/outputs.h"
 #include "client/shipping/shipment.h"
 #include "common/base/log.h"
+#include "common/base/os/file_systems.h"
 #include "common/base/text.h"
 #include "common/launch/rank_environment.h"
 #include "common/launch/spec_text.h"
 #include "common/launch/suspension_watch.h"
 #include "libckpt/files/restore_files.h"
+#include "libckpt/store/reader.h"
 
-namespace ckpt::cli {
+namespace ckpt::shipping {
 namespace {
 
 using namespace std::chrono_literals;
@@ -32,7 +30,8 @@ store::Settings job_settings() {
     return settings;
 }
 
-// The nodes or the manager may be away for hours, and the rank has nothing else to do meanwhile.
+// The nodes or the manager may be away for hours. The rank has nothing else to do meanwhile, and giving up would lose
+// its finished work. So each try ends within a bound, and is repeated until it succeeds or the rank is killed.
 void keep_trying(const launch::RankEnvironment& rank, const schemas::JobSpec& spec, const char* what,
                  const std::function<void(store::Session&)>& work) {
     const std::optional<store::DataKey> key = spec.files.encrypted ? job_settings().load_key() : std::nullopt;
@@ -50,23 +49,14 @@ void keep_trying(const launch::RankEnvironment& rank, const schemas::JobSpec& sp
     }
 }
 
-bool is_on_own_disk(const base::Path& folder) {
-    constexpr unsigned long zfs_magic = 0x2fc12fc1;
-    constexpr std::array<unsigned long, 7> own_kinds = {EXT4_SUPER_MAGIC, XFS_SUPER_MAGIC, BTRFS_SUPER_MAGIC,
-                                                        F2FS_SUPER_MAGIC, TMPFS_MAGIC,     OVERLAYFS_SUPER_MAGIC,
-                                                        zfs_magic};
-    struct statfs info {};
-    return ::statfs(folder.c_str(), &info) != 0 ||
-           std::ranges::count(own_kinds, static_cast<unsigned long>(info.f_type)) > 0;
-}
-
 // Machines made from one disk image have the same paths and inodes, so on another machine the folder must also be
 // on a shared file system.
 bool sees_users_folder(const schemas::JobSpec& spec) {
     struct stat folder {};
     return ::stat(spec.folder.c_str(), &folder) == 0 && folder.st_ino == spec.files.folder_inode &&
            ::access(spec.folder.c_str(), X_OK) == 0 &&
-           (base::environment_value(launch::submit_host_variable) == base::host_name() || !is_on_own_disk(spec.folder));
+           (base::environment_value(launch::submit_host_variable) == base::host_name() ||
+            !base::is_on_local_file_system(spec.folder));
 }
 
 // The original is better than a copy, since it may find libraries and data beside itself.
@@ -124,9 +114,8 @@ base::ProcessSpec prepare(const launch::RankEnvironment& rank, const schemas::Jo
     if (needs_copy || process.folder == own_folder) base::make_private_folder(own_folder);
     if (needs_copy || spec.files.has_inputs) {
         keep_trying(rank, spec, "fetch its files", [&](store::Session& session) {
-            store::OpenCheckpoint shipment(session, {.job = spec.files.shipment});
-            const schemas::PartRecord& part = shipment.record().parts.at(0);
-            files::restore(shipment, part, shipment.read_manifest(part), own_folder, [](std::uint64_t) {});
+            store::Reader shipment(session, {.job = spec.files.shipment});
+            files::restore(shipment, 0, own_folder, [](std::uint64_t) {});
         });
     }
     if (needs_copy) {
@@ -180,4 +169,4 @@ int stage_rank(const std::vector<std::string>& arguments) {
     return 0;
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::shipping

@@ -4,7 +4,7 @@
 
 #include "common/base/os/processes.h"
 
-namespace ckpt::cli {
+namespace ckpt::wrap {
 namespace {
 
 // Younger ones are a script's everyday commands.
@@ -29,4 +29,4 @@ base::Time Descendants::first_loss_since(base::Time since, base::Time now) const
     return first != losses_.end() ? *first : now;
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::wrap

@@ -9,14 +9,14 @@
 
 #include "common/base/clock.h"
 
-namespace ckpt::cli {
+namespace ckpt::wrap {
 
 class Descendants {
 public:
     void look(base::Time now);
-    // The distant past if there has been none.
+    // Returns the distant past if no process has been lost.
     base::Time last_loss() const { return losses_.empty() ? base::Time() : *losses_.rbegin(); }
-    // `now` if there has been none.
+    // Returns `now` if none has been lost since then.
     base::Time first_loss_since(base::Time since, base::Time now) const;
 
 private:
@@ -24,4 +24,4 @@ private:
     std::set<base::Time> losses_;  // the latest few
 };
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::wrap

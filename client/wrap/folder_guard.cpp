@@ -5,7 +5,7 @@
 #include "common/base/log.h"
 #include "common/base/text.h"
 
-namespace ckpt::cli {
+namespace ckpt::wrap {
 
 using namespace std::chrono_literals;
 using schemas::EntryKind;
@@ -21,17 +21,17 @@ bool is_worth_a_warning(std::set<std::string>& warned, const std::string& subjec
 
 }  // namespace
 
-FolderGuard::FolderGuard(base::EventLoop& loop, store::Session& session, const FolderScan& scan, RunJournal& journal,
+FolderGuard::FolderGuard(base::EventLoop& loop, store::Writer& writer, const FolderScan& scan, RunJournal& journal,
                          const RestoredFolder& restored, Setup setup)
     : loop_(loop),
       scan_(scan),
       journal_(journal),
-      setup_(std::move(setup)),
+      setup_(setup),
       tracker_(setup_.settle, scan.selection().has_markers()),
       image_(scan),
       seen_(scan.look([](const Stamp&) { return true; })),
       saved_appended_(appended_files()),
-      save_(session, setup_.settings.incremental) {
+      save_(writer) {
     tracker_.start(seen_, restored.names);
     Harvest stored;
     for (const auto& [name, seen] : seen_) {
@@ -42,7 +42,7 @@ FolderGuard::FolderGuard(base::EventLoop& loop, store::Session& session, const F
     std::optional<FolderImage::Copies> copies = image_.copy(stored, [](std::uint64_t) {});
     if (!copies) base::fail(base::Code::conflict, "another program is writing in {}", scan.folder().native());
     image_.adopt(*std::move(copies));
-    if (setup_.settings.every == store::never) next_save_at_ = base::now() + store::never;
+    if (setup_.least_time_between_saves == store::never) next_save_at_ = base::now() + store::never;
 }
 
 void FolderGuard::on_start() {
@@ -112,11 +112,10 @@ void FolderGuard::start_save() {
     seen_ = scan_.look([](const Stamp&) { return false; });
     saved_appended_ = appended_files();
     save_.snapshot().items = image_.contents(seen_);
-    ++setup_.last_save.key.sequence;
-    next_save_at_ = base::now() + setup_.settings.every.value_or(0s);
+    next_save_at_ = base::now() + setup_.least_time_between_saves;
     is_unsaved_ = false;
     is_saving_ = true;
-    save_.start(setup_.last_save, {}, false);
+    save_.start({});
 }
 
 void FolderGuard::note_save_end() {
@@ -132,7 +131,8 @@ void FolderGuard::await_save() {
     note_save_end();
 }
 
-// Nodes may be back in a moment. For the manager, the save has done its own waiting.
+// A save that lacks nodes is tried again, since they may be back in a moment. For a manager that is away, the save has
+// already waited as long as it should.
 void FolderGuard::save_what_is_left() {
     for (int tries_left = 3; is_unsaved_; --tries_left) {
         start_save();
@@ -165,6 +165,7 @@ bool FolderGuard::finish(End end) {
     await_save();
     if (unconfirmed_ && (confirm_at_ <= exited || end == End::in_good_order)) adopt(*std::move(unconfirmed_));
     unconfirmed_.reset();
+    final_save_failure_.reset();
     try {
         look();
         const base::Time death = descendants_.first_loss_since(exited - tracker_.patience(), exited);
@@ -174,6 +175,7 @@ bool FolderGuard::finish(End end) {
         if (end != End::crashed && has_files() && appended_files() != saved_appended_) is_unsaved_ = true;
         save_what_is_left();
     } catch (const base::Error& error) {
+        final_save_failure_ = error;
         base::log_warning("the folder's last state was not stored: {}", error.what());
     }
     return has_harvested_;
@@ -226,4 +228,4 @@ void FolderGuard::warn_once(const std::string& subject, const std::string& warni
     if (is_worth_a_warning(warned_, subject)) base::log_warning("{}", warning);
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::wrap

@@ -5,21 +5,19 @@
 #include "client/wrap/folder_image.h"
 #include "client/wrap/folder_restore.h"
 #include "libckpt/context/background_save.h"
-#include "libckpt/store/settings.h"
 
-namespace ckpt::cli {
+namespace ckpt::wrap {
 
-// The session is its own from construction on, apart from the moments when no save is under way.
+// It saves on another thread, so others may use the writer's session only while no save is under way.
 class FolderGuard {
 public:
     struct Setup {
-        store::SaveRequest last_save{};  // with the sequence of the attempt's latest
         base::Duration settle{};
-        store::Settings settings{};
+        base::Duration least_time_between_saves{};
     };
 
     // Copies the files that were restored, since they must stay stored while the program overwrites them.
-    FolderGuard(base::EventLoop& loop, store::Session& session, const FolderScan& scan, RunJournal& journal,
+    FolderGuard(base::EventLoop& loop, store::Writer& writer, const FolderScan& scan, RunJournal& journal,
                 const RestoredFolder& restored, Setup setup);
 
     void on_start();
@@ -27,7 +25,7 @@ public:
     base::Duration attend();
     bool is_settling() const { return tracker_.is_settling(base::now()); }
     void on_signal();
-    // Before what the program has left running is killed.
+    // Call this before the processes that the program has left behind are killed.
     void on_exit();
 
     enum class End { crashed, stopped_by_signal, in_good_order };
@@ -35,8 +33,10 @@ public:
     bool finish(End end);
 
     std::uint64_t stored_version() const { return save_.committed_version(); }
+    // Why the last call of finish() could not store what was left, if it could not.
+    const std::optional<base::Error>& final_save_failure() const { return final_save_failure_; }
     bool has_files() const { return !image_.is_empty(); }
-    // Those that were there at the last look, and have no stored content.
+    // The files that were there at the last look, and have no stored content.
     std::vector<std::string> unstored_files() const;
     // The restart file that was written last, if there is one.
     base::Path newest_file() const;
@@ -74,7 +74,8 @@ private:
     std::map<std::string, Stamp> saved_appended_;
     std::set<std::string> warned_;
     std::set<std::string> failures_;  // apart, so that complaints about files cannot crowd them out
+    std::optional<base::Error> final_save_failure_;
     context::BackgroundSave save_;
 };
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::wrap

@@ -6,7 +6,7 @@
 
 #include "client/wrap/writers.h"
 
-namespace ckpt::cli {
+namespace ckpt::wrap {
 namespace {
 
 using schemas::EntryKind;
@@ -102,4 +102,4 @@ std::vector<store::Content> FolderImage::contents(const Sightings& seen) {
     return ordered;
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::wrap

@@ -5,7 +5,7 @@
 #include "client/wrap/write_tracker.h"
 #include "libckpt/files/spool.h"
 
-namespace ckpt::cli {
+namespace ckpt::wrap {
 
 class FolderImage {
 public:
@@ -17,13 +17,13 @@ public:
 
     explicit FolderImage(const FolderScan& scan) : scan_(scan), spool_(scan.folder()) {}
 
-    // Nothing when the program has begun to change them again.
+    // Returns nothing when the program has begun to change them again.
     std::optional<Copies> copy(const Harvest& harvest, const files::Progress& progress);
     void adopt(Copies copies);
     bool has(const std::string& name) const { return files_.contains(name); }
     bool is_empty() const { return files_.empty(); }
 
-    // In the order for a manifest, with the folders, and the appended files at their present length.
+    // What to save now, in the order for a manifest, with the folders, and the appended files at their present length.
     std::vector<store::Content> contents(const Sightings& seen);
 
 private:
@@ -35,4 +35,4 @@ private:
     std::map<std::string, schemas::Entry> folders_;  // those of the last save
 };
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::wrap

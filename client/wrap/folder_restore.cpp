@@ -2,14 +2,14 @@
 
 #include <algorithm>
 
-#include "cli/output/progress_bar.h"
 #include "common/base/job_names.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/base/units.h"
 #include "libckpt/files/restore_files.h"
+#include "libckpt/store/reader.h"
 
-namespace ckpt::cli {
+namespace ckpt::wrap {
 namespace {
 
 using schemas::Entry;
@@ -68,24 +68,26 @@ void clear_the_way(const std::vector<Entry>& stored, const FolderScan& scan, con
                           name_some(irreplaceable));
 }
 
-RestoredFolder restore_from(store::OpenCheckpoint& checkpoint, const FolderScan& scan, const RunJournal& journal) {
+RestoredFolder restore_from(store::Reader& checkpoint, const FolderScan& scan, const RunJournal& journal,
+                            const progress::StartMeter& start_meter) {
     const schemas::CheckpointRecord& record = checkpoint.record();
-    const schemas::PartRecord& part = record.parts.at(0);
+    const schemas::PartRecord& part = checkpoint.part(0);
     const std::string version = base::describe_version(record.save.job, record.version);
-    std::vector<Entry> entries = checkpoint.read_manifest(part).entries;
+    std::vector<Entry> entries = checkpoint.manifest(0).entries;
+    checkpoint.forget_manifest(0);
     if (record.ranks != 1 || !std::ranges::all_of(entries, files::is_path))
         base::fail(base::Code::invalid, "{} holds a program's memory, not a folder; pick another --job", version);
 
     spare_others_files(entries, scan);
 
-    ProgressBar bar("restoring", part.size_bytes);
+    const auto meter = start_meter("restoring", part.size_bytes);
     files::restore_entries(
-        checkpoint.reader_of(part), entries, scan.folder(), [&](std::uint64_t bytes) { bar.advance(bytes); },
+        checkpoint.reader(0), entries, scan.folder(), [&](std::uint64_t bytes) { meter->advance(bytes); },
         [&] {
-            bar.erase();
+            meter->erase();
             clear_the_way(entries, scan, journal);
         });
-    checkpoint.warn_of_damage();
+    checkpoint.warn_of_damage(0);
     base::log_info("restored {} to {}: {}, {}", version, base::printable(scan.folder().native()),
                    base::counted(std::ranges::count(entries, EntryKind::file, &Entry::kind), "file"),
                    base::format_size(part.size_bytes));
@@ -97,15 +99,16 @@ RestoredFolder restore_from(store::OpenCheckpoint& checkpoint, const FolderScan&
 }  // namespace
 
 RestoredFolder restore_folder(store::Session& session, const std::string& job, std::optional<std::uint64_t> version,
-                              const FolderScan& scan, const RunJournal& journal) {
+                              const FolderScan& scan, const RunJournal& journal,
+                              const progress::StartMeter& start_meter) {
     RestoredFolder restored;
     bool exists = false;
     try {
         if (version != 0) {
-            store::read_with_fallback(session, {.job = job, .version = version.value_or(0), .one_part = true},
-                                      [&](store::OpenCheckpoint& checkpoint) {
+            store::read_with_fallback(session, {.job = job, .version = version.value_or(0)},
+                                      [&](store::Reader& checkpoint) {
                                           exists = true;
-                                          restored = restore_from(checkpoint, scan, journal);
+                                          restored = restore_from(checkpoint, scan, journal, start_meter);
                                       });
         }
     } catch (const base::Error& error) {
@@ -115,4 +118,4 @@ RestoredFolder restore_folder(store::Session& session, const std::string& job, s
     return restored;
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::wrap

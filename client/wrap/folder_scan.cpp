@@ -7,7 +7,7 @@
 #include "common/base/text.h"
 #include "libckpt/files/save_files.h"
 
-namespace ckpt::cli {
+namespace ckpt::wrap {
 
 namespace fs = std::filesystem;
 using schemas::EntryKind;
@@ -65,4 +65,4 @@ Sightings FolderScan::look(const std::function<bool(const Stamp&)>& is_news) con
     return found;
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::wrap

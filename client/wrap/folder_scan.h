@@ -10,7 +10,7 @@
 #include "client/wrap/sighting.h"
 #include "common/base/os/file.h"
 
-namespace ckpt::cli {
+namespace ckpt::wrap {
 
 std::int64_t to_ns(const timespec& time);
 
@@ -34,4 +34,4 @@ private:
     std::set<std::pair<dev_t, ino_t>> own_;
 };
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::wrap

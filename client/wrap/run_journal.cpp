@@ -11,7 +11,7 @@
 #include "common/base/result.h"
 #include "common/base/text.h"
 
-namespace ckpt::cli {
+namespace ckpt::wrap {
 namespace {
 
 using namespace std::chrono_literals;
@@ -112,4 +112,4 @@ void RunJournal::touch() {
     ::futimens(file_.descriptor(), nullptr);
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::wrap

@@ -8,7 +8,7 @@
 #include "common/base/clock.h"
 #include "common/base/os/file.h"
 
-namespace ckpt::cli {
+namespace ckpt::wrap {
 
 // Its times are the file system's own, so that they compare with those of the files on any machine.
 class RunJournal {
@@ -27,9 +27,9 @@ public:
     base::Path set_aside(const std::vector<std::string>& names, bool disposable) const;
 
     void open_run(const std::vector<std::string>& given);
-    // The program is still running.
+    // Notes that the program is still running.
     void touch();
-    // It has ended, and its files are yet to be judged.
+    // Notes that it has ended, and that its files are yet to be judged.
     void end_run() const;
     void close_run() const { file_.resize(0); }
 
@@ -45,4 +45,4 @@ private:
     base::Time touched_{};
 };
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::wrap

@@ -7,7 +7,7 @@
 #include "common/base/error.h"
 #include "common/base/text.h"
 
-namespace ckpt::cli {
+namespace ckpt::wrap {
 namespace {
 
 void normalise(const char* flag, std::vector<std::string>& patterns) {
@@ -59,4 +59,4 @@ FileRole Selection::role_of(const std::string& name) const {
     return patterns_.include.empty() || any_matches(patterns_.include, name) ? FileRole::restart : FileRole::ignored;
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::wrap

@@ -4,17 +4,17 @@
 #include <string>
 #include <vector>
 
-namespace ckpt::cli {
+namespace ckpt::wrap {
 
 enum class FileRole {
     ignored,
     restart,   // stored once it is finished
-    marker,    // the same, and it says that the others are
+    marker,    // stored once it is finished, and then vouches that the others are finished too
     appended,  // stored as far as it has got
 };
 
 struct Patterns {
-    std::vector<std::string> include{};  // none: everything
+    std::vector<std::string> include{};  // empty means everything
     std::vector<std::string> exclude{};
     std::vector<std::string> markers{};
     std::vector<std::string> appended{};
@@ -38,4 +38,4 @@ private:
     Patterns patterns_;
 };
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::wrap

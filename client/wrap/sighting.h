@@ -6,7 +6,7 @@
 #include "client/wrap/selection.h"
 #include "schemas/stored.h"
 
-namespace ckpt::cli {
+namespace ckpt::wrap {
 
 // Two sightings of a name with equal stamps are of the same content.
 struct Stamp {
@@ -26,4 +26,4 @@ struct Sighting {
 // By relative path. It has every folder that is not excluded, since any may hold a file that is stored.
 using Sightings = std::map<std::string, Sighting>;
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::wrap

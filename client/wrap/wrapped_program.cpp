@@ -8,7 +8,7 @@
 #include "common/base/log.h"
 #include "common/base/text.h"
 
-namespace ckpt::cli {
+namespace ckpt::wrap {
 
 using namespace std::chrono_literals;
 
@@ -24,8 +24,8 @@ std::string in_place_of_shell(const std::string& command) {
 
 }  // namespace
 
-WrappedProgram::WrappedProgram(const WrapOptions& options, base::EventLoop& loop, FolderGuard& guard,
-                               RunJournal& journal, const base::Path& notice, int stop_signal)
+WrappedProgram::WrappedProgram(const Options& options, base::EventLoop& loop, FolderGuard& guard, RunJournal& journal,
+                               const base::Path& notice, int stop_signal)
     : options_(options),
       loop_(loop),
       guard_(guard),
@@ -35,17 +35,17 @@ WrappedProgram::WrappedProgram(const WrapOptions& options, base::EventLoop& loop
       signals_(loop, [this](int number, bool from_terminal) { on_signal(number, from_terminal); }) {}
 
 base::ExitStatus WrappedProgram::run(bool resumes) {
-    constexpr unsigned most_barren_runs = 3;
+    constexpr unsigned most_runs_without_files = 3;
     const off_t input_start = ::lseek(STDIN_FILENO, 0, SEEK_CUR);  // fails unless it is a file
-    for (unsigned barren_runs = 0;; resumes = guard_.has_files()) {
+    for (unsigned runs_without_files = 0;; resumes = guard_.has_files()) {
         if (input_start >= 0) ::lseek(STDIN_FILENO, input_start, SEEK_SET);
         const base::ExitStatus status = run_once(resumes);
-        barren_runs = guard_.finish(judge(status)) ? 0 : barren_runs + 1;
+        runs_without_files = guard_.finish(judge(status)) ? 0 : runs_without_files + 1;
         signals_.drain();
         if (!is_checkpoint_exit(status) || !received_.empty() || is_evicted()) return status;
-        if (barren_runs < most_barren_runs) continue;
+        if (runs_without_files < most_runs_without_files) continue;
         base::log_warning("the program has {} {} times in a row without finishing a file to store", status.describe(),
-                          barren_runs);
+                          runs_without_files);
         return status;
     }
 }
@@ -86,11 +86,16 @@ void WrappedProgram::on_signal(int number, bool from_terminal) {
     const bool is_first = received_.empty();
     received_.insert(number);
     const int wanted = number == SIGTERM ? stop_signal_ : number;
-    is_first && !from_terminal ? hold_back(wanted) : pass_on(wanted, from_terminal);
+    if (is_first && !from_terminal) {
+        delay_signal(wanted);
+    } else {
+        pass_on(wanted, from_terminal);
+    }
 }
 
-// A program that dies of the signal leaves no way to tell whether the files that it had just closed were whole.
-void WrappedProgram::hold_back(int number) {
+// A program that dies of the signal leaves no way to tell whether the files that it had just closed were whole. So
+// the signal waits for them to settle.
+void WrappedProgram::delay_signal(int number) {
     guard_.on_signal();
     held_signal_ = number;
     held_until_ = base::now() + std::min<base::Duration>(options_.settle + 200ms, 2s);
@@ -110,7 +115,7 @@ void WrappedProgram::on_tick() {
     journal_.touch();
     if (notice_.is_posted() && !is_evicted()) {
         eviction_ = "its node is wanted back: " + notice_.text();
-        hold_back(stop_signal_);
+        delay_signal(stop_signal_);
     }
     if (held_signal_ != 0 && (!guard_.is_settling() || base::now() >= held_until_)) pass_on(held_signal_, false);
 }
@@ -128,4 +133,4 @@ FolderGuard::End WrappedProgram::judge(const base::ExitStatus& status) const {
     return passed_on_.contains(status.code - 128) ? End::stopped_by_signal : End::crashed;
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::wrap

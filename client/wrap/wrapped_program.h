@@ -1,21 +1,21 @@
 // A wrapped program's life: its starts, the signals that it gets, and what its end says about its files.
 #pragma once
 
-#include "cli/wrap/commands.h"
 #include "client/foreground/foreground_program.h"
 #include "client/foreground/signal_inbox.h"
 #include "client/wrap/folder_guard.h"
+#include "client/wrap/options.h"
 #include "common/launch/notice.h"
 
-namespace ckpt::cli {
+namespace ckpt::wrap {
 
 class WrappedProgram {
 public:
     // `stop_signal` is what the program gets in place of SIGTERM and of the notice; 0 is SIGTERM.
-    WrappedProgram(const WrapOptions& options, base::EventLoop& loop, FolderGuard& guard, RunJournal& journal,
+    WrappedProgram(const Options& options, base::EventLoop& loop, FolderGuard& guard, RunJournal& journal,
                    const base::Path& notice, int stop_signal);
 
-    // Again and again, for as long as it exits only to have its checkpoint stored.
+    // Runs the program, and starts it again each time that it exits only to have its checkpoint stored.
     base::ExitStatus run(bool resumes);
 
     const std::set<int>& received() const { return received_; }
@@ -26,13 +26,13 @@ private:
     base::ProcessSpec command(bool resumes) const;
     base::ExitStatus run_once(bool resumes);
     void on_signal(int number, bool from_terminal);
-    void hold_back(int number);
+    void delay_signal(int number);
     void pass_on(int number, bool from_terminal);
     void on_tick();
     bool is_checkpoint_exit(const base::ExitStatus& status) const;
     FolderGuard::End judge(const base::ExitStatus& status) const;
 
-    const WrapOptions& options_;
+    const Options& options_;
     base::EventLoop& loop_;
     FolderGuard& guard_;
     RunJournal& journal_;
@@ -47,4 +47,4 @@ private:
     foreground::SignalInbox signals_;
 };
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::wrap

@@ -4,7 +4,7 @@
 
 #include "common/base/text.h"
 
-namespace ckpt::cli {
+namespace ckpt::wrap {
 namespace {
 
 bool is_tracked(const Sighting& seen) {
@@ -220,4 +220,4 @@ std::map<std::string, std::string> WriteTracker::complaints(base::Time now) cons
     return found;
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::wrap

@@ -9,7 +9,7 @@
 #include "client/wrap/sighting.h"
 #include "common/base/clock.h"
 
-namespace ckpt::cli {
+namespace ckpt::wrap {
 
 // What to change in the stored folder. Every other file keeps the content that it was last stored with.
 struct Harvest {
@@ -91,4 +91,4 @@ private:
     std::map<std::string, File> files_;
 };
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::wrap

@@ -6,20 +6,18 @@
 #include <sys/vfs.h>
 
 #include <csignal>
+#include "common/base/os/file_systems.h"
 
-#include "common/base/os/file_system_magic.h"
-
-namespace ckpt::cli {
+namespace ckpt::wrap {
 namespace {
 
 namespace fs = std::filesystem;
 
-// These refuse a lease whenever their server has granted none.
+// A network file system refuses a lease whenever its server has granted none.
 bool is_on_network(const base::File& file) {
     struct statfs info {};
     ::fstatfs(file.descriptor(), &info);
-    const auto kind = static_cast<std::uint32_t>(info.f_type);
-    return kind == NFS_SUPER_MAGIC || kind == CIFS_SUPER_MAGIC || kind == SMB2_SUPER_MAGIC;
+    return base::network_file_system(info.f_type) != nullptr;
 }
 
 std::set<std::pair<dev_t, ino_t>> find_written_files() {
@@ -59,4 +57,4 @@ bool Writers::has_descriptor_for(const base::File& file) {
     return ::fstat(file.descriptor(), &status) == 0 && written_->contains({status.st_dev, status.st_ino});
 }
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::wrap

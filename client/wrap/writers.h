@@ -6,15 +6,15 @@
 
 #include "common/base/os/file.h"
 
-namespace ckpt::cli {
+namespace ckpt::wrap {
 
-// For one moment: it may remember what it has found.
+// Make a new one for each look at a folder, since it remembers what it has found.
 class Writers {
 public:
     // `file` is open for reading only.
     bool has_open(const base::File& file);
 
-    // The way for files that take no lease: other users', and those on most network file systems. It misses other
+    // The fallback for files that take no lease: other users', and those on most network file systems. It misses other
     // users' processes, and a mapping whose descriptor has been closed.
     bool has_descriptor_for(const base::File& file);
 
@@ -22,4 +22,4 @@ private:
     std::optional<std::set<std::pair<dev_t, ino_t>>> written_;
 };
 
-}  // namespace ckpt::cli
+}  // namespace ckpt::wrap

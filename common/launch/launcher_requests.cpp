@@ -9,7 +9,7 @@
 #include "common/net/rpc/client.h"
 #include "schemas/launch.h"
 
-namespace ckpt::bsp {
+namespace ckpt::launch {
 namespace {
 
 using namespace std::chrono_literals;
@@ -20,7 +20,7 @@ constexpr base::Duration grace = 1s;
 
 // Requests are rare, so no connection is kept between them.
 template <typename Request>
-typename Request::Reply ask(const launch::RankEnvironment& rank, const Request& request) {
+typename Request::Reply ask(const RankEnvironment& rank, const Request& request) {
     base::EventLoop loop;
     return net::Client(loop, rank.identity).ask(rank.launcher, request, patience);
 }
@@ -30,7 +30,7 @@ void flush_output() {
     std::fflush(nullptr);
 }
 
-bool try_to_stop(const launch::RankEnvironment& rank, const std::string& reason, bool restart) {
+bool try_to_stop(const RankEnvironment& rank, const std::string& reason, bool restart) {
     try {
         ask(rank, schemas::StopRanks{.key = rank.key, .reason = reason, .restart = restart});
         return true;
@@ -49,7 +49,7 @@ bool try_to_stop(const launch::RankEnvironment& rank, const std::string& reason,
 
 }  // namespace
 
-std::vector<std::string> join_ranks(const launch::RankEnvironment& rank, const std::string& own_card) {
+std::vector<std::string> join_ranks(const RankEnvironment& rank, const std::string& own_card) {
     while (true) {
         auto addresses = ask(rank, schemas::JoinRanks{.key = rank.key, .address = own_card}).addresses;
         if (addresses.size() == rank.size) return addresses;
@@ -59,31 +59,31 @@ std::vector<std::string> join_ranks(const launch::RankEnvironment& rank, const s
     }
 }
 
-void leave_ranks(const launch::RankEnvironment& rank) {
+void leave_ranks(const RankEnvironment& rank) {
     ask(rank, schemas::LeaveRanks{.key = rank.key});
 }
 
-void stop_job(const std::optional<launch::RankEnvironment>& rank, const std::string& reason) {
+void stop_job(const std::optional<RankEnvironment>& rank, const std::string& reason) {
     flush_output();
     if (rank && try_to_stop(*rank, reason, false)) ::_exit(1);
     exit_with(reason);
 }
 
-void restart_job(const launch::RankEnvironment& rank, const std::string& reason) {
+void restart_job(const RankEnvironment& rank, const std::string& reason) {
     flush_output();
     std::this_thread::sleep_for(grace);
     move_job(rank, reason);
 }
 
-void restart_after_failed_read(const launch::RankEnvironment& rank, const base::Error& error) {
+void restart_after_failed_read(const RankEnvironment& rank, const base::Error& error) {
     std::this_thread::sleep_for(2s);  // for the nodes to report what they found, before the EM picks again
     restart_job(rank, fmt::format("the checkpoint could not be read: {}", error.what()));
 }
 
-void move_job(const launch::RankEnvironment& rank, const std::string& reason) {
+void move_job(const RankEnvironment& rank, const std::string& reason) {
     flush_output();
     if (!try_to_stop(rank, reason, true)) exit_with(reason);
     while (true) ::pause();
 }
 
-}  // namespace ckpt::bsp
+}  // namespace ckpt::launch

@@ -32,12 +32,13 @@ const schemas::Location& PieceFetcher::location(const base::StoreId& store) cons
 base::Subscription PieceFetcher::fetch(const schemas::SegmentRecord& segment, unsigned fragment, Run pieces,
                                        const Done& done) const {
     const auto step = std::make_shared<base::Subscription>();
-    send(*step, segment, fragment, pieces, done);
+    // Generous, because a busy node shares a small bandwidth among all its readers.
+    send(*step, segment, fragment, pieces, base::now() + std::chrono::minutes(10), done);
     return step;
 }
 
 void PieceFetcher::send(base::Subscription& step, const schemas::SegmentRecord& segment, unsigned fragment, Run pieces,
-                        const Done& done) const {
+                        base::Time give_up_at, const Done& done) const {
     const schemas::Location& source = location(segment.stores[fragment]);
     if (source.address.empty()) {
         const char* why = source.busy ? "busy, and serves no reads then" : "offline, or its data is gone";
@@ -49,14 +50,14 @@ void PieceFetcher::send(base::Subscription& step, const schemas::SegmentRecord& 
             base::fail(base::Code::damaged, "it returned other bytes than were stored");
         return answer.bulk;
     };
-    const auto again = [this, &step, &segment, fragment, pieces, done] { send(step, segment, fragment, pieces, done); };
+    const auto again = [=, this, &step, &segment] { send(step, segment, fragment, pieces, give_up_at, done); };
     const std::uint64_t size_bytes = Layout(segment.shape).block_bytes(pieces);
     const schemas::ReadPiece request{.fragment = {segment.id, static_cast<std::uint16_t>(fragment)},
                                      .piece = pieces.first,
                                      .more = pieces.count - 1,
                                      .size_bytes = size_bytes};
-    step = tickets_.call({source.address, source.key}, request, [this, &step, check, again, done](const auto& answer) {
-        if (answer.ok() || answer.error().code() != base::Code::try_again) {
+    step = tickets_.call({source.address, source.key}, request, [=, this, &step](const auto& answer) {
+        if (answer.ok() || answer.error().code() != base::Code::try_again || base::now() >= give_up_at) {
             return done(base::capture([&] { return check(answer.value()); }));
         }
         step = loop().after(std::chrono::milliseconds(500), again);

@@ -24,13 +24,14 @@ public:
     // A store that the manager did not list has no address.
     const schemas::Location& location(const base::StoreId& store) const;
 
-    // `done` is called later, on the loop, with the pieces end to end. The record must outlive the subscription.
+    // `done` is called later, on the loop, with the pieces end to end. The record must outlive the subscription. A node
+    // that says to try again is asked again, for up to ten minutes.
     [[nodiscard]] base::Subscription fetch(const schemas::SegmentRecord& segment, unsigned fragment, Run pieces,
                                            const Done& done) const;
 
 private:
     void send(base::Subscription& step, const schemas::SegmentRecord& segment, unsigned fragment, Run pieces,
-              const Done& done) const;
+              base::Time give_up_at, const Done& done) const;
 
     mutable Tickets tickets_;
     std::map<base::StoreId, schemas::Location> locations_;

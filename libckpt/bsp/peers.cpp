@@ -1,8 +1,8 @@
 #include "libckpt/bsp/peers.h"
 
 #include "common/base/error.h"
-#include "common/net/address.h"
 #include "common/launch/launcher_requests.h"
+#include "common/net/address.h"
 #include "libckpt/bsp/rank_links.h"
 
 namespace ckpt::bsp {
@@ -17,7 +17,7 @@ auto Peers::restart_if_unreachable(Work work) {
     try {
         return work();
     } catch (const base::Error& error) {
-        if (error.code() == Code::unreachable) restart_job(*launch_, error.what());
+        if (error.code() == Code::unreachable) launch::restart_job(*launch_, error.what());
         throw;
     }
 }
@@ -25,7 +25,7 @@ auto Peers::restart_if_unreachable(Work work) {
 void Peers::connect() {
     const std::string host = net::local_host_towards(net::Address::parse(launch_->launcher.address));
     auto mesh = std::make_unique<net::Mesh>(launch_->identity, rank_, host, chosen_links());
-    mesh->connect(join_ranks(*launch_, mesh->card()));
+    mesh->connect(launch::join_ranks(*launch_, mesh->card()));
     mesh_ = std::move(mesh);
 }
 
@@ -70,10 +70,10 @@ std::vector<Peers::Arrival> Peers::exchange(const schemas::BspCall& call, std::v
     return arrivals;
 }
 
-void Peers::transfer(std::span<const Send> sends, std::span<const Receive> receives) {
+void Peers::transfer(std::span<const team::Send> sends, std::span<const team::Receive> receives) {
     if (sends.empty() && receives.empty()) return;
-    for (const Send& send : sends) mesh_->send(send.to, {&send.bytes, 1});
-    for (const Receive& receive : receives) {
+    for (const team::Send& send : sends) mesh_->send(send.to, {&send.bytes, 1});
+    for (const team::Receive& receive : receives) {
         mesh_->expect(receive.from, [&receive](std::uint64_t size_bytes) {
             if (size_bytes != receive.room.size())
                 base::fail(Code::failed, "rank {} has sent something unexpected", receive.from);
@@ -91,7 +91,7 @@ void Peers::leave() {
     if (mesh_) {
         mesh_->close();
         mesh_.reset();
-        restart_if_unreachable([&] { leave_ranks(*launch_); });
+        restart_if_unreachable([&] { launch::leave_ranks(*launch_); });
     }
     rank_ = 0;
     size_ = 1;

@@ -9,7 +9,7 @@
 #include "common/net/mesh/mesh.h"
 #include "libckpt/bsp/arena.h"
 #include "libckpt/bsp/parts.h"
-#include "libckpt/bsp/team.h"
+#include "libckpt/team/team.h"
 #include "schemas/bsp.h"
 
 namespace ckpt::bsp {
@@ -33,7 +33,7 @@ public:
     std::vector<Arrival> exchange(const schemas::BspCall& call, std::vector<Parts> parts);
 
     // Between different ranks that expect each other's messages, in this order and of these sizes, after an exchange.
-    void transfer(std::span<const Send> sends, std::span<const Receive> receives);
+    void transfer(std::span<const team::Send> sends, std::span<const team::Receive> receives);
 
     // Goes on with the first `size` ranks, while the others leave().
     void keep_first(unsigned size);

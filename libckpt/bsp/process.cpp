@@ -119,7 +119,7 @@ void Process::leave_at_exit() {
 void Process::stop_in(std::string_view call, std::string_view reason) {
     const auto known = base::capture([] { return instance().launch_; });
     const std::optional<launch::RankEnvironment> rank = known.ok() ? known.value() : std::nullopt;
-    stop_job(rank, fmt::format("{} on process {}: {}", call, rank ? rank->key.rank : 0, reason));
+    launch::stop_job(rank, fmt::format("{} on process {}: {}", call, rank ? rank->key.rank : 0, reason));
 }
 
 }  // namespace ckpt::bsp

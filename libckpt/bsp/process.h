@@ -8,18 +8,13 @@
 #include "common/base/clock.h"
 #include "libckpt/bsp/peers.h"
 #include "libckpt/bsp/superstep.h"
-#include "libckpt/bsp/team.h"
+#include "libckpt/team/team.h"
 
 namespace ckpt::bsp {
 
 // Misuse throws Code::invalid.
 class Process {
 public:
-    struct Hooks {
-        std::function<std::uint64_t()> vote;
-        std::function<void()> before_end;
-    };
-
     // The only one, which is never destroyed. Throws when the launcher's variables are damaged.
     static Process& instance();
 
@@ -35,8 +30,8 @@ public:
     Superstep& superstep();
 
     Peers& peers() { return peers_; }
-    Hooks& hooks() { return hooks_; }
-    const Barriers& barriers() const { return barriers_; }
+    team::Hooks& hooks() { return hooks_; }
+    const team::Barriers& barriers() const { return barriers_; }
     base::Duration elapsed() const { return base::now() - started_; }
 
     // Stops the job for good, with a message that names the call and this process.
@@ -54,8 +49,8 @@ private:
     std::optional<launch::RankEnvironment> launch_;
     Peers peers_;
     std::optional<Superstep> superstep_;
-    Hooks hooks_;
-    Barriers barriers_;
+    team::Hooks hooks_;
+    team::Barriers barriers_;
     base::Time started_ = base::now();
     bool has_called_init_ = false;
     bool has_begun_ = false;

@@ -111,8 +111,8 @@ std::uint64_t Superstep::sync(std::uint64_t vote) {
 void Superstep::carry_out_gets(const std::vector<Delivery>& deliveries) {
     std::vector<base::SharedBytes> given;
     std::vector<base::SharedBytes> answers(deliveries.size());
-    std::vector<Send> sends;
-    std::vector<Receive> receives;
+    std::vector<team::Send> sends;
+    std::vector<team::Receive> receives;
     for (unsigned pid = 0; pid < deliveries.size(); ++pid) {
         base::SharedBytes answer = answer_gets(deliveries[pid], registrations_, arena_);
         if (pid == peers_.rank()) {

@@ -4,6 +4,46 @@
 #include "libckpt/bsp/process.h"
 
 namespace ckpt::bsp {
+namespace {
+
+class BspTeam : public team::Team {
+public:
+    unsigned rank() const override { return team_rank(); }
+    unsigned size() const override { return team_size(); }
+
+    std::vector<std::string> all_gather(std::string_view call, const std::string& mine) override {
+        return bsp::all_gather(call, mine);
+    }
+    void transfer(std::span<const team::Send> sends, std::span<const team::Receive> receives) override {
+        Process::instance().peers().transfer(sends, receives);
+    }
+
+    team::Barriers barriers() const override { return bsp::barriers(); }
+    void set_hooks(const team::Hooks& hooks) override { bsp::set_hooks(hooks.vote, hooks.before_end); }
+
+    void require_consistent_point(std::string_view call) const override {
+        if (is_at_boundary()) return;
+        base::fail(base::Code::invalid,
+                   "{} must come after bsp_sync and before any put, get or send of the new superstep", call);
+    }
+
+    team::RuntimeState runtime_state() const override {
+        Process& process = Process::instance();
+        return {save_runtime_state(), process.is_parallel() && process.superstep().mail().queue.size() > 0};
+    }
+
+    // Without unread messages nothing is lost, so such a checkpoint can be restored in or out of the parallel part.
+    void restore_runtime_state(const team::RuntimeState& state) override {
+        if (state.has_unread_messages || (!state.bytes.empty() && Process::instance().is_parallel()))
+            bsp::restore_runtime_state(base::bytes_of(state.bytes));
+    }
+};
+
+}  // namespace
+
+std::unique_ptr<team::Team> make_team() {
+    return std::make_unique<BspTeam>();
+}
 
 unsigned team_rank() {
     return Process::instance().peers().rank();
@@ -28,26 +68,17 @@ std::vector<std::string> all_gather(std::string_view call, const std::string& mi
     }
 }
 
-void transfer(std::span<const Send> sends, std::span<const Receive> receives) {
-    Process::instance().peers().transfer(sends, receives);
-}
-
 bool is_at_boundary() {
     Process& process = Process::instance();
     return !process.is_parallel() || !process.superstep().has_communicated();
 }
 
-const Barriers& barriers() {
+const team::Barriers& barriers() {
     return Process::instance().barriers();
 }
 
 void set_hooks(std::function<std::uint64_t()> vote, std::function<void()> before_end) {
     Process::instance().hooks() = {std::move(vote), std::move(before_end)};
-}
-
-bool has_unread_messages() {
-    Process& process = Process::instance();
-    return process.is_parallel() && process.superstep().mail().queue.size() > 0;
 }
 
 std::string save_runtime_state() {

@@ -1,16 +1,13 @@
-// What checkpointing needs from the ranks of a job, whether or not they use BSPlib.
-// Call these from the thread that makes the BSPlib calls.
+// The BSP runtime as the provider of a team, for the ranks that `ckpt run` or bsprun started and for a lone program,
+// whether or not they use BSPlib. Call these from the thread that makes the BSPlib calls.
 #pragma once
 
-#include <cstdint>
-#include <functional>
-#include <string>
-#include <string_view>
-#include <vector>
-
-#include "common/base/bytes.h"
+#include "libckpt/team/team.h"
 
 namespace ckpt::bsp {
+
+// Every such team is a view of the process's one runtime, through the functions below.
+std::unique_ptr<team::Team> make_team();
 
 // Between bsp_begin and bsp_end: bsp_pid and bsp_nprocs. Before: what the launcher started. After, and in a
 // program that was started directly: 0 of 1.
@@ -22,31 +19,13 @@ unsigned team_size();
 // is misuse and stops the job; outside bsp_begin and bsp_end it throws Code::invalid instead.
 std::vector<std::string> all_gather(std::string_view call, const std::string& mine);
 
-struct Send {
-    unsigned to = 0;
-    base::ByteView bytes{};
-};
-struct Receive {
-    unsigned from = 0;
-    base::ByteSpan room{};
-};
-// Between ranks that expect each other's messages, in this order and of these sizes, after an all_gather.
-void transfer(std::span<const Send> sends, std::span<const Receive> receives);
-
 // False once this rank has made a put, get or send in the current superstep.
 bool is_at_boundary();
 
-struct Barriers {
-    std::uint64_t count = 0;  // bsp_sync calls completed
-    std::uint64_t votes = 0;  // the OR of all ranks' votes at the last of them
-};
-const Barriers& barriers();
-
-// `vote` is called in every bsp_sync, and its bits travel with the barrier. `before_end` is called in bsp_end, on
-// every rank, before any of them leaves. Neither may throw.
+// The barriers are the calls of bsp_sync, and the parallel part ends in bsp_end.
+const team::Barriers& barriers();
 void set_hooks(std::function<std::uint64_t()> vote, std::function<void()> before_end);
 
-bool has_unread_messages();
 // Unread messages and the tag size, as a stored record. Empty outside bsp_begin and bsp_end.
 std::string save_runtime_state();
 // Replaces them. Throws Code::damaged or Code::mismatch.

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <ctime>
 
-#include "common/base/log.h"
 #include "common/base/os/thread.h"
 #include "libckpt/files/file_limit.h"
 #include "libckpt/files/restore_files.h"
@@ -19,44 +18,34 @@ base::Duration thread_cpu_time() {
 
 }  // namespace
 
-void BackgroundSave::start(store::SaveRequest request, base::Duration blocked, bool blocks_program) {
-    // The ranks meet the same nodes, so one of them speaks for all.
-    if (request.rank == 0) request.warn = [this](const std::string& warning) { warn_once(warning); };
-    last_warnings_ = std::exchange(warnings_, {});
+void BackgroundSave::start(const Options& options) {
+    ++last_begun_.sequence;
     running_ = true;
     try {
-        thread_ = base::start_thread([=, this] { run(request, blocked, blocks_program); });
+        thread_ = base::start_thread([this, options] { run(options); });
     } catch (...) {
-        run(request, blocked, true);
+        run({options.snapshot_time, true, options.team_bytes});  // at a limit on threads, the program has to wait
     }
 }
 
-schemas::FinishPart::Reply BackgroundSave::write(const store::SaveRequest& request) {
-    // `ckpt wrap` gathers its files over many looks at the folder, so this is where their number is known.
-    files::check_file_count(std::ranges::count_if(snapshot_.items, files::is_path, &store::Content::entry));
-    if (!baseline_)
-        baseline_ = incremental_ ? store::Baseline::fetch(session_, request.key.job, request.rank) : store::Baseline();
-    store::PartWriter writer(session_, request, buffers_, *std::exchange(baseline_, std::nullopt));
-    for (const store::Content& item : snapshot_.items) writer.add(item.entry, item.source);
-    const schemas::FinishPart::Reply reply = writer.commit();
-    if (incremental_) baseline_ = writer.next_baseline();
-    return reply;
-}
-
-void BackgroundSave::run(const store::SaveRequest& request, base::Duration blocked, bool blocks_program) {
+void BackgroundSave::run(const Options& options) {
     const base::Time started = base::now();
     const base::Duration cpu_before = thread_cpu_time();
+    const auto add_snapshot = [this](store::PartWriter& part) {
+        // `ckpt wrap` gathers its files over many looks at the folder, so this is where their number is known.
+        files::check_file_count(std::ranges::count_if(snapshot_.items, files::is_path, &store::Content::entry));
+        for (const store::Content& item : snapshot_.items) part.add(item.entry, item.source);
+    };
     try {
-        const schemas::FinishPart::Reply reply = write(request);
-        committed_version_ = reply.version;
-        last_failure_.reset();
+        const store::Committed committed = writer_.save(add_snapshot, options.team_bytes);
+        correct_outcome(committed.version);
         const base::Duration elapsed = base::now() - started;
-        best_interval_ = context::best_interval({blocked + (blocks_program ? elapsed : thread_cpu_time() - cpu_before),
-                                                 elapsed, reply.seconds_between_failures});
+        const base::Duration taken = options.blocks_program ? elapsed : thread_cpu_time() - cpu_before;
+        best_interval_ =
+            context::best_interval({options.snapshot_time + taken, elapsed, committed.seconds_between_failures});
     } catch (...) {
         last_failure_ = base::current_error();
-        session_.lease().give_up_save(request.key.sequence, last_failure_->what());
-        request.warn(fmt::format("a checkpoint was not saved: {}", last_failure_->what()));
+        writer_.warn(fmt::format("a checkpoint was not saved: {}", last_failure_->what()));
     }
     snapshot_.items.clear();  // copies of files take up room on disk
     running_ = false;
@@ -66,8 +55,13 @@ void BackgroundSave::join() {
     if (thread_.joinable()) thread_.join();
 }
 
-void BackgroundSave::warn_once(const std::string& warning) {
-    if (warnings_.insert(warning).second && !last_warnings_.contains(warning)) base::log_warning("{}", warning);
+void BackgroundSave::correct_outcome(const base::Result<std::uint64_t>& version) {
+    if (version.ok()) {
+        committed_version_ = version.value();
+        last_failure_.reset();
+    } else {
+        last_failure_ = version.error();
+    }
 }
 
 }  // namespace ckpt::context

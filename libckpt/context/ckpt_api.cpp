@@ -1,6 +1,7 @@
 // The C functions of <ckpt/ckpt.h>: they check pointers, and turn exceptions into statuses.
 #include <ckpt/ckpt.h>
 
+#include "libckpt/bsp/team.h"
 #include "libckpt/context/context.h"
 #include "libckpt/team/foreign_team.h"
 
@@ -87,7 +88,7 @@ ckpt_status protect(ckpt_context* context, const char* name, ckpt_type type, Des
 ckpt_status ckpt_open(const char* options, ckpt_context** out) {
     return guarded([&] {
         *not_null(out, "place for the context") = nullptr;
-        *out = new ckpt_context(ckpt::team::make_launched_team(), nullptr, options != nullptr ? options : "");
+        *out = new ckpt_context(ckpt::bsp::make_team(), nullptr, options != nullptr ? options : "");
     });
 }
 
@@ -204,7 +205,7 @@ ckpt_status ckpt_wait(ckpt_context* context) {
 
 ckpt_status ckpt_close(ckpt_context* context) {
     const std::unique_ptr<ckpt_context> owned(context);
-    return context != nullptr ? ckpt_wait(context) : CKPT_OK;
+    return context != nullptr ? guarded([&] { context->wait_alone(); }) : CKPT_OK;
 }
 
 const char* ckpt_last_error() {

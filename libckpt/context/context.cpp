@@ -37,14 +37,14 @@ void Context::unprotect(const std::string& name) {
 }
 
 void Context::require_same_team(const char* call) const {
-    if (team_->size() != next_save_.ranks) {
+    if (team_->size() != ranks_at_open_) {
         base::fail(Code::invalid,
                    "{}: the context was opened by {}, and there are {} now; use it between bsp_begin and bsp_end", call,
-                   base::counted(next_save_.ranks, "rank"), team_->size());
+                   base::counted(ranks_at_open_, "rank"), team_->size());
     }
 }
 
-// A restore after a save means that save.
+// Points the restorer at the newest version that this context has saved, on disk or in memory, if there is one.
 void Context::catch_up() {
     background_->join();
     own_version_ = std::max(own_version_, background_->committed_version());
@@ -66,11 +66,10 @@ bool Context::restore() {
     require_same_team("ckpt_restore");
     background_->join();
     // One rank may have missed the manager's answer to a save that the others saw committed.
-    for (const std::string& answer : team_->share("ckpt_restore", [&] {
-             return fmt::format("{:d}{}", !paths_.empty(), background_->committed_version());
-         })) {
-        any_rank_has_paths_ = any_rank_has_paths_ || answer[0] == '1';
-        own_version_ = std::max<std::uint64_t>(own_version_, std::stoull(answer.substr(1)));
+    const auto own_intent = [&] { return schemas::RestoreIntent{!paths_.empty(), background_->committed_version()}; };
+    for (const schemas::RestoreIntent& intent : team_->gather<schemas::RestoreIntent>("ckpt_restore", own_intent)) {
+        any_rank_has_paths_ = any_rank_has_paths_ || intent.has_paths;
+        own_version_ = std::max(own_version_, intent.committed_version);
     }
     catch_up();
     restore_failed_ = true;
@@ -86,7 +85,7 @@ bool Context::restore() {
 }
 
 void Context::restart_if_unreadable(const base::Error& error) const {
-    if (is_managed() && store::is_read_failure(error)) bsp::restart_after_failed_read(*launch_, error);
+    if (is_managed() && store::is_outage(error)) launch::restart_after_failed_read(*launch_, error);
 }
 
 }  // namespace ckpt::context

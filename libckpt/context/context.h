@@ -26,15 +26,19 @@ public:
     void protect_path(const std::string& name, const std::string& path);
     void unprotect(const std::string& name);
 
-    // Nothing when there never was a checkpoint.
+    // Returns nothing when there never was a checkpoint.
     std::optional<regions::Extents> stored_shape(const std::string& name);
-    // False when there never was a checkpoint.
+    // Returns false when there never was a checkpoint.
     bool restore();
     // Both return true when the job has been saved and asked to stop.
     bool step();
     bool save();
     void save_memory();
+    // Collective. The last save has succeeded if any rank has seen it committed, and otherwise all throw one error.
     void wait();
+    // Waits without a word to the other ranks. A context is also closed by a rank that is failing on its own, as an
+    // exception unwinds, and that rank must not wait for ranks that are elsewhere in the program.
+    void wait_alone();
 
 private:
     // What the ranks have been asked to do once they have saved.
@@ -47,7 +51,7 @@ private:
     void configure(std::string_view options);
     void require_one_cluster();
     void claim_job();
-    schemas::ClaimJob::Reply ask_for_job();
+    void claim_for_team(const store::WriterOptions& options);
     schemas::MemoryStamp oldest_usable_memory();
     void open_memory();
 
@@ -65,13 +69,16 @@ private:
     bool save_to_disk(const char* call);
     Wishes start_save(const char* call);
     void take_snapshot(regions::Snapshot& snapshot, unsigned rank, bool copy);
+    std::uint64_t snapshot_bytes();
     void check_slices(const char* call);
+    void finish_last_save();
+    void agree_on_outcome(const char* call);
     bool is_committed_everywhere(const char* call);
     bool stop(const char* call);
 
-    // `ckpt run` has started this process.
+    // Whether `ckpt run` has started this process.
     bool is_under_em() const { return launch_ && launch_->is_managed(); }
-    // And this context saves as that run's job, rather than under a name of its own.
+    // Whether it has, and this context saves as that run's job, rather than under a name of its own.
     bool is_managed() const { return is_under_em() && launch_->key.job == config_.settings.job; }
     bool speaks_to_em() const { return is_under_em() && team_->rank() == 0; }
 
@@ -81,7 +88,8 @@ private:
     launch::Notice notice_;
     store::ClientConfig config_;
     std::optional<store::Session> session_;
-    store::SaveRequest next_save_;
+    std::optional<store::Writer> writer_;
+    unsigned ranks_at_open_ = team_->size();
     regions::Regions regions_;
     files::ProtectedPaths paths_;
     schemas::Manifest checked_outline_;
@@ -89,6 +97,7 @@ private:
     std::uint64_t own_version_ = 0;    // the newest that this context has saved
     bool any_rank_has_paths_ = false;  // as far as the restores and the saves to disk have shown
     bool has_saved_ = false;
+    bool is_outcome_agreed_ = true;  // the ranks have compared what they know of the last save
     bool restore_failed_ = false;
     std::optional<Restorer> restorer_;
     std::optional<BackgroundSave> background_;

@@ -10,7 +10,6 @@
 #include "common/base/text.h"
 #include "common/coding/kernel.h"
 #include "libckpt/context/context.h"
-#include "libckpt/store/remote_policy.h"
 #include "schemas/launch.h"
 
 namespace ckpt::context {
@@ -19,7 +18,7 @@ namespace {
 using namespace std::chrono_literals;
 using base::Code;
 
-// The one that was built or installed with this library, else the one on the PATH.
+// Prefers the `ckpt` that was built or installed with this library to the one on the PATH.
 base::Path find_ckpt_program() {
     Dl_info library{};
     if (::dladdr(reinterpret_cast<void*>(&find_ckpt_program), &library) != 0) {
@@ -51,7 +50,7 @@ Context::Context(std::unique_ptr<team::Team> team, std::unique_ptr<memory::Parit
       launch_(launch::read_rank_environment()),
       notice_(launch_ ? launch_->notice : "") {
     check_team_size(*team_);
-    team_->run_on_all("ckpt_open", [&] { configure(options); });
+    team_->greet("ckpt_open", [&] { configure(options); });
     require_one_cluster();
     claim_job();
     restorer_.emplace(*team_, *session_, config_.settings.job, config_.settings.partial);
@@ -67,7 +66,7 @@ Context::Context(std::unique_ptr<team::Team> team, std::unique_ptr<memory::Parit
         restorer_->choose("ckpt_open");
     }
     open_memory();
-    background_.emplace(*session_, config_.settings.incremental);
+    background_.emplace(*writer_);
     schedule_.emplace(*team_, config_.settings.every, memory_.cadence(), *background_, notice_, *signal_);
 }
 
@@ -99,10 +98,10 @@ void Context::require_one_cluster() {
                other - keys.begin() + 1);
 }
 
-schemas::ClaimJob::Reply Context::ask_for_job() {
-    store::check_for_peers(*session_, config_.settings.remote, is_managed());
+void Context::claim_for_team(const store::WriterOptions& options) {
     try {
-        return session_->claim(config_.settings.job, is_managed() ? launch_->key.attempt : 0);
+        writer_.emplace(*session_, options, is_managed() ? launch_->key.attempt : 0,
+                        store::TeamPlace{0, team_->size()});
     } catch (const base::Error& error) {
         if (error.code() != Code::conflict || !is_managed() || launch_->size <= team_->size()) throw;
         base::fail(Code::conflict,
@@ -116,21 +115,21 @@ schemas::ClaimJob::Reply Context::ask_for_job() {
 void Context::claim_job() {
     store::Settings& settings = config_.settings;
     settings.job = team_->agree("ckpt_open", [&] { return settings.job; });
-    const base::Duration automatic(-1);
-    const base::Duration every(std::stoll(
-        team_->agree("ckpt_open", [&] { return std::to_string(settings.every.value_or(automatic).count()); })));
-    settings.every = every != automatic ? std::optional(every) : std::nullopt;
-    const auto claim = schemas::decode<schemas::ClaimJob::Reply>(
-        base::bytes_of(team_->agree("ckpt_open", [&] { return team_->rank() == 0 ? encode(ask_for_job()) : ""; })));
-    session_->lease().hold_job(settings.job, claim.attempt);
+    const auto cadence = team_->broadcast<schemas::DiskCadence>("ckpt_open", [&] {
+        return schemas::DiskCadence{!settings.every, settings.every.value_or(0s).count()};
+    });
+    settings.every = cadence.automatic ? std::nullopt : std::optional(base::Duration(cadence.nanoseconds));
+
+    store::WriterOptions options = store::WriterOptions::from(settings, settings.job);
+    if (launch_) options.own_node = launch_->node;
+    // The ranks meet the same nodes, so one of them warns for all.
+    if (team_->rank() == 0) options.warn = [](const std::string& warning) { base::log_warning("{}", warning); };
+    const auto claim = team_->broadcast<schemas::ClaimJob::Reply>("ckpt_open", [&] {
+        claim_for_team(options);
+        return writer_->claim();
+    });
+    if (!writer_) writer_.emplace(*session_, options, claim, store::TeamPlace{team_->rank(), team_->size()});
     if (is_managed() && claim.version != 0) launch_->restore_version = claim.version;
-    next_save_ = {.key = {settings.job, claim.attempt, claim.sequence},
-                  .rank = team_->rank(),
-                  .ranks = team_->size(),
-                  .scheme = settings.scheme,
-                  .compress = settings.compress,
-                  .own_node = launch_ ? launch_->node : "",
-                  .remote = settings.remote};
 }
 
 // The oldest version in memory that may be restored. The EM gives each run a memory of its own. Outside it, memory may
@@ -140,8 +139,8 @@ schemas::MemoryStamp Context::oldest_usable_memory() {
     const auto on_disk = base::capture([&] { return restorer_->save_on_disk(); });
     std::optional<schemas::SaveKey> save = on_disk.ok() ? on_disk.value() : std::nullopt;
     if (!on_disk.ok() && !is_managed()) {
-        const schemas::OpenCheckpoint newest{.job = config_.settings.job, .one_part = true, .even_out_of_reach = true};
-        base::capture([&] { return save = store::OpenCheckpoint(*session_, newest).record().save; });
+        const store::ReadRequest newest{.job = config_.settings.job, .even_out_of_reach = true};
+        base::capture([&] { return save = store::Reader(*session_, newest).record().save; });
     }
     if (save && save->attempt != 0) return {save->attempt, save->sequence};
     return {is_managed() ? 0 : UINT64_MAX};

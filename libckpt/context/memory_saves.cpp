@@ -1,7 +1,5 @@
 #include "libckpt/context/memory_saves.h"
 
-#include <sstream>
-
 #include "common/base/digest.h"
 #include "common/base/log.h"
 #include "common/launch/rank_environment.h"
@@ -18,14 +16,13 @@ std::optional<schemas::MemoryStamp> MemorySaves::open(const store::ClientConfig&
                                                       const std::optional<store::DataKey>& key,
                                                       const std::function<schemas::MemoryStamp()>& floor) {
     const store::Settings& settings = config.settings;
-    const std::string cadence = team_.agree("ckpt_open", [&] {
-        if (team_.rank() != 0 || (!settings.memory && !parity_ranks_)) return std::string();
-        return fmt::format("{} {}", settings.memory_every.time.count(), settings.memory_every.steps);
-    });
-    if (cadence.empty()) return std::nullopt;
-    base::Duration::rep time = 0;
-    std::istringstream(cadence) >> time >> cadence_.steps;
-    cadence_.time = base::Duration(time);
+    const auto cadence =
+        team_.first_of<schemas::MemoryCadence>("ckpt_open", [&]() -> std::optional<schemas::MemoryCadence> {
+            if (team_.rank() != 0 || (!settings.memory && !parity_ranks_)) return std::nullopt;
+            return schemas::MemoryCadence{settings.memory_every.time.count(), settings.memory_every.steps};
+        });
+    if (!cadence) return std::nullopt;
+    cadence_ = {base::Duration(cadence->nanoseconds), cadence->steps};
 
     // A rank's key is new in each attempt, and the folder that the EM names is the run's own anyway.
     const std::optional<launch::RankEnvironment> rank = launch::read_rank_environment();

@@ -21,12 +21,12 @@ public:
                                              const std::optional<store::DataKey>& key,
                                              const std::function<schemas::MemoryStamp()>& floor);
     bool is_on() const { return level_.has_value(); }
-    // Rank 0's. Never, if it is off.
+    // That of rank 0's settings. It is `never` while the level is off.
     const store::Cadence& cadence() const { return cadence_; }
 
     // `after` is the last save to disk that was begun.
     void save(std::string_view call, const schemas::SaveKey& after, const Contents& contents);
-    // The same, but a lack of room is only a warning.
+    // Does the same, but a lack of room is only a warning.
     void try_to_save(std::string_view call, const schemas::SaveKey& after, const Contents& contents);
     void note_save_to_disk() { is_newest_ = false; }
 

@@ -25,21 +25,30 @@ void Restorer::use(std::uint64_t version) {
     release();
 }
 
-void Restorer::choose(std::string_view call, std::uint64_t below) {
+void Restorer::choose(std::string_view call) {
     release();
-    const auto newest = [&]() -> std::string {
-        if (rank_ != 0) return "";
+    const auto open_newest = [&]() -> schemas::ChosenVersion {
         try {
-            parts_ =
-                std::make_unique<store::StoredParts>(session_, schemas::OpenCheckpoint{.job = job_, .below = below});
+            parts_ = std::make_unique<store::Reader>(session_, store::ReadRequest{.job = job_});
         } catch (const base::Error& error) {
-            if (error.code() == Code::not_found) return "0";
+            if (error.code() == Code::not_found) return {0};
             throw;
         }
-        if (!parts_->warning().empty()) base::log_warning("{}", parts_->warning());
-        return std::to_string(parts_->record().version);
+        parts_->warn_if_not_newest();
+        return {parts_->record().version};
     };
-    version_ = base::capture([&]() -> std::uint64_t { return std::stoull(team_.agree(call, newest)); });
+    version_ = base::capture([&] { return team_.broadcast<schemas::ChosenVersion>(call, open_newest).version; });
+}
+
+// Collective. Returns false when there is no older version to try.
+bool Restorer::fall_back(const base::Error& cause) {
+    release();
+    const auto older = team_.broadcast<schemas::ChosenVersion>("ckpt_restore", [&] {
+        parts_ = store::fall_back(session_, {.job = job_}, version_.value(), cause);
+        return schemas::ChosenVersion{parts_ ? parts_->record().version : 0};
+    });
+    version_ = older.version != 0 ? base::Result<std::uint64_t>(older.version) : cause;
+    return version_.ok();
 }
 
 void Restorer::prefer(std::optional<base::ByteView> packed) {
@@ -55,8 +64,8 @@ std::optional<schemas::SaveKey> Restorer::save_on_disk() {
 store::Parts& Restorer::parts() {
     if (in_memory_) return *in_memory_;
     if (!parts_)
-        parts_ = std::make_unique<store::StoredParts>(
-            session_, schemas::OpenCheckpoint{.job = job_, .version = version_.value(), .rank = rank_});
+        parts_ = std::make_unique<store::Reader>(
+            session_, store::ReadRequest{.job = job_, .version = version_.value(), .rank = rank_});
     return *parts_;
 }
 
@@ -65,7 +74,7 @@ std::optional<regions::Extents> Restorer::stored_shape(const std::string& name) 
     return regions::RegionReader(parts(), rank_, ranks_).stored_shape(name);
 }
 
-bool Restorer::restore(regions::RegionMap& regions, const files::ProtectedPaths& paths, bool fall_back) {
+bool Restorer::restore(regions::RegionMap& regions, const files::ProtectedPaths& paths, bool may_fall_back) {
     while (true) {
         if (!in_memory_ && !version_.ok()) choose("ckpt_restore");
         if (!in_memory_ && version_.value() == 0) return false;
@@ -81,17 +90,7 @@ bool Restorer::restore(regions::RegionMap& regions, const files::ProtectedPaths&
                 base::fail(Code::mismatch, "{}; to start afresh, pick another job name or run: ckpt rm {}",
                            error.what(), base::shell_word(job_));
             }
-            if (in_memory_ || !fall_back || !store::is_read_failure(error)) throw;
-            const std::uint64_t unreadable = version_.value();
-            choose("ckpt_restore", unreadable);
-            if (!version_.ok() || version_.value() == 0) {
-                version_ = error;
-                throw;
-            }
-            if (rank_ == 0) {
-                base::log_warning("version {} cannot be read: {}; using version {}", unreadable, error.what(),
-                                  version_.value());
-            }
+            if (in_memory_ || !may_fall_back || !store::is_read_failure(error) || !fall_back(error)) throw;
         }
     }
 }
@@ -99,15 +98,13 @@ bool Restorer::restore(regions::RegionMap& regions, const files::ProtectedPaths&
 // No rank touches its memory until every rank has found that its regions fit.
 bool Restorer::restore_chosen(regions::RegionMap& regions, const files::ProtectedPaths& paths) {
     std::optional<regions::RegionReader> reader;
-    const bool needs_outlines =
-        !team_
-             .agree("ckpt_restore",
-                    [&] {
-                        const bool is_unlocated = reader.emplace(parts(), rank_, ranks_).match(regions, partial_);
-                        paths.match(parts().manifest(reader->home_part()), reader->is_resized(), partial_);
-                        return is_unlocated ? "yes" : "";
-                    })
-             .empty();
+    const auto match = [&]() -> std::optional<schemas::OutlinesWanted> {
+        const bool is_unlocated = reader.emplace(parts(), rank_, ranks_).match(regions, partial_);
+        paths.match(parts().manifest(reader->home_part()), reader->is_resized(), partial_);
+        if (!is_unlocated) return std::nullopt;
+        return schemas::OutlinesWanted{};
+    };
+    const bool needs_outlines = team_.first_of<schemas::OutlinesWanted>("ckpt_restore", match).has_value();
     if (needs_outlines && in_memory_) return false;
     if (needs_outlines) {
         const std::vector<schemas::Manifest> outlines = share_outlines();
@@ -142,11 +139,8 @@ std::vector<schemas::Manifest> Restorer::share_outlines() {
 void Restorer::restore_runtime(unsigned part) {
     const std::vector<schemas::Entry>& entries = parts().manifest(part).entries;
     const auto entry = std::ranges::find(entries, schemas::EntryKind::runtime, &schemas::Entry::kind);
-    const bool has_messages = entry != entries.end() && !entry->name.empty();
-    const std::string state = entry != entries.end() ? store::read_whole(parts().reader(part), *entry) : "";
-    // Without messages there is nothing to lose, so a program that does not use BSPlib can read it too.
-    if (!has_messages && (state.empty() || bsp::save_runtime_state().empty())) return;
-    bsp::restore_runtime_state(base::bytes_of(state));
+    if (entry == entries.end()) return;
+    team_.restore_runtime_state({store::read_whole(parts().reader(part), *entry), !entry->name.empty()});
 }
 
 }  // namespace ckpt::context

@@ -16,12 +16,12 @@ public:
 
     // Version 0 means that there never was a checkpoint.
     void use(std::uint64_t version);
-    // Collective. Takes the newest within reach; if none is, later calls give that error.
-    void choose(std::string_view call, std::uint64_t below = 0);
-    // Puts this rank's packed part in memory before that version, or with nothing, takes it away again.
-    // It must be taken away before the next save to memory.
+    // Collective. Takes the newest version within reach; if none is, later calls give that error.
+    void choose(std::string_view call);
+    // Prefers this rank's packed part in memory to that version. Call it with nothing before the next save to memory,
+    // which overwrites those bytes.
     void prefer(std::optional<base::ByteView> packed);
-    // What made that version. Nothing when there never was one; throws when it is out of reach.
+    // The save that made that version. Returns nothing when there never was one, and throws when it is out of reach.
     std::optional<schemas::SaveKey> save_on_disk();
     // Lets the checkpoint be retired.
     void release() { parts_.reset(); }
@@ -29,13 +29,14 @@ public:
     // Nothing when there never was a checkpoint.
     std::optional<regions::Extents> stored_shape(const std::string& name);
 
-    // Collective. False when there never was a checkpoint. With `fall_back`, a version that turns out to be
+    // Collective. False when there never was a checkpoint. With `may_fall_back`, a version that turns out to be
     // unreadable gives way to an older one, with a warning.
-    bool restore(regions::RegionMap& regions, const files::ProtectedPaths& paths, bool fall_back);
+    bool restore(regions::RegionMap& regions, const files::ProtectedPaths& paths, bool may_fall_back);
 
 private:
     store::Parts& parts();
-    // False, with nothing touched, when the part is in memory and the regions need those of other ranks.
+    bool fall_back(const base::Error& cause);
+    // Returns false, with nothing touched, when the part is in memory and the regions need those of other ranks.
     bool restore_chosen(regions::RegionMap& regions, const files::ProtectedPaths& paths);
     std::vector<schemas::Manifest> share_outlines();
     void restore_runtime(unsigned part);
@@ -47,7 +48,7 @@ private:
     unsigned rank_;
     unsigned ranks_;
     base::Result<std::uint64_t> version_{0};
-    std::unique_ptr<store::StoredParts> parts_;
+    std::unique_ptr<store::Reader> parts_;
     std::unique_ptr<store::Parts> in_memory_;
 };
 

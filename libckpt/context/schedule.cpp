@@ -52,8 +52,7 @@ void Schedule::install_hooks() {
             if (schedule != nullptr) schedule->save_.join();
         }
     };
-    static std::once_flag once;
-    std::call_once(once, [&] { bsp::set_hooks(vote, before_end); });
+    team_.set_hooks({vote, before_end});
 }
 
 void Schedule::restart() {
@@ -79,7 +78,7 @@ Schedule::Due Schedule::what_is_due() {
     unsigned votes = 0;
     if (team_.size() == 1) {
         votes = vote();
-    } else if (const bsp::Barriers barriers = team_.barriers(); barriers.count != barriers_seen_) {
+    } else if (const team::Barriers barriers = team_.barriers(); barriers.count != barriers_seen_) {
         barriers_seen_ = barriers.count;
         votes = barriers.votes >> (slot_ * bits_per_vote) & ((1U << bits_per_vote) - 1);
     } else if (--steps_to_poll_ == 0) {
@@ -102,10 +101,10 @@ unsigned Schedule::poll_ranks() {
 
     unsigned votes = 0;
     stride_ = longest_stride;
-    for (const std::string& other : team_.all_gather("ckpt_step", std::to_string(proposed << bits_per_vote | vote()))) {
-        const auto ballot = static_cast<unsigned>(std::stoul(other));
-        votes |= ballot % (1U << bits_per_vote);
-        stride_ = std::min(stride_, ballot >> bits_per_vote);
+    const schemas::StepBallot own{vote(), static_cast<std::uint32_t>(proposed)};
+    for (const schemas::StepBallot& ballot : team_.exchange("ckpt_step", own)) {
+        votes |= ballot.votes;
+        stride_ = std::min(stride_, ballot.stride);
     }
     steps_to_poll_ = stride_;
     polled_at_ = base::now();

@@ -18,7 +18,7 @@ namespace ckpt::context {
 class Schedule {
 public:
     // With no `every`, the interval follows the cost of saves.
-    // A save under way is waited for in bsp_end, before any rank leaves.
+    // A save under way is waited for at the end of the parallel part, before any rank leaves.
     Schedule(team::Team& team, std::optional<base::Duration> every, store::Cadence memory_every, BackgroundSave& save,
              const launch::Notice& notice, const StopSignal& signal);
     Schedule(const Schedule&) = delete;
@@ -28,14 +28,14 @@ public:
     enum class Due { nothing, memory, disk };
     // Collective.
     Due what_is_due();
-    // These start both intervals again, and that of memory alone.
+    // The first starts both intervals again, and the second only that of the memory level.
     void restart();
     void restart_memory();
     // After a save for a move has failed: lets the program compute for a moment before the next try.
     void back_off() { may_hurry_from_ = base::now() + std::chrono::seconds(2); }
 
 private:
-    static void install_hooks();
+    void install_hooks();
     base::Duration interval() const { return every_ ? *every_ : save_.best_interval(); }
     unsigned vote() const;
     unsigned poll_ranks();

@@ -24,7 +24,8 @@ using Entries = std::span<const Entry* const>;
 // Beyond this many, one sync of the file system is faster than one for each.
 constexpr std::size_t most_synced_singly = 64;
 
-// Made at once, and removed at the end together with the target if that was made for it and stayed empty.
+// The hidden folder in which files are written. It is removed at the end, and so is the target, if that was made for it
+// and has stayed empty.
 class Staging {
 public:
     explicit Staging(const base::Path& target) : target_(target) {
@@ -125,7 +126,11 @@ void move_into_place(Entries entries, const Staging& staging, const base::Path& 
         if (entries.size() <= most_synced_singly) base::sync_folder(target / (*entry)->name);
         apply_metadata(target / (*entry)->name, **entry);
     }
-    entries.size() <= most_synced_singly ? base::sync_folder(target) : base::sync_file_system(target);
+    if (entries.size() <= most_synced_singly) {
+        base::sync_folder(target);
+    } else {
+        base::sync_file_system(target);
+    }
 }
 
 void restore_tree(const store::ReadEntries& read, Entries entries, const base::Path& target, const Progress& progress,
@@ -197,17 +202,16 @@ void check_tree(Entries entries) {
     }
 }
 
-std::size_t restore(store::OpenCheckpoint& checkpoint, const schemas::PartRecord& part,
-                    const schemas::Manifest& manifest, const base::Path& target, const Progress& progress) {
+std::size_t restore(store::Parts& checkpoint, unsigned rank, const base::Path& target, const Progress& progress) {
     std::vector<const Entry*> entries;
-    for (const Entry& entry : manifest.entries) {
+    for (const Entry& entry : checkpoint.manifest(rank).entries) {
         if (is_path(entry)) entries.push_back(&entry);
     }
     if (entries.empty()) {
         base::fail(Code::invalid, "job {} holds a program's memory, not files; see `ckpt inspect` and `ckpt export`",
                    base::quote(checkpoint.record().save.job));
     }
-    restore_tree(checkpoint.reader_of(part), entries, target, progress, nullptr);
+    restore_tree(checkpoint.reader(rank), entries, target, progress, nullptr);
     return std::ranges::count(entries, EntryKind::file, &Entry::kind);
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "libckpt/files/save_files.h"
-#include "libckpt/store/pinned_checkpoint.h"
+#include "libckpt/store/parts.h"
 
 namespace ckpt::files {
 
@@ -11,14 +11,14 @@ namespace ckpt::files {
 // others stay. No entry, whatever its name, and no link already in `target`, leads to a write outside it.
 //
 // Returns the number of files.
-std::size_t restore(store::OpenCheckpoint& checkpoint, const schemas::PartRecord& part,
-                    const schemas::Manifest& manifest, const base::Path& target, const Progress& progress);
+std::size_t restore(store::Parts& checkpoint, unsigned rank, const base::Path& target, const Progress& progress);
 
-// The same for some of the part's entries, which may have been renamed. `on_verified` is called before any is moved.
+// Does the same for some of the part's entries, which may have been renamed. `on_verified` is called before any is
+// moved.
 void restore_entries(const store::ReadEntries& read, const std::vector<schemas::Entry>& chosen,
                      const base::Path& target, const Progress& progress, const base::Task& on_verified = nullptr);
 
-// A file, a folder or a link.
+// Whether the entry is a file, a folder or a link.
 inline bool is_path(const schemas::Entry& entry) {
     return entry.kind != schemas::EntryKind::region && entry.kind != schemas::EntryKind::runtime;
 }

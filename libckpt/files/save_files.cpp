@@ -128,7 +128,11 @@ std::vector<Item> scan(const std::vector<std::string>& paths) {
             base::fail(Code::invalid, "two paths would both be stored as {}; store a folder that holds them instead",
                        base::quote(name));
         }
-        path == "-" ? append(items, stream_item({}, name)) : scan_path(path, name, true, items);
+        if (path == "-") {
+            append(items, stream_item({}, name));
+        } else {
+            scan_path(path, name, true, items);
+        }
     }
     return items;
 }
@@ -158,9 +162,19 @@ void ItemSet::add(const base::Path& path, const base::Path& name) {
     }
 }
 
+std::uint64_t total_bytes(const std::vector<Item>& items) {
+    std::uint64_t size_bytes = 0;
+    for (const Item& item : items) size_bytes += item.entry.size_bytes;
+    return size_bytes;
+}
+
 void save(store::PartWriter& writer, base::EventLoop& loop, const std::vector<Item>& items, const Progress& progress) {
     for (const Item& item : items) {
-        item.entry.kind == EntryKind::file ? save_file(writer, loop, item, progress) : writer.add(item.entry);
+        if (item.entry.kind == EntryKind::file) {
+            save_file(writer, loop, item, progress);
+        } else {
+            writer.add(item.entry);
+        }
     }
 }
 

@@ -16,12 +16,12 @@ namespace ckpt::files {
 using Progress = std::function<void(std::uint64_t bytes)>;
 
 struct Item {
-    std::string source{};  // its path, which as a base::Path would take more room than all the rest; empty for stdin
+    std::string source{};  // its path, or empty for stdin; a base::Path would take more room than all the rest
     schemas::Entry entry{};
     bool is_stream = false;  // a pipe or a terminal, whose reads may wait for any length of time
 };
 
-// Without content or a link's target.
+// These two leave out the content and a link's target.
 schemas::Entry entry_for(const std::string& name, const struct stat& status);
 schemas::Entry describe_file(const base::File& file, const std::string& name);
 
@@ -46,6 +46,10 @@ private:
 void scan_below(const base::Path& path, const std::string& name, std::vector<Item>& items);
 std::string base_name(const std::string& path);
 
+// Streams count as empty.
+std::uint64_t total_bytes(const std::vector<Item>& items);
+
+// Adds the items to the part. `loop` is the writer's, and is kept running while a stream has nothing to give.
 void save(store::PartWriter& writer, base::EventLoop& loop, const std::vector<Item>& items, const Progress& progress);
 
 }  // namespace ckpt::files

@@ -22,14 +22,6 @@ using schemas::MemoryStamp;
 constexpr const char* opening = "ckpt_open";
 constexpr std::size_t moved_bytes = base::MiB;  // at a time
 
-template <typename Record>
-std::vector<Record> decode_all(const std::vector<std::string>& encoded) {
-    std::vector<Record> records;
-    records.reserve(encoded.size());
-    for (const std::string& one : encoded) records.push_back(schemas::decode<Record>(base::bytes_of(one)));
-    return records;
-}
-
 const MemoryGroup& group_of(const std::vector<MemoryGroup>& groups, unsigned rank) {
     return *std::ranges::find_if(
         groups, [&](const MemoryGroup& group) { return member_of(group, rank) < group.members.size(); });
@@ -61,8 +53,7 @@ std::string own_node() {
 
 Level::Level(team::Team& team, unsigned workers, const schemas::MemorySetup& given, const std::string& node)
     : team_(team), workers_(workers) {
-    const auto setup =
-        schemas::decode<schemas::MemorySetup>(base::bytes_of(team_.agree(opening, [&] { return encode(given); })));
+    const auto setup = team_.broadcast<schemas::MemorySetup>(opening, [&] { return given; });
     nodes_ = team_.share(opening, [&] {
         launch::free_stale_shared_memory();
         folder_ = launch::make_shared_memory_folder(folder_name(setup.job, node));
@@ -165,12 +156,10 @@ void Level::carry_out(const RecoveryPlan& plan) {
 }
 
 std::optional<MemoryStamp> Level::recover(const std::function<MemoryStamp()>& floor) {
-    const auto inventories =
-        decode_all<schemas::MemoryInventory>(team_.share(opening, [&] { return encode(take_inventory()); }));
+    const auto inventories = team_.gather<schemas::MemoryInventory>(opening, [&] { return take_inventory(); });
     if (std::ranges::all_of(inventories, [](const auto& inventory) { return inventory.offers.empty(); }))
         return std::nullopt;
-    const std::string least = team_.agree(opening, [&] { return team_.rank() == 0 ? encode(floor()) : ""; });
-    Survey survey = plan_recovery(inventories, workers_, schemas::decode<MemoryStamp>(base::bytes_of(least)));
+    Survey survey = plan_recovery(inventories, workers_, team_.broadcast<MemoryStamp>(opening, floor));
     tick_ = survey.last_tick;
     if (survey.plan) {
         try {
@@ -193,7 +182,7 @@ void Level::save(std::string_view call, const MemoryStamp& after,
     const unsigned next = 1 - current_;
     Slot& slot = *slots_[next];
     const std::vector<std::uint64_t> fitted = std::exchange(fitted_sizes_[next], {});
-    const auto pieces = decode_all<schemas::MemoryPiece>(team_.share(call, [&] {
+    const auto pieces = team_.gather<schemas::MemoryPiece>(call, [&] {
         free_strangers();
         slot.reshape(0, 0);
         if (team_.rank() < workers_) {
@@ -202,8 +191,8 @@ void Level::save(std::string_view call, const MemoryStamp& after,
                 return slot.share().data;
             });
         }
-        return encode(schemas::MemoryPiece{after, slot.share().data.size()});
-    }));
+        return schemas::MemoryPiece{after, slot.share().data.size()};
+    });
 
     std::vector<std::uint64_t> sizes;
     sizes.reserve(pieces.size());
@@ -215,7 +204,11 @@ void Level::save(std::string_view call, const MemoryStamp& after,
         slot.trim();
     };
     // With the sizes of last time every rank has the room already, and there is nothing to agree on.
-    sizes == fitted ? make_room() : team_.run_on_all(call, make_room);
+    if (sizes == fitted) {
+        make_room();
+    } else {
+        team_.run_on_all(call, make_room);
+    }
 
     encode(team_, group_, slot.share());
     slot.seal(header_for({pieces[0].stamp.attempt, pieces[0].stamp.sequence, ++tick_}, group_));

@@ -88,11 +88,19 @@ private:
             for (const bool is_parity : {false, true}) {
                 if (is_known(me_, is_parity) == known) {
                     const base::ByteSpan own = in_share(round, other, is_parity);
-                    known ? messages_.send(other, own) : messages_.expect(other, own);
+                    if (known) {
+                        messages_.send(other, own);
+                    } else {
+                        messages_.expect(other, own);
+                    }
                 }
                 if (is_known(other, is_parity) == known) {
                     const base::ByteSpan theirs = in_stripe(round, other, is_parity);
-                    known ? messages_.expect(other, theirs) : messages_.send(other, theirs);
+                    if (known) {
+                        messages_.expect(other, theirs);
+                    } else {
+                        messages_.send(other, theirs);
+                    }
                 }
             }
         }

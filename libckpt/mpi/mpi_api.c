@@ -56,9 +56,11 @@ static const char* transfer(void* self, const ckpt_message* messages, size_t sen
 static int leave_mpi(MPI_Comm self, int key, void* value, void* extra) {
     (void)self, (void)key, (void)extra;
     channel* ranks = value;
-    if (ranks->context != NULL) ckpt_wait(ranks->context); /* a save that fails has printed its own warning */
     MPI_Comm_free(&ranks->comm);
     ranks->comm = MPI_COMM_NULL;
+    /* Each rank now waits on its own, since others may have closed their contexts. A failed save has printed a warning.
+     */
+    if (ranks->context != NULL) ckpt_wait(ranks->context);
     return MPI_SUCCESS;
 }
 

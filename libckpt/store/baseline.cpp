@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "libckpt/store/compaction.h"
-#include "libckpt/store/pinned_checkpoint.h"
+#include "libckpt/store/reader.h"
 
 namespace ckpt::store {
 namespace {
@@ -29,20 +29,9 @@ Baseline::Baseline(const schemas::Manifest& manifest, std::vector<base::SegmentI
     blocks_.erase(std::unique(blocks_.begin(), blocks_.end(), same_digest), blocks_.end());
 }
 
-Baseline Baseline::fetch(Session& session, const std::string& job, unsigned rank) {
-    try {
-        OpenCheckpoint checkpoint(session, {.job = job, .one_part = true, .rank = rank, .local_only = true});
-        return read(checkpoint);
-    } catch (const base::Error& error) {
-        if (error.code() == base::Code::unreachable) throw;
-        return {};  // a full save is always right
-    }
-}
-
-Baseline Baseline::read(OpenCheckpoint& checkpoint) {
-    const std::vector<schemas::PartRecord>& parts = checkpoint.record().parts;
-    if (parts.empty() || parts[0].size_bytes < least_worthwhile_bytes) return {};
-    return {checkpoint.read_manifest(parts[0]), parts[0].segments};
+Baseline Baseline::read(Reader& checkpoint, unsigned rank) {
+    if (rank >= checkpoint.record().ranks || checkpoint.part(rank).size_bytes < least_worthwhile_bytes) return {};
+    return {checkpoint.manifest(rank), checkpoint.part(rank).segments};
 }
 
 void Baseline::reserve(Session& session, const schemas::SaveKey& save, const std::string& scheme) {

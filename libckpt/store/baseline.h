@@ -7,7 +7,7 @@
 
 namespace ckpt::store {
 
-class OpenCheckpoint;
+class Reader;
 
 // Blocks are found by their content, so data that moves to another file or region is not sent again either.
 class Baseline {
@@ -15,22 +15,21 @@ public:
     Baseline() = default;
     Baseline(const schemas::Manifest& manifest, std::vector<base::SegmentId> segments);
 
-    // From the job's newest checkpoint. Empty if there is none that can be read with the session's key.
-    static Baseline fetch(Session& session, const std::string& job, unsigned rank);
-    // From one that was opened for a single part. Throws if its manifest cannot be read.
-    static Baseline read(OpenCheckpoint& checkpoint);
+    // From one rank's part of a stored version. Empty if it has no such part, and throws if that cannot be read.
+    static Baseline read(Reader& checkpoint, unsigned rank);
 
     // Asks the manager to keep the segments for this save, and forgets those that no longer have its redundancy.
     void reserve(Session& session, const schemas::SaveKey& save, const std::string& scheme);
 
-    // After reserve(). Nothing for a block that is new, or whose turn it is to be rewritten.
+    // Call reserve() first. Returns null for a block that is new, and for one that compaction wants sent again.
     const schemas::Block* find(const base::Digest& digest, std::size_t size_bytes);
     const base::SegmentId& segment(std::uint32_t index) const { return segments_[index]; }
 
 private:
     std::vector<base::SegmentId> segments_;
-    std::vector<schemas::Block> blocks_;        // by digest, each once
-    std::vector<std::uint64_t> rewrite_bytes_;  // by segment
+    std::vector<schemas::Block> blocks_;  // sorted by digest, without duplicates
+    std::vector<std::uint64_t>
+        rewrite_bytes_;  // for each segment, how many of its live bytes are still to be sent again
 };
 
 }  // namespace ckpt::store

@@ -18,12 +18,12 @@ public:
     BlockEncoder(bool compress, const std::optional<DataKey>& key);
 
     struct Encoded {
-        schemas::Block block;   // without its place
+        schemas::Block block;   // its segment and offset are not yet set
         base::ByteView stored;  // `plain` itself if that is stored as it is; otherwise valid until the next call
     };
     Encoded encode(base::ByteView plain, const base::Digest& digest);
 
-    // Other content is coming, so what was learnt about this one no longer holds.
+    // Call this before each entry. That the last one did not compress says nothing about the next.
     void start_entry() { blocks_to_skip_ = skip_after_failure_ = 0; }
     std::uint64_t compression_tries() const { return compression_tries_; }
 

@@ -1,4 +1,4 @@
-// Which older segments a save should stop leaning on, by sending their blocks again. Decisions only.
+// Which older segments a save should stop depending on, by sending their blocks again. It does no I/O.
 #pragma once
 
 #include <span>
@@ -10,7 +10,7 @@ namespace ckpt::store {
 
 struct SegmentUse {
     std::uint64_t size_bytes = 0;
-    std::uint64_t live_bytes = 0;  // that the last checkpoint needs
+    std::uint64_t live_bytes = 0;  // the bytes of it that the last checkpoint needs
     std::vector<base::StoreId> stores{};
 };
 

@@ -1,18 +1,46 @@
 #include "libckpt/store/embedded_cluster.h"
 
 #include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include <array>
 #include <thread>
 
 #include "common/base/error.h"
 #include "common/base/log.h"
+#include "common/base/os/file_systems.h"
 #include "common/base/text.h"
 
 namespace ckpt::store {
 
 using namespace std::chrono_literals;
 using Lock = base::File::Lock;
+
+namespace {
+
+// Anyone can make a folder of this name in /var/tmp, and the cluster keeps its key and the checkpoints in it.
+void require_own_folder(const base::Path& folder) {
+    struct stat status {};
+    if (::lstat(folder.c_str(), &status) != 0) base::fail_errno("examine", folder.native());
+    if (S_ISDIR(status.st_mode) && status.st_uid == ::geteuid() && (status.st_mode & 077U) == 0) return;
+    base::fail(base::Code::denied,
+               "{} is not a private folder of yours, so the embedded cluster cannot use it; set XDG_STATE_HOME to a "
+               "folder on a local disk",
+               folder.native());
+}
+
+}  // namespace
+
+EmbeddedFolder find_embedded_folder() {
+    const base::Path usual = base::user_folder("XDG_STATE_HOME", ".local/state") / "ckpt";
+    const char* network = base::network_file_system_at(usual);
+    // On some network file systems a cluster does work from one machine. Where one exists, its checkpoints stay in use.
+    std::error_code missing;
+    if (network == nullptr || std::filesystem::exists(usual / "manager/catalog.db", missing)) return {usual};
+    // Not TMPDIR, which a batch system changes and empties for every job.
+    return {fmt::format("/var/tmp/ckpt-{}", ::geteuid()), fmt::format("{} is on {}", usual.native(), network)};
+}
 
 base::File EmbeddedFiles::gate() const {
     return base::File::open(folder / "gate.lock", O_RDWR | O_CREAT);
@@ -26,9 +54,9 @@ base::File EmbeddedFiles::host() const {
     return base::File::open(folder / "host.lock", O_RDWR | O_CREAT);
 }
 
-EmbeddedCluster::EmbeddedCluster(const base::Path& ckpt_program)
-    : files_{base::user_folder("XDG_STATE_HOME", ".local/state") / "ckpt"} {
+EmbeddedCluster::EmbeddedCluster(const base::Path& ckpt_program) {
     base::make_private_folder(files_.folder);
+    if (!folder_.why_not_usual.empty()) require_own_folder(files_.folder);
     const base::File gate = files_.gate();
     gate.lock(Lock::exclusive);
     hold_ = files_.users();
@@ -72,6 +100,9 @@ EmbeddedCluster::~EmbeddedCluster() {
 void EmbeddedCluster::warn() const {
     base::log_info("no cluster is configured, so checkpoints go to {} and do not survive the loss of this machine",
                    files_.folder.native());
+    if (folder_.why_not_usual.empty()) return;
+    base::log_info("that folder is used because {}; to pick another local one, set XDG_STATE_HOME",
+                   folder_.why_not_usual);
 }
 
 }  // namespace ckpt::store

@@ -20,10 +20,19 @@ struct EmbeddedFiles {
     base::File users() const;  // held shared by each user
     base::File host() const;   // held exclusively by the host
 
-    // Hold the gate for these.
+    // The caller must hold the gate for these two.
     bool has_users() const { return !users().try_lock(base::File::Lock::exclusive); }
     bool has_host() const { return !host().try_lock(base::File::Lock::exclusive); }
 };
+
+struct EmbeddedFolder {
+    base::Path path;
+    std::string why_not_usual{};  // set when the usual folder was passed over
+};
+
+// The usual folder is under the user's home. SQLite cannot work on a network file system, and machines that share a
+// home would share one cluster's files, so in that case it is a folder of the user's own in /var/tmp. Creates nothing.
+EmbeddedFolder find_embedded_folder();
 
 // One user's hold on the cluster.
 class EmbeddedCluster {
@@ -34,13 +43,14 @@ public:
     ~EmbeddedCluster();
 
     const EmbeddedFiles& files() const { return files_; }
-    // Says that the data will not survive the loss of this machine.
+    // Says where the data goes, and that it will not survive the loss of this machine.
     void warn() const;
 
 private:
     void start_host(const base::Path& ckpt_program);
 
-    EmbeddedFiles files_;
+    EmbeddedFolder folder_ = find_embedded_folder();
+    EmbeddedFiles files_{folder_.path};
     base::File hold_;
     std::unique_ptr<base::ChildProcess> host_;
 };

@@ -13,9 +13,17 @@ Lease::Lease(const net::ClusterAccess& access)
     : manager_(access.manager),
       client_(loop_, access.identity),
       state_{.lease = id_},
-      thread_(base::start_thread([this] { loop_.run(); })) {}
+      thread_(base::start_thread([this] { run(); })) {}
+
+// An exception here is a lack of memory or descriptors. It must not end the process, which may be the user's program.
+void Lease::run() {
+    while (!base::capture([this] { loop_.run(); }).ok() && !is_ending_) {
+        base::capture([this] { next_step_ = loop_.after(1s, [this] { renew(); }); });
+    }
+}
 
 Lease::~Lease() {
+    is_ending_ = true;
     loop_.post([this] {
         if (!next_step_) return loop_.stop();
         state_.last = true;
@@ -49,10 +57,13 @@ void Lease::pin(const base::CheckpointId& checkpoint) {
 }
 
 void Lease::unpin(const base::CheckpointId& checkpoint) {
-    change([=](RenewLease& state) { state.pins.erase(std::ranges::find(state.pins, checkpoint)); });
+    change([=](RenewLease& state) {
+        const auto pinned = std::ranges::find(state.pins, checkpoint);
+        if (pinned != state.pins.end()) state.pins.erase(pinned);
+    });
 }
 
-void Lease::give_up_save(std::uint64_t sequence, const std::string& reason) {
+void Lease::abort_save(std::uint64_t sequence, const std::string& reason) {
     change([=](RenewLease& state) {
         state.failed_sequence = sequence;
         state.failure = reason;

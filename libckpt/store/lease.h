@@ -1,6 +1,7 @@
 // Tells the manager, once a second, which job this process writes and which checkpoints it reads.
 #pragma once
 
+#include <atomic>
 #include <functional>
 #include <thread>
 
@@ -23,12 +24,14 @@ public:
     void hold_job(const std::string& job, std::uint64_t attempt);
     void pin(const base::CheckpointId& checkpoint);
     void unpin(const base::CheckpointId& checkpoint);
-    // So that the other ranks stop waiting for this one's part.
-    void give_up_save(std::uint64_t sequence, const std::string& reason);
+    // Has the manager free the save's fragments, and tell the other ranks to stop waiting for it. A save that has been
+    // committed stays so.
+    void abort_save(std::uint64_t sequence, const std::string& reason);
 
 private:
     void change(std::function<void(schemas::RenewLease&)> edit);
     void renew();
+    void run();
 
     const base::LeaseId id_ = base::LeaseId::random();
     net::Endpoint manager_;
@@ -36,6 +39,7 @@ private:
     net::Client client_;
     schemas::RenewLease state_;
     base::Subscription next_step_;
+    std::atomic<bool> is_ending_ = false;
     std::thread thread_;
 };
 

@@ -147,11 +147,4 @@ const schemas::FinishPart& PartWriter::finish() {
     return finished_;
 }
 
-schemas::FinishPart::Reply PartWriter::commit() {
-    finish();
-    schemas::FinishPart::Reply reply;
-    while (reply.version == 0) reply = session_.ask(finished_);
-    return reply;
-}
-
 }  // namespace ckpt::store

@@ -9,7 +9,7 @@
 
 namespace ckpt::store {
 
-// One block of content, or a hole of a whole number of blocks. Only the last may be short, and none is the end.
+// One block of content, or a hole of a whole number of blocks. A stretch shorter than a block ends the content.
 struct Stretch {
     base::ByteView bytes{};
     std::uint64_t hole_bytes = 0;
@@ -29,23 +29,21 @@ struct Content {
     Source source;
 };
 
-// Zero blocks are not sent, nor are those that the baseline or this part has already.
+// The Writer makes one for each part. Blocks of zeros are not sent, nor are those that the baseline or this part has
+// already.
 class PartWriter {
 public:
     // Encrypts if the session has a key.
-    PartWriter(Session& session, SaveRequest request, base::BufferPool& buffers, Baseline baseline = {});
+    PartWriter(Session& session, SaveRequest request, base::BufferPool& buffers, Baseline baseline);
 
     // Sets the entry's size and blocks from what the source gives. A folder or a link has no source.
     void add(schemas::Entry entry, const Source& source = nullptr);
 
     // Returns once the part is durable, with what the manager has to be told.
     const schemas::FinishPart& finish();
-    // Does that too, and returns once every rank's part is durable and the manager has committed them.
-    schemas::FinishPart::Reply commit();
-    // After that, for the next save.
+    // What the next save need not send again, once this one has been committed.
     Baseline next_baseline() const { return {manifest_, finished_.part.segments}; }
 
-    std::uint64_t size_bytes() const { return size_bytes_; }
     std::uint64_t sent_bytes() const { return sink_.sent_bytes(); }
 
 private:

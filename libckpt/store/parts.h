@@ -20,7 +20,7 @@ using Sink = std::function<void(const Extent&, base::ByteView bytes)>;
 // Reads entries of one part, which may be renamed copies. The filter may be null.
 using ReadEntries = std::function<void(std::span<const schemas::Entry* const>, const Sink&, const Filter& wanted)>;
 
-// For a small entry.
+// Reads a small entry into memory.
 inline std::string read_whole(const ReadEntries& read, const schemas::Entry& entry) {
     std::string content(entry.size_bytes, '\0');
     const auto keep = [&](const Extent& extent, base::ByteView bytes) {
@@ -34,11 +34,12 @@ class Parts {
 public:
     virtual ~Parts() = default;
 
-    // With one part at the most.
+    // Its list of parts may be incomplete.
     virtual const schemas::CheckpointRecord& record() const = 0;
     virtual const schemas::Manifest& manifest(unsigned rank) = 0;
     // Null when the part has no such region.
     virtual const schemas::Entry* region(unsigned rank, const std::string& name) = 0;
+    // The function is valid for as long as this object exists.
     virtual ReadEntries reader(unsigned rank) = 0;
 
     // Logs what the reads so far had to decode around.

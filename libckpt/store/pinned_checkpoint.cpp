@@ -4,22 +4,17 @@
 #include <tuple>
 #include <utility>
 
-#include "common/base/job_names.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "libckpt/store/block_codec.h"
 #include "libckpt/store/block_reader.h"
-#include "libckpt/store/elements.h"
-#include "libckpt/store/manifest_seal.h"
 
 namespace ckpt::store {
 namespace {
 
 using base::Code;
 
-schemas::OpenCheckpoint::Reply open(Session& session, schemas::OpenCheckpoint request) {
-    request.lease = session.lease().id();
-    request.patient = true;
+schemas::OpenCheckpoint::Reply open_when_recalled(Session& session, const schemas::OpenCheckpoint& request) {
     for (std::string said;; session.loop().run_for(std::chrono::milliseconds(200))) {
         schemas::OpenCheckpoint::Reply reply = session.ask(request);
         if (reply.checkpoint.version != 0) return reply;
@@ -31,6 +26,28 @@ schemas::OpenCheckpoint::Reply open(Session& session, schemas::OpenCheckpoint re
     }
 }
 
+// In the part's order, which is how its blocks refer to them. One that the map lacks is null.
+std::vector<const schemas::SegmentRecord*> segments_of(const schemas::PartRecord& part, const FragmentMap& fragments) {
+    std::map<base::SegmentId, const schemas::SegmentRecord*> by_id;
+    for (const schemas::SegmentRecord& segment : fragments.segments) by_id[segment.id] = &segment;
+    std::vector<const schemas::SegmentRecord*> segments;
+    segments.reserve(part.segments.size());
+    for (const base::SegmentId& id : part.segments) segments.push_back(by_id[id]);
+    return segments;
+}
+
+// Leaves out runs of zeros, which are not stored, and takes a block that several extents share only once.
+std::vector<const schemas::Block*> stored_blocks_of(std::span<const Extent> extents) {
+    std::vector<const schemas::Block*> blocks;
+    for (const Extent& extent : extents) {
+        if (extent.block->stored_bytes != 0 && (blocks.empty() || *blocks.back() != *extent.block))
+            blocks.push_back(extent.block);
+    }
+    return blocks;
+}
+
+}  // namespace
+
 void require_known_format(std::uint16_t format) {
     if (format > schemas::format_version) {
         base::fail(Code::failed, "the checkpoint has format {}, and this release reads up to {}; upgrade gridckpt",
@@ -38,130 +55,126 @@ void require_known_format(std::uint16_t format) {
     }
 }
 
-std::vector<Extent> extents_of(std::span<const schemas::Entry* const> entries, const Filter& wanted) {
-    std::vector<Extent> extents;
-    for (const schemas::Entry* entry : entries) {
-        const std::size_t element_bytes = element_bytes_of(*entry);
-        Extent extent{entry};
-        for (const schemas::Block& block : entry->blocks) {
-            if (block.size_bytes % element_bytes != 0) base::fail(Code::damaged, "a block holds part of an element");
-            extent.block = &block;
-            if (!wanted || wanted(extent)) extents.push_back(extent);
-            extent.offset += block.size_bytes;
-        }
-        if (extent.offset != entry->size_bytes)
-            base::fail(Code::damaged, "an entry's blocks do not add up to its size");
+FragmentMap::FragmentMap(Session& session, std::vector<schemas::SegmentRecord> records,
+                         std::span<const schemas::Location> locations, std::span<const std::string> tickets)
+    : segments(std::move(records)), fetcher(session.client(), locations, tickets, session.access().manager) {}
+
+bool FragmentMap::has_moved_since(const FragmentMap& older, std::size_t segment) const {
+    const std::vector<base::StoreId>& stores = segments.at(segment).stores;
+    if (segment >= older.segments.size() || stores != older.segments[segment].stores) return true;
+    return std::ranges::any_of(stores, [&](const base::StoreId& store) {
+        const schemas::Location& now = fetcher.location(store);
+        const schemas::Location& before = older.fetcher.location(store);
+        return !now.address.empty() && (now.address != before.address || now.key != before.key);
+    });
+}
+
+bool FragmentMap::has_moved_since(const FragmentMap& older) const {
+    for (std::size_t segment = 0; segment < segments.size(); ++segment) {
+        if (has_moved_since(older, segment)) return true;
     }
-    return extents;
+    return false;
 }
 
-}  // namespace
-
-OpenCheckpoint::OpenCheckpoint(Session& session, schemas::OpenCheckpoint request)
-    : session_(session),
-      opened_(open(session, std::move(request))),
-      fetcher_(session.client(), opened_.locations, opened_.tickets, session.access().manager) {
-    require_known_format(record().format);
-    session_.lease().pin(record().id);
+PinnedCheckpoint::PinnedCheckpoint(Session& session, schemas::OpenCheckpoint request)
+    : session_(session), request_(std::move(request)) {
+    request_.lease = session_.lease().id();
+    request_.patient = true;
+    schemas::OpenCheckpoint::Reply reply = open_when_recalled(session_, request_);
+    require_known_format(reply.checkpoint.format);
+    adopt_locations(reply);
+    record_ = std::move(reply.checkpoint);
+    warning_ = std::move(reply.warning);
+    session_.lease().pin(record_.id);
 }
 
-OpenCheckpoint::~OpenCheckpoint() {
-    session_.lease().unpin(record().id);
+PinnedCheckpoint::~PinnedCheckpoint() {
+    session_.lease().unpin(record_.id);
 }
 
-schemas::Manifest OpenCheckpoint::read_manifest(const schemas::PartRecord& part) {
-    require_right_key(session_.key(), record(), part);
-    schemas::Entry holder{.kind = schemas::EntryKind::file, .blocks = part.manifest};
-    for (const schemas::Block& block : holder.blocks) holder.size_bytes += block.size_bytes;
-    // It is never compressed, so this keeps a damaged record from claiming any amount of memory.
-    std::uint64_t stored_bytes = 0;
-    for (const schemas::SegmentRecord& segment : record().segments) stored_bytes += segment.shape.size_bytes;
-    if (holder.size_bytes > stored_bytes) base::fail(Code::damaged, "a manifest points outside its segments");
-    const auto read_plain = [&](std::span<const schemas::Entry* const> entries, const Sink& sink, const Filter&) {
-        read_extents(part, extents_of(entries, nullptr), std::nullopt, sink);
-    };
-    schemas::Manifest manifest =
-        open_manifest(base::bytes_of(read_whole(read_plain, holder)), session_.key(), record(), part);
-    require_known_format(manifest.format);
-    return manifest;
+void PinnedCheckpoint::adopt_locations(schemas::OpenCheckpoint::Reply& reply) {
+    fragments_ = std::make_shared<FragmentMap>(session_, std::exchange(reply.checkpoint.segments, {}), reply.locations,
+                                               reply.tickets);
 }
 
-void OpenCheckpoint::read(const schemas::PartRecord& part, std::span<const schemas::Entry* const> entries,
-                          const Sink& sink, const Filter& wanted) {
-    read_extents(part, extents_of(entries, wanted), session_.key(), sink);
+bool PinnedCheckpoint::refresh_locations() {
+    schemas::OpenCheckpoint again = request_;
+    again.version = record_.version;
+    again.even_out_of_reach = true;
+    try {
+        schemas::OpenCheckpoint::Reply reply = session_.ask(again);
+        if (reply.checkpoint.id != record_.id) return false;
+        adopt_locations(reply);
+        return true;
+    } catch (const base::Error& error) {
+        if (error.code() != Code::not_found) throw;
+        return false;
+    }
 }
 
-ReadEntries OpenCheckpoint::reader_of(const schemas::PartRecord& part) {
-    return [this, &part](std::span<const schemas::Entry* const> entries, const Sink& sink, const Filter& wanted) {
-        read(part, entries, sink, wanted);
-    };
-}
-
-// An incremental checkpoint's blocks lie all over its segments, so following the content would fetch stripes again
-// and again.
-void OpenCheckpoint::read_extents(const schemas::PartRecord& part, std::vector<Extent> extents,
-                                  const std::optional<DataKey>& key, const Sink& sink) {
-    std::map<base::SegmentId, const schemas::SegmentRecord*> by_id;
-    for (const schemas::SegmentRecord& segment : record().segments) by_id[segment.id] = &segment;
-    std::vector<const schemas::SegmentRecord*> segments;
-    segments.reserve(part.segments.size());
-    for (const base::SegmentId& id : part.segments) segments.push_back(by_id[id]);
-
+void PinnedCheckpoint::read(const schemas::PartRecord& part, std::vector<Extent> extents,
+                            const std::optional<DataKey>& key, const Sink& sink) {
+    // An incremental checkpoint's blocks lie all over its segments, so reading in the order of the content would fetch
+    // stripes again and again.
     std::ranges::stable_sort(extents, {}, [](const Extent& extent) {
         return std::tuple(extent.block->stored_bytes == 0, extent.block->segment, extent.block->offset);
     });
-    std::vector<const schemas::Block*> blocks;
-    for (const Extent& extent : extents) {
-        if (extent.block->stored_bytes != 0 && (blocks.empty() || *blocks.back() != *extent.block))
-            blocks.push_back(extent.block);
-    }
+    std::span<const Extent> unread = extents;
+    std::optional<base::Error> failure;  // of the first try at the current block's current locations
+    for (unsigned refreshes = 0;; ++refreshes) {
+        const std::size_t unread_before = unread.size();
+        const std::optional<base::Error> latest = read_from_known_locations(part, unread, key, sink);
+        if (!latest) return;
+        if (unread.size() < unread_before) refreshes = 0;
+        if (!failure || refreshes == 0) failure = latest;
 
-    BlockReader reader(fetcher_, std::move(segments), std::move(blocks),
+        const std::shared_ptr<const FragmentMap> tried = fragments_;
+        try {
+            if (refreshes == most_location_refreshes || !refresh_locations()) break;
+        } catch (const base::Error& error) {
+            // The fragments may well be intact elsewhere, so this must not count as a reason to fall back.
+            base::fail(error.code() == Code::exhausted ? Code::exhausted : Code::unreachable,
+                       "{}; and whether they have moved is not known: {}", failure->what(), error.what());
+        }
+        // Unchanged locations get one more try, because a node may have restarted at the same address.
+        if (fragments_->has_moved_since(*tried)) {
+            failure.reset();
+        } else if (refreshes > 0) {
+            break;
+        }
+    }
+    throw base::Error(*failure);
+}
+
+// Takes what it has delivered off the front of `unread`. Returns the error if it runs out of fragments.
+std::optional<base::Error> PinnedCheckpoint::read_from_known_locations(const schemas::PartRecord& part,
+                                                                       std::span<const Extent>& unread,
+                                                                       const std::optional<DataKey>& key,
+                                                                       const Sink& sink) {
+    const std::shared_ptr<const FragmentMap> fragments = fragments_;
+    BlockReader blocks(fragments->fetcher, segments_of(part, *fragments), stored_blocks_of(unread),
                        segment::Schedule(session_.transfer(), part.rank));
     BlockDecoder decoder(key);
-    const schemas::Block* last = nullptr;
-    base::ByteView bytes;
-    for (const Extent& extent : extents) {
-        if (last == nullptr || *last != *extent.block) {
-            bytes = extent.block->stored_bytes == 0 ? base::ByteView() : decoder.decode(*extent.block, reader.next());
+    base::ByteView content;
+    for (const schemas::Block* last = nullptr; !unread.empty(); unread = unread.subspan(1)) {
+        const schemas::Block& block = *unread.front().block;
+        if (block.stored_bytes == 0) {
+            content = {};
+        } else if (last == nullptr || *last != block) {
+            try {
+                content = decoder.decode(block, blocks.next());
+            } catch (const base::Error& error) {
+                if (error.code() != Code::unavailable) throw;
+                return error;
+            }
         }
-        last = extent.block;
-        sink(extent, bytes);
+        last = &block;
+        sink(unread.front(), content);
     }
-    troubles_.insert(reader.troubles().begin(), reader.troubles().end());
-}
-
-void OpenCheckpoint::warn_of_damage() const {
-    for (const auto& [node, error] : troubles_) base::log_warning("read around {}: {}", node, error.what());
-}
-
-bool is_read_failure(const base::Error& error) {
-    return error.code() == Code::unavailable || error.code() == Code::damaged;
-}
-
-// The catalog passes over what it knows to be out of reach. This is for damage that shows only on reading.
-void read_with_fallback(Session& session, schemas::OpenCheckpoint request,
-                        const std::function<void(OpenCheckpoint&)>& read) {
-    std::optional<base::Error> newer_failure;
-    while (true) {
-        std::optional<OpenCheckpoint> checkpoint;
-        try {
-            checkpoint.emplace(session, request);
-        } catch (const base::Error& error) {
-            throw newer_failure.value_or(error);
-        }
-        request.below = checkpoint->record().version;
-        if (newer_failure) base::log_warning("{}; using version {}", newer_failure->what(), request.below);
-        if (!checkpoint->warning().empty()) base::log_warning("{}", checkpoint->warning());
-        try {
-            return read(*checkpoint);
-        } catch (const base::Error& error) {
-            if (request.version != 0 || !is_read_failure(error)) throw;
-            newer_failure.emplace(
-                error.code(),
-                fmt::format("{} cannot be read: {}", base::describe_version(request.job, request.below), error.what()));
-        }
+    for (const auto& [node, error] : blocks.troubles()) {
+        if (error.code() != Code::exhausted) troubles_.try_emplace(node, error);  // that one is no fault of the node's
     }
+    return std::nullopt;
 }
 
 }  // namespace ckpt::store

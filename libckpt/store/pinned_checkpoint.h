@@ -1,7 +1,8 @@
-// A checkpoint that is being read. It is not retired while this exists.
+// One answer of the manager to OpenCheckpoint, kept pinned and up to date. Only the Reader uses it.
 #pragma once
 
-#include <functional>
+#include <map>
+#include <memory>
 #include <span>
 
 #include "common/segment/piece_fetcher.h"
@@ -10,46 +11,65 @@
 
 namespace ckpt::store {
 
-class OpenCheckpoint {
+// Where a checkpoint's fragments were at one moment, and the means to fetch them from there.
+struct FragmentMap {
+    FragmentMap(Session& session, std::vector<schemas::SegmentRecord> records,
+                std::span<const schemas::Location> locations, std::span<const std::string> tickets);
+
+    // Whether any fragment of the segment at that index can be tried somewhere that `older` did not know of.
+    bool has_moved_since(const FragmentMap& older, std::size_t segment) const;
+    bool has_moved_since(const FragmentMap& older) const;
+
+    std::vector<schemas::SegmentRecord> segments;
+    segment::PieceFetcher fetcher;
+};
+
+// The checkpoint is not retired while this exists, but its fragments may still move: nodes are drained, repaired, or
+// come back at other addresses.
+class PinnedCheckpoint {
 public:
     // The request's lease is filled in here. Waits while the manager recalls the checkpoint from other clusters.
-    OpenCheckpoint(Session& session, schemas::OpenCheckpoint request);
-    OpenCheckpoint(const OpenCheckpoint&) = delete;
-    OpenCheckpoint& operator=(const OpenCheckpoint&) = delete;
-    ~OpenCheckpoint();
+    PinnedCheckpoint(Session& session, schemas::OpenCheckpoint request);
+    PinnedCheckpoint(const PinnedCheckpoint&) = delete;
+    PinnedCheckpoint& operator=(const PinnedCheckpoint&) = delete;
+    ~PinnedCheckpoint();
 
-    const schemas::CheckpointRecord& record() const { return opened_.checkpoint; }
+    // Without its segments, which are in fragments().
+    const schemas::CheckpointRecord& record() const { return record_; }
     // Set when a newer version was passed over.
-    const std::string& warning() const { return opened_.warning; }
-    const segment::PieceFetcher& fetcher() const { return fetcher_; }
+    const std::string& warning() const { return warning_; }
 
-    // These throw Code::unavailable, naming the nodes, when too few fragments can be read, and Code::denied when the
-    // session has not the right key.
-    schemas::Manifest read_manifest(const schemas::PartRecord& part);
-    void read(const schemas::PartRecord& part, std::span<const schemas::Entry* const> entries, const Sink& sink,
-              const Filter& wanted = nullptr);
-    // The same, for as long as this and the part exist.
-    ReadEntries reader_of(const schemas::PartRecord& part);
+    // Shared, so that a read that is under way keeps its map when a newer one arrives.
+    std::shared_ptr<const FragmentMap> fragments() const { return fragments_; }
+    // Asks the manager where the fragments are now. Returns false if the checkpoint has been removed meanwhile.
+    bool refresh_locations();
 
-    // Logs each node whose damage the reads so far had to decode around.
-    void warn_of_damage() const;
+    // Gives each extent's content to the sink exactly once. When too few fragments can be fetched, it refreshes their
+    // locations and goes on from the same block.
+    void read(const schemas::PartRecord& part, std::vector<Extent> extents, const std::optional<DataKey>& key,
+              const Sink& sink);
+
+    // What was wrong with each node that the reads so far had to decode around, by name.
+    const std::map<std::string, base::Error>& troubles() const { return troubles_; }
 
 private:
-    void read_extents(const schemas::PartRecord& part, std::vector<Extent> extents, const std::optional<DataKey>& key,
-                      const Sink& sink);
+    void adopt_locations(schemas::OpenCheckpoint::Reply& reply);
+    std::optional<base::Error> read_from_known_locations(const schemas::PartRecord& part,
+                                                         std::span<const Extent>& unread,
+                                                         const std::optional<DataKey>& key, const Sink& sink);
 
     Session& session_;
-    schemas::OpenCheckpoint::Reply opened_;
-    segment::PieceFetcher fetcher_;
+    schemas::OpenCheckpoint request_;
+    schemas::CheckpointRecord record_;
+    std::string warning_;
+    std::shared_ptr<const FragmentMap> fragments_;
     std::map<std::string, base::Error> troubles_;
 };
 
-// Whether an older version might be readable where this error stopped the reading of one.
-bool is_read_failure(const base::Error& error);
+// Throws unless this release can read a record or a manifest of that format.
+void require_known_format(std::uint16_t format);
 
-// Calls `read` with the checkpoint. Unless the request names a version, one that turns out to be unreadable gives way
-// to the next older, with a warning.
-void read_with_fallback(Session& session, schemas::OpenCheckpoint request,
-                        const std::function<void(OpenCheckpoint&)>& read);
+// How often the locations are refreshed for one block. Fragments that keep moving cannot hold a reader for ever.
+constexpr unsigned most_location_refreshes = 8;
 
 }  // namespace ckpt::store

@@ -37,9 +37,10 @@ void SegmentSink::seal() {
     place_and_send(outgoing_.back());
 }
 
-// False when the segment that it was to replace stands.
+// Returns false when the manager has no better place than that of the segment to be replaced, which then goes on.
 bool SegmentSink::place_and_send(Outgoing& segment, const base::SegmentId& replaces) {
     const std::uint64_t size_bytes = segment.content.view.size();
+    segment::require_memory_to_transfer(size_bytes);
     segment.slow_nodes_told = uploader_.slow_stores().size();
     schemas::PlaceSegment::Reply placed;
     try {
@@ -66,7 +67,7 @@ const schemas::Location* SegmentSink::slow_target(const Outgoing& segment) const
     return has_news ? uploader_.worth_replacing(*segment.upload) : nullptr;
 }
 
-// Meanwhile, whatever waits for a slow node starts again with a spare, if the manager has one.
+// While it waits, any segment that a slow node holds up starts again with a spare node, if the manager has one.
 void SegmentSink::wait_for(const Outgoing& segment) {
     const auto is_held_up = [&](const Outgoing& each) { return slow_target(each) != nullptr; };
     while (!segment.upload->has_ended()) {
@@ -81,18 +82,30 @@ void SegmentSink::wait_for(const Outgoing& segment) {
     }
 }
 
-// Each round rules out at least one more node, so it ends: in success, or when the manager has too few left.
+// Returns whether any of the failed targets is one that had not failed before.
+bool SegmentSink::note_failures(const segment::Upload& upload) {
+    const std::size_t known = failed_stores_.size();
+    for (const segment::TargetFailure& failure : upload.failures()) {
+        // This process is at a limit of its own, and would fail with any other node too.
+        if (failure.error.code() == base::Code::exhausted) throw base::Error(failure.error);
+        if (std::ranges::count(failed_stores_, failure.target.store) > 0) continue;
+        failed_stores_.push_back(failure.target.store);
+        failures_.push_back(fmt::format("{} did not take its fragment: {}", failure.target.node, failure.error.what()));
+        request_.warn(failures_.back());
+    }
+    return failed_stores_.size() > known;
+}
+
+// Each new try rules out at least one more node, so this ends: in success, or when the manager has too few left. Only
+// the first try may have been placed before its nodes were known to fail.
 void SegmentSink::settle_oldest() {
     Outgoing& segment = outgoing_.front();
-    while (true) {
+    for (bool is_first_try = true;; is_first_try = false) {
         wait_for(segment);
         if (segment.upload->failures().empty()) break;
-        for (const segment::TargetFailure& failure : segment.upload->failures()) {
-            if (std::ranges::count(failed_stores_, failure.target.store) > 0) continue;
-            failed_stores_.push_back(failure.target.store);
-            failures_.push_back(
-                fmt::format("{} did not take its fragment: {}", failure.target.node, failure.error.what()));
-            request_.warn(failures_.back());
+        if (!note_failures(*segment.upload) && !is_first_try) {
+            base::fail(base::Code::unavailable, "the manager offers only nodes that have failed: {}",
+                       base::join(failures_, "; "));
         }
         place_and_send(segment);
     }

@@ -14,10 +14,7 @@ namespace ckpt::store {
 // One segment is filled while the one before is sent, so two of these are a writer's whole memory.
 constexpr std::size_t segment_bytes = 32 * base::MiB;
 
-inline base::BufferPool make_segment_buffers() {
-    return {segment_bytes, 2};
-}
-
+// What all segments of one rank's part have in common.
 struct SaveRequest {
     schemas::SaveKey key{};
     std::uint32_t rank = 0;
@@ -26,7 +23,7 @@ struct SaveRequest {
     bool compress = false;
     std::string own_node{};
     schemas::RemotePolicy remote{};
-    std::function<void(const std::string&)> warn = [](const std::string&) {};
+    std::function<void(const std::string&)> warn{};
 };
 
 // Segments are sent while the session's loop runs, so the caller polls it between blocks.
@@ -54,13 +51,15 @@ private:
         std::size_t index = 0;
         base::SharedBytes content;
         std::shared_ptr<segment::Upload> upload{};
-        std::size_t slow_nodes_told = 0;  // how many the manager knew of when it was last asked about this one
+        std::size_t slow_nodes_told =
+            0;  // how many slow nodes the manager was told of when it last placed this segment
     };
 
     void seal();
     bool place_and_send(Outgoing& segment, const base::SegmentId& replaces = {});
     const schemas::Location* slow_target(const Outgoing& segment) const;
     void wait_for(const Outgoing& segment);
+    bool note_failures(const segment::Upload& upload);
     void settle_oldest();
 
     Session& session_;

@@ -7,12 +7,6 @@ Lease& Session::lease() {
     return *lease_;
 }
 
-schemas::ClaimJob::Reply Session::claim(const std::string& job, std::uint64_t attempt) {
-    const schemas::ClaimJob::Reply reply = ask(schemas::ClaimJob{job, lease().id(), attempt});
-    lease().hold_job(job, reply.attempt);
-    return reply;
-}
-
 base::Error Session::explained(const base::Error& error) {
     if (error.code() != base::Code::unreachable) return error;
     return {error.code(), fmt::format("cannot reach the manager: {}; is `ckpt manager` running there?", error.what())};

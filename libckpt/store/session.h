@@ -9,7 +9,7 @@
 
 namespace ckpt::store {
 
-// For one thread at a time. Its loop runs only inside calls that wait.
+// Belongs to one thread at a time. Its event loop runs only inside calls that wait.
 class Session {
 public:
     // `patience` is how long a request waits for a manager that cannot be reached.
@@ -23,10 +23,13 @@ public:
     // What is written is encrypted with it, and what is read must have been.
     const std::optional<DataKey>& key() const { return key_; }
     const segment::TransferPolicy& transfer() const { return transfer_; }
+    base::Duration patience() const { return patience_; }
     void set_patience(base::Duration patience) { patience_ = patience; }
 
+    // Its thread is started at the first call.
     Lease& lease();
 
+    // Asks the manager, and waits for one that is away or says to try again, up to the patience.
     template <typename Request>
     typename Request::Reply ask(const Request& request) {
         try {
@@ -35,9 +38,6 @@ public:
             throw explained(error);
         }
     }
-
-    // Becomes the job's writer. `attempt` is 0 unless the EM has begun one.
-    schemas::ClaimJob::Reply claim(const std::string& job, std::uint64_t attempt);
 
 private:
     static base::Error explained(const base::Error& error);

@@ -3,6 +3,7 @@
 #include <array>
 #include <boost/endian/arithmetic.hpp>
 #include <numeric>
+#include <utility>
 
 #include "common/base/error.h"
 
@@ -11,7 +12,7 @@ namespace {
 
 using base::Code;
 
-// What every rank says before each exchange.
+// Every rank sends this before each exchange, so that all know the sizes, and notice a rank that is in another call.
 struct Announcement {
     boost::endian::little_uint64_t size_bytes;
     std::array<char, 24> call;

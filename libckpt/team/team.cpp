@@ -5,30 +5,16 @@
 #include "common/base/result.h"
 
 namespace ckpt::team {
-namespace {
 
-class LaunchedTeam : public Team {
-public:
-    unsigned rank() const override { return bsp::team_rank(); }
-    unsigned size() const override { return bsp::team_size(); }
-    bsp::Barriers barriers() const override { return bsp::barriers(); }
-    std::vector<std::string> all_gather(std::string_view call, const std::string& mine) override {
-        return bsp::all_gather(call, mine);
-    }
-    void transfer(std::span<const Send> sends, std::span<const Receive> receives) override {
-        bsp::transfer(sends, receives);
-    }
-};
-
-}  // namespace
-
-std::unique_ptr<Team> make_launched_team() {
-    return std::make_unique<LaunchedTeam>();
+void Team::restore_runtime_state(const RuntimeState& state) {
+    if (!state.has_unread_messages) return;
+    base::fail(base::Code::mismatch,
+               "the checkpoint was saved between bsp_begin and bsp_end, and must be restored there");
 }
 
 std::vector<std::string> Team::share(std::string_view call, const std::function<std::string()>& work) {
     if (size() == 1) return {work()};
-    // One byte for the error's code, or 0, and then its message or the result.
+    // Each rank sends one byte, which is the error's code or 0, and then the error's message or the result.
     const base::Result<std::string> mine = base::capture(work);
     std::vector<std::string> all =
         all_gather(call, mine.ok() ? '\0' + mine.value()
@@ -52,6 +38,15 @@ void Team::run_on_all(std::string_view call, const std::function<void()>& work) 
         work();
         return std::string();
     });
+}
+
+void Team::greet(std::string_view call, const std::function<void()>& work) {
+    constexpr std::uint16_t protocol = 1;
+    const std::vector<std::string> greetings = share(call, [&] {
+        work();
+        return encode(schemas::TeamGreeting{protocol});
+    });
+    uses_text_ = std::ranges::any_of(greetings, &std::string::empty);
 }
 
 }  // namespace ckpt::team

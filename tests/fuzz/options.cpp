@@ -244,14 +244,14 @@ void run_sweep_file(std::string_view input) {
 // A file's name, and then a pattern a line, each for the next of the four options.
 void run_selection(std::string_view input) {
     const Inputs lines = lines_of(input.substr(0, input.find('\0')));
-    cli::Patterns patterns;
+    wrap::Patterns patterns;
     const std::array lists = {&patterns.include, &patterns.exclude, &patterns.markers, &patterns.appended};
     for (std::size_t i = 1; i < lines.size(); ++i) lists[(i - 1) % lists.size()]->push_back(lines[i]);
-    const cli::Selection selection(patterns);
+    const wrap::Selection selection(patterns);
     const std::string& name = lines[0];
-    const bool is_ignored = selection.role_of(name) == cli::FileRole::ignored;
+    const bool is_ignored = selection.role_of(name) == wrap::FileRole::ignored;
     require(is_ignored || !selection.is_excluded(name), "an excluded file is not stored");
-    require(selection.role_of(name + "/.ckpt-wrap") == cli::FileRole::ignored, "our own files are not stored");
+    require(selection.role_of(name + "/.ckpt-wrap") == wrap::FileRole::ignored, "our own files are not stored");
 }
 
 void run_description(std::string_view input) {
@@ -260,9 +260,9 @@ void run_description(std::string_view input) {
         return path.is_relative() && std::count(path.begin(), path.end(), "..") == 0 &&
                path.native().find('\0') == std::string::npos;
     };
-    for (const cli::PartDescription& part : cli::read_description(folder().path())) {
+    for (const contents::PartDescription& part : contents::read_description(folder().path())) {
         require(is_inside(part.files), "a part's files are in the folder");
-        for (const cli::PartDescription::Item& item : part.items) {
+        for (const contents::PartDescription::Item& item : part.items) {
             require(is_inside(item.file), "a region's file is in the folder");
             if (item.entry.kind != schemas::EntryKind::region) continue;
             const std::uint64_t size_bytes = must(

@@ -166,10 +166,12 @@ CKPT_API ckpt_status ckpt_save(ckpt_context* context);
  * its copy and its share of the parity. */
 CKPT_API ckpt_status ckpt_save_memory(ckpt_context* context);
 
-/* Collective. Returns once the last save is committed, or with its error. */
+/* Collective. Returns once the last save is committed, or with its error. Every rank gets the same status. */
 CKPT_API ckpt_status ckpt_wait(ckpt_context* context);
 
-/* Collective. Waits as ckpt_wait does, then frees the context whatever the result. NULL is allowed. */
+/* Collective. Waits as ckpt_wait does, then frees the context whatever the result. NULL is allowed. A rank that is
+ * failing may call it alone, so the ranks do not compare their statuses here; call ckpt_wait first if they must agree.
+ */
 CKPT_API ckpt_status ckpt_close(ckpt_context* context);
 
 /* This thread's last error in words, or "". Valid until the thread's next failing call. */

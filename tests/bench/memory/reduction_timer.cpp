@@ -5,6 +5,7 @@
 
 #include <numeric>
 
+#include "libckpt/bsp/team.h"
 #include "tests/bench/memory/gather_to_root.h"
 #include "tests/bench/support/figures.h"
 #include "tests/support/scratch.h"
@@ -14,7 +15,7 @@ namespace {
 
 class TimedTeam : public team::Team {
 public:
-    explicit TimedTeam(bool uses_mpi) : bsp_(uses_mpi ? nullptr : team::make_launched_team()) {
+    explicit TimedTeam(bool uses_mpi) : bsp_(uses_mpi ? nullptr : bsp::make_team()) {
         if (!uses_mpi) return;
         MPI_Init(nullptr, nullptr);
         MPI_Comm_rank(MPI_COMM_WORLD, &mpi_rank_);

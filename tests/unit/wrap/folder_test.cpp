@@ -8,7 +8,7 @@
 #include "libckpt/files/spool.h"
 #include "tests/support/scratch.h"
 
-namespace ckpt::cli {
+namespace ckpt::wrap {
 namespace {
 
 using base::File;
@@ -85,4 +85,4 @@ TEST(Spool, KeepsEachCopyApartAndShowsNothingOfAnEarlierOne) {
 }
 
 }  // namespace
-}  // namespace ckpt::cli
+}  // namespace ckpt::wrap

@@ -5,7 +5,7 @@
 
 #include "common/base/text.h"
 
-namespace ckpt::cli {
+namespace ckpt::wrap {
 namespace {
 
 using namespace std::chrono_literals;
@@ -220,4 +220,4 @@ TEST_F(Marked, PassesOverASetThatIsAlreadyBeingOverwritten) {
 }
 
 }  // namespace
-}  // namespace ckpt::cli
+}  // namespace ckpt::wrap
