@@ -10,6 +10,7 @@ add_subdirectory(limits)
 add_subdirectory(memory)
 add_subdirectory(mpi)
 add_subdirectory(ranks)
+add_subdirectory(reading)
 add_subdirectory(status)
 add_subdirectory(trust)
 add_subdirectory(wrap)
@@ -48,6 +49,12 @@ ckpt_test(surroundings_cluster_test SOURCES surroundings_test.cpp LIBRARIES ckpt
 add_dependencies(surroundings_cluster_test stepper)
 target_compile_definitions(surroundings_cluster_test
     PRIVATE CKPT_FAKETIME="/usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}/faketime/libfaketimeMT.so.1")
+
+add_library(pretend_nfs MODULE programs/pretend_nfs.c)
+target_link_libraries(pretend_nfs PRIVATE ${CMAKE_DL_LIBS})
+ckpt_test(client_cluster_test SOURCES lost_answer_test.cpp network_home_test.cpp LIBRARIES ckpt_cluster_harness ckpt_net)
+add_dependencies(client_cluster_test api_parallel bsprun pretend_nfs)
+target_compile_definitions(client_cluster_test PRIVATE CKPT_PRETEND_NFS="$<TARGET_FILE:pretend_nfs>")
 
 ckpt_test(content_cluster_test
     SOURCES cheap_saves_test.cpp model_test.cpp portable_test.cpp

@@ -93,10 +93,21 @@ static void without_bsp(void) {
     OK(ckpt_close(ckpt));
 }
 
+/* Rank 1 reaches the manager through the test's relay, and does not wait for it. */
+static void wait_with_rank_one_relayed(void) {
+    const int is_relayed = atoi(getenv("CKPT_RANK")) == 1;
+    if (is_relayed) setenv("CKPT_CONFIG", "cluster/relayed.toml", 1);
+    CHECK(open_and_restore(is_relayed ? "patience=100ms" : NULL) == CKPT_FRESH);
+    OK(ckpt_save(ckpt));
+    OK(ckpt_wait(ckpt));
+    OK(ckpt_close(ckpt));
+}
+
 int main(int argc, char** argv) {
     SCENARIO(boundary);
     SCENARIO(unread_messages);
     SCENARIO(mismatch_on_one_rank);
     SCENARIO(without_bsp);
+    SCENARIO(wait_with_rank_one_relayed);
     return 2;
 }

@@ -155,6 +155,21 @@ TEST_F(WrapUnderRun, IsStoppedRatherThanFinishedByTheSignal) {
     EXPECT_EQ(stored(), "s=last");
 }
 
+TEST_F(WrapUnderRun, IsNotCalledSavedWhenItsLastSaveFails) {
+    Words words = {"run", "--job", "job", "--signal", "USR1", "--scheme", "replica:4", "--", "ckpt"};
+    const Words wrapped = command("trap 'echo last >d/s; exit 0' USR1; echo early >d/s; hold 1");
+    words.insert(words.end(), wrapped.begin(), wrapped.end());
+    Command job = cluster.start(words);
+    await_stored("s=early");
+    await_output(job, "at 1");
+    cluster.kill(node() == "node-0" ? "node-1" : "node-0");
+    job.send_signal(SIGUSR1);
+    EXPECT_TRUE(exits(job.finish(), 4, {"without its last state being saved", "resume it with"}));
+    EXPECT_EQ(cluster.job("job")["state"].text(), "stopped");
+    EXPECT_EQ(occurrences(cluster.ckpt({"jobs"}).out, "saved"), 0);
+    EXPECT_EQ(stored(), "s=early");
+}
+
 TEST_F(WrapUnderRun, RefusesSeveralRanks) {
     const Outcome outcome =
         cluster.ckpt({"run", "-n", "2", "--retries", "0", "--", "ckpt", "wrap", "--dir", "d", "true"});

@@ -1,0 +1,2 @@
+ckpt_test(reading_cluster_test SOURCES moving_fragments_test.cpp LIBRARIES ckpt_cluster_harness ckpt_contents)
+add_dependencies(reading_cluster_test stepper)

@@ -1,0 +1,1 @@
+ckpt_test(checkpoints_test SOURCES verify_test.cpp LIBRARIES ckpt_checkpoints)
