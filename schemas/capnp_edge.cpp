@@ -4,6 +4,14 @@
 
 namespace ckpt::schemas {
 
+void read(capnp::Text::Reader text, std::string& out) {
+    out.assign(text.begin(), text.size());
+}
+
+void read(capnp::Data::Reader data, std::string& out) {
+    out = base::text_of(view_of(data));
+}
+
 std::string encode_message(const void* record, WriteRoot write_root) {
     try {
         capnp::MallocMessageBuilder message(128);

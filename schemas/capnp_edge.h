@@ -34,18 +34,14 @@ inline capnp::Text::Reader as_text(const std::string& text) {
 inline base::ByteView view_of(capnp::Data::Reader data) {
     return std::as_bytes(std::span(data.begin(), data.size()));
 }
-inline void read(capnp::Text::Reader text, std::string& out) {
-    out.assign(text.begin(), text.size());
-}
-inline void read(capnp::Data::Reader data, std::string& out) {
-    out = base::text_of(view_of(data));
-}
+void read(capnp::Text::Reader text, std::string& out);
+void read(capnp::Data::Reader data, std::string& out);
 template <typename Tag, std::size_t Size>
-void read(capnp::Data::Reader data, base::FixedBytes<Tag, Size>& out) {
+[[gnu::noinline]] void read(capnp::Data::Reader data, base::FixedBytes<Tag, Size>& out) {
     if (data.size() != 0) out = base::FixedBytes<Tag, Size>::from(view_of(data));
 }
 template <typename Tag, std::size_t Size>
-void read(capnp::Data::Reader data, std::vector<base::FixedBytes<Tag, Size>>& out) {
+[[gnu::noinline]] void read(capnp::Data::Reader data, std::vector<base::FixedBytes<Tag, Size>>& out) {
     if (data.size() % Size != 0) base::fail(base::Code::damaged, "a list of ids or hashes is cut short");
     out.resize(data.size() / Size);
     if (!out.empty()) std::memcpy(out.data(), data.begin(), data.size());

@@ -87,10 +87,11 @@ std::string write_statement(capnp::Type type, const std::string& accessor, const
 
 std::string read_statement(capnp::Type type, const std::string& source, const std::string& target) {
     if (type.isList()) {
+        // A new vector takes far less code than resize(), which must be able to move the elements that are there.
         return fmt::format(
-            "{{ auto list = {0}; {1}.resize(list.size()); "
+            "{{ auto list = {0}; {3}(list.size()).swap({1}); "
             "for (unsigned i = 0; i < list.size(); ++i) {2} }}",
-            source, target, read_statement(type.asList().getElementType(), "list[i]", target + "[i]"));
+            source, target, read_statement(type.asList().getElementType(), "list[i]", target + "[i]"), cpp_type(type));
     }
     if (type.isStruct() || type.isText() || type.isData()) return fmt::format("read({}, {});", source, target);
     return fmt::format("{} = static_cast<{}>({});", target, cpp_type(type), source);
@@ -184,7 +185,8 @@ private:
         }
         const std::string write = fmt::format("static void write(const {0}& in, raw::{0}::Builder out)", type);
         const std::string read = fmt::format("static void read(raw::{0}::Reader in, {0}& out)", type);
-        prototypes_ += fmt::format("{};\n{};\n", write, read);
+        // Inlined, a struct's conversions would be compiled again for every struct that contains it.
+        prototypes_ += fmt::format("[[gnu::noinline]] {};\n[[gnu::noinline]] {};\n", write, read);
         functions_ += fmt::format("std::string encode(const {0}&);\nvoid decode_into(base::ByteView, {0}&);\n", type);
         conversions_ += fmt::format(R"(
 {1} {{
