@@ -4,9 +4,6 @@ ckpt_library(ckpt_cli
     PUBLIC ckpt_admin ckpt_advice ckpt_checkpoints ckpt_client ckpt_contents ckpt_daemons ckpt_doctor ckpt_jobs
            ckpt_launcher ckpt_local_cluster ckpt_members ckpt_shipping ckpt_wrap
     PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
-# These run once, and take several times as long to compile when they are optimised.
-file(GLOB syntax syntax/*.cpp)
-set_source_files_properties(${syntax} PROPERTIES COMPILE_OPTIONS -O0)
 
 add_executable(ckpt_program main.cpp)
 target_link_libraries(ckpt_program PRIVATE ckpt_cli)

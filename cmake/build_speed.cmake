@@ -6,12 +6,21 @@ option(CKPT_UNITY_BUILD "Compile the C++ files of each folder as one translation
 option(CKPT_PRECOMPILE_HEADERS "Precompile the library headers that most files include" ON)
 option(CKPT_FAST_LINKER "Link with mold or lld, if one is installed" ${PROJECT_IS_TOP_LEVEL})
 
+# The code in these folders parses, prints and decides; the bytes of a checkpoint and the catalog's work never pass
+# through its loops. A release build gives it -O1, which compiles a quarter faster than -O2.
+set(ckpt_cold_folders adr/owner cli client daemons em federation libckpt/tools monitor)
+
+# By default g++ starts to collect garbage at 128 MiB, and then spends a fifth of its time on that. The value is in KiB.
+set(later_garbage_collection --param=ggc-min-heapsize=786432)
+add_compile_options($<$<COMPILE_LANG_AND_ID:CXX,GNU>:${later_garbage_collection}>)
+
 find_program(CKPT_CCACHE ccache)
 if(CKPT_CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
     # The base folder lets two checkouts share their objects. Without that sloppiness, ccache would not cache anything
     # that uses a precompiled header.
     set(CMAKE_CXX_COMPILER_LAUNCHER
-        env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} CCACHE_SLOPPINESS=pch_defines,time_macros ${CKPT_CCACHE})
+        env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} CCACHE_SLOPPINESS=pch_defines,time_macros
+        CCACHE_IGNOREOPTIONS=${later_garbage_collection} ${CKPT_CCACHE})
     set(CMAKE_C_COMPILER_LAUNCHER ${CMAKE_CXX_COMPILER_LAUNCHER})
 endif()
 
@@ -30,6 +39,11 @@ endif()
 # Gives the target a unity build and a precompiled header. That happens at the end of the current CMakeLists.txt, so
 # sources and options may still be added after this call.
 function(ckpt_compile_quickly target)
+    list(JOIN ckpt_cold_folders | cold)
+    cmake_path(RELATIVE_PATH CMAKE_CURRENT_SOURCE_DIR BASE_DIRECTORY ${PROJECT_SOURCE_DIR} OUTPUT_VARIABLE folder)
+    if(folder MATCHES "^(${cold})(/|$)" AND CMAKE_BUILD_TYPE STREQUAL "Release" AND NOT CKPT_SANITIZE)
+        target_compile_options(${target} PRIVATE -O1)
+    endif()
     if(CKPT_UNITY_BUILD)
         cmake_language(EVAL CODE "cmake_language(DEFER CALL ckpt_join_sources ${target})")
     endif()

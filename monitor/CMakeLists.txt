@@ -13,6 +13,3 @@ ckpt_library(ckpt_monitor
             service/http_server.cpp service/monitor.cpp service/website.cpp
     PUBLIC ckpt_database ckpt_net
     PRIVATE Boost::headers)
-# These run off the manager's loop and seldom, and take twice as long to compile when they are optimised.
-# Not the server: the linker would give its copies of Asio's functions to every event loop.
-set_source_files_properties(metrics.cpp service/website.cpp ${page} PROPERTIES COMPILE_OPTIONS -O0)
