@@ -2,9 +2,16 @@
 #
 # Every source file must still compile by itself, with only the headers that it includes. `./dev lint` checks that.
 
-option(CKPT_UNITY_BUILD "Compile the C++ files of each folder as one translation unit" ON)
+option(CKPT_UNITY_BUILD "Compile the C++ files of each library as one translation unit, or a few" ON)
 option(CKPT_PRECOMPILE_HEADERS "Precompile the library headers that most files include" ON)
 option(CKPT_FAST_LINKER "Link with mold or lld, if one is installed" ${PROJECT_IS_TOP_LEVEL})
+
+# A library is one translation unit, unless its files, sorted by path, lie on both sides of one of these. So a new file
+# moves no other. Each unit costs two seconds for the templates that all of them use, and an edit compiles a whole unit
+# again. Add a boundary when one takes much more than ten seconds.
+set(ckpt_unit_boundaries
+    cdrm/config cdrm/repair cli/d cli/syntax client/ client/wrap em/j federation/records monitor/page
+    tests/sim/n tests/unit/cdrm/p)
 
 # The code in these folders parses, prints and decides; the bytes of a checkpoint and the catalog's work never pass
 # through its loops. A release build gives it -O1, which compiles a quarter faster than -O2.
@@ -52,8 +59,8 @@ function(ckpt_compile_quickly target)
     endif()
 endfunction()
 
-# Replaces the target's C++ files with units that include them: one for each folder and each set of COMPILE_OPTIONS.
-# So the private names in a folder's files must differ. A file with SKIP_UNITY_BUILD_INCLUSION stays by itself.
+# Replaces the target's C++ files with units that include them, so the private names in a library's files must differ.
+# Files with other COMPILE_OPTIONS go into other units, and one with SKIP_UNITY_BUILD_INCLUSION stays by itself.
 #
 # CMake's own unity builds name their files by absolute paths, which keeps two checkouts from sharing a cache.
 function(ckpt_join_sources target)
@@ -70,8 +77,14 @@ function(ckpt_join_sources target)
             continue()
         endif()
         cmake_path(RELATIVE_PATH path BASE_DIRECTORY ${PROJECT_SOURCE_DIR})
-        cmake_path(GET path PARENT_PATH folder)
-        string(MAKE_C_IDENTIFIER "${folder}${options}" group)
+        set(start start)
+        foreach(boundary IN LISTS ckpt_unit_boundaries)
+            cmake_path(GET boundary PARENT_PATH folder)
+            if(path STRGREATER_EQUAL boundary AND path MATCHES "^${folder}/")
+                set(start ${boundary})
+            endif()
+        endforeach()
+        string(MAKE_C_IDENTIFIER "from_${start}${options}" group)
         list(APPEND groups ${group})
         list(APPEND files_of_${group} ${path})
         set(options_of_${group} ${options})
@@ -81,27 +94,13 @@ function(ckpt_join_sources target)
 
     list(REMOVE_DUPLICATES groups)
     foreach(group IN LISTS groups)
-        set(files ${files_of_${group}})
-        list(SORT files)
-        list(LENGTH files count)
-        if(count LESS_EQUAL 12)
-            ckpt_add_unit(${target} ${group} "${files}" "${options_of_${group}}")
-            continue()
-        endif()
-        # A large folder is halved, so that an edit stays quick. Going by the alphabet, a new file moves no other.
-        set(early ${files})
-        list(FILTER early INCLUDE REGEX "/[a-l][^/]*$")
-        list(FILTER files EXCLUDE REGEX "/[a-l][^/]*$")
-        ckpt_add_unit(${target} ${group}_a_to_l "${early}" "${options_of_${group}}")
-        ckpt_add_unit(${target} ${group}_m_to_z "${files}" "${options_of_${group}}")
+        list(SORT files_of_${group})
+        ckpt_add_unit(${target} ${group} "${files_of_${group}}" "${options_of_${group}}")
     endforeach()
 endfunction()
 
 # Adds one translation unit, which includes `files` and has the COMPILE_DEFINITIONS of them all.
 function(ckpt_add_unit target name files options)
-    if(NOT files)
-        return()
-    endif()
     set(unit ${CMAKE_CURRENT_BINARY_DIR}/${target}.units/${name}.cpp)
     set(text "")
     foreach(file IN LISTS files)

@@ -13,3 +13,9 @@ ckpt_library(ckpt_monitor
             service/http_server.cpp service/monitor.cpp service/website.cpp
     PUBLIC ckpt_database ckpt_net
     PRIVATE Boost::headers)
+# The linker gives this file's copies of Asio's functions to every event loop, so they must be as fast as any.
+if(CMAKE_BUILD_TYPE STREQUAL "Release" AND NOT CKPT_SANITIZE)
+    set_source_files_properties(service/http_server.cpp PROPERTIES COMPILE_OPTIONS -O2)
+else()
+    set_source_files_properties(service/http_server.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+endif()

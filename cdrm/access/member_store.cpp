@@ -8,7 +8,7 @@ namespace ckpt::cdrm {
 namespace {
 
 // A column whose comment names a struct holds that record from schemas/.
-constexpr std::array migrations = {R"sql(
+constexpr std::array member_migrations = {R"sql(
 CREATE TABLE members (  -- never deleted, so that a revoked key stays so
     key BLOB PRIMARY KEY,
     record BLOB NOT NULL  -- MemberRecord
@@ -34,7 +34,7 @@ std::vector<Record> select(base::Database& database, std::string_view sql) {
 
 }  // namespace
 
-MemberStore::MemberStore(const base::Path& file) : database_(file, migrations) {}
+MemberStore::MemberStore(const base::Path& file) : database_(file, member_migrations) {}
 
 void MemberStore::transaction(const std::function<void()>& work) {
     database_.transaction(work);

@@ -34,7 +34,7 @@ std::vector<Scheme> schemes_from(const Scheme& least) {
 }
 
 // Weighs options as they are asked for, since the first is usually good enough.
-class Search {
+class SchemeSearch {
 public:
     struct Option {
         Scheme scheme;
@@ -43,7 +43,7 @@ public:
         bool operator==(const Option&) const = default;
     };
 
-    Search(const Saver& saver, const Outlook& outlook)
+    SchemeSearch(const Saver& saver, const Outlook& outlook)
         : saver_(saver),
           outlook_(outlook),
           request_{.job = saver.job, .job_nodes = saver.job_nodes},
@@ -120,12 +120,12 @@ Scheme least_scheme(const Outlook& outlook) {
 }
 
 std::optional<AutoChoice> choose_scheme(const Saver& saver, const Outlook& outlook, const AutoChoice* standing) {
-    using Option = Search::Option;
+    using Option = SchemeSearch::Option;
     std::vector<Option> options;
     for (const Scheme& scheme : schemes_from(least_scheme(outlook))) {
         for (const double limit : node_risk_limits) options.push_back({scheme, limit});
     }
-    Search search(saver, outlook);
+    SchemeSearch search(saver, outlook);
     const auto kept = standing == nullptr
                           ? options.end()
                           : std::ranges::find(options, Option{standing->scheme, standing->most_node_risk});
@@ -146,7 +146,7 @@ std::optional<AutoChoice> choose_scheme(const Saver& saver, const Outlook& outlo
 }
 
 std::optional<AutoChoice> weigh_again(const Saver& saver, const Outlook& outlook, const AutoChoice& standing) {
-    return Search(saver, outlook).choice_of({standing.scheme, standing.most_node_risk});
+    return SchemeSearch(saver, outlook).choice_of({standing.scheme, standing.most_node_risk});
 }
 
 double acceptable_loss(double loss, double target) {
