@@ -3,6 +3,7 @@ set(schemas advice agent annotations bsp catalog envelope federation job_table j
 
 add_executable(ckpt_schema_generator generator/main.cpp)
 target_link_libraries(ckpt_schema_generator PRIVATE PkgConfig::capnp fmt::fmt)
+target_compile_options(ckpt_schema_generator PRIVATE -O0) # Most of the build waits for it, and it runs in no time.
 set_target_properties(ckpt_schema_generator PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
 set(out ${PROJECT_BINARY_DIR}/generated/schemas)
@@ -10,19 +11,16 @@ file(MAKE_DIRECTORY ${out})
 set(generated ${out}/codecs.cpp ${out}/requests.h)
 foreach(name IN LISTS schemas)
     list(APPEND inputs ${CMAKE_CURRENT_SOURCE_DIR}/${name}.capnp)
-    list(APPEND generated ${out}/${name}.h ${out}/${name}.capnp.h ${out}/${name}.capnp.c++)
+    list(APPEND generated ${out}/${name}.h)
 endforeach()
 add_custom_command(
     OUTPUT ${generated}
     COMMAND ${CKPT_CAPNP} compile --src-prefix=${CMAKE_CURRENT_SOURCE_DIR}
-            -o c++:${out} -o $<TARGET_FILE:ckpt_schema_generator>:${out} ${inputs}
+            -o $<TARGET_FILE:ckpt_schema_generator>:${out} ${inputs}
     DEPENDS ${inputs} ckpt_schema_generator
     COMMENT "Generating code from the schemas")
 add_custom_target(ckpt_generated_code DEPENDS ${generated})
 
-# The .capnp.c++ files only serve reflection, which nothing uses.
-list(FILTER generated EXCLUDE REGEX "\\.c\\+\\+$")
 ckpt_library(ckpt_schemas SOURCES capnp_edge.cpp ${generated} PUBLIC ckpt_base PRIVATE PkgConfig::capnp)
 target_include_directories(ckpt_schemas SYSTEM PUBLIC ${PROJECT_BINARY_DIR}/generated)
-set_source_files_properties(${out}/codecs.cpp PROPERTIES COMPILE_OPTIONS "-Wno-unused-parameter")
 add_dependencies(ckpt_schemas ckpt_generated_code)

@@ -1,56 +1,72 @@
-// What the generated conversions call. Nothing else includes this, or any other Cap'n Proto header.
+// Converts between the generated structs and Cap'n Proto's bytes. The generator describes each struct in a table, and
+// the two functions here follow the tables. Code of its own for each struct would take ten times as long to compile.
+//
+// Only the generated codecs.cpp includes this, and only capnp_edge.cpp includes Cap'n Proto's headers.
 #pragma once
 
-#include <capnp/message.h>
-#include <capnp/serialize.h>
-
-#include <cstring>
+#include <cstddef>
+#include <cstdint>
+#include <span>
 #include <string>
 #include <vector>
 
-#include "common/base/fixed_bytes.h"
+#include "common/base/bytes.h"
 
 namespace ckpt::schemas {
 
-inline capnp::Data::Reader as_data(base::ByteView bytes) {
-    static constexpr kj::byte nothing = 0;
-    return {bytes.empty() ? &nothing : reinterpret_cast<const kj::byte*>(bytes.data()), bytes.size()};
-}
-inline capnp::Data::Reader as_data(const std::string& bytes) {
-    return as_data(base::bytes_of(bytes));
-}
-template <typename Tag, std::size_t Size>
-capnp::Data::Reader as_data(const base::FixedBytes<Tag, Size>& id) {
-    return as_data(id.empty() ? base::ByteView() : id.view());
-}
-template <typename Tag, std::size_t Size>
-capnp::Data::Reader as_data(const std::vector<base::FixedBytes<Tag, Size>>& ids) {
-    return as_data(std::as_bytes(std::span(ids)));
-}
-inline capnp::Text::Reader as_text(const std::string& text) {
-    return {text.c_str(), text.size()};
-}
+// How a value is held in its struct, and how it travels.
+enum class Representation : std::uint8_t {
+    boolean,
+    number,      // an integer, an enum or a double
+    text,        // a std::string, as Text
+    data,        // a std::string, as Data
+    id,          // a FixedBytes, as Data that is empty if the id is all zeros
+    packed_ids,  // a vector of FixedBytes, laid end to end in one Data
+    record,      // another struct
+};
 
-inline base::ByteView view_of(capnp::Data::Reader data) {
-    return std::as_bytes(std::span(data.begin(), data.size()));
-}
-void read(capnp::Text::Reader text, std::string& out);
-void read(capnp::Data::Reader data, std::string& out);
-template <typename Tag, std::size_t Size>
-[[gnu::noinline]] void read(capnp::Data::Reader data, base::FixedBytes<Tag, Size>& out) {
-    if (data.size() != 0) out = base::FixedBytes<Tag, Size>::from(view_of(data));
-}
-template <typename Tag, std::size_t Size>
-[[gnu::noinline]] void read(capnp::Data::Reader data, std::vector<base::FixedBytes<Tag, Size>>& out) {
-    if (data.size() % Size != 0) base::fail(base::Code::damaged, "a list of ids or hashes is cut short");
-    out.resize(data.size() / Size);
-    if (!out.empty()) std::memcpy(out.data(), data.begin(), data.size());
-}
+// Reaches into a std::vector whose element type only the tables know.
+struct VectorAccess {
+    base::ByteView (*view)(const void* vector);
+    // Replaces the content with `count` elements that have their default value, and returns the first.
+    void* (*reset)(void* vector, std::size_t count);
+};
 
-// Not templates, so that the code for messages and exceptions exists once rather than for every struct.
-using WriteRoot = void (*)(capnp::MessageBuilder&, const void* record);
-using ReadRoot = void (*)(capnp::MessageReader&, void* record);
-std::string encode_message(const void* record, WriteRoot write_root);
-void decode_message(base::ByteView bytes, void* record, ReadRoot read_root);
+template <typename Element>
+inline constexpr VectorAccess vector_access{
+    [](const void* vector) {
+        const auto& elements = *static_cast<const std::vector<Element>*>(vector);
+        return base::ByteView(reinterpret_cast<const std::byte*>(elements.data()), elements.size() * sizeof(Element));
+    },
+    [](void* vector, std::size_t count) -> void* {
+        auto& elements = *static_cast<std::vector<Element>*>(vector);
+        std::vector<Element>(count).swap(elements);
+        return elements.data();
+    }};
+
+struct RecordLayout;
+
+// For a list, `representation`, `size_bytes` and `record` describe one element.
+struct FieldLayout {
+    Representation representation;
+    // In the message. It counts bits for a boolean, values of its own size for a number, and otherwise pointers.
+    std::uint32_t slot;
+    std::size_t offset_bytes;  // in the C++ struct
+    std::size_t size_bytes;    // of the C++ value
+    const RecordLayout* record = nullptr;
+    const VectorAccess* vector = nullptr;  // for a list, and for packed ids
+};
+
+struct RecordLayout {
+    std::uint16_t data_words;
+    std::uint16_t pointers;
+    std::span<const FieldLayout> fields;
+};
+
+std::string encode_message(const void* record, const RecordLayout& layout);
+
+// Throws Code::damaged for bytes that are not such a record. A field that an older writer did not have reads as zero
+// or empty, and one that a newer writer has added is passed over.
+void decode_message(base::ByteView bytes, void* record, const RecordLayout& layout);
 
 }  // namespace ckpt::schemas

@@ -1,9 +1,9 @@
 // A `capnp compile` plugin. For each schema it writes a header of plain C++ structs, and for all of them together
-// codecs.cpp, which converts those structs to and from Cap'n Proto. So each message is defined once, and the rest
-// of the product never sees a Cap'n Proto type. requests.h lists every request, so that tests can leave none out.
+// codecs.cpp, whose tables say where each member lies in Cap'n Proto's bytes. So each message is defined once, and the
+// rest of the product never sees a Cap'n Proto type. requests.h lists every request, so that tests can leave none out.
 //
-// It handles numbers, Text, Data, enums, structs, lists of those, and UInt16 constants. A type must be declared
-// before it is used.
+// It handles Bool, numbers, Text, Data, enums, structs, lists of those other than Bool, and UInt16 constants. A type
+// must be declared before it is used, and a field has no default value but zero.
 #include <capnp/schema-loader.h>
 #include <capnp/serialize.h>
 #include <fmt/core.h>
@@ -13,6 +13,7 @@
 #include <filesystem>
 #include <fstream>
 #include <map>
+#include <stdexcept>
 #include <string>
 
 namespace {
@@ -26,11 +27,6 @@ std::string snake_case(const std::string& name) {
         out += static_cast<char>(std::tolower(c));
     }
     return out;
-}
-
-std::string capitalised(std::string name) {
-    name[0] = static_cast<char>(std::toupper(name[0]));
-    return name;
 }
 
 // "catalog.capnp:ClaimJob.Reply" gives "ClaimJob::Reply".
@@ -65,36 +61,39 @@ std::string field_type(const capnp::StructSchema::Field& field) {
     return id.ends_with("[]") ? fmt::format("std::vector<base::{}>", id.substr(0, id.size() - 2)) : "base::" + id;
 }
 
-// The argument that a Cap'n Proto setter takes for a plain value.
-std::string to_raw(capnp::Type type, const std::string& value) {
-    if (type.isText()) return fmt::format("as_text({})", value);
-    if (type.isData()) return fmt::format("as_data({})", value);
-    if (type.isEnum()) return fmt::format("static_cast<raw::{}>({})", cpp_type(type), value);
-    return value;
+// Of the struct's table in codecs.cpp.
+std::string layout_name(capnp::Schema node) {
+    return fmt::format("layout_{:x}", node.getProto().getId());
 }
 
-std::string write_statement(capnp::Type type, const std::string& accessor, const std::string& value) {
-    if (type.isStruct()) return fmt::format("write({}, out.init{}());", value, accessor);
-    if (!type.isList()) return fmt::format("out.set{}({});", accessor, to_raw(type, value));
-    const capnp::Type element = type.asList().getElementType();
-    const std::string step = element.isStruct() ? fmt::format("write({}[i], list[i]);", value)
-                                                : fmt::format("list.set(i, {});", to_raw(element, value + "[i]"));
-    return fmt::format(
-        "if (!{1}.empty()) {{ auto list = out.init{0}({1}.size()); "
-        "for (unsigned i = 0; i < list.size(); ++i) {2} }}",
-        accessor, value, step);
+// The name of a Representation: see schemas/capnp_edge.h.
+const char* representation(const capnp::StructSchema::Field& field, capnp::Type value) {
+    if (value.isBool()) return "boolean";
+    if (value.isText()) return "text";
+    if (value.isStruct()) return "record";
+    if (!value.isData()) return "number";
+    if (field.getProto().getAnnotations().size() == 0) return "data";
+    return !field.getType().isList() && field_type(field).starts_with("std::vector") ? "packed_ids" : "id";
 }
 
-std::string read_statement(capnp::Type type, const std::string& source, const std::string& target) {
-    if (type.isList()) {
-        // A new vector takes far less code than resize(), which must be able to move the elements that are there.
-        return fmt::format(
-            "{{ auto list = {0}; {3}(list.size()).swap({1}); "
-            "for (unsigned i = 0; i < list.size(); ++i) {2} }}",
-            source, target, read_statement(type.asList().getElementType(), "list[i]", target + "[i]"), cpp_type(type));
+// The initialiser of a FieldLayout.
+std::string field_layout(const capnp::StructSchema::Field& field) {
+    const std::string owner = qualified_name(field.getContainingStruct());
+    const std::string name = snake_case(field.getProto().getName());
+    const capnp::Type type = field.getType();
+    const capnp::Type value = type.isList() ? type.asList().getElementType() : type;
+    const bool is_plain = field.getProto().isSlot() && !field.getProto().getSlot().getHadExplicitDefault() &&
+                          field.getProto().getDiscriminantValue() == schema::Field::NO_DISCRIMINANT;
+    if (!is_plain || (type.isList() && (value.isBool() || value.isList()))) {
+        throw std::runtime_error(owner + "::" + name + " is a kind of field that the generator does not handle");
     }
-    if (type.isStruct() || type.isText() || type.isData()) return fmt::format("read({}, {});", source, target);
-    return fmt::format("{} = static_cast<{}>({});", target, cpp_type(type), source);
+
+    const bool is_vector = field_type(field).starts_with("std::vector");
+    const std::string held = field_type(field) + (is_vector ? "::value_type" : "");
+    return fmt::format("    {{Representation::{}, {}, offsetof({}, {}), sizeof({}), {}, {}}},\n",
+                       representation(field, value), field.getProto().getSlot().getOffset(), owner, name, held,
+                       value.isStruct() ? "&" + layout_name(value.asStruct()) : "nullptr",
+                       is_vector ? "&vector_access<" + held + ">" : "nullptr");
 }
 
 class Generator {
@@ -103,8 +102,8 @@ public:
         for (const auto node : request.getNodes()) loader_.load(node);
         for (const auto file : request.getRequestedFiles()) write_header(file);
         std::ofstream("codecs.cpp") << "// Generated; do not edit.\n#include \"schemas/capnp_edge.h\"\n"
-                                    << includes_ << headers_ << "\nnamespace ckpt::schemas {\n"
-                                    << prototypes_ << conversions_ << "}\n";
+                                    << headers_ << "\nnamespace ckpt::schemas {\n"
+                                    << layouts_ << conversions_ << "}\n";
         std::ofstream("requests.h") << "// Generated; do not edit.\n#pragma once\n"
                                     << headers_ << "\nnamespace ckpt::schemas {\ntemplate <typename Visit>\n"
                                     << "void for_each_request(Visit visit) {\n"
@@ -118,7 +117,6 @@ private:
 
     void write_header(schema::CodeGeneratorRequest::RequestedFile::Reader file) {
         const std::string name = file.getFilename();
-        includes_ += fmt::format("#include \"schemas/{}.h\"\n", name);
         headers_ += fmt::format("#include \"schemas/{}\"\n", header_name(name));
         std::ofstream header(header_name(name));
         header << "// Generated from " << name << ", which has the comments; do not edit.\n#pragma once\n"
@@ -173,47 +171,29 @@ private:
 
     void add_conversions(capnp::StructSchema node) {
         const std::string type = qualified_name(node);
-        std::string writes;
-        std::string reads;
-        for (const auto field : node.getFields()) {
-            const std::string name = field.getProto().getName();
-            const std::string accessor = capitalised(name);
-            writes += "    " + write_statement(field.getType(), accessor, "in." + snake_case(name)) + "\n";
-            reads += "    " +
-                     read_statement(field.getType(), fmt::format("in.get{}()", accessor), "out." + snake_case(name)) +
-                     "\n";
-        }
-        const std::string write = fmt::format("static void write(const {0}& in, raw::{0}::Builder out)", type);
-        const std::string read = fmt::format("static void read(raw::{0}::Reader in, {0}& out)", type);
-        // Inlined, a struct's conversions would be compiled again for every struct that contains it.
-        prototypes_ += fmt::format("[[gnu::noinline]] {};\n[[gnu::noinline]] {};\n", write, read);
+        const std::string layout = layout_name(node);
+        layouts_ += fmt::format("extern const RecordLayout {};\n", layout);
+        std::string fields;
+        for (const auto field : node.getFields()) fields += field_layout(field);
         functions_ += fmt::format("std::string encode(const {0}&);\nvoid decode_into(base::ByteView, {0}&);\n", type);
-        conversions_ += fmt::format(R"(
-{1} {{
-{2}}}
-{3} {{
-{4}}}
-std::string encode(const {0}& record) {{
-    return encode_message(&record, [](capnp::MessageBuilder& message, const void* in) {{
-        write(*static_cast<const {0}*>(in), message.initRoot<raw::{0}>());
-    }});
-}}
-void decode_into(base::ByteView bytes, {0}& record) {{
-    decode_message(bytes, &record, [](capnp::MessageReader& message, void* out) {{
-        read(message.getRoot<raw::{0}>(), *static_cast<{0}*>(out));
-    }});
-}}
+        if (!fields.empty())
+            conversions_ += fmt::format("\nconstexpr FieldLayout {}_fields[] = {{\n{}}};", layout, fields);
+        conversions_ +=
+            fmt::format(R"(
+constexpr RecordLayout {1}{{{2}, {3}, {4}}};
+std::string encode(const {0}& record) {{ return encode_message(&record, {1}); }}
+void decode_into(base::ByteView bytes, {0}& record) {{ decode_message(bytes, &record, {1}); }}
 )",
-                                    type, write, writes, read, reads);
+                        type, layout, node.getProto().getStruct().getDataWordCount(),
+                        node.getProto().getStruct().getPointerCount(), fields.empty() ? "{}" : layout + "_fields");
     }
 
     capnp::SchemaLoader loader_;
-    std::string functions_;  // of the header being written
-    std::string includes_;   // the three parts of codecs.cpp
-    std::string prototypes_;
-    std::string conversions_;
-    std::string headers_;  // the two parts of requests.h
-    std::string requests_;
+    std::string functions_;    // the declarations for the header being written
+    std::string headers_;      // an #include of each header
+    std::string layouts_;      // declares each table, since a schema may come before one that it imports
+    std::string conversions_;  // the body of codecs.cpp
+    std::string requests_;     // the body of requests.h
 };
 
 }  // namespace
