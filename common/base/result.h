@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <type_traits>
 #include <utility>
 #include <variant>
@@ -12,21 +13,23 @@ namespace ckpt::base {
 template <typename T>
 class Result {
 public:
-    Result(T value) : state_(std::move(value)) {}
-    Result(Error error) : state_(std::move(error)) {}
+    Result(T value) : value_(std::move(value)) {}
+    Result(Error error) : error_(std::move(error)) {}
 
-    bool ok() const { return state_.index() == 0; }
-    const Error& error() const { return std::get<1>(state_); }
+    bool ok() const { return !error_.has_value(); }
+    const Error& error() const { return error_.value(); }
 
     // Throws the error, if this is one.
     const T& value() const {
         if (!ok()) throw Error(error());
-        return std::get<0>(state_);
+        return *value_;
     }
     T& value() { return const_cast<T&>(std::as_const(*this).value()); }
 
 private:
-    std::variant<T, Error> state_;
+    // Exactly one is set. A std::variant would say so, but takes several times as long to compile for each T.
+    std::optional<T> value_;
+    std::optional<Error> error_;
 };
 
 // Runs `work` and captures what it returns or throws.
