@@ -1,5 +1,10 @@
 # Every library comes from the system. `./dev build` installs the Debian packages that hold them.
 
+# CMake 3.30 and later want Boost to be found by the file that Boost itself installs.
+if(POLICY CMP0167)
+    cmake_policy(SET CMP0167 NEW)
+endif()
+
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 find_package(Boost 1.74 REQUIRED)
