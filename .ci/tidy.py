@@ -65,8 +65,9 @@ def check_alone(file: Path) -> str:
     flags = [word for before, word in itertools.pairwise(words)
              if word.startswith(("-D", "-I", "-isystem")) or before == "-isystem"]
     header = BUILD / f"{precompiled_for(file)}.h.pch"
-    result = subprocess.run([*PARSER, "-fsyntax-only", "-include-pch", str(header), *flags, str(file)],
-                            capture_output=True, text=True, errors="replace")
+    # Precompiling, unlike -fsyntax-only, leaves out the instantiation of templates, which is a third of the work.
+    result = subprocess.run([*PARSER, "-include-pch", str(header), *flags, "-xc++-header", str(file), "-o", "-"],
+                            stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, errors="replace")
     return "" if result.returncode == 0 else f"{file} does not compile by itself:\n{result.stderr}"
 
 
