@@ -7,7 +7,7 @@
 namespace ckpt::wrap {
 namespace {
 
-// Younger ones are a script's everyday commands.
+// A process that ends sooner is taken for one of a script's everyday commands, and not for a lost rank.
 constexpr base::Duration lasting = std::chrono::seconds(2);
 constexpr std::size_t most_losses = 1000;
 

@@ -58,7 +58,8 @@ Sightings FolderScan::look(const std::function<bool(const Stamp&)>& is_news) con
     for (auto& [name, seen] : found) {
         if (seen.stamp.entry.kind != EntryKind::file || !is_news(seen.stamp)) continue;
         const base::File file(::open((folder_ / name).c_str(), O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC), name);
-        // One that has changed since the walk was open in between, and one that cannot be read fails when it is copied.
+        // A file that has changed since the walk was open in between. One that cannot be read will fail when it is
+        // copied.
         seen.is_open = file.is_open() ? writers.has_open(file) || files::describe_file(file, name) != seen.stamp.entry
                                       : errno != EACCES;
     }

@@ -1,4 +1,4 @@
-// Works out, from one look at a folder after another, which files their program has finished. Decisions only.
+// Works out, from one look at a folder after another, which files their program has finished. It does no I/O.
 // docs/reference/wrap-rules.md states the rules.
 #pragma once
 

@@ -40,7 +40,8 @@ bool try_to_stop(const RankEnvironment& rank, const std::string& reason, bool re
     }
 }
 
-// Not exit(): the program's handlers and destructors might make collective calls that nobody will answer.
+// This avoids exit(), because the program's handlers and destructors might make collective calls that nobody will
+// answer.
 [[noreturn]] void exit_with(const std::string& reason) {
     std::fprintf(stderr, "%s\n", reason.c_str());
     flush_output();

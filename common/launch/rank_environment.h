@@ -27,7 +27,7 @@ struct RankEnvironment {
 
 void export_rank_environment(const RankEnvironment& rank, base::Environment& variables);
 
-// Nothing for a program that was started directly. Throws Code::invalid when the variables are incomplete.
+// Returns nothing for a program that was started directly. Throws Code::invalid when the variables are incomplete.
 std::optional<RankEnvironment> read_rank_environment();
 
 }  // namespace ckpt::launch

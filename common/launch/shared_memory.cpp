@@ -17,7 +17,7 @@ base::Path root() {
     return fmt::format("/dev/shm/ckpt-{}", ::geteuid());
 }
 
-// Anyone can make a name in /dev/shm.
+// Anyone can make a name in /dev/shm, so the folder is trusted only if it is this user's own.
 bool is_root_ours() {
     struct stat status {};
     return ::lstat(root().c_str(), &status) == 0 && S_ISDIR(status.st_mode) && status.st_uid == ::geteuid() &&

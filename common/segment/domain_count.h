@@ -18,7 +18,7 @@ std::size_t count_domains(const std::vector<schemas::NodeSummary>& nodes, const 
     });
 }
 
-// Whatever their state and their room.
+// Whether the node is meant to store fragments, whatever its present state and its free space.
 inline bool is_for_storage(const schemas::NodeSummary& node) {
     return !node.report.only_computes;
 }

@@ -11,10 +11,10 @@ struct DomainKind {
     std::string_view plural;
 };
 
-// Where they pull in different ways, the earlier wins.
+// When a placement cannot be spread evenly over all kinds, the one that is earlier here wins.
 constexpr std::array<DomainKind, 3> spread_kinds{{{"room", "rooms"}, {"switch", "switches"}, {"rack", "racks"}}};
 
-// The label that is a rule and not a wish: no two nodes of a segment have the same.
+// This label is a strict rule, unlike the others: no two nodes of a segment may have the same.
 constexpr DomainKind exclusive_kind{"domain", "domains"};
 
 }  // namespace ckpt::segment

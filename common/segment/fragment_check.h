@@ -16,7 +16,7 @@ public:
 
 private:
     const PieceFetcher& fetcher_;
-    std::map<base::StoreId, base::Error> unreachable_;  // not waited for a second time
+    std::map<base::StoreId, base::Error> unreachable_;  // nodes that are not waited for a second time
 };
 
 }  // namespace ckpt::segment

@@ -54,7 +54,7 @@ public:
 
     // Throws Code::invalid unless the fragment has those pieces, and one message can hold them.
     std::uint64_t block_bytes(Run pieces) const;
-    // Where one of them is in such a block.
+    // Returns one stripe's piece out of a block that holds those pieces.
     template <typename Bytes>
     Bytes piece_in(Bytes block, Run pieces, std::uint32_t stripe) const {
         return block.subspan(piece_offset(stripe - pieces.first), piece_bytes(stripe));
@@ -70,7 +70,7 @@ private:
     std::uint64_t full_stripe_bytes() const { return piece_bytes_ * scheme_.data; }
 
     coding::Scheme scheme_;
-    std::uint64_t unit_bytes_;  // of a piece
+    std::uint64_t unit_bytes_;  // a piece's size is a multiple of this
     std::uint64_t size_bytes_;
     std::uint64_t piece_bytes_;
 };

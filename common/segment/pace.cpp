@@ -38,7 +38,7 @@ double Pace::best_rate(const base::StoreId& node) const {
     return (record.moved_bytes + static_cast<double>(record.open > 0 ? record.block_bytes : 0)) / record.seconds;
 }
 
-// Of two in the middle it is the slower, so that one fast node does not make the rest look slow.
+// Of two nodes in the middle this takes the slower, so that one fast node does not make the rest look slow.
 Pace::Record Pace::median_without(const base::StoreId& node) const {
     std::vector<Record> others;
     for (const auto& [other, record] : records_) {

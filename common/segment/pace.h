@@ -1,4 +1,4 @@
-// How fast each node moves one client's bytes, and which are far behind the others. Decisions only.
+// How fast each node moves one client's bytes, and which are far behind the others. It does no I/O.
 #pragma once
 
 #include <cstdint>

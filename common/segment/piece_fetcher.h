@@ -15,7 +15,7 @@ class PieceFetcher {
 public:
     using Done = std::function<void(const base::Result<base::SharedBytes>&)>;
 
-    // The manager is for renewing the tickets.
+    // The manager's address is needed only for renewing the tickets.
     PieceFetcher(net::Client& client, std::span<const schemas::Location> locations,
                  std::span<const std::string> tickets, const net::Endpoint& manager = {});
 

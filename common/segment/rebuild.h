@@ -1,4 +1,4 @@
-// Makes one fragment of a segment again.
+// Rebuilds one fragment of a segment.
 #pragma once
 
 #include <functional>
@@ -11,7 +11,7 @@ struct RebuiltPiece {
     std::uint32_t index = 0;
     base::ByteView bytes{};
     base::Digest digest{};
-    std::uint64_t fetched_bytes = 0;  // what it cost to make
+    std::uint64_t fetched_bytes = 0;  // how much was fetched in order to make this piece
 };
 
 // Copies the fragment if an idle node has it, and otherwise decodes it from the others. Runs the loop while it waits.

@@ -34,7 +34,7 @@ struct FetchedStripes {
     std::vector<base::SharedBytes> blocks;  // by fragment; empty for those that were not fetched
     bool has_wanted_plainly = false;        // so nothing needs decoding
 
-    // As the code takes them.
+    // One stripe's pieces by fragment, in the form that the code takes.
     std::vector<base::ByteView> pieces_of(std::uint32_t stripe) const;
 };
 

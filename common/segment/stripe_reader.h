@@ -19,7 +19,7 @@ public:
     // Some of that stripe's wanted bytes: as many from `from` on as lie together, which is at least one, but none from
     // `to` on. Valid until next().
     base::ByteView stretch(std::uint64_t from, std::uint64_t to) const;
-    // All from `from` until `to`.
+    // Appends all the bytes from `from` until `to`.
     void append_to(std::string& bytes, std::uint64_t from, std::uint64_t to) const;
 
     const std::map<std::string, base::Error>& troubles() const { return fetcher_.troubles(); }

@@ -10,7 +10,7 @@ namespace ckpt::segment {
 
 class Tickets {
 public:
-    // With no manager's address, a ticket that has run out stays so.
+    // Without the manager's address, a ticket that has expired is not renewed.
     Tickets(net::Client& client, net::Endpoint manager, std::span<const std::string> tickets);
     Tickets(const Tickets&) = delete;
     Tickets& operator=(const Tickets&) = delete;
@@ -41,7 +41,7 @@ public:
 private:
     using Renewed = std::function<void(const base::Result<std::string>&)>;
 
-    // Empty if there is none, which the node refuses.
+    // Returns an empty ticket if there is none, and the node then refuses the request.
     std::shared_ptr<std::string> ticket_for(const base::SegmentId& segment) const;
     void renew(base::Subscription& step, const base::SegmentId& segment, base::Time give_up_at, const Renewed& done);
 

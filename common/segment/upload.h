@@ -1,4 +1,4 @@
-// One try at storing one segment: what each fragment has left to send, and what its node has answered. No I/O.
+// One try at storing one segment: what each fragment has left to send, and what its node has answered. It does no I/O.
 #pragma once
 
 #include <vector>
@@ -37,7 +37,7 @@ public:
     const std::vector<schemas::Location>& targets() const { return targets_; }
     std::uint64_t unconfirmed_bytes(const base::StoreId& store) const;
 
-    // For the Uploader.
+    // Only the Uploader calls these.
     bool wants_to_send() const { return failures_.empty() && unsent_pieces_ > 0; }
     std::uint32_t pieces_sent(unsigned fragment) const { return fragments_[fragment].sent.size(); }
     Block take_block(coding::Coder& coder, unsigned fragment, std::uint32_t pieces);

@@ -30,7 +30,7 @@ void Uploader::pump() {
     }
 }
 
-// Gives a block to each of the nodes that are furthest behind, of those that can take one. False if none could.
+// Gives a block to each of the nodes that are furthest behind, of those that can take one. Returns whether any could.
 bool Uploader::send_round(Active& active) {
     Upload& upload = *active.upload;
     const Layout& layout = upload.layout();
@@ -92,7 +92,7 @@ void Uploader::settle_account(const Active& active, const Upload::Block& block, 
     if (target.node != options_.own_node) pace_.end(target.store, has_arrived ? block.size_bytes : 0, base::now());
 }
 
-// Only a few, since each adds a node to those that the checkpoint depends on.
+// Only a few nodes are ever called slow, since each spare adds a node to those that the checkpoint depends on.
 void Uploader::look_for_slow_nodes() {
     constexpr std::size_t most_slow = 3;
     pace_.tick(base::now());

@@ -20,7 +20,7 @@ public:
     struct Options {
         net::Endpoint manager{};  // for renewing tickets
         Schedule schedule{};
-        std::string own_node{};  // needs no link, so it is no measure for the others
+        std::string own_node{};  // it is reached without the network, so its speed is left out of comparisons
         // A node has failed once it has told one block to try again for longer than this.
         base::Duration patience = net::default_deadline;
     };
@@ -28,12 +28,12 @@ public:
     Uploader(net::Client& client, Options options) : client_(client), options_(std::move(options)) {}
 
     void start(const std::shared_ptr<Upload>& upload, const std::string& ticket);
-    // The upload never ends after this.
+    // Stops sending. The upload never ends after this, so do not wait for it.
     void abandon(const Upload& upload);
 
     // The few nodes that have been far behind the others, in the order in which that showed.
     const std::vector<base::StoreId>& slow_stores() const { return slow_stores_; }
-    // One of those, if waiting for it would take much longer than sending the whole segment again without it.
+    // Returns one of those, if waiting for it would take much longer than sending the whole segment again without it.
     const schemas::Location* worth_replacing(const Upload& upload) const;
 
     std::uint64_t sent_bytes() const { return sent_bytes_; }

@@ -10,7 +10,7 @@ namespace ckpt::bsp {
 namespace {
 
 constexpr std::size_t cache_line_bytes = 64;
-// From here on, a mapping of its own gets huge pages.
+// From this size on, a buffer is better off in a mapping of its own, which gets huge pages.
 constexpr std::size_t mapped_bytes = 4 * base::MiB;
 
 }  // namespace

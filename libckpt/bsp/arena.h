@@ -9,7 +9,7 @@
 
 namespace ckpt::bsp {
 
-// Hands out one stretch after another, and starts from the beginning whenever all have been dropped. What does not
+// Hands out one buffer after another, and starts from the beginning whenever all have been dropped. What does not
 // fit comes from the system and goes back to it, so one large superstep leaves at most `kept_bytes` behind.
 class Arena {
 public:
@@ -23,11 +23,11 @@ private:
     std::size_t used_bytes_ = 0;
 };
 
-// Bytes that grow at their end.
+// A buffer that can be appended to.
 class ArenaBytes {
 public:
     void append(Arena& arena, std::initializer_list<base::ByteView> parts);
-    // Leaves it empty.
+    // Hands the bytes over, and leaves the buffer empty.
     base::SharedBytes hand_over();
 
 private:

@@ -115,7 +115,7 @@ void bsp_end() {
 }
 
 void bsp_abort(const char* format, ...) {
-    // Static, since running out of memory is a common reason to be here.
+    // The buffer is static, because running out of memory is a common reason to be here.
     static char message[16 * base::KiB];
     std::va_list arguments;
     va_start(arguments, format);

@@ -1,4 +1,4 @@
-// The messages that arrived at the last bsp_sync. No I/O.
+// The messages that arrived at the last bsp_sync. It does no I/O.
 #pragma once
 
 #include <cstdint>
@@ -16,11 +16,11 @@ public:
         base::ByteView payload;
     };
 
-    // Empties it, for messages with tags of this size.
+    // Empties the queue. The messages that are pushed next have tags of this size.
     void reset(std::uint64_t tag_bytes);
     void push(const Message& message);
 
-    // These count and index what is unread.
+    // These count and index only the messages that are unread.
     std::size_t size() const { return entries_.size() - read_; }
     std::uint64_t payload_bytes() const { return payload_bytes_; }
     Message at(std::size_t index) const;

@@ -1,4 +1,4 @@
-// What one rank has for another in a collective call: any number of parts, each of any size. No I/O.
+// What one rank has for another in a collective call: any number of parts, each of any size. It does no I/O.
 //
 // They travel as one message: a table of 64-bit numbers, which are their count and their sizes, and then their bytes.
 #pragma once

@@ -61,7 +61,7 @@ std::vector<Peers::Arrival> Peers::exchange(const schemas::BspCall& call, std::v
         message.erase(message.begin());
         arrivals[from].parts = std::move(message);
     }
-    // Only now, so that ranks which survive the error are still in step.
+    // The calls are compared only after the exchange, so that ranks which survive the error are still in step.
     for (unsigned from = 1; from < size_; ++from) {
         if (arrivals[from].call.name == arrivals[0].call.name) continue;
         base::fail(Code::invalid, "process 0 is in {} while process {} is in {}", arrivals[0].call.name, from,

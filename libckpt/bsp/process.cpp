@@ -19,7 +19,7 @@ using base::Code;
 pid_t rank_process_id = 0;  // a forked child has another, and is no rank
 bool is_exiting_well = false;
 
-// Later than the program's exit handlers and static destructors, which may still make collective calls.
+// This runs later than the program's exit handlers and static destructors, which may still make collective calls.
 [[gnu::destructor]] void at_unload() {
     if (!is_exiting_well || ::getpid() != rank_process_id) return;
     try {
@@ -93,9 +93,9 @@ void Process::sync() {
 
 void Process::end() {
     superstep();
-    // First, so that the hook runs only when every process is here.
+    // The exchange comes first, so that the hook runs only when every process is here.
     peers_.exchange({.name = "bsp_end"}, {});
-    // A copy, since the hook may replace itself.
+    // The hook is copied, since it may replace itself.
     if (const auto before_end = hooks_.before_end) before_end();
     superstep_.reset();
     if (peers_.rank() != 0) leave_and_exit();

@@ -5,7 +5,7 @@
 
 namespace ckpt::bsp {
 
-// From CKPT_RANK_LINKS. Throws Code::invalid, so a launcher calls it too, before it starts any rank.
+// Reads CKPT_RANK_LINKS. Throws Code::invalid, so a launcher calls it too, before it starts any rank.
 net::Mesh::Links chosen_links();
 
 }  // namespace ckpt::bsp

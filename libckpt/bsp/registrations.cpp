@@ -82,7 +82,7 @@ std::set<Slot> Registrations::agree_on_pops(std::span<const Changes> all) const 
         }
         agreed.insert(slot);
     }
-    // What no process could name must be NULL on all of them.
+    // A registration that no process could name by its address must be NULL on all of them.
     const std::uint64_t pops = count_pops(changes_);
     for (auto entry = registrations_.rbegin(); entry != registrations_.rend() && agreed.size() < pops; ++entry) {
         if (std::ranges::all_of(entry->second.areas, &schemas::BspArea::is_null)) agreed.insert(entry->first);

@@ -1,4 +1,4 @@
-// One process's table of bsp_push_reg calls. No I/O.
+// One process's table of bsp_push_reg calls. It does no I/O.
 #pragma once
 
 #include <cstdint>

@@ -1,4 +1,4 @@
-// The part of the runtime that goes into a checkpoint, and its stored form (BspState in bsp.capnp). No I/O.
+// The part of the runtime that goes into a checkpoint, and its stored form (BspState in bsp.capnp). It does no I/O.
 #pragma once
 
 #include <string>

@@ -1,4 +1,4 @@
-// One superstep's puts, gets and sends: recorded as bytes at the call, and carried out at the sync. No I/O.
+// One superstep's puts, gets and sends: recorded as bytes at the call, and carried out at the sync. It does no I/O.
 //
 // Each process has three parts for each other, made of 64-bit numbers and raw bytes, in issue order:
 //   gets   slot, offset, size
@@ -39,7 +39,7 @@ public:
     bool is_empty() const { return is_empty_; }
     std::uint64_t answer_bytes_from(unsigned pid) const { return lanes_[pid].answer_bytes; }
 
-    // Once for each process.
+    // Call this once for each process.
     Delivery take_delivery(unsigned pid);
     // Writes the answers, which are by pid, in the order of the gets. Then it is ready for the next superstep.
     void finish(const std::vector<base::SharedBytes>& answers);

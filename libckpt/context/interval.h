@@ -1,4 +1,4 @@
-// The time between checkpoints for `every=auto`. Decisions only.
+// The time between checkpoints for `every=auto`. It does no I/O.
 #pragma once
 
 #include "common/base/clock.h"
@@ -11,7 +11,7 @@ struct SaveCost {
     double seconds_between_failures = 0;
 };
 
-// Until a save has been measured.
+// The interval that is used until a save has been measured.
 constexpr base::Duration first_interval = std::chrono::seconds(10);
 
 // The interval that loses the least time to saves and to repeated work together, by Daly's higher-order estimate

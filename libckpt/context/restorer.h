@@ -26,10 +26,10 @@ public:
     // Lets the checkpoint be retired.
     void release() { parts_.reset(); }
 
-    // Nothing when there never was a checkpoint.
+    // Returns nothing when there never was a checkpoint.
     std::optional<regions::Extents> stored_shape(const std::string& name);
 
-    // Collective. False when there never was a checkpoint. With `may_fall_back`, a version that turns out to be
+    // Collective. Returns false when there never was a checkpoint. With `may_fall_back`, a version that turns out to be
     // unreadable gives way to an older one, with a warning.
     bool restore(regions::RegionMap& regions, const files::ProtectedPaths& paths, bool may_fall_back);
 

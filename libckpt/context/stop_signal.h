@@ -12,7 +12,7 @@ public:
     ~StopSignal();
 
     bool has_come() const;
-    // Until it comes again.
+    // Makes has_come() false until the signal comes again.
     void clear();
 
 private:

@@ -12,7 +12,7 @@ namespace ckpt::files {
 class ProtectedPaths {
 public:
     void protect(const std::string& name, const std::string& path);
-    // False when there is none of that name.
+    // Returns false when there is none of that name.
     bool unprotect(const std::string& name) { return paths_.erase(name) > 0; }
 
     bool empty() const { return paths_.empty(); }

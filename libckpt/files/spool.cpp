@@ -31,7 +31,8 @@ std::uint64_t free_bytes(const base::Path& folder) {
     return error ? 0 : available;
 }
 
-// Returns 0 at the end of the source. The kernel's way can share blocks, but does not work between all file systems.
+// Returns 0 at the end of the source. A copy by the kernel can share blocks, but does not work between all file
+// systems.
 std::size_t copy_chunk(const base::File& source, off_t from, const base::File& target, off_t to, std::size_t size) {
     const ssize_t count = ::copy_file_range(source.descriptor(), &from, target.descriptor(), &to, size, 0);
     if (count > 0) return count;

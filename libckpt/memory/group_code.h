@@ -22,17 +22,17 @@ public:
     virtual unsigned data_cells(unsigned column) const = 0;
     virtual unsigned parity_cells(unsigned column) const = 0;
 
-    // Fills all the parity, or with `lost` columns, all of those from the others.
+    // Fills all the parity cells. If columns are `lost`, it fills all of their cells from the other columns instead.
     virtual void solve(std::span<const Column> columns, std::size_t cell_bytes) const = 0;
 };
 
-// One that encodes if no column is lost. Throws Code::unavailable when too many are.
+// The result encodes if no column is lost, and otherwise rebuilds. Throws Code::unavailable when too many are.
 std::unique_ptr<GroupCode> make_group_code(schemas::MemoryCode code, unsigned columns,
                                            std::span<const unsigned> lost = {});
 
 unsigned fewest_members(schemas::MemoryCode code);
 unsigned most_members(schemas::MemoryCode code);
-// How many of them a group can lose.
+// How many of its members a group can lose.
 unsigned tolerance(schemas::MemoryCode code, unsigned members);
 
 }  // namespace ckpt::memory

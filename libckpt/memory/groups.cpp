@@ -16,7 +16,7 @@ using schemas::MemoryCode;
 using schemas::MemoryGroup;
 using Nodes = std::span<const std::string>;
 
-// In turn, node by node, so that the ranks of one node land in different groups.
+// Deals the ranks out in turn, node by node, so that the ranks of one node land in different groups.
 void deal(std::vector<MemoryGroup>& groups, Nodes nodes, unsigned from, unsigned to) {
     std::vector<unsigned> ranks(to - from);
     std::iota(ranks.begin(), ranks.end(), from);

@@ -1,4 +1,4 @@
-// Splits a job's ranks into the groups that hold each other's parity. Decisions only.
+// Splits a job's ranks into the groups that hold each other's parity. It does no I/O.
 #pragma once
 
 #include <span>
@@ -8,7 +8,7 @@
 namespace ckpt::memory {
 
 struct Grouping {
-    std::vector<schemas::MemoryGroup> groups{};  // without sizes
+    std::vector<schemas::MemoryGroup> groups{};  // their members' sizes are not filled in
     std::string warning{};                       // set when they survive fewer lost nodes than the code could
 };
 

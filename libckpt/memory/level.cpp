@@ -20,14 +20,14 @@ using schemas::MemoryGroup;
 using schemas::MemoryStamp;
 
 constexpr const char* opening = "ckpt_open";
-constexpr std::size_t moved_bytes = base::MiB;  // at a time
+constexpr std::size_t moved_bytes = base::MiB;  // the size of one message when a slot moves between ranks
 
 const MemoryGroup& group_of(const std::vector<MemoryGroup>& groups, unsigned rank) {
     return *std::ranges::find_if(
         groups, [&](const MemoryGroup& group) { return member_of(group, rank) < group.members.size(); });
 }
 
-// The node is part of the name, since two that differ only in name have one /dev/shm.
+// The node is part of the name, because several nodes on one machine share its /dev/shm.
 base::Path folder_name(const base::Digest& job, const std::string& node) {
     const std::optional<launch::RankEnvironment> rank = launch::read_rank_environment();
     return (rank ? rank->memory : "") / ("job-" + base::digest_of(base::bytes_of(job.hex() + node)).hex());
@@ -69,7 +69,7 @@ Level::Level(team::Team& team, unsigned workers, const schemas::MemorySetup& giv
 
 Level::~Level() {
     std::error_code ignored;
-    free_strangers();
+    free_orphaned_slots();
     for (unsigned slot = 0; slot < slots_.size(); ++slot) fs::remove(path_of(team_.rank(), slot), ignored);
     fs::remove(folder_, ignored);  // if no other rank has files in it
 }
@@ -83,7 +83,7 @@ schemas::SlotHeader Level::header_for(const MemoryStamp& stamp, const MemoryGrou
 }
 
 // The slots of ranks that have gone elsewhere are shared out among those that are here.
-bool Level::is_mine_to_tend(unsigned rank) const {
+bool Level::is_responsible_for(unsigned rank) const {
     const std::string& here = nodes_[team_.rank()];
     const auto place = static_cast<unsigned>(std::count(nodes_.begin(), nodes_.begin() + team_.rank(), here));
     return (rank >= nodes_.size() || nodes_[rank] != here) && rank % std::ranges::count(nodes_, here) == place;
@@ -100,16 +100,16 @@ schemas::MemoryInventory Level::take_inventory() {
     for (const fs::directory_entry& file : fs::directory_iterator(folder_)) {
         unsigned rank = 0;
         unsigned slot = 0;
-        if (std::sscanf(file.path().filename().c_str(), "rank-%u.%u", &rank, &slot) == 2 && is_mine_to_tend(rank))
-            offer(strangers_.try_emplace({rank, slot}, file.path()).first->second, rank, slot);
+        if (std::sscanf(file.path().filename().c_str(), "rank-%u.%u", &rank, &slot) == 2 && is_responsible_for(rank))
+            offer(orphaned_slots_.try_emplace({rank, slot}, file.path()).first->second, rank, slot);
     }
     return inventory;
 }
 
-void Level::free_strangers() {
+void Level::free_orphaned_slots() {
     std::error_code ignored;
-    for (const auto& [name, slot] : strangers_) fs::remove(path_of(name.first, name.second), ignored);
-    strangers_.clear();
+    for (const auto& [name, slot] : orphaned_slots_) fs::remove(path_of(name.first, name.second), ignored);
+    orphaned_slots_.clear();
 }
 
 // All ranks go through the moves in the same order, so none waits for one that is waiting for it.
@@ -119,8 +119,8 @@ void Level::bring_slots(const RecoveryPlan& plan) {
         if (!holding || holding->holder == rank || (team_.rank() != rank && team_.rank() != holding->holder)) continue;
         const bool is_coming = team_.rank() == rank;
         const unsigned other = is_coming ? holding->holder : rank;
-        const Share share = is_coming ? slots_[current_]->share() : strangers_.at({rank, holding->slot}).share();
-        std::byte word{};  // from the receiver, which keeps the sender from running ahead
+        const Share share = is_coming ? slots_[current_]->share() : orphaned_slots_.at({rank, holding->slot}).share();
+        std::byte word{};  // the receiver's acknowledgement, which keeps the sender from running ahead
         for (const base::ByteSpan whole : {share.data, share.parity}) {
             for (std::uint64_t offset = 0; offset < whole.size(); offset += moved_bytes) {
                 const base::ByteSpan piece = whole.subspan(offset, std::min(moved_bytes, whole.size() - offset));
@@ -164,7 +164,7 @@ std::optional<MemoryStamp> Level::recover(const std::function<MemoryStamp()>& fl
     if (survey.plan) {
         try {
             carry_out(*survey.plan);
-            free_strangers();
+            free_orphaned_slots();
             if (team_.rank() == 0) report(*survey.plan);
             return survey.plan->stamp;
         } catch (const base::Error& error) {
@@ -183,7 +183,7 @@ void Level::save(std::string_view call, const MemoryStamp& after,
     Slot& slot = *slots_[next];
     const std::vector<std::uint64_t> fitted = std::exchange(fitted_sizes_[next], {});
     const auto pieces = team_.gather<schemas::MemoryPiece>(call, [&] {
-        free_strangers();
+        free_orphaned_slots();
         slot.reshape(0, 0);
         if (team_.rank() < workers_) {
             pack(contents(), [&](std::uint64_t size_bytes) {
@@ -203,7 +203,7 @@ void Level::save(std::string_view call, const MemoryStamp& after,
         slot.reshape(sizes[team_.rank()], Striping(group_).parity_bytes(member_of(group_, team_.rank())));
         slot.trim();
     };
-    // With the sizes of last time every rank has the room already, and there is nothing to agree on.
+    // If no size has changed since this slot was last filled, every rank has the room, and none can fail.
     if (sizes == fitted) {
         make_room();
     } else {

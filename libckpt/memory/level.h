@@ -9,7 +9,7 @@
 
 namespace ckpt::memory {
 
-// CKPT_NODE, or else this machine's name.
+// The name of this rank's node: CKPT_NODE, or else this machine's name.
 std::string own_node();
 
 // A rank has two slots, and a save fills the one that the last did not. All but data() are collective, and throw the
@@ -23,11 +23,11 @@ public:
     Level(team::Team& team, unsigned workers, const schemas::MemorySetup& setup, const std::string& node = own_node());
     Level(const Level&) = delete;
     Level& operator=(const Level&) = delete;
-    // Frees this rank's memory, on its own.
+    // Frees this rank's memory, without a word to the other ranks.
     ~Level();
 
     // Finds the newest version that is not older than rank 0's `floor`, brings each rank its slot, and rebuilds those
-    // that are lost. Nothing when there is none, which is no error.
+    // that are lost. Returns nothing when there is no such version, which is no error.
     std::optional<schemas::MemoryStamp> recover(const std::function<schemas::MemoryStamp()>& floor);
 
     // Returns once every rank's slot is sealed. After a failure, the version before is still whole.
@@ -40,11 +40,11 @@ public:
 
 private:
     base::Path path_of(unsigned rank, unsigned slot) const;
-    bool is_mine_to_tend(unsigned rank) const;
+    bool is_responsible_for(unsigned rank) const;
     schemas::MemoryInventory take_inventory();
     void bring_slots(const RecoveryPlan& plan);
     void carry_out(const RecoveryPlan& plan);
-    void free_strangers();
+    void free_orphaned_slots();
     schemas::SlotHeader header_for(const schemas::MemoryStamp& stamp, const schemas::MemoryGroup& group) const;
 
     team::Team& team_;
@@ -56,8 +56,8 @@ private:
     std::array<std::vector<std::uint64_t>, 2> fitted_sizes_;  // of every rank, when that slot was last filled
     unsigned current_ = 1;
     std::uint64_t tick_ = 0;
-    // Left on this node by ranks that are now elsewhere, by rank and slot.
-    std::map<std::pair<unsigned, unsigned>, Slot> strangers_;
+    // The slots that were left on this node by ranks that are now elsewhere, by rank and slot number.
+    std::map<std::pair<unsigned, unsigned>, Slot> orphaned_slots_;
 };
 
 }  // namespace ckpt::memory

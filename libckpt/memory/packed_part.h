@@ -8,14 +8,14 @@
 
 namespace ckpt::memory {
 
-// Each entry has its size set. `room_for` is called once, and gives the place to fill.
+// The caller must have set each entry's size. `room_for` is called once, and gives the memory to fill.
 void pack(const std::vector<store::Content>& contents,
           const std::function<base::ByteSpan(std::uint64_t size_bytes)>& room_for);
 
-// No bytes at all are intact too: they are those of a rank that only holds parity.
+// An empty run of bytes counts as intact, because that is the part of a rank that only holds parity.
 bool is_intact(base::ByteView packed);
 
-// It stands for every part, and so can serve only this rank's own. The bytes must outlive it.
+// It gives the same part for every rank, so it can serve only a restore of this rank's own. The bytes must outlive it.
 class PackedPart : public store::Parts {
 public:
     PackedPart(base::ByteView packed, const std::string& job, unsigned ranks);

@@ -11,7 +11,7 @@ public:
     enum class Call : char { open = 'o', recover = 'r', save = 's', close = 'c' };
 
     explicit ParityRanks(std::unique_ptr<team::Team> everyone) : everyone_(std::move(everyone)) {}
-    // Collective. Lets them go.
+    // Collective. Tells the parity ranks that the context is closed.
     ~ParityRanks();
 
     team::Team& everyone() { return *everyone_; }
@@ -21,7 +21,7 @@ private:
     std::unique_ptr<team::Team> everyone_;
 };
 
-// Their own side. Returns when they are let go.
+// The parity ranks' side. Returns when the workers close their context.
 void hold_parity(team::Team& everyone, unsigned workers);
 
 }  // namespace ckpt::memory

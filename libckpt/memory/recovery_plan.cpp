@@ -17,7 +17,7 @@ struct Offer {
     Holding holding;
 };
 
-// Returns the obstacle, or nothing.
+// Returns why the version cannot be recovered, or nothing if it can.
 std::string fill_plan(RecoveryPlan& plan, const std::vector<Offer>& offers, unsigned workers) {
     const schemas::SlotHeader& first = *offers[0].header;
     if (first.ranks != plan.holdings.size() || first.workers != workers)

@@ -1,4 +1,4 @@
-// Which version in memory a restarted job can have, and who has its pieces. Decisions only.
+// Which version in memory a restarted job can have, and who has its pieces. It does no I/O.
 #pragma once
 
 #include <optional>
@@ -21,7 +21,7 @@ struct RecoveryPlan {
 
 struct Survey {
     std::optional<RecoveryPlan> plan{};
-    std::string obstacle{};  // with no plan: why the newest version that was seen will not do, if one was
+    std::string obstacle{};  // when there is no plan: why the newest version that was seen, if any, cannot be used
     std::uint64_t last_tick = 0;
 };
 

@@ -11,7 +11,7 @@ namespace {
 using schemas::MemoryCode;
 using schemas::MemoryGroup;
 
-// One message. A root's stripe of these is still in cache when it is reduced.
+// The size of one message. It is small enough that a root's stripe is still in cache when it is reduced.
 constexpr std::size_t column_bytes = 256 * base::KiB;
 
 class Messages {

@@ -45,7 +45,7 @@ private:
     std::size_t cell_bytes_ = 0;
 };
 
-// What this rank keeps, of the sizes that the group and its striping give.
+// The data and the parity that one rank keeps. The group and its striping fix their sizes.
 struct Share {
     base::ByteSpan data{};
     base::ByteSpan parity{};

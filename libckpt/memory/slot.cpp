@@ -70,7 +70,8 @@ void Slot::reshape(std::uint64_t data_bytes, std::uint64_t parity_bytes) {
     data_bytes_ = data_bytes;
     parity_bytes_ = parity_bytes;
     if (needed_bytes() <= mapped_.size()) return;
-    // In steps, because a signal undoes the whole call, and a profiler's would never let a long one end.
+    // It is taken in steps, because a signal undoes the whole call, and a profiler's signals would never let a long one
+    // end.
     for (std::uint64_t at = mapped_.size(), step = base::MiB; at < needed_bytes(); at += step) {
         if (TEMP_FAILURE_RETRY(::fallocate(file_.descriptor(), 0, at, std::min(step, needed_bytes() - at))) == 0)
             continue;

@@ -8,7 +8,7 @@
 
 namespace ckpt::memory {
 
-// It counts only while it is sealed. The file stays when this goes.
+// A slot's content is valid only while the slot is sealed. The file outlives this object.
 class Slot {
 public:
     // Makes the file if there is none.
@@ -17,12 +17,12 @@ public:
     Slot& operator=(const Slot&) = delete;
     ~Slot();
 
-    // Nothing unless it is sealed, and all of it is as it was then. Otherwise share() is its content.
+    // Returns the header if the slot is sealed and has not changed since, and share() is then its content.
     std::optional<schemas::SlotHeader> verify();
 
     // Unseals it, and makes room. The data stays as it is. Throws Code::no_space.
     void reshape(std::uint64_t data_bytes, std::uint64_t parity_bytes);
-    // Gives back room that it is far from needing.
+    // Shrinks the file if it is much larger than its content.
     void trim();
     Share share() const;
     void seal(schemas::SlotHeader header);

@@ -21,15 +21,15 @@ struct Element {
     std::vector<Field> fields{};
     std::size_t size_bytes = 0;  // with its padding
 
-    // With the fields end to end.
+    // An element whose fields lie end to end, with no padding.
     static Element packed(const std::vector<schemas::Field>& fields);
     std::vector<schemas::Field> stored_fields() const;
 };
 
-// "float64", or "{x: float64[3], id: int32}".
+// Returns a text such as "float64" or "{x: float64[3], id: int32}".
 std::string describe(const std::vector<schemas::Field>& fields);
 
-// The numbers, and the structs that a program has described. Both throw Code::invalid.
+// The number types, and the structs that a program has described. Both functions throw Code::invalid.
 class TypeTable {
 public:
     TypeTable();

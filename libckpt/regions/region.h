@@ -11,7 +11,7 @@ using Extents = std::vector<std::uint64_t>;
 
 // Throws Code::invalid when there would be too many to address.
 std::uint64_t count_cells(const Extents& shape);
-// "400x300".
+// Returns a text such as "400x300".
 std::string describe(const Extents& shape);
 
 struct Region {
@@ -29,7 +29,7 @@ struct Region {
     static Region of_count(const std::string& name, void* data, const Element& element, std::size_t count,
                            ckpt_scope scope);
 
-    // As this machine stores it, without its blocks.
+    // The manifest's entry for the region as this machine stores it, without its blocks.
     schemas::Entry entry(const std::string& name) const;
 };
 

@@ -158,8 +158,11 @@ void RegionReader::read_part(unsigned part, const std::vector<std::string>& name
     }
     const auto scatter = [&](const Extent& extent, base::ByteView bytes) {
         const Window& window = windows.at(extent.entry);
-        bytes.empty() ? window.scatter_zeros(extent.offset, extent.block->size_bytes)
-                      : window.scatter(extent.offset, bytes);
+        if (bytes.empty()) {
+            window.scatter_zeros(extent.offset, extent.block->size_bytes);
+        } else {
+            window.scatter(extent.offset, bytes);
+        }
     };
     const auto is_needed = [&](const Extent& extent) {
         return windows.at(extent.entry).overlaps(extent.offset, extent.block->size_bytes);

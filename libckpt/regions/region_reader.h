@@ -9,7 +9,7 @@ namespace ckpt::regions {
 // Throws Code::mismatch, saying which scope, type or shape differs.
 void check_fit(const std::string& name, const Region& region, const schemas::Array& stored);
 
-// The steps come in this order, and none but read() touches the regions.
+// Call match(), locate() and read() in that order. Only read() changes the regions.
 class RegionReader {
 public:
     RegionReader(store::Parts& parts, unsigned rank, unsigned ranks) : parts_(parts), rank_(rank), ranks_(ranks) {}
@@ -20,7 +20,7 @@ public:
 
     // The entry in the home part, or in part 0 for a shared region.
     const schemas::Entry& stored(const std::string& name, base::Code if_missing);
-    // For a slice, that of the whole array. Throws Code::not_found.
+    // For a slice, this is the shape of the whole array. Throws Code::not_found.
     Extents stored_shape(const std::string& name);
 
     // Throws Code::mismatch for a region that does not fit. Unless `partial`, so it does for a stored one that is not

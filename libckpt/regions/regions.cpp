@@ -63,7 +63,7 @@ void Regions::take(Snapshot& snapshot, unsigned rank, bool copy) const {
         entry.size_bytes = windows.emplace_back(name, region, entry.array).stored_bytes();
         total_bytes += entry.size_bytes;
     }
-    // With room to grow into, which costs nothing until it is touched.
+    // The buffer gets room to grow into, which costs nothing until it is touched.
     if (copy && (total_bytes > snapshot.memory.size() || total_bytes < snapshot.memory.size() / 2)) {
         snapshot.memory = {};  // first, so that the old and the new never exist together
         snapshot.memory = base::map_buffer(total_bytes + total_bytes / 8);

@@ -10,7 +10,7 @@ namespace ckpt::regions {
 
 using RegionMap = std::map<std::string, Region>;
 
-// The entries of one part, each with the way to its content.
+// The entries of one part, each with the source of its content.
 struct Snapshot {
     std::vector<store::Content> items;
     base::Buffer memory;  // kept from one save to the next
@@ -26,7 +26,7 @@ public:
 
     // Asks the program where its regions with callbacks are now.
     void locate_all();
-    // Those that are shared or sliced, without content.
+    // The entries of the regions that are shared or sliced, without their content.
     schemas::Manifest outline() const;
 
     // Rank 0 alone stores the shared regions. With `copy`, the memory may change afterwards; without, the sources

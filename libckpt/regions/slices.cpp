@@ -24,7 +24,7 @@ std::uint64_t common_cells(const schemas::Array& a, const schemas::Array& b) {
     return cells;
 }
 
-// Regions by name, and then the other entries.
+// An outline has the regions first, by name, and then the other entries.
 std::pair<bool, std::string_view> place_in_outline(const Entry& entry) {
     const bool is_region = entry.kind == schemas::EntryKind::region;
     return {!is_region, is_region ? std::string_view(entry.name) : std::string_view()};
@@ -34,7 +34,7 @@ bool is_region_named(const Entry& entry, const std::string& name) {
     return entry.kind == schemas::EntryKind::region && entry.name == name;
 }
 
-// In what outline_of() has made.
+// Searches a manifest that outline_of() has sorted.
 const schemas::Array* find_sorted(const schemas::Manifest& outline, const std::string& name) {
     const auto entry =
         std::ranges::lower_bound(outline.entries, std::pair(false, std::string_view(name)), {}, place_in_outline);

@@ -9,7 +9,7 @@ namespace ckpt::store {
 
 class Session;
 
-// Empty for "auto". Throws Code::invalid.
+// Returns the scheme in its normal form, or "" for "auto". Throws Code::invalid.
 std::string parse_remote_scheme(const std::string& text);
 
 // Throws Code::invalid if the policy asks for remote checkpoints and the cluster has no peer to take them. A job that

@@ -19,7 +19,7 @@ using base::Code;
 using base::is_keyword;
 using base::parse_switch;
 
-// Of a path, where a word that only resembles it is a file's name.
+// Whether a path is the word for no file. A word that only resembles it is taken for a file's name.
 bool is_none(const std::string& value) {
     return base::typed_word(value) == "none";
 }

@@ -25,8 +25,8 @@ struct Cadence {
 struct Settings {
     std::string job{};
     std::string scheme = "auto";
-    std::optional<base::Duration> every{};     // nothing is "auto"
-    std::optional<base::Duration> patience{};  // with a manager that cannot be reached
+    std::optional<base::Duration> every{};     // nothing means "auto"
+    std::optional<base::Duration> patience{};  // how long to wait for a manager that cannot be reached
     bool partial = false;                      // a restore may leave stored regions out
     bool incremental = true;
     bool compress = false;
@@ -35,7 +35,7 @@ struct Settings {
     segment::TransferPolicy transfer{};
     schemas::RemotePolicy remote{};
     base::Path key_file{};
-    std::optional<DataKey> key{};  // given as such, and then used in place of the file
+    std::optional<DataKey> key{};  // given directly, and then used in place of the file
     std::optional<schemas::MemoryCode> memory{};
     unsigned memory_group = 8;
     Cadence memory_every{std::chrono::seconds(10)};
@@ -57,7 +57,7 @@ struct Settings {
     void export_to(std::map<std::string, std::string>& environment) const;
 };
 
-// For `every`.
+// The value of `every` that means no saves by the clock.
 constexpr base::Duration never = std::chrono::hours(24 * 365 * 100);
 
 }  // namespace ckpt::store

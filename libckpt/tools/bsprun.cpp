@@ -57,7 +57,7 @@ base::Path locate(const std::string& name) {
     return base::find_program("./" + name);
 }
 
-// Nothing when the command line only asked for a text, which has been printed.
+// Returns nothing when the command line only asked for the help or the version, which has been printed.
 std::optional<LocalJob> parse_command_line(std::span<char*> words) {
     unsigned size = count_processors();
     auto next = words.begin();

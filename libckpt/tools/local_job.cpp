@@ -28,7 +28,7 @@ public:
         for (unsigned rank = 0; rank < job_.size; ++rank) start(rank);
         loop_.run_until([this] { return end_.has_value(); });
         loop_.poll();  // a terminal's Ctrl-C reaches rank 0 too, whose death is then not the cause
-        // All at once, so that none lives to complain about another.
+        // The ranks are killed all at once, so that none lives to report the loss of another.
         for (Rank& rank : ranks_) rank.process.send_signal(SIGKILL);
         ranks_.clear();
         return *end_;
