@@ -1,6 +1,7 @@
 #include "libckpt/store/embedded_cluster.h"
 
 #include <fcntl.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -28,6 +29,17 @@ void require_own_folder(const base::Path& folder) {
                "{} is not a private folder of yours, so the embedded cluster cannot use it; set XDG_STATE_HOME to a "
                "folder on a local disk",
                folder.native());
+}
+
+// The host raises its soft limit to the hard one. With too few descriptors it would start, but its manager and its node
+// could not connect to each other, and neither would know why.
+void require_descriptors_for_host() {
+    constexpr rlim_t least_descriptors = 56;
+    rlimit limit{};
+    if (::getrlimit(RLIMIT_NOFILE, &limit) != 0 || limit.rlim_max >= least_descriptors) return;
+    base::fail(base::Code::exhausted,
+               "the embedded cluster needs {} open files, and may have only {}; raise the limit with `ulimit -n`",
+               least_descriptors, limit.rlim_max);
 }
 
 }  // namespace
@@ -65,6 +77,7 @@ EmbeddedCluster::EmbeddedCluster(const base::Path& ckpt_program) {
 }
 
 void EmbeddedCluster::start_host(const base::Path& ckpt_program) {
+    require_descriptors_for_host();
     base::Pipe ready = base::make_pipe();
     const base::File log = base::File::open(files_.log(), O_WRONLY | O_CREAT | O_TRUNC);
     host_ = std::make_unique<base::ChildProcess>(base::ProcessSpec{.program = ckpt_program,

@@ -186,21 +186,24 @@ Subscription EventLoop::on_signals(std::initializer_list<int> numbers, std::func
 }
 
 struct WorkerPool::State : Context {
+    // Here rather than in the pool's own destructor, which does not run when a later thread has failed to start.
+    ~State() {
+        io.stop();
+        for (std::thread& thread : threads) thread.join();
+    }
+
     std::vector<std::thread> threads;
 };
 
 WorkerPool::WorkerPool(unsigned threads, bool idle_priority) : state_(std::make_unique<State>()) {
-    const auto work = [this, idle_priority] {
+    const auto work = [&io = state_->io, idle_priority] {
         if (idle_priority) use_idle_priority();
-        state_->io.run();
+        io.run();
     };
     for (unsigned i = 0; i < threads; ++i) state_->threads.push_back(start_thread(work));
 }
 
-WorkerPool::~WorkerPool() {
-    state_->io.stop();
-    for (std::thread& thread : state_->threads) thread.join();
-}
+WorkerPool::~WorkerPool() = default;
 
 void WorkerPool::post(Task task) {
     asio::post(state_->io, std::move(task));

@@ -48,5 +48,17 @@ TEST_F(Ulimit, OnAddressSpaceIsNamedAndNothingAborts) {
     expect_work_or_named_limit("-v", {60'000, 80'000, 100'000, 130'000, 160'000, 250'000});
 }
 
+TEST(UlimitOfTheEmbeddedCluster, IsNamedToo) {
+    if (std::filesystem::exists("/etc/ckpt/client.toml")) GTEST_SKIP() << "this machine has a cluster's config";
+    const Workplace place;
+    const auto put_under = [&](const std::string& limit) {
+        return place.spawn({"sh", "-c", "ulimit " + limit + "; exec ckpt put job -"}, "bytes").finish();
+    };
+    EXPECT_TRUE(exits(put_under("-n 48"), 1, {"`ulimit -n`", "48"}));
+    if (under_sanitizer) return;
+    EXPECT_TRUE(exits(put_under("-v 70000"), 1, {"`ulimit -v`", "70000"}));
+    EXPECT_EQ(occurrences(place.read("state/ckpt/log"), "terminate"), 0);
+}
+
 }  // namespace
 }  // namespace ckpt::tests
