@@ -8,7 +8,7 @@ configure_file(page/assets.cpp.in assets.cpp @ONLY)
 
 set(page page/charts.cpp page/frame.cpp page/html.cpp page/job_page.cpp page/node_page.cpp page/overview.cpp)
 ckpt_library(ckpt_monitor
-    SOURCES chronicle.cpp config.cpp event_log.cpp events.cpp journal.cpp metrics.cpp survey.cpp verdict.cpp wording.cpp
+    SOURCES event_recorder.cpp config.cpp event_log.cpp events.cpp event_writer.cpp metrics.cpp survey.cpp verdict.cpp wording.cpp
             ${page} ${CMAKE_CURRENT_BINARY_DIR}/assets.cpp
             service/http_server.cpp service/monitor.cpp service/website.cpp
     PUBLIC ckpt_database ckpt_net

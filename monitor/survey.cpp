@@ -36,7 +36,7 @@ bool Survey::step() {
         draft_ = std::make_shared<Snapshot>(Snapshot{cluster_.outline()});
         draft_->requests = cluster_.requests();
         names_ = cluster_.job_names();
-        names_.insert(names_.end(), chronicle_.recent_jobs().begin(), chronicle_.recent_jobs().end());
+        names_.insert(names_.end(), recorder_.recent_jobs().begin(), recorder_.recent_jobs().end());
         std::ranges::sort(names_, [](const auto& a, const auto& b) { return in_natural_order(b, a); });
         names_.erase(std::unique(names_.begin(), names_.end()), names_.end());
         std::ranges::sort(draft_->status.nodes, in_natural_order, &schemas::NodeSummary::name);
@@ -48,7 +48,7 @@ bool Survey::step() {
         schemas::JobStatus job = cluster_.job(names_.back());
         names_.pop_back();
         if (job.has_run && job.run.state == schemas::JobState::running)
-            job.running_seconds = base::to_ms(chronicle_.running_time(job.name)) / 1000;
+            job.running_seconds = base::to_ms(recorder_.running_time(job.name)) / 1000;
         if (exists(job)) status.jobs.push_back(std::move(job));
         return true;
     }

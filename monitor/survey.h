@@ -6,8 +6,8 @@
 
 #include "common/base/os/event_loop.h"
 #include "common/base/result.h"
-#include "monitor/chronicle.h"
 #include "monitor/cluster.h"
+#include "monitor/event_recorder.h"
 
 namespace ckpt::monitor {
 
@@ -25,8 +25,8 @@ public:
     // It may be called before the request returns, and must not throw.
     using Done = std::function<void(const Outcome&)>;
 
-    Survey(base::EventLoop& loop, Cluster& cluster, const Chronicle& chronicle)
-        : loop_(loop), cluster_(cluster), chronicle_(chronicle) {}
+    Survey(base::EventLoop& loop, Cluster& cluster, const EventRecorder& recorder)
+        : loop_(loop), cluster_(cluster), recorder_(recorder) {}
 
     // One that is begun after this call. Those who ask meanwhile share the next.
     void fresh(Done done);
@@ -44,7 +44,7 @@ private:
 
     base::EventLoop& loop_;
     Cluster& cluster_;
-    const Chronicle& chronicle_;
+    const EventRecorder& recorder_;
     std::vector<Done> waiting_;  // for the one under way, if this is not empty
     std::vector<Done> waiting_for_next_;
     std::shared_ptr<Snapshot> draft_;

@@ -16,7 +16,7 @@ std::uint64_t stored_bytes(const schemas::SegmentShape& shape) {
 void Quotas::set_limits(QuotaLimits limits) {
     limits_ = std::move(limits);
     for (const auto& [name, limit] : limits_.by_name) {
-        if (roster_.role_of(name) == schemas::Role::stranger)
+        if (members_.role_of(name) == schemas::Role::stranger)
             base::log_warning("there is a quota for {}, but no such member yet; `ckpt members` lists them",
                               base::quote(name));
     }
@@ -24,7 +24,7 @@ void Quotas::set_limits(QuotaLimits limits) {
 
 std::optional<std::uint64_t> Quotas::limit_of(const std::string& name) const {
     if (const auto own = limits_.by_name.find(name); own != limits_.by_name.end()) return own->second;
-    return limits_.for_users && roster_.role_of(name) == schemas::Role::user ? limits_.for_users : std::nullopt;
+    return limits_.for_users && members_.role_of(name) == schemas::Role::user ? limits_.for_users : std::nullopt;
 }
 
 std::uint64_t Quotas::used_bytes(const std::string& name) {

@@ -3,15 +3,15 @@
 
 #include <optional>
 
-#include "cdrm/access/roster.h"
+#include "cdrm/access/members.h"
 #include "cdrm/nodes/nodes.h"
 
 namespace ckpt::cdrm {
 
 class Quotas {
 public:
-    Quotas(QuotaLimits limits, Catalog& catalog, const Roster& roster, Clock clock)
-        : catalog_(catalog), roster_(roster), clock_(std::move(clock)) {
+    Quotas(QuotaLimits limits, Catalog& catalog, const Members& members, Clock clock)
+        : catalog_(catalog), members_(members), clock_(std::move(clock)) {
         set_limits(std::move(limits));
     }
 
@@ -34,7 +34,7 @@ private:
 
     QuotaLimits limits_;
     Catalog& catalog_;
-    const Roster& roster_;
+    const Members& members_;
     Clock clock_;
     std::map<std::string, Estimate> estimates_;
 };

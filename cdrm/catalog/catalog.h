@@ -11,7 +11,7 @@
 #include "cdrm/catalog/health.h"
 #include "cdrm/catalog/id_issuer.h"
 #include "cdrm/topology/availability.h"
-#include "cdrm/topology/membership.h"
+#include "cdrm/topology/node_states.h"
 #include "schemas/membership.h"
 
 namespace ckpt::cdrm {

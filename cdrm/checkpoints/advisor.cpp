@@ -62,7 +62,7 @@ Advisor::Standing& Advisor::standing_for(const schemas::SaveKey& save, unsigned 
 // Weighs only the standing choice, unless that has become worse or something has changed that could make another
 // better.
 void Advisor::decide(Standing& standing, bool must_search) {
-    const std::vector<const Node*> nodes = nodes_.membership().list();
+    const std::vector<const Node*> nodes = nodes_.states().list();
     const Outlook outlook = outlook_on(nodes);
     const Saver saver = saver_of(standing.save.job, standing.ranks);
     const coding::Scheme least = least_scheme(outlook);
@@ -98,7 +98,7 @@ void Advisor::decide(Standing& standing, bool must_search) {
 
 // Nothing when nodes of the pool have left, failed or filled up since the choice, and too few remain.
 std::optional<Placement> Advisor::place_in_pool(const Standing& standing, const PlacementRequest& request) const {
-    const std::map<std::string, Node>& known = nodes_.membership().nodes();
+    const std::map<std::string, Node>& known = nodes_.states().nodes();
     std::vector<const Node*> pool;
     for (const std::string& name : standing.pool) {
         if (const auto node = known.find(name); node != known.end()) pool.push_back(&node->second);
@@ -114,7 +114,7 @@ Placement Advisor::place(const schemas::SaveKey& save, PlacementRequest request)
     std::optional<Placement> placement = place_in_pool(standing, request);
     double loss = standing.choice ? standing.choice->loss : 1;
     if (!placement) {
-        placement = place_segment(request, nodes_.membership().list());
+        placement = place_segment(request, nodes_.states().list());
         loss = loss_on(standing, placement->targets, placement->scheme.tolerance());
     } else if (loss <= 1 - target_) {
         standing.has_warned = false;

@@ -128,7 +128,7 @@ schemas::CheckpointSummary Checkpoints::summarise(const CheckpointRow& row) cons
 }
 
 std::vector<schemas::CheckpointSummary> Checkpoints::list(const std::string& job) {
-    job.empty() ? nodes_.require_stocks() : nodes_.require_all_known(job);
+    job.empty() ? nodes_.require_inventories() : nodes_.require_all_known(job);
     std::vector<schemas::CheckpointSummary> summaries;
     for (const CheckpointRow& row : visible(job)) {
         if (job.empty() && row.head.save.job.starts_with(base::internal_prefix)) continue;
@@ -187,7 +187,7 @@ void Checkpoints::retire(const std::string& job) {
     const ManagedJob* managed = leases_.managed(job);
     GarbageByStore garbage;
     erase_surplus(job, managed != nullptr ? managed->pinned_version : 0, garbage);
-    nodes_.stocks().collect(std::move(garbage));
+    nodes_.inventories().collect(std::move(garbage));
 }
 
 void Checkpoints::retire_all() {

@@ -44,7 +44,7 @@ public:
     void discard(const std::string& job);
 
     void retire(const std::string& job);
-    // The same inside a transaction of the caller's, who hands the garbage to the stocks once that is durable.
+    // The same inside a transaction of the caller's, who hands the garbage to the inventories once that is durable.
     // The version that the job's ranks were to restore counts as released.
     void retire_after_commit(const std::string& job, GarbageByStore& garbage) { erase_surplus(job, 0, garbage); }
     void retire_all();

@@ -98,7 +98,7 @@ bool Saves::may_reuse(const schemas::ReuseSegments& request, const StoredSegment
     // Where no other node can take the fragment over, its holder gets the space back only as the segment falls out of
     // use.
     const auto is_unwelcome = [&](const base::StoreId& store) {
-        const Node* holder = nodes_.membership().holder_of(store);
+        const Node* holder = nodes_.states().holder_of(store);
         return holder != nullptr && holder->report.only_computes;
     };
     if (std::ranges::any_of(segment.record.stores, is_unwelcome)) return false;
@@ -106,7 +106,7 @@ bool Saves::may_reuse(const schemas::ReuseSegments& request, const StoredSegment
     const coding::Scheme wanted = coding::parse_scheme(request.scheme);
     return coding::has_code_of(segment::to_scheme(segment.record.shape.code), wanted) &&
            nodes_.health_of(std::span(&segment, 1)).can_lose >= static_cast<int>(wanted.tolerance()) &&
-           !could_spread_wider(request.save.job, segment.record, nodes_.membership().list());
+           !could_spread_wider(request.save.job, segment.record, nodes_.states().list());
 }
 
 schemas::ReuseSegments::Reply Saves::reuse(const schemas::ReuseSegments& request) {
@@ -126,7 +126,7 @@ schemas::ReuseSegments::Reply Saves::reuse(const schemas::ReuseSegments& request
 
 double Saves::seconds_between_failures(const std::string& job, unsigned ranks) {
     const ManagedJob* managed = leases_.managed(job);
-    return cdrm::seconds_between_failures(nodes_.membership().list(),
+    return cdrm::seconds_between_failures(nodes_.states().list(),
                                           managed != nullptr ? managed->nodes : std::set<std::string>(), ranks);
 }
 
@@ -148,7 +148,7 @@ Placement Saves::choose_placement(const schemas::PlaceSegment& request) {
                                   .avoid = request.avoid,
                                   .slow = request.slow};
     return coding::is_automatic(request.scheme) ? advisor_.place(request.save, wanted)
-                                                : place_segment(wanted, nodes_.membership().list());
+                                                : place_segment(wanted, nodes_.states().list());
 }
 
 schemas::PlaceSegment::Reply Saves::record_placement(const schemas::PlaceSegment& request, const Placement& placement) {
@@ -184,7 +184,7 @@ schemas::PlaceSegment::Reply Saves::replace(const schemas::PlaceSegment& request
     schemas::PlaceSegment::Reply reply = record_placement(request, placement.value());
     GarbageByStore garbage;
     catalog_.drop_segment(request.save, request.replaces, garbage);
-    nodes_.stocks().collect(std::move(garbage));
+    nodes_.inventories().collect(std::move(garbage));
     return reply;
 }
 
@@ -267,14 +267,14 @@ void Saves::spread_record(const SaveKey& save, Gathering& gathering) {
         give_up(record.save, Error(Code::unavailable, "no node could store the commit record"));
         return false;
     };
-    const auto spread = std::make_shared<RecordSpread>(nodes_.membership(), links_, assemble(save, gathering), decide);
+    const auto spread = std::make_shared<CommitQuorum>(nodes_.states(), links_, assemble(save, gathering), decide);
     gathering.spread = spread;
     spread->start();
 }
 
 void Saves::hurry_commits() {
     for (const auto& [key, gathering] : gatherings_) {
-        if (const std::shared_ptr<RecordSpread> spread = gathering.spread.lock()) spread->widen();
+        if (const std::shared_ptr<CommitQuorum> spread = gathering.spread.lock()) spread->widen();
     }
 }
 
@@ -299,7 +299,7 @@ bool Saves::commit(const schemas::CheckpointRecord& record) {
             catalog_.commit(record, garbage);
             checkpoints_.retire_after_commit(save.job, garbage);
         });
-        nodes_.stocks().collect(std::move(garbage));
+        nodes_.inventories().collect(std::move(garbage));
     } catch (...) {
         const Error error = base::current_error();
         answer_up_to(save, error);
@@ -328,11 +328,11 @@ void Saves::publish(const std::string& staged_job, const schemas::CheckpointReco
     GarbageByStore garbage;
     catalog_.add_copy(record, garbage);
     catalog_.erase({staged.back().head.id}, garbage);
-    nodes_.stocks().collect(std::move(garbage));
+    nodes_.inventories().collect(std::move(garbage));
 
     std::set<const Node*> holders;
     for (const schemas::SegmentRecord& segment : record.segments) {
-        for (const base::StoreId& store : segment.stores) holders.insert(nodes_.membership().holder_of(store));
+        for (const base::StoreId& store : segment.stores) holders.insert(nodes_.states().holder_of(store));
     }
     holders.erase(nullptr);
     for (const Node* holder : holders) links_.write_record(*holder, record, [](bool) {});
@@ -341,7 +341,7 @@ void Saves::publish(const std::string& staged_job, const schemas::CheckpointReco
 void Saves::give_up(const SaveKey& last, const Error& error) {
     GarbageByStore garbage;
     catalog_.close_saves(last, error.what(), garbage);
-    nodes_.stocks().collect(std::move(garbage));
+    nodes_.inventories().collect(std::move(garbage));
     answer_up_to(last, error);
     if (on_end && last.sequence != 0) on_end(last, error);
 }

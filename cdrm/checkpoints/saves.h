@@ -7,7 +7,7 @@
 
 #include "cdrm/checkpoints/advisor.h"
 #include "cdrm/checkpoints/checkpoints.h"
-#include "cdrm/checkpoints/record_spread.h"
+#include "cdrm/checkpoints/commit_quorum.h"
 #include "common/base/result.h"
 
 namespace ckpt::cdrm {
@@ -72,7 +72,7 @@ private:
         std::map<unsigned, schemas::FinishPart> parts;
         std::map<unsigned, Committed> waiting;
         bool committing = false;
-        std::weak_ptr<RecordSpread> spread{};
+        std::weak_ptr<CommitQuorum> spread{};
     };
 
     static Key key_of(const schemas::SaveKey& save) { return {save.job, save.attempt, save.sequence}; }

@@ -13,8 +13,8 @@ namespace {
 
 using schemas::Role;
 
-Members read_members(const base::ConfigTable& manager) {
-    Members members;
+MembersByKey read_members(const base::ConfigTable& manager) {
+    MembersByKey members;
     std::set<std::string> names;
     for (const base::ConfigTable& entry : manager.tables("members")) {
         entry.allow_only({"name", "role", "key"});

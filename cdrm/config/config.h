@@ -11,7 +11,7 @@
 
 namespace ckpt::cdrm {
 
-using Members = std::map<base::PublicKey, schemas::Member>;
+using MembersByKey = std::map<base::PublicKey, schemas::Member>;
 
 // Nothing is no limit.
 struct QuotaLimits {
@@ -22,7 +22,7 @@ struct QuotaLimits {
 struct ManagerConfig {
     base::Path data{};
     net::Address listen{"0.0.0.0", 7470};
-    Members members{};
+    MembersByKey members{};
     unsigned keep = 2;
     base::Duration node_timeout = std::chrono::seconds(8);
     std::uint64_t repair_bytes_per_second = 50'000'000;  // 0 is no repair

@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "cdrm/topology/membership.h"
+#include "cdrm/topology/node_states.h"
 #include "common/base/result.h"
 #include "schemas/storage.h"
 

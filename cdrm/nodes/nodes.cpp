@@ -15,48 +15,48 @@ Nodes::Nodes(const ManagerConfig& config, Catalog& catalog, NodeLinks& links, Cl
     : catalog_(catalog),
       links_(links),
       clock_(std::move(clock)),
-      membership_(config.node_timeout, clock_()),
-      stocks_(catalog, membership_, links) {
+      states_(config.node_timeout, clock_()),
+      inventories_(catalog, states_, links) {
     std::map<std::string, NodeRow> stored = catalog_.nodes();
     for (const auto& [key, member] : config.members) {
         if (member.role != schemas::Role::node) continue;
-        membership_.add(member.name, key, stored[member.name].report, stored[member.name].history);
-        if (stored[member.name].draining) membership_.set_draining(member.name, true, clock_());
+        states_.add(member.name, key, stored[member.name].report, stored[member.name].history);
+        if (stored[member.name].draining) states_.set_draining(member.name, true, clock_());
     }
 }
 
 schemas::Heartbeat::Reply Nodes::on_heartbeat(const std::string& name, const schemas::NodeReport& report) {
-    membership_.on_heartbeat(name, report, clock_());
-    const Node& node = membership_.nodes().at(name);
+    states_.on_heartbeat(name, report, clock_());
+    const Node& node = states_.nodes().at(name);
     links_.watch(node, [this, name, boot = report.boot](const std::string& failure) {
-        membership_.on_probe(name, boot, failure, clock_());
+        states_.on_probe(name, boot, failure, clock_());
         publish_changes();
     });
 
     schemas::Heartbeat::Reply reply{.watermark = catalog_.ids().sequence(), .draining = node.draining};
-    stocks_.add_orders(report, reply, clock_());
+    inventories_.add_orders(report, reply, clock_());
     if (reply.send_inventory) asked_for_inventory_.try_emplace(name, clock_());
     publish_changes();
     return reply;
 }
 
 void Nodes::on_inventory(const std::string& name, const schemas::ReportInventory& inventory) {
-    const Node& node = membership_.nodes().at(name);
+    const Node& node = states_.nodes().at(name);
     if (node.report.store != inventory.store) base::fail(Code::conflict, "{} has another store now", name);
-    const bool changed = stocks_.on_inventory(node, inventory);
+    const bool changed = inventories_.on_inventory(node, inventory);
     if (asked_for_inventory_.erase(name) > 0 || changed) notify();
 }
 
 void Nodes::on_tick() {
-    membership_.on_tick(clock_());
+    states_.on_tick(clock_());
     publish_changes();
     notify_slow_listeners();
     record_availability();
     // Or the history of a node that never changes would be lost with the manager. One a minute, in turn.
-    if (clock_() < next_history_write_ || membership_.nodes().empty()) return;
+    if (clock_() < next_history_write_ || states_.nodes().empty()) return;
     next_history_write_ = clock_() + 1min;
-    auto next = membership_.nodes().upper_bound(last_history_written_);
-    const Node& node = (next != membership_.nodes().end() ? next : membership_.nodes().begin())->second;
+    auto next = states_.nodes().upper_bound(last_history_written_);
+    const Node& node = (next != states_.nodes().end() ? next : states_.nodes().begin())->second;
     last_history_written_ = node.name;
     catalog_.store_node(node.name, node.state, {node.report, node.draining, node.history});
 }
@@ -65,49 +65,49 @@ void Nodes::record_availability() {
     if (clock_() < next_availability_sample_) return;
     next_availability_sample_ = clock_() + 1s;
     const std::int64_t local_seconds = local_seconds_now();
-    for (const auto& [name, node] : membership_.nodes()) availability_.watch(node, local_seconds);
+    for (const auto& [name, node] : states_.nodes()) availability_.watch(node, local_seconds);
     if (clock_() < next_availability_write_) return;
     next_availability_write_ = clock_() + 5min;
     catalog_.store_availability(availability_.days(), availability_.take_changes());
 }
 
 void Nodes::recount() {
-    stocks_.ask_all_again();
-    for (const auto& [name, node] : membership_.nodes()) {
+    inventories_.ask_all_again();
+    for (const auto& [name, node] : states_.nodes()) {
         if (node.is_online()) asked_for_inventory_[name] = clock_();
     }
 }
 
 const Node& Nodes::set_draining(const std::string& name, bool draining) {
-    if (!membership_.nodes().contains(name))
+    if (!states_.nodes().contains(name))
         base::fail(Code::not_found, "there is no node {}; `ckpt status` lists them", base::quote(name));
-    membership_.set_draining(name, draining, clock_());
+    states_.set_draining(name, draining, clock_());
     publish_changes();
-    return membership_.nodes().at(name);
+    return states_.nodes().at(name);
 }
 
 void Nodes::admit(const std::string& name, const base::PublicKey& key) {
-    if (membership_.nodes().contains(name)) return;
-    membership_.add_newcomer(name, key, catalog_.nodes()[name].report);
+    if (states_.nodes().contains(name)) return;
+    states_.add_newcomer(name, key, catalog_.nodes()[name].report);
     notify();
 }
 
 void Nodes::expel(const std::string& name) {
-    const auto node = membership_.nodes().find(name);
-    if (node == membership_.nodes().end()) return;
-    if (node->second.is_online()) stocks_.forget(node->second.report.store);
+    const auto node = states_.nodes().find(name);
+    if (node == states_.nodes().end()) return;
+    if (node->second.is_online()) inventories_.forget(node->second.report.store);
     asked_for_inventory_.erase(name);
     links_.stop_watching(name);
-    membership_.remove(name);
+    states_.remove(name);
     notify();
 }
 
 void Nodes::publish_changes() {
-    const std::set<std::string> changed = membership_.take_changes();
+    const std::set<std::string> changed = states_.take_changes();
     for (const std::string& name : changed) {
-        const Node& node = membership_.nodes().at(name);
+        const Node& node = states_.nodes().at(name);
         if (!node.is_online()) {
-            stocks_.forget(node.report.store);
+            inventories_.forget(node.report.store);
             asked_for_inventory_.erase(name);
         }
         if (node.report.boot.empty() && !node.draining) continue;
@@ -125,15 +125,15 @@ void Nodes::notify() {
 
 void Nodes::notify_slow_listeners() {
     if (clock_() < next_slow_notice_ || !std::exchange(slow_listeners_are_behind_, false)) return;
-    next_slow_notice_ = clock_() + membership_.nodes().size() / 100 * 1ms;
+    next_slow_notice_ = clock_() + states_.nodes().size() / 100 * 1ms;
     for (const auto& listener : slow_listeners_) listener();
 }
 
 void Nodes::require_settled() const {
-    if (!membership_.is_settled(clock_())) base::fail(Code::try_again, "the manager has just started");
+    if (!states_.is_settled(clock_())) base::fail(Code::try_again, "the manager has just started");
 }
 
-void Nodes::require_stocks() const {
+void Nodes::require_inventories() const {
     require_settled();
     for (const auto& [name, since] : asked_for_inventory_) {
         if (clock_() - since < 10s) base::fail(Code::try_again, "{} has yet to say what it holds", name);
@@ -141,7 +141,7 @@ void Nodes::require_stocks() const {
 }
 
 void Nodes::require_all_known(const std::string& job) const {
-    require_stocks();
+    require_inventories();
     if (const std::string unknown = describe_unknown(job); !unknown.empty())
         throw base::Error(Code::unavailable, unknown);
 }
@@ -150,8 +150,8 @@ std::string Nodes::describe_unknown(const std::string& job) const {
     const auto matches = [&](const schemas::RecordLabel& record) {
         return (job.empty() || record.job == job) && !catalog_.ids().has_issued(record.id.view());
     };
-    for (const auto& [store, stock] : stocks_.all()) {
-        if (std::ranges::none_of(stock.unknown_records, matches)) continue;
+    for (const auto& [store, holdings] : inventories_.all()) {
+        if (std::ranges::none_of(holdings.unknown_records, matches)) continue;
         return fmt::format(
             "the nodes hold checkpoints{} that the catalog does not know; have the admin run `ckpt recover-catalog`",
             job.empty() ? "" : " of job " + base::quote(job));
@@ -160,23 +160,23 @@ std::string Nodes::describe_unknown(const std::string& job) const {
 }
 
 std::vector<std::string> Nodes::unheard_since_loss() const {
-    const auto has_unknown = [](const auto& stock) { return stock.second.has_unknown(); };
-    if (!catalog_.ids().has_adopted_any() && std::ranges::none_of(stocks_.all(), has_unknown)) return {};
+    const auto has_unknown = [](const auto& holdings) { return holdings.second.has_unknown(); };
+    if (!catalog_.ids().has_adopted_any() && std::ranges::none_of(inventories_.all(), has_unknown)) return {};
     std::vector<std::string> names;
-    for (const auto& [name, node] : membership_.nodes()) {
+    for (const auto& [name, node] : states_.nodes()) {
         if (node.report.boot.empty()) names.push_back(name);
     }
     return names;
 }
 
 const Node* Nodes::reader_of(const base::StoreId& store) const {
-    const Node* holder = membership_.holder_of(store);
+    const Node* holder = states_.holder_of(store);
     return holder != nullptr && !holder->report.refuses_reads ? holder : nullptr;
 }
 
 const Node* Nodes::holder_of_record(const base::CheckpointId& id) const {
-    for (const auto& [store, stock] : stocks_.all()) {
-        if (stock.records.contains(id) && membership_.holder_of(store) != nullptr) return membership_.holder_of(store);
+    for (const auto& [store, holdings] : inventories_.all()) {
+        if (holdings.records.contains(id) && states_.holder_of(store) != nullptr) return states_.holder_of(store);
     }
     return nullptr;
 }
@@ -199,7 +199,7 @@ std::vector<schemas::DomainMargin> Nodes::domain_margins_of(std::span<const Stor
 }
 
 schemas::Location Nodes::locate(const base::StoreId& store) const {
-    const Node* holder = membership_.holder_of(store);
+    const Node* holder = states_.holder_of(store);
     if (holder == nullptr) return {.store = store, .node = catalog_.node_of(store)};
     const schemas::NodeReport& report = holder->report;
     return {store, holder->name, report.refuses_reads ? "" : report.address, holder->key, !report.busy_reason.empty()};
@@ -207,12 +207,13 @@ schemas::Location Nodes::locate(const base::StoreId& store) const {
 
 std::vector<schemas::NodeSummary> Nodes::summaries() const {
     std::vector<schemas::NodeSummary> summaries;
-    for (const auto& [name, node] : membership_.nodes()) {
+    for (const auto& [name, node] : states_.nodes()) {
         std::vector<std::string> notes;
         if (!node.reason.empty()) notes.push_back(node.reason);
         if (node.is_online() && node.report.excess_bytes > 0)
             notes.emplace_back("short of space, so it is handing fragments over");
-        if (const Stocks::Stock* stock = stocks_.find(node.report.store); stock != nullptr && stock->has_unknown()) {
+        if (const Inventories::Holdings* holdings = inventories_.find(node.report.store);
+            holdings != nullptr && holdings->has_unknown()) {
             notes.emplace_back("it holds data that the catalog does not know; run `ckpt recover-catalog`");
         }
         summaries.push_back({name, node.state, base::join(notes, "; "), node.report, node.key});

@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "cdrm/config/config.h"
-#include "cdrm/nodes/stocks.h"
+#include "cdrm/nodes/inventories.h"
 #include "schemas/catalog.h"
 
 namespace ckpt::cdrm {
@@ -34,15 +34,15 @@ public:
     // call, at the next tick if need be.
     void on_change_batched(std::function<void()> listener) { slow_listeners_.push_back(std::move(listener)); }
 
-    const Membership& membership() const { return membership_; }
-    Stocks& stocks() { return stocks_; }
+    const NodeStates& states() const { return states_; }
+    Inventories& inventories() { return inventories_; }
     const Availability& availability() const { return availability_; }
     IdleByHour idle_by_hour(const std::string& name) const { return availability_.idle_by_hour(name); }
 
     // Throws Code::try_again in the first moments after a start.
     void require_settled() const;
     // Throws Code::try_again for a moment after a node has come online, until it has said what it holds.
-    void require_stocks() const;
+    void require_inventories() const;
     // Throws Code::unavailable while a node holds checkpoints of this job, or of any for an empty name, that the
     // catalog does not know. Carrying on could mean starting afresh beside them.
     void require_all_known(const std::string& job) const;
@@ -71,8 +71,8 @@ private:
     Catalog& catalog_;
     NodeLinks& links_;
     Clock clock_;
-    Membership membership_;
-    Stocks stocks_;
+    NodeStates states_;
+    Inventories inventories_;
     Availability availability_{catalog_.availability()};
     base::Time next_availability_sample_{};
     base::Time next_availability_write_ = clock_() + std::chrono::minutes(1);

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "cdrm/topology/membership.h"
+#include "cdrm/topology/node_states.h"
 #include "common/coding/scheme.h"
 #include "schemas/stored.h"
 

@@ -24,20 +24,20 @@ void check(const schemas::CheckpointRecord& record) {
 
 void CatalogRecovery::run(const schemas::RecoverCatalog& request, Done done, bool knows_every_node) {
     if (run_) base::fail(base::Code::try_again, "the catalog is being recovered");
-    nodes_.require_stocks();
+    nodes_.require_inventories();
     run_ = std::make_unique<Run>(Run{request, std::move(done)});
     run_->knows_every_node = knows_every_node;
-    for (const auto& [name, node] : nodes_.membership().nodes()) {
-        const Stocks::Stock* stock = nodes_.stocks().find(node.report.store);
-        if (stock == nullptr) {
+    for (const auto& [name, node] : nodes_.states().nodes()) {
+        const Inventories::Holdings* holdings = nodes_.inventories().find(node.report.store);
+        if (holdings == nullptr) {
             run_->reply.missing_nodes.push_back(name);
             continue;
         }
-        for (const schemas::RecordLabel& record : stock->unknown_records) {
+        for (const schemas::RecordLabel& record : holdings->unknown_records) {
             run_->to_fetch[record.id].push_back(node.report.store);
             run_->ids.push_back(base::SegmentId::from(record.id.view()));
         }
-        for (const FragmentId& fragment : stock->unknown_fragments) {
+        for (const FragmentId& fragment : holdings->unknown_fragments) {
             run_->fragments.emplace(fragment, node.report.store);
             run_->ids.push_back(fragment.first);
         }
@@ -69,7 +69,7 @@ void CatalogRecovery::fetch_next() {
         }
         fetch_next();
     };
-    const Node* holder = nodes_.membership().holder_of(holders.back());
+    const Node* holder = nodes_.states().holder_of(holders.back());
     holders.pop_back();
     holder != nullptr ? links_.read_record(*holder, id, on_record)
                       : on_record(base::Error(base::Code::unavailable, "its node went away"));

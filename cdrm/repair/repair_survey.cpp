@@ -22,8 +22,8 @@ std::set<base::SegmentId> RepairSurvey::troubled_segments(base::Time now) {
         if (reader != nullptr) continue;
         away_since[store] = away_since_.try_emplace(store, now).first->second;
         // Waiting is of no use when its node has been revoked, is being drained, or is back without it.
-        const auto node = nodes_.membership().nodes().find(name);
-        if (node == nodes_.membership().nodes().end()
+        const auto node = nodes_.states().nodes().find(name);
+        if (node == nodes_.states().nodes().end()
                 ? !name.empty()
                 : node->second.draining || (node->second.is_online() && node->second.report.store != store)) {
             written_off_.insert(store);

@@ -32,7 +32,7 @@ Repairs::Repairs(const ManagerConfig& config, Catalog& catalog, Nodes& nodes, No
 
 void Repairs::on_tick() {
     // Not before every node has had its time to find a manager that has just started.
-    if (clock_() >= next_survey_ && !nodes_.membership().awaits_nodes()) survey();
+    if (clock_() >= next_survey_ && !nodes_.states().awaits_nodes()) survey();
 }
 
 void Repairs::survey() {
@@ -90,7 +90,7 @@ const Node* Repairs::choose_target(const StoredSegment& segment, unsigned share)
         if (running != running_.end()) siblings.leaving.insert(record.stores[index]);
         siblings.staying.insert(running != running_.end() ? running->second.to : record.stores[index]);
     }
-    return place_share(request, siblings, nodes_.membership().list());
+    return place_share(request, siblings, nodes_.states().list());
 }
 
 void Repairs::start(const StoredSegment& segment, unsigned share, const Node& target) {
@@ -106,7 +106,8 @@ void Repairs::start(const StoredSegment& segment, unsigned share, const Node& ta
     }
     const std::vector<unsigned> fragments = segment::to_scheme(record.shape.code).fragments_of(share);
     running_[{record.id, share}] = {record.stores[share], target.report.store, fragments};
-    for (const unsigned index : fragments) nodes_.stocks().expect(target.report.store, FragmentId(record.id, index));
+    for (const unsigned index : fragments)
+        nodes_.inventories().expect(target.report.store, FragmentId(record.id, index));
     rebuild({record.id, share}, std::move(request), 0);
 }
 
@@ -114,7 +115,7 @@ void Repairs::start(const StoredSegment& segment, unsigned share, const Node& ta
 void Repairs::rebuild(const ShareId& share, schemas::RebuildFragment request, std::size_t rebuilt) {
     const Running& repair = running_.at(share);
     if (rebuilt == repair.fragments.size()) return supply_records(share, catalog_.checkpoints_using(share.first));
-    const Node* target = nodes_.membership().holder_of(repair.to);
+    const Node* target = nodes_.states().holder_of(repair.to);
     if (target == nullptr) return finish(share, "it went away");
     request.index = static_cast<std::uint16_t>(repair.fragments[rebuilt]);
     links_.rebuild(*target, request, [this, share, request, rebuilt](const std::string& failure) {
@@ -124,13 +125,13 @@ void Repairs::rebuild(const ShareId& share, schemas::RebuildFragment request, st
 
 // The share counts only once its new node has the records too, since the old node may then drop its own.
 void Repairs::supply_records(const ShareId& share, std::vector<CheckpointRow> checkpoints) {
-    const Node* target = nodes_.membership().holder_of(running_.at(share).to);
+    const Node* target = nodes_.states().holder_of(running_.at(share).to);
     if (target == nullptr) return finish(share, "it went away");
     if (checkpoints.empty()) return finish(share, "");
     const CheckpointRow checkpoint = std::move(checkpoints.back());
     checkpoints.pop_back();
     if (!catalog_.is_committed(checkpoint.head.id)) return supply_records(share, std::move(checkpoints));
-    nodes_.stocks().supply_record(*target, checkpoint, [this, share, checkpoints](bool durable) {
+    nodes_.inventories().supply_record(*target, checkpoint, [this, share, checkpoints](bool durable) {
         durable ? supply_records(share, checkpoints) : finish(share, "it could not store the commit record");
     });
 }
@@ -140,7 +141,7 @@ void Repairs::finish(const ShareId& share, const std::string& failure) {
     const auto [from, to, fragments] = running_.extract(share).mapped();
     std::vector<std::string> names;
     for (const unsigned index : fragments) {
-        nodes_.stocks().stop_expecting(to, FragmentId(id, index));
+        nodes_.inventories().stop_expecting(to, FragmentId(id, index));
         names.push_back(fmt::format("fragment {}.{}", id.hex(), index));
     }
     const std::string name = base::join(names, " and ");
@@ -161,16 +162,16 @@ void Repairs::finish(const ShareId& share, const std::string& failure) {
         survey_.note_move_from(from, clock_());
         base::log_info("rebuilt {} of {} on {}", name, nodes_.locate(from).node, nodes_.locate(to).node);
     }
-    nodes_.stocks().collect(std::move(garbage));
+    nodes_.inventories().collect(std::move(garbage));
     if (segment && on_end) on_end({id, fragments.size(), nodes_.locate(from).node, nodes_.locate(to).node, failure});
     dispatch();
 }
 
 schemas::DrainNode::Reply Repairs::drain(const schemas::DrainNode& request) {
-    nodes_.require_stocks();
+    nodes_.require_inventories();
     const base::StoreId store = nodes_.set_draining(request.node, request.draining).report.store;
-    if (const Stocks::Stock* stock = nodes_.stocks().find(store);
-        request.draining && stock != nullptr && stock->has_unknown()) {
+    if (const Inventories::Holdings* holdings = nodes_.inventories().find(store);
+        request.draining && holdings != nullptr && holdings->has_unknown()) {
         base::fail(base::Code::unavailable,
                    "{} holds data that the catalog does not know; run `ckpt recover-catalog` first", request.node);
     }

@@ -39,14 +39,14 @@ void serve_tickets(net::Server& server, Catalog& catalog, const Guards& guards, 
                                });
 }
 
-JoinCluster::Reply join(Cdrm& cdrm, Roster& roster, const MemberHooks& hooks, const Caller& caller,
+JoinCluster::Reply join(Cdrm& cdrm, Members& members, const MemberHooks& hooks, const Caller& caller,
                         const JoinCluster& request) {
-    const bool was_member = roster.identify(request.key, base::unix_ms()).role != Role::stranger;
+    const bool was_member = members.identify(request.key, base::unix_ms()).role != Role::stranger;
     if (!was_member &&
         (hooks.identify(request.key).role != Role::stranger || hooks.is_from_another_cluster(request.key)))
         base::fail(Code::invalid, "a member needs a key of its own");
     const auto owns_jobs = [&](const std::string& name) { return cdrm.catalog.has_jobs_of(name); };
-    JoinCluster::Reply reply = roster.join(caller.key, request, owns_jobs, base::unix_ms());
+    JoinCluster::Reply reply = members.join(caller.key, request, owns_jobs, base::unix_ms());
     const Member& member = reply.member;
     if (member.role == Role::node) cdrm.nodes.admit(member.name, request.key);
     if (!was_member && !reply.key_is_revoked) {
@@ -57,30 +57,30 @@ JoinCluster::Reply join(Cdrm& cdrm, Roster& roster, const MemberHooks& hooks, co
     return reply;
 }
 
-RevokeMember::Reply revoke(net::Server& server, Cdrm& cdrm, Roster& roster, const MemberHooks& hooks,
+RevokeMember::Reply revoke(net::Server& server, Cdrm& cdrm, Members& members, const MemberHooks& hooks,
                            const std::string& admin, const std::string& name) {
-    if (roster.withdraw(name)) {
+    if (members.withdraw(name)) {
         hooks.record(MemberChange::revoked, admin, fmt::format("{} withdrew {}", admin, name));
         return {Role::newcomer};
     }
     if (name == admin) base::fail(Code::invalid, "you would lock yourself out; another admin has to revoke {}", name);
     RevokeMember::Reply reply;
-    for (const MemberRecord& record : roster.revoke(name, base::unix_ms())) {
+    for (const MemberRecord& record : members.revoke(name, base::unix_ms())) {
         server.expel(record.key);
         reply.role = record.role;
     }
     hooks.record(MemberChange::revoked, name, fmt::format("{} revoked the {} {}", admin, name_of(reply.role), name));
-    if (const auto node = cdrm.nodes.membership().nodes().find(name); node != cdrm.nodes.membership().nodes().end())
+    if (const auto node = cdrm.nodes.states().nodes().find(name); node != cdrm.nodes.states().nodes().end())
         reply.fragments = cdrm.catalog.count_fragments_on(node->second.report.store);
     cdrm.nodes.expel(name);
     reply.cancelled_jobs = hooks.cancel_jobs_of(name, fmt::format("cancelled, as {} revoked its owner", admin));
     return reply;
 }
 
-ListMembers::Reply list(const Roster& roster, Quotas& quotas, const Member& asker) {
+ListMembers::Reply list(const Members& members, Quotas& quotas, const Member& asker) {
     ListMembers::Reply reply;
-    if (asker.role == Role::admin) reply.invitations = roster.open_invitations(base::unix_ms());
-    for (const MemberRecord& record : roster.records()) {
+    if (asker.role == Role::admin) reply.invitations = members.open_invitations(base::unix_ms());
+    for (const MemberRecord& record : members.records()) {
         if (asker.role != Role::admin && record.name != asker.name) continue;
         MemberSummary& summary = reply.members.emplace_back(MemberSummary{record});
         if (record.role == Role::node) continue;
@@ -93,24 +93,24 @@ ListMembers::Reply list(const Roster& roster, Quotas& quotas, const Member& aske
 }  // namespace
 
 void serve_members(net::Server& server, Cdrm& cdrm, const Guards& guards, const MemberHooks& hooks) {
-    Roster& roster = guards.roster;
+    Members& members = guards.members;
     serve_tickets(server, cdrm.catalog, guards, hooks);
-    server.answer<InviteMember>({Role::admin}, [&roster, hooks](const Caller& caller, const InviteMember& request) {
+    server.answer<InviteMember>({Role::admin}, [&members, hooks](const Caller& caller, const InviteMember& request) {
         const std::string& admin = caller.member.name;
-        const MemberInvitation invitation = roster.invite(request, admin, base::unix_ms());
+        const MemberInvitation invitation = members.invite(request, admin, base::unix_ms());
         hooks.record(MemberChange::invited, admin,
                      fmt::format("{} made {}, for the role {}", admin, net::invitation_id(invitation.key),
                                  name_of(invitation.role)));
         return InviteMember::Reply{invitation};
     });
     server.answer<JoinCluster>({Role::newcomer}, [&, hooks](const Caller& caller, const JoinCluster& request) {
-        return join(cdrm, roster, hooks, caller, request);
+        return join(cdrm, members, hooks, caller, request);
     });
     server.answer<RevokeMember>({Role::admin}, [&, hooks](const Caller& caller, const RevokeMember& request) {
-        return revoke(server, cdrm, roster, hooks, caller.member.name, request.name);
+        return revoke(server, cdrm, members, hooks, caller.member.name, request.name);
     });
-    server.answer<ListMembers>({Role::admin, Role::user}, [&roster, guards](const Caller& caller, const ListMembers&) {
-        return list(roster, guards.quotas, caller.member);
+    server.answer<ListMembers>({Role::admin, Role::user}, [&members, guards](const Caller& caller, const ListMembers&) {
+        return list(members, guards.quotas, caller.member);
     });
 }
 

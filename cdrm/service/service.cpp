@@ -21,12 +21,12 @@ void serve_nodes(net::Server& server, Nodes& nodes) {
     });
 }
 
-void serve_upkeep(net::Server& server, Cdrm& cdrm, const Roster& roster) {
+void serve_upkeep(net::Server& server, Cdrm& cdrm, const Members& members) {
     server.answer<Greet>({Role::admin, Role::user, Role::node}, [](const Caller& caller, const Greet&) {
         return Greet::Reply{base::version(), caller.member};
     });
     server.answer<ListNodes>({Role::admin, Role::user}, [&cdrm](const Caller&, const ListNodes& request) {
-        if (!request.even_unsettled) cdrm.nodes.require_stocks();
+        if (!request.even_unsettled) cdrm.nodes.require_inventories();
         return ListNodes::Reply{cdrm.nodes.summaries(), cdrm.repairs.summary()};
     });
     server.answer<DrainNode>({Role::admin},
@@ -34,7 +34,7 @@ void serve_upkeep(net::Server& server, Cdrm& cdrm, const Roster& roster) {
     server.accept<RecoverCatalog>({Role::admin}, [&](const net::Incoming<RecoverCatalog>& in) {
         cdrm.recovery.run(
             in.request, [responder = in.responder](const auto& result) { responder.settle(result); },
-            !roster.has_invited_nodes());
+            !members.has_invited_nodes());
     });
 }
 
@@ -115,7 +115,7 @@ void serve_checkpoints(net::Server& server, Cdrm& cdrm, const Guards& guards) {
 
 Service::Service(base::EventLoop& loop, net::Server& server, Cdrm& cdrm, const Guards& guards) {
     serve_nodes(server, cdrm.nodes);
-    serve_upkeep(server, cdrm, guards.roster);
+    serve_upkeep(server, cdrm, guards.members);
     serve_saves(server, cdrm.saves, guards);
     serve_checkpoints(server, cdrm, guards);
     serve_advice(server, cdrm);

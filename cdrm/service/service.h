@@ -13,7 +13,7 @@ namespace ckpt::cdrm {
 
 // What stands between a caller and the stored data.
 struct Guards {
-    Roster& roster;
+    Members& members;
     net::JobGuard& jobs;
     Quotas& quotas;
     const net::TicketOffice& tickets;

@@ -8,7 +8,7 @@
 #include <string>
 #include <utility>
 
-#include "cdrm/topology/membership.h"
+#include "cdrm/topology/node_states.h"
 
 namespace ckpt::cdrm {
 

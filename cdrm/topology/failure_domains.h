@@ -8,7 +8,7 @@
 #include <tuple>
 #include <vector>
 
-#include "cdrm/topology/membership.h"
+#include "cdrm/topology/node_states.h"
 #include "common/segment/domain_kinds.h"
 #include "schemas/catalog.h"
 

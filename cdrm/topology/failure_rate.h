@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "cdrm/topology/membership.h"
+#include "cdrm/topology/node_states.h"
 
 namespace ckpt::cdrm {
 

@@ -85,7 +85,7 @@ bool Layout::complete(const Options& options, std::uint16_t free_port) const {
 }
 
 bool Layout::add_members(const std::vector<std::string>& nodes) const {
-    const cdrm::Members known = cdrm::read_manager_config(base::ConfigTable::load(config("manager"))).members;
+    const cdrm::MembersByKey known = cdrm::read_manager_config(base::ConfigTable::load(config("manager"))).members;
     std::string added;
     const auto add = [&](const std::string& name, const char* role) {
         const base::PublicKey key = net::load_key_file(key_file(name)).public_key;

@@ -29,7 +29,7 @@ public:
                  .slots = 1024},
                 {.dedicated = true}) {
         stop_attached_jobs();  // their `ckpt run` ended with the last host
-        const auto is_up = [&] { return manager_.cdrm().nodes.membership().nodes().at("local").is_online(); };
+        const auto is_up = [&] { return manager_.cdrm().nodes.states().nodes().at("local").is_online(); };
         if (!daemon_.loop().run_until(is_up, base::now() + 30s))
             base::fail(base::Code::failed, "its node did not come up");
         base::replace_file(files_.client_config(), net::cluster_section(endpoint(), "client.key", false));
@@ -95,7 +95,7 @@ private:
         do {
             reporter.report_now();
         } while (daemon_.loop().run_until([&] { return !reporter.is_busy(); }, deadline) && base::now() < deadline &&
-                 manager_.cdrm().nodes.stocks().has_garbage());
+                 manager_.cdrm().nodes.inventories().has_garbage());
     }
 
     store::EmbeddedFiles files_;

@@ -7,7 +7,7 @@ namespace ckpt::daemons {
 
 std::vector<em::NodeView> CatalogBridge::nodes() {
     std::vector<em::NodeView> views;
-    for (const auto& [name, node] : cdrm_.nodes.membership().nodes()) {
+    for (const auto& [name, node] : cdrm_.nodes.states().nodes()) {
         views.push_back({.name = name,
                          .boot = node.report.boot,
                          .slots = node.report.slots,

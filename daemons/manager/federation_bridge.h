@@ -15,7 +15,7 @@ public:
     SiteBridge(cdrm::Cdrm& cdrm, em::JobTable& jobs, const net::TicketOffice& tickets, const base::PublicKey& reader)
         : cdrm_(cdrm), jobs_(jobs), tickets_(tickets), reader_(reader) {}
 
-    void require_settled() override { cdrm_.nodes.require_stocks(); }
+    void require_settled() override { cdrm_.nodes.require_inventories(); }
     void require_free(const std::string& job, const base::LeaseId& contender) override;
     std::uint64_t last_version(const std::string& job) override { return cdrm_.catalog.job(job).last_version; }
     std::uint64_t first_version(const std::string& job) override;

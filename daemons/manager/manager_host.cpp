@@ -8,8 +8,8 @@
 namespace ckpt::daemons {
 namespace {
 
-cdrm::ManagerConfig with_members(cdrm::ManagerConfig config, const cdrm::Roster& roster) {
-    config.members = roster.members();
+cdrm::ManagerConfig with_members(cdrm::ManagerConfig config, const cdrm::Members& members) {
+    config.members = members.by_key();
     return config;
 }
 
@@ -25,10 +25,10 @@ ManagerHost::ManagerHost(base::EventLoop& loop, const net::Identity& identity, c
     : own_key_(identity.keys.public_key),
       tickets_(identity.keys.secret_key, config.ticket_lifetime),
       member_store_(config.data / "members.db"),
-      roster_(member_store_, config.members),
+      members_(member_store_, config.members),
       client_(loop, identity),
       watcher_(client_, tickets_),
-      cdrm_(with_members(config, roster_), config.data / "catalog.db", watcher_, base::now),
+      cdrm_(with_members(config, members_), config.data / "catalog.db", watcher_, base::now),
       job_table_(config.data / "jobs.db"),
       site_(cdrm_, job_table_, tickets_, own_nodes_.key()),
       federation_(loop, identity, peering, config.data / "federation.db", site_, own_nodes_,
@@ -39,7 +39,7 @@ ManagerHost::ManagerHost(base::EventLoop& loop, const net::Identity& identity, c
       supervisor_(job_table_, bridge_),
       job_facts_(job_table_, supervisor_, federation_),
       ownership_(cdrm_.catalog, cdrm_.nodes, cdrm_.leases, member_store_, job_facts_),
-      quotas_(config.quotas, cdrm_.catalog, roster_, base::now),
+      quotas_(config.quotas, cdrm_.catalog, members_, base::now),
       server_(loop, identity, config.listen,
               [this](const base::PublicKey& key, const auto& answer) { answer(identify_caller(key)); }),
       catalog_service_(loop, server_, cdrm_, guards_),
@@ -63,7 +63,7 @@ std::string ManagerHost::own_address() const {
 
 schemas::Member ManagerHost::identify(const base::PublicKey& key) const {
     using schemas::Role;
-    schemas::Member member = roster_.identify(key, base::unix_ms());
+    schemas::Member member = members_.identify(key, base::unix_ms());
     if (member.role != Role::stranger && member.role != Role::newcomer) return member;
     // Whoever has the manager's own key is an admin, so that a cluster can be recovered with nothing else.
     if (key == own_key_) return {Role::admin, "manager"};
@@ -73,7 +73,7 @@ schemas::Member ManagerHost::identify(const base::PublicKey& key) const {
 schemas::Member ManagerHost::identify_caller(const base::PublicKey& key) {
     schemas::Member member = identify(key);
     if (member.role == schemas::Role::stranger) member = federation_.identify(key);
-    return member.role != schemas::Role::stranger ? member : roster_.identify(key, base::unix_ms());
+    return member.role != schemas::Role::stranger ? member : members_.identify(key, base::unix_ms());
 }
 
 cdrm::MemberHooks ManagerHost::member_hooks() {

@@ -33,7 +33,7 @@ private:
     base::PublicKey own_key_;
     net::TicketOffice tickets_;
     cdrm::MemberStore member_store_;
-    cdrm::Roster roster_;
+    cdrm::Members members_;
     net::Client client_;
     cdrm::NodeWatcher watcher_;
     cdrm::Cdrm cdrm_;
@@ -47,7 +47,7 @@ private:
     JobFactsBridge job_facts_;
     cdrm::Ownership ownership_;
     cdrm::Quotas quotas_;
-    cdrm::Guards guards_{roster_, ownership_, quotas_, tickets_};
+    cdrm::Guards guards_{members_, ownership_, quotas_, tickets_};
     net::Server server_;
     cdrm::Service catalog_service_;
     em::Service job_service_;

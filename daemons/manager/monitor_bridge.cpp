@@ -40,35 +40,35 @@ void MonitorBridge::record_member(cdrm::MemberChange change, const std::string& 
     const monitor::Kind& kind = change == cdrm::MemberChange::invited  ? monitor::kinds::member_invited
                                 : change == cdrm::MemberChange::joined ? monitor::kinds::member_joined
                                                                        : monitor::kinds::member_revoked;
-    monitor_.chronicle().note(kind, text, cdrm_.nodes.membership().nodes().contains(member) ? member : "");
+    monitor_.recorder().note(kind, text, cdrm_.nodes.states().nodes().contains(member) ? member : "");
 }
 
 void MonitorBridge::listen_to_nodes() {
-    monitor::Chronicle& chronicle = monitor_.chronicle();
-    for (const auto& [name, node] : cdrm_.nodes.membership().nodes()) chronicle.know_node(name, node.report);
+    monitor::EventRecorder& recorder = monitor_.recorder();
+    for (const auto& [name, node] : cdrm_.nodes.states().nodes()) recorder.know_node(name, node.report);
     cdrm_.nodes.on_change_batched([&] {
-        for (const auto& [name, node] : cdrm_.nodes.membership().nodes()) {
-            if (!node.awaited) chronicle.on_node(name, node.state, node.reason, node.report);
+        for (const auto& [name, node] : cdrm_.nodes.states().nodes()) {
+            if (!node.awaited) recorder.on_node(name, node.state, node.reason, node.report);
         }
         monitor_.review_safety();
     });
-    cdrm_.nodes.stocks().on_loss = [&](const std::string& node, const base::SegmentId& segment, bool damaged) {
-        chronicle.on_loss(owned(cdrm_.catalog.job_of(segment)), node, damaged);
+    cdrm_.nodes.inventories().on_loss = [&](const std::string& node, const base::SegmentId& segment, bool damaged) {
+        recorder.on_loss(owned(cdrm_.catalog.job_of(segment)), node, damaged);
     };
     cdrm_.repairs.on_end = [&](const cdrm::Repairs::Outcome& repair) {
-        chronicle.on_repair(owned(cdrm_.catalog.job_of(repair.segment)), repair.fragments, repair.from, repair.to,
-                            repair.failure);
+        recorder.on_repair(owned(cdrm_.catalog.job_of(repair.segment)), repair.fragments, repair.from, repair.to,
+                           repair.failure);
     };
 }
 
 void MonitorBridge::listen_to_jobs() {
-    monitor::Chronicle& chronicle = monitor_.chronicle();
+    monitor::EventRecorder& recorder = monitor_.recorder();
     supervisor_.on_step(
-        [&](auto before, const auto& job, const auto& lines) { chronicle.on_job_step(before, job, lines); });
+        [&](auto before, const auto& job, const auto& lines) { recorder.on_job_step(before, job, lines); });
     cdrm_.saves.on_end = [&](const schemas::SaveKey& save, const base::Result<std::uint64_t>& version) {
-        if (!version.ok()) return chronicle.on_failed_save(owned(save.job), version.error().what());
+        if (!version.ok()) return recorder.on_failed_save(owned(save.job), version.error().what());
         if (const auto row = cdrm_.catalog.newest(save.job, version.value(), version.value()))
-            chronicle.on_commit({save.job, row->head.owner}, row->head.version, row->size_bytes);
+            recorder.on_commit({save.job, row->head.owner}, row->head.version, row->size_bytes);
     };
 }
 
@@ -77,7 +77,7 @@ schemas::ClusterStatus MonitorBridge::outline() {
                                   .version = base::version(),
                                   .insecure = insecure_,
                                   .one_machine = one_machine_,
-                                  .starting = !cdrm_.nodes.membership().is_settled(cdrm_.clock())};
+                                  .starting = !cdrm_.nodes.states().is_settled(cdrm_.clock())};
     status.nodes = cdrm_.nodes.summaries();
     status.repairs = cdrm_.repairs.summary();
     status.unknown_data = !cdrm_.nodes.describe_unknown("").empty();

@@ -25,7 +25,7 @@ public:
     void record_member(cdrm::MemberChange change, const std::string& member, const std::string& text);
 
 private:
-    void require_settled() override { cdrm_.nodes.require_stocks(); }
+    void require_settled() override { cdrm_.nodes.require_inventories(); }
     schemas::ClusterStatus outline() override;
     std::vector<std::string> job_names() override;
     schemas::JobStatus job(const std::string& name) override;

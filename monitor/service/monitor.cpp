@@ -18,31 +18,31 @@ Monitor::Monitor(base::EventLoop& loop, net::Server& server, Cluster& cluster, c
                  const base::Path& events_file)
     : loop_(loop),
       cluster_(cluster),
-      journal_(events_file),
-      chronicle_(
+      writer_(events_file),
+      recorder_(
           [this, has_daemons = config.has_daemons](schemas::Event event) {
               const bool is_of_daemon =
                   kinds::manager_started.is(event) || kinds::manager_stopped.is(event) || kinds::node_online.is(event);
-              if (has_daemons || !is_of_daemon) journal_.record(std::move(event));
+              if (has_daemons || !is_of_daemon) writer_.record(std::move(event));
           },
           base::now),
-      survey_(loop, cluster, chronicle_) {
+      survey_(loop, cluster, recorder_) {
     if (config.listen) open_page(config);
     server.accept<GetStatus>({Role::admin, Role::user}, [this](const auto& in) { answer_status(in); });
     server.accept<ListEvents>({Role::admin, Role::user}, [this](const auto& in) { answer_events(in); });
-    chronicle_.note(kinds::manager_started, fmt::format("the manager started, with version {}", base::version()));
+    recorder_.note(kinds::manager_started, fmt::format("the manager started, with version {}", base::version()));
     recall_ended_jobs();
     timer_ = loop.every(500ms, [this] { on_tick(); });
 }
 
 Monitor::~Monitor() {
-    chronicle_.flush(true);
-    chronicle_.note(kinds::manager_stopped, "the manager stopped");
+    recorder_.flush(true);
+    recorder_.note(kinds::manager_stopped, "the manager stopped");
 }
 
 void Monitor::open_page(const Config& config) {
     try {
-        website_ = std::make_unique<Website>(loop_, config, cluster_, survey_, journal_);
+        website_ = std::make_unique<Website>(loop_, config, cluster_, survey_, writer_);
         base::log_info("the status page is at {}", website_->url());
     } catch (const base::Error& error) {
         page_failure_ = fmt::format("{}; set another `listen`, or `enabled = false`, under [status]", error.what());
@@ -52,22 +52,22 @@ void Monitor::open_page(const Config& config) {
 }
 
 void Monitor::recall_ended_jobs() {
-    journal_.read([this](EventLog& log) {
+    writer_.read([this](EventLog& log) {
         ListEvents request{.limit = 50};
         for (const Kind& kind : {kinds::job_finished, kinds::job_failed, kinds::job_stopped})
             request.kinds.emplace_back(kind.name);
         const auto ends = base::capture([&] { return log.list(request).events; });
         if (!ends.ok()) return base::log_warning("cannot read the event log: {}", ends.error().what());
         loop_.post([this, ends] {
-            for (const schemas::Event& end : ends.value()) chronicle_.remember(end.job);
+            for (const schemas::Event& end : ends.value()) recorder_.remember(end.job);
         });
     });
 }
 
 void Monitor::on_tick() {
-    chronicle_.flush();
+    recorder_.flush();
     // A new checkpoint ends a risk too, and nothing says so.
-    const bool is_due = safety_is_stale_ || chronicle_.has_jobs_at_risk();
+    const bool is_due = safety_is_stale_ || recorder_.has_jobs_at_risk();
     if (!is_due || is_reviewing_ || base::now() < next_review_) return;
     if (!base::capture([&] { cluster_.require_settled(); }).ok()) return;
     safety_is_stale_ = false;
@@ -75,7 +75,7 @@ void Monitor::on_tick() {
     survey_.fresh([this](const Survey::Outcome& snapshot) {
         is_reviewing_ = false;
         next_review_ = survey_.rest_until();
-        if (snapshot.ok()) chronicle_.on_verdict(snapshot.value()->status, snapshot.value()->verdict);
+        if (snapshot.ok()) recorder_.on_verdict(snapshot.value()->status, snapshot.value()->verdict);
     });
 }
 
@@ -104,7 +104,7 @@ void Monitor::answer_events(const net::Incoming<ListEvents>& in) {
     const schemas::Member& member = in.caller.member;
     const auto owner = member.role == Role::admin ? std::nullopt : std::optional(member.name);
     readers_.push_back(in.responder);
-    journal_.read([this, request = in.request, owner](EventLog& log) {
+    writer_.read([this, request = in.request, owner](EventLog& log) {
         loop_.post([this, reply = base::capture([&] { return log.list(request, owner); })] {
             const net::Responder<ListEvents> responder = std::move(readers_.front());
             readers_.pop_front();

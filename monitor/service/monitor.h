@@ -6,7 +6,7 @@
 
 #include "common/net/rpc/server.h"
 #include "monitor/config.h"
-#include "monitor/journal.h"
+#include "monitor/event_writer.h"
 #include "monitor/survey.h"
 
 namespace ckpt::monitor {
@@ -21,7 +21,7 @@ public:
     ~Monitor();
 
     // Tell it what happens.
-    Chronicle& chronicle() { return chronicle_; }
+    EventRecorder& recorder() { return recorder_; }
     // After anything that can have changed what a checkpoint survives.
     void review_safety() { safety_is_stale_ = true; }
 
@@ -34,12 +34,12 @@ private:
 
     base::EventLoop& loop_;
     Cluster& cluster_;
-    Journal journal_;
-    Chronicle chronicle_;
+    EventWriter writer_;
+    EventRecorder recorder_;
     Survey survey_;
     std::unique_ptr<Website> website_;
     std::string page_failure_;
-    std::deque<net::Responder<schemas::ListEvents>> readers_;  // the journal answers them in turn
+    std::deque<net::Responder<schemas::ListEvents>> readers_;  // the event writer answers them in turn
     bool safety_is_stale_ = true;
     bool is_reviewing_ = false;
     base::Time next_review_{};

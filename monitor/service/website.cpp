@@ -26,10 +26,10 @@ std::string parameter(const HttpRequest& request, const std::string& key, const 
 
 }  // namespace
 
-Website::Website(base::EventLoop& loop, const Config& config, Cluster& cluster, Survey& survey, Journal& journal)
+Website::Website(base::EventLoop& loop, const Config& config, Cluster& cluster, Survey& survey, EventWriter& writer)
     : cluster_(cluster),
       survey_(survey),
-      journal_(journal),
+      writer_(writer),
       server_(*config.listen, config.hosts, [this, &loop](const HttpRequest& request, const auto& respond) {
           const auto asset = std::ranges::find(page::assets, request.path, &page::Asset::path);
           if (asset != page::assets.end()) return respond({200, std::string(asset->content), std::string(asset->type)});
@@ -47,7 +47,7 @@ void Website::route(const HttpRequest& request, const HttpServer::Respond& respo
     survey_.recent([this, request, respond](const Survey::Outcome& snapshot) {
         const auto render = base::capture([&] { return renderer_for(request, *snapshot.value()); });
         if (!render.ok()) return respond(as_failure(render.error()));
-        journal_.read([render = render.value(), snapshot = snapshot.value(), respond](EventLog& log) {
+        writer_.read([render = render.value(), snapshot = snapshot.value(), respond](EventLog& log) {
             auto response = base::capture([&] { return render(*snapshot, log); });
             respond(response.ok() ? std::move(response.value()) : as_failure(response.error()));
         });
@@ -61,7 +61,7 @@ Website::Render Website::renderer_for(const HttpRequest& request, const Snapshot
             [sheet](const Snapshot& snapshot, EventLog& log) { return as_page(page::overview(snapshot, log, sheet)); };
     }
     if (request.path == "/metrics") {
-        return [counts = journal_.counts()](const Snapshot& snapshot, EventLog&) {
+        return [counts = writer_.counts()](const Snapshot& snapshot, EventLog&) {
             return HttpResponse{200, render_metrics(snapshot, counts), "text/plain; version=0.0.4; charset=utf-8"};
         };
     }

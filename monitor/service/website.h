@@ -2,18 +2,18 @@
 #pragma once
 
 #include "monitor/config.h"
-#include "monitor/journal.h"
+#include "monitor/event_writer.h"
 #include "monitor/service/http_server.h"
 #include "monitor/survey.h"
 
 namespace ckpt::monitor {
 
 // A request goes from the server's thread to the manager's loop, which only looks at the cluster, and on to the
-// journal's thread, which reads the history and writes the response.
+// writer's thread, which reads the history and writes the response.
 class Website {
 public:
     // The config has an address. Throws when it cannot listen there.
-    Website(base::EventLoop& loop, const Config& config, Cluster& cluster, Survey& survey, Journal& journal);
+    Website(base::EventLoop& loop, const Config& config, Cluster& cluster, Survey& survey, EventWriter& writer);
 
     // For a browser on this machine.
     std::string url() const;
@@ -28,7 +28,7 @@ private:
 
     Cluster& cluster_;
     Survey& survey_;
-    Journal& journal_;
+    EventWriter& writer_;
     HttpServer server_;
 };
 

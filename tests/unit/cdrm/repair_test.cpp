@@ -201,9 +201,9 @@ TEST_F(Recovering, TakesNoDamagedFileForACopy) {
     schemas::ReportInventory listing = listing_of("a");
     listing.set_aside = std::exchange(listing.fragments, {});
     cdrm->nodes.on_inventory("a", listing);
-    const Stocks::Stock& stock = *cdrm->nodes.stocks().find(listing.store);
-    EXPECT_EQ(stock.unknown_fragments.size(), 1);
-    EXPECT_FALSE(stock.unknown_fragments.contains({listing.set_aside[0].segment, listing.set_aside[0].index}));
+    const Inventories::Holdings& holdings = *cdrm->nodes.inventories().find(listing.store);
+    EXPECT_EQ(holdings.unknown_fragments.size(), 1);
+    EXPECT_FALSE(holdings.unknown_fragments.contains({listing.set_aside[0].segment, listing.set_aside[0].index}));
 }
 
 TEST_F(Recovering, CommitsASaveThatAnOlderCopyOfTheCatalogHasAsOpen) {

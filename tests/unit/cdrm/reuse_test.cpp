@@ -39,7 +39,7 @@ using FailureRate = ManagedCluster;
 
 TEST_F(FailureRate, RisesWithEachNodeThatVanishesAndOutlivesTheManager) {
     const auto mean = [&](const std::set<std::string>& names) {
-        return seconds_between_failures(cdrm->nodes.membership().list(), names, 1);
+        return seconds_between_failures(cdrm->nodes.states().list(), names, 1);
     };
     EXPECT_NEAR(mean({"a", "b"}), 86400.0 / 2, 10);
     switch_off("a");

@@ -3,8 +3,8 @@
 #include <future>
 
 #include "common/base/job_names.h"
-#include "monitor/chronicle.h"
-#include "monitor/journal.h"
+#include "monitor/event_recorder.h"
+#include "monitor/event_writer.h"
 #include "monitor/verdict.h"
 #include "tests/support/scratch.h"
 
@@ -88,33 +88,33 @@ TEST(EventLog, ThinsAHistoryButKeepsWhatIsRare) {
     EXPECT_EQ(texts_of(log.history("job", 4)), (Texts{"250", "500", "750", "1000", "rare"}));
 }
 
-TEST(Journal, SetsADamagedFileAside) {
+TEST(EventWriter, SetsADamagedFileAside) {
     const tests::ScratchFolder folder;
     folder.write("events.db", tests::random_bytes(10'000));
-    Journal(folder / "events.db").record({.kind = "job.failed", .text = "new"});
+    EventWriter(folder / "events.db").record({.kind = "job.failed", .text = "new"});
     EXPECT_EQ(base::read_file(folder / "events.db.damaged"), tests::random_bytes(10'000));
     EXPECT_EQ(texts_of(EventLog(folder / "events.db").list({.limit = 10}).events), Texts{"new"});
 }
 
-TEST(Journal, SetsAsideAFileThatIsDamagedOnlyAmongItsRows) {
+TEST(EventWriter, SetsAsideAFileThatIsDamagedOnlyAmongItsRows) {
     const tests::ScratchFolder folder;
     EventLog(folder / "events.db").append(std::vector<Event>{{.kind = "job.failed", .text = "the only row"}});
     std::string bytes = base::read_file(folder / "events.db");
     constexpr std::size_t page_bytes = 4096;
     bytes.at(bytes.find("the only row") / page_bytes * page_bytes) = '\x7f';
     folder.write("events.db", bytes);
-    Journal(folder / "events.db").record({.kind = "job.failed", .text = "new"});
+    EventWriter(folder / "events.db").record({.kind = "job.failed", .text = "new"});
     EXPECT_TRUE(std::filesystem::exists(folder / "events.db.damaged"));
     EXPECT_EQ(texts_of(EventLog(folder / "events.db").list({.limit = 10}).events), Texts{"new"});
 }
 
-TEST(Journal, NeverWaitsForItsDiskAndOwnsUpToWhatItDrops) {
+TEST(EventWriter, NeverWaitsForItsDiskAndOwnsUpToWhatItDrops) {
     const tests::ScratchFolder folder;
     {
         std::promise<void> stall;
-        Journal journal(folder / "events.db");
-        journal.read([until = stall.get_future().share()](EventLog&) { until.wait(); });
-        for (const Event& event : numbered("save.committed", 10'007)) journal.record(event);
+        EventWriter writer(folder / "events.db");
+        writer.read([until = stall.get_future().share()](EventLog&) { until.wait(); });
+        for (const Event& event : numbered("save.committed", 10'007)) writer.record(event);
         stall.set_value();
     }
     EXPECT_EQ(texts_of(EventLog(folder / "events.db").list({.limit = 2}).events),
@@ -127,22 +127,22 @@ protected:
 
     std::vector<Event> events;
     base::Time now{};
-    Chronicle chronicle{[this](Event event) { events.push_back(std::move(event)); }, [this] { return now; }};
+    EventRecorder recorder{[this](Event event) { events.push_back(std::move(event)); }, [this] { return now; }};
 };
 
 TEST_F(Chronicled, NodesAreNewsOnlyWhenTheyChange) {
     schemas::NodeReport report{base::BootId::random(), base::StoreId::random()};
-    chronicle.know_node("old", report);
-    chronicle.on_node("old", NodeState::idle, "", report);
-    chronicle.on_node("never", NodeState::offline, "it has never reported", {});
+    recorder.know_node("old", report);
+    recorder.on_node("old", NodeState::idle, "", report);
+    recorder.on_node("never", NodeState::offline, "it has never reported", {});
     EXPECT_EQ(news(), Texts{});
 
-    chronicle.on_node("old", NodeState::busy, "in use", report);
-    chronicle.on_node("old", NodeState::busy, "in use", report);
-    chronicle.on_node("old", NodeState::offline, "it went silent", report);
-    chronicle.on_node("old", NodeState::idle, "", report);
+    recorder.on_node("old", NodeState::busy, "in use", report);
+    recorder.on_node("old", NodeState::busy, "in use", report);
+    recorder.on_node("old", NodeState::offline, "it went silent", report);
+    recorder.on_node("old", NodeState::idle, "", report);
     report = {base::BootId::random(), base::StoreId::random()};
-    chronicle.on_node("old", NodeState::idle, "", report);
+    recorder.on_node("old", NodeState::idle, "", report);
     EXPECT_EQ(news(), (Texts{"old is busy: in use", "old is offline: it went silent", "old is back, and is idle",
                              "old has restarted, and is idle",
                              "old has another data folder than before: it was wiped, replaced, or is not mounted"}));
@@ -150,19 +150,19 @@ TEST_F(Chronicled, NodesAreNewsOnlyWhenTheyChange) {
 
 TEST_F(Chronicled, RepairsAreAddedUpButNotHeldBackForLong) {
     for (int second = 0; second < 70; ++second, now += 1s) {
-        chronicle.on_repair({"heat", "ada"}, 1, "n1", "n2", "");
-        chronicle.flush();
+        recorder.on_repair({"heat", "ada"}, 1, "n1", "n2", "");
+        recorder.flush();
     }
     EXPECT_EQ(news(), Texts{"n2 rebuilt 61 fragments of job 'heat', in place of n1"});
     now += 2s;
-    chronicle.flush();
+    recorder.flush();
     EXPECT_EQ(news(), Texts{"n2 rebuilt 9 fragments of job 'heat', in place of n1"});
 }
 
 TEST_F(Chronicled, AJobsOutputCountsAsTheJobs) {
     const OwnedJob output{base::OutputName{"heat", 1, 0}.text(), "ada"};
-    chronicle.on_commit(output, 1, 10);
-    chronicle.on_failed_save(output, "full");
+    recorder.on_commit(output, 1, 10);
+    recorder.on_failed_save(output, "full");
     EXPECT_EQ(events.at(0).job, "heat");
     EXPECT_EQ(news(), Texts{"a save of the output of rank 0 of job 'heat' failed: full"});
 }
@@ -171,7 +171,7 @@ TEST_F(Chronicled, ARiskIsToldOnceAndSoIsItsEnd) {
     for (const int can_lose : {1, 0, 0, -1, 1, 1}) {
         const schemas::ClusterStatus status{
             .jobs = {{.name = "heat", .checkpoints = {{.version = 3, .missing_nodes = {"n1"}, .can_lose = can_lose}}}}};
-        chronicle.on_verdict(status, judge(status));
+        recorder.on_verdict(status, judge(status));
     }
     EXPECT_EQ(news(), (Texts{"job 'heat' cannot lose another node: version 3 lacks its fragments on n1",
                              "job 'heat' cannot be restored: version 3 needs 1 more of n1",

@@ -254,8 +254,8 @@ public:
 TEST(Survey, LetsTheLoopGoOnAndIsSharedButNeverStale) {
     base::EventLoop loop;
     SlowCluster cluster;
-    const Chronicle chronicle([](const schemas::Event&) {}, base::now);
-    Survey survey(loop, cluster, chronicle);
+    const EventRecorder recorder([](const schemas::Event&) {}, base::now);
+    Survey survey(loop, cluster, recorder);
     std::vector<std::int64_t> answered_by;
     const auto note = [&](const Survey::Outcome& snapshot) {
         answered_by.push_back(snapshot.value()->status.unix_ms);

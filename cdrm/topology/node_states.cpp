@@ -1,11 +1,11 @@
-#include "cdrm/topology/membership.h"
+#include "cdrm/topology/node_states.h"
 
 namespace ckpt::cdrm {
 
 using namespace std::chrono_literals;
 using schemas::NodeState;
 
-void Membership::add(const std::string& name, const base::PublicKey& key, const schemas::NodeReport& last,
+void NodeStates::add(const std::string& name, const base::PublicKey& key, const schemas::NodeReport& last,
                      const NodeHistory& history) {
     nodes_[name] = {
         .name = name,
@@ -18,18 +18,18 @@ void Membership::add(const std::string& name, const base::PublicKey& key, const 
     ++awaited_;
 }
 
-void Membership::add_newcomer(const std::string& name, const base::PublicKey& key, const schemas::NodeReport& last) {
+void NodeStates::add_newcomer(const std::string& name, const base::PublicKey& key, const schemas::NodeReport& last) {
     nodes_[name] = {.name = name, .key = key, .report = last, .reason = "it has joined, but has not been started"};
 }
 
-void Membership::remove(const std::string& name) {
+void NodeStates::remove(const std::string& name) {
     awaited_ -= nodes_.at(name).awaited ? 1 : 0;
     std::erase_if(holders_, [&](const auto& holder) { return holder.second == name; });
     changes_.erase(name);
     nodes_.erase(name);
 }
 
-void Membership::on_heartbeat(const std::string& name, const schemas::NodeReport& report, base::Time now) {
+void NodeStates::on_heartbeat(const std::string& name, const schemas::NodeReport& report, base::Time now) {
     Node& node = nodes_.at(name);
     if (node.is_online() && node.superseded_boots.contains(report.boot)) {
         node.clone_heard = now;
@@ -61,7 +61,7 @@ void Membership::on_heartbeat(const std::string& name, const schemas::NodeReport
     if (node.answers) update_online_state(node, now);
 }
 
-void Membership::on_probe(const std::string& name, const base::BootId& boot, const std::string& failure,
+void NodeStates::on_probe(const std::string& name, const base::BootId& boot, const std::string& failure,
                           base::Time now) {
     Node& node = nodes_.at(name);
     if (boot != node.report.boot) return;
@@ -70,7 +70,7 @@ void Membership::on_probe(const std::string& name, const base::BootId& boot, con
     if (now - node.last_heard < timeout_ && holders_[node.report.store] == name) update_online_state(node, now);
 }
 
-void Membership::on_tick(base::Time now) {
+void NodeStates::on_tick(base::Time now) {
     const base::Duration gap = now - std::exchange(last_tick_, now);
     if (gap > 1s) started_ += gap - 1s;
     for (auto& [name, node] : nodes_) {
@@ -82,7 +82,7 @@ void Membership::on_tick(base::Time now) {
     }
 }
 
-void Membership::update_online_state(Node& node, base::Time now) {
+void NodeStates::update_online_state(Node& node, base::Time now) {
     const bool cloned = node.clone_heard != base::Time{} && now - node.clone_heard < timeout_;
     const std::string& busy = node.report.busy_reason;
     set_state(node,
@@ -92,14 +92,14 @@ void Membership::update_online_state(Node& node, base::Time now) {
               cloned ? "a second machine uses its key, and is refused" : busy);
 }
 
-void Membership::set_draining(const std::string& name, bool draining, base::Time now) {
+void NodeStates::set_draining(const std::string& name, bool draining, base::Time now) {
     Node& node = nodes_.at(name);
     if (std::exchange(node.draining, draining) == draining) return;
     changes_.insert(name);
     if (node.is_online()) update_online_state(node, now);
 }
 
-void Membership::set_state(Node& node, NodeState state, const std::string& reason) {
+void NodeStates::set_state(Node& node, NodeState state, const std::string& reason) {
     if (node.state != state || node.awaited) changes_.insert(node.name);
     awaited_ -= std::exchange(node.awaited, false) ? 1 : 0;
     if (node.state == NodeState::idle && state == NodeState::offline) ++node.history.failures;
@@ -107,18 +107,18 @@ void Membership::set_state(Node& node, NodeState state, const std::string& reaso
     node.reason = reason;
 }
 
-bool Membership::is_settled(base::Time now) const {
+bool NodeStates::is_settled(base::Time now) const {
     return awaited_ == 0 || std::min(now, last_tick_ + 1s) - started_ >= 3s;
 }
 
-std::vector<const Node*> Membership::list() const {
+std::vector<const Node*> NodeStates::list() const {
     std::vector<const Node*> all;
     all.reserve(nodes_.size());
     for (const auto& [name, node] : nodes_) all.push_back(&node);
     return all;
 }
 
-const Node* Membership::holder_of(const base::StoreId& store) const {
+const Node* NodeStates::holder_of(const base::StoreId& store) const {
     const auto holder = holders_.find(store);
     if (holder == holders_.end()) return nullptr;
     const Node& node = nodes_.at(holder->second);

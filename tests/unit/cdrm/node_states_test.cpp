@@ -1,4 +1,4 @@
-#include "cdrm/topology/membership.h"
+#include "cdrm/topology/node_states.h"
 
 #include "tests/support/errors.h"
 
@@ -9,9 +9,9 @@ using namespace std::chrono_literals;
 using base::Code;
 using tests::fails_with;
 
-class Members : public testing::Test {
+class MembersByKey : public testing::Test {
 protected:
-    Members() {
+    MembersByKey() {
         for (const char* name : {"a", "b"}) members.add(name, base::PublicKey::random(), {});
     }
 
@@ -26,7 +26,7 @@ protected:
     bool online(const std::string& name) { return members.nodes().at(name).is_online(); }
 
     base::Time now{1h};
-    Membership members{8s, now};
+    NodeStates members{8s, now};
     schemas::NodeReport report = new_machine();
 };
 

@@ -10,16 +10,16 @@
 
 namespace ckpt::monitor {
 
-class Journal {
+class EventWriter {
 public:
     // A file that cannot be opened is set aside, since history is no reason to keep the manager down.
-    explicit Journal(const base::Path& file);
+    explicit EventWriter(const base::Path& file);
     // Writes what is left.
-    ~Journal();
+    ~EventWriter();
 
     // Stamps it with the time. Events that cannot be written, or not fast enough, are counted in a later one.
     void record(schemas::Event event);
-    // Runs `work` on the journal's thread, after all that has been recorded is written. It must not throw.
+    // Runs `work` on the event writer's thread, after all that has been recorded is written. It must not throw.
     void read(std::function<void(EventLog&)> work);
 
     // By kind, since the start.

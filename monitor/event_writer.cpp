@@ -1,4 +1,4 @@
-#include "monitor/journal.h"
+#include "monitor/event_writer.h"
 
 #include <utility>
 
@@ -27,14 +27,14 @@ std::unique_ptr<EventLog> open_or_set_aside(const base::Path& file) {
 
 }  // namespace
 
-Journal::Journal(const base::Path& file) : log_(open_or_set_aside(file)) {}
+EventWriter::EventWriter(const base::Path& file) : log_(open_or_set_aside(file)) {}
 
-Journal::~Journal() {
+EventWriter::~EventWriter() {
     thread_.reset();
     write_queue();
 }
 
-void Journal::record(schemas::Event event) {
+void EventWriter::record(schemas::Event event) {
     constexpr std::size_t most_queued = 10'000;
     constexpr std::size_t most_text_bytes = 2000;
     ++counts_[event.kind];
@@ -49,11 +49,11 @@ void Journal::record(schemas::Event event) {
     if (queue_.size() == 1) thread_->post([this] { write_queue(); });
 }
 
-void Journal::read(std::function<void(EventLog&)> work) {
+void EventWriter::read(std::function<void(EventLog&)> work) {
     thread_->post([this, work = std::move(work)] { work(*log_); });
 }
 
-void Journal::write_queue() {
+void EventWriter::write_queue() {
     std::unique_lock lock(mutex_);
     std::vector<schemas::Event> events = std::exchange(queue_, {});
     const std::uint64_t dropped = std::exchange(dropped_, 0);

@@ -1,4 +1,4 @@
-#include "cdrm/access/roster.h"
+#include "cdrm/access/members.h"
 
 #include <algorithm>
 
@@ -32,7 +32,7 @@ bool is_reserved(const std::string& name) {
 
 }  // namespace
 
-Roster::Roster(MemberStore& store, const Members& configured) : store_(store) {
+Members::Members(MemberStore& store, const MembersByKey& configured) : store_(store) {
     for (const auto& [key, member] : configured) records_[key] = {key, member.name, member.role};
     for (const MemberRecord& record : store_.members()) {
         if (!is_live(record)) records_[record.key] = record;
@@ -51,7 +51,7 @@ Roster::Roster(MemberStore& store, const Members& configured) : store_(store) {
 }
 
 // An invitation that is used up still opens the door, for a repeat of the request, and to be told what is wrong.
-schemas::Member Roster::identify(const base::PublicKey& key, std::int64_t now) const {
+schemas::Member Members::identify(const base::PublicKey& key, std::int64_t now) const {
     if (const auto record = records_.find(key); record != records_.end())
         return is_live(record->second) ? schemas::Member{record->second.role, record->second.name} : schemas::Member();
     const auto invitation = invitations_.find(key);
@@ -59,28 +59,28 @@ schemas::Member Roster::identify(const base::PublicKey& key, std::int64_t now) c
                                                                                          : Role::stranger};
 }
 
-Role Roster::role_of(const std::string& name) const {
+Role Members::role_of(const std::string& name) const {
     for (const auto& [key, record] : records_) {
         if (record.name == name && is_live(record)) return record.role;
     }
     return Role::stranger;
 }
 
-Members Roster::members() const {
-    Members members;
+MembersByKey Members::by_key() const {
+    MembersByKey members;
     for (const auto& [key, record] : records_) {
         if (is_live(record)) members[key] = {record.role, record.name};
     }
     return members;
 }
 
-bool Roster::has_invited_nodes() const {
+bool Members::has_invited_nodes() const {
     return std::ranges::any_of(records_, [](const auto& entry) {
         return entry.second.role == Role::node && !entry.second.invitation.empty();
     });
 }
 
-std::vector<MemberRecord> Roster::records() const {
+std::vector<MemberRecord> Members::records() const {
     std::vector<MemberRecord> all;
     all.reserve(records_.size());
     for (const auto& [key, record] : records_) all.push_back(record);
@@ -88,7 +88,7 @@ std::vector<MemberRecord> Roster::records() const {
     return all;
 }
 
-std::vector<MemberInvitation> Roster::open_invitations(std::int64_t now) const {
+std::vector<MemberInvitation> Members::open_invitations(std::int64_t now) const {
     std::vector<MemberInvitation> open;
     for (const auto& [key, invitation] : invitations_) {
         if (now < invitation.expires_unix_ms && !is_used_up(invitation)) open.push_back(invitation);
@@ -97,21 +97,21 @@ std::vector<MemberInvitation> Roster::open_invitations(std::int64_t now) const {
     return open;
 }
 
-void Roster::require_room_for(const std::string& name, Role role) const {
+void Members::require_room_for(const std::string& name, Role role) const {
     const Role present = role_of(name);
     if (present == Role::stranger || (present == role && role != Role::node)) return;
     base::fail(Code::invalid, "{0} is a member already, as {1} {2}; to replace it, first run `ckpt revoke {0}`", name,
                present == Role::admin ? "an" : "a", name_of(present));
 }
 
-bool Roster::was_ever_used(const std::string& name) const {
+bool Members::was_ever_used(const std::string& name) const {
     const auto has_it = [&](const auto& entry) {
         return base::lower_case(entry.second.name) == base::lower_case(name);
     };
     return is_reserved(name) || std::ranges::any_of(records_, has_it) || std::ranges::any_of(invitations_, has_it);
 }
 
-MemberInvitation Roster::invite(const schemas::InviteMember& request, const std::string& inviter, std::int64_t now) {
+MemberInvitation Members::invite(const schemas::InviteMember& request, const std::string& inviter, std::int64_t now) {
     if (const auto repeated = invitations_.find(request.key); repeated != invitations_.end()) return repeated->second;
     if (request.role != Role::admin && request.role != Role::user && request.role != Role::node)
         base::fail(Code::invalid, "an invitation is for an admin, a user or a node");
@@ -136,8 +136,8 @@ MemberInvitation Roster::invite(const schemas::InviteMember& request, const std:
     return invitations_[request.key] = invitation;
 }
 
-schemas::JoinCluster::Reply Roster::join(const base::PublicKey& invitation_key, const schemas::JoinCluster& request,
-                                         const IsInUse& is_in_use, std::int64_t now) {
+schemas::JoinCluster::Reply Members::join(const base::PublicKey& invitation_key, const schemas::JoinCluster& request,
+                                          const IsInUse& is_in_use, std::int64_t now) {
     if (identify(invitation_key, now).role != Role::newcomer) base::fail(Code::denied, "the token has expired");
     MemberInvitation invitation = invitations_.at(invitation_key);
     const auto known = records_.find(request.key);
@@ -179,14 +179,14 @@ schemas::JoinCluster::Reply Roster::join(const base::PublicKey& invitation_key, 
 }
 
 // It stays for a while, so that a repeated request finds it.
-void Roster::close(MemberInvitation& invitation) {
+void Members::close(MemberInvitation& invitation) {
     MemberInvitation closed = invitation;
     closed.expires_unix_ms = 0;
     store_.transaction([&] { store_.store(closed); });
     invitation = closed;
 }
 
-std::vector<MemberRecord> Roster::revoke(const std::string& name, std::int64_t now) {
+std::vector<MemberRecord> Members::revoke(const std::string& name, std::int64_t now) {
     std::vector<MemberRecord> revoked = records();
     const bool has_live_key = role_of(name) != Role::stranger;
     std::erase_if(revoked, [&](const auto& record) { return record.name != name || is_live(record) != has_live_key; });
@@ -205,7 +205,7 @@ std::vector<MemberRecord> Roster::revoke(const std::string& name, std::int64_t n
     return revoked;
 }
 
-bool Roster::withdraw(const std::string& id) {
+bool Members::withdraw(const std::string& id) {
     bool found = false;
     for (auto& [key, invitation] : invitations_) {
         if (net::invitation_id(key) != id) continue;

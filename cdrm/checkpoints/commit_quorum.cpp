@@ -1,4 +1,4 @@
-#include "cdrm/checkpoints/record_spread.h"
+#include "cdrm/checkpoints/commit_quorum.h"
 
 #include <algorithm>
 #include <set>
@@ -8,9 +8,8 @@
 
 namespace ckpt::cdrm {
 
-RecordSpread::RecordSpread(const Membership& membership, NodeLinks& links, schemas::CheckpointRecord record,
-                           Decide decide)
-    : membership_(membership),
+CommitQuorum::CommitQuorum(const NodeStates& states, NodeLinks& links, schemas::CheckpointRecord record, Decide decide)
+    : states_(states),
       links_(links),
       record_(std::move(record)),
       decide_(std::move(decide)),
@@ -23,18 +22,18 @@ RecordSpread::RecordSpread(const Membership& membership, NodeLinks& links, schem
     unasked_.assign(stores.begin(), stores.end());
     // They are asked from the back. One whose owner is at it is likely to be slow.
     std::stable_partition(unasked_.begin(), unasked_.end(), [&](const base::StoreId& store) {
-        const Node* holder = membership_.holder_of(store);
+        const Node* holder = states_.holder_of(store);
         return holder == nullptr || holder->state != schemas::NodeState::idle;
     });
 }
 
-void RecordSpread::start() {
+void CommitQuorum::start() {
     send(wanted_ + 1);
 }
 
-void RecordSpread::send(std::size_t copies) {
+void CommitQuorum::send(std::size_t copies) {
     for (; copies > 0 && !unasked_.empty(); unasked_.pop_back()) {
-        const Node* holder = membership_.holder_of(unasked_.back());
+        const Node* holder = states_.holder_of(unasked_.back());
         if (holder == nullptr) continue;
         --copies;
         ++unanswered_;
@@ -42,7 +41,7 @@ void RecordSpread::send(std::size_t copies) {
     }
 }
 
-void RecordSpread::on_answer(bool durable) {
+void CommitQuorum::on_answer(bool durable) {
     --unanswered_;
     durable_ += durable ? 1 : 0;
     if (!durable) widen();

@@ -1,4 +1,4 @@
-#include "cdrm/checkpoints/record_spread.h"
+#include "cdrm/checkpoints/commit_quorum.h"
 
 #include <gmock/gmock.h>
 
@@ -29,15 +29,15 @@ protected:
             decisions.push_back(any_is_durable);
             return commit_succeeds && any_is_durable;
         };
-        spread = std::make_shared<RecordSpread>(members, static_cast<NodeLinks&>(*this), record_, decide);
+        spread = std::make_shared<CommitQuorum>(members, static_cast<NodeLinks&>(*this), record_, decide);
         spread->start();
     }
     void answer(int count, bool durable) {
         for (; count > 0; --count, waiting.pop_front()) waiting.at(0)(durable);
     }
 
-    Membership members{std::chrono::seconds(8), {}};
-    std::shared_ptr<RecordSpread> spread;
+    NodeStates members{std::chrono::seconds(8), {}};
+    std::shared_ptr<CommitQuorum> spread;
     std::set<std::string> asked;
     std::deque<std::function<void(bool)>> waiting;
     std::vector<bool> decisions;

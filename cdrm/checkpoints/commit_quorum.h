@@ -11,12 +11,12 @@ namespace ckpt::cdrm {
 // A commit needs only as many copies as outlast the fragments. So those go first, with one to spare for a frozen
 // node, and the other holders get theirs once the commit no longer has to share the manager's link with them.
 // It lives as long as a node has yet to answer.
-class RecordSpread : public std::enable_shared_from_this<RecordSpread> {
+class CommitQuorum : public std::enable_shared_from_this<CommitQuorum> {
 public:
     // Called once: when enough copies are durable, or every holder has answered. Returns whether the checkpoint stands.
     using Decide = std::function<bool(const schemas::CheckpointRecord& record, bool any_is_durable)>;
 
-    RecordSpread(const Membership& membership, NodeLinks& links, schemas::CheckpointRecord record, Decide decide);
+    CommitQuorum(const NodeStates& states, NodeLinks& links, schemas::CheckpointRecord record, Decide decide);
 
     // Call it once, on an object that a shared_ptr owns.
     void start();
@@ -27,7 +27,7 @@ private:
     void send(std::size_t copies);
     void on_answer(bool durable);
 
-    const Membership& membership_;
+    const NodeStates& states_;
     NodeLinks& links_;
     schemas::CheckpointRecord record_;
     Decide decide_;  // null once it has been called

@@ -41,9 +41,9 @@ struct Node {
 };
 
 // A node is online while its heartbeats arrive and its address answers.
-class Membership {
+class NodeStates {
 public:
-    Membership(base::Duration timeout, base::Time now) : timeout_(timeout), started_(now), last_tick_(now) {}
+    NodeStates(base::Duration timeout, base::Time now) : timeout_(timeout), started_(now), last_tick_(now) {}
 
     void add(const std::string& name, const base::PublicKey& key, const schemas::NodeReport& last,
              const NodeHistory& history = {});

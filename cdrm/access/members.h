@@ -11,18 +11,18 @@ namespace ckpt::cdrm {
 
 // A person may have a key on each of their machines, under one name. A node has one key.
 // Times are by the wall clock, in milliseconds, since invitations outlive the manager's process.
-class Roster {
+class Members {
 public:
     // Whether something, such as a job, still belongs to a name.
     using IsInUse = std::function<bool(const std::string& name)>;
 
-    Roster(MemberStore& store, const Members& configured);
+    Members(MemberStore& store, const MembersByKey& configured);
 
     // A member, a newcomer or a stranger.
     schemas::Member identify(const base::PublicKey& key, std::int64_t now) const;
     // Role::stranger for a name that no member has.
     schemas::Role role_of(const std::string& name) const;
-    Members members() const;
+    MembersByKey by_key() const;
     bool has_invited_nodes() const;
     // The revoked ones too, by name.
     std::vector<schemas::MemberRecord> records() const;

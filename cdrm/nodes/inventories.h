@@ -11,12 +11,12 @@
 namespace ckpt::cdrm {
 
 // None of this is stored: a node's next inventory shows the same again.
-class Stocks {
+class Inventories {
 public:
     // How far a store can be counted on: it is offline, has yet to report, is about to be taken away, or stays.
     enum class Standing { away, silent, draining, staying };
 
-    struct Stock {
+    struct Holdings {
         base::BootId boot{};  // that reported it
         std::set<base::CheckpointId> records{};
         Garbage garbage{};  // to go with the next heartbeat's reply
@@ -31,14 +31,14 @@ public:
         bool has_unknown() const { return !unknown_fragments.empty() || !unknown_records.empty(); }
     };
 
-    Stocks(Catalog& catalog, const Membership& membership, NodeLinks& links)
-        : catalog_(catalog), membership_(membership), links_(links) {}
+    Inventories(Catalog& catalog, const NodeStates& states, NodeLinks& links)
+        : catalog_(catalog), states_(states), links_(links) {}
 
     // Returns whether the catalog has changed.
     bool on_inventory(const Node& node, const schemas::ReportInventory& inventory);
     // Adds the deletions that wait for this node, and the request for an inventory if one is needed.
     void add_orders(const schemas::NodeReport& node, schemas::Heartbeat::Reply& reply, base::Time now);
-    void forget(const base::StoreId& store) { stocks_.erase(store); }
+    void forget(const base::StoreId& store) { holdings_.erase(store); }
     void ask_all_again();
 
     // Queues deletions. Call it only after the transaction that made them garbage has committed.
@@ -51,36 +51,36 @@ public:
     // Sends the record unless the node has it. `done` may be called before this returns.
     void supply_record(const Node& node, const CheckpointRow& checkpoint, const std::function<void(bool)>& done);
 
-    const std::map<base::StoreId, Stock>& all() const { return stocks_; }
+    const std::map<base::StoreId, Holdings>& all() const { return holdings_; }
     // Null until the node that has the store now has reported what is in it.
-    const Stock* find(const base::StoreId& store) const;
+    const Holdings* find(const base::StoreId& store) const;
 
     // Told of each fragment that a node turns out to lack, and whether the node has set it aside as damaged.
     std::function<void(const std::string& node, const base::SegmentId& segment, bool damaged)> on_loss;
 
 private:
     // A copy that its node has been told to drop. An inventory that lists it may be older than that.
-    struct Doomed {
+    struct DropOrder {
         base::Time ordered;
         bool is_missed = false;  // it would have been taken back
     };
 
     Standing standing_of(const base::StoreId& store) const;
-    bool is_outdated(const Stock& stock, const schemas::NodeReport& node) const;
+    bool is_outdated(const Holdings& holdings, const schemas::NodeReport& node) const;
     bool outlive_orders(const base::StoreId& store, base::Time now);
     void keep_what_others_may_need(Garbage& garbage) const;
-    void sort_out_unnamed(const schemas::ReportInventory& inventory, Stock& stock);
-    bool reconcile_fragments(const Node& node, const schemas::ReportInventory& inventory, Stock& stock);
+    void sort_out_unnamed(const schemas::ReportInventory& inventory, Holdings& holdings);
+    bool reconcile_fragments(const Node& node, const schemas::ReportInventory& inventory, Holdings& holdings);
     bool settle_second_copy(const base::StoreId& store, const FragmentId& fragment, const std::set<FragmentId>& held,
-                            Stock& stock);
-    void reconcile_records(const Node& node, Stock& stock);
+                            Holdings& holdings);
+    void reconcile_records(const Node& node, Holdings& holdings);
 
     Catalog& catalog_;
-    const Membership& membership_;
+    const NodeStates& states_;
     NodeLinks& links_;
-    std::map<base::StoreId, Stock> stocks_;
+    std::map<base::StoreId, Holdings> holdings_;
     std::map<base::StoreId, std::set<FragmentId>> expected_;
-    std::map<base::StoreId, std::map<FragmentId, Doomed>> doomed_;
+    std::map<base::StoreId, std::map<FragmentId, DropOrder>> drop_orders_;
 };
 
 }  // namespace ckpt::cdrm

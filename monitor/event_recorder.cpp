@@ -1,4 +1,4 @@
-#include "monitor/chronicle.h"
+#include "monitor/event_recorder.h"
 
 #include <fmt/core.h>
 
@@ -28,21 +28,21 @@ std::string describe_content(const OwnedJob& job) {
 
 }  // namespace
 
-void Chronicle::write(const Kind& kind, schemas::Event event) const {
+void EventRecorder::write(const Kind& kind, schemas::Event event) const {
     event.kind = kind.name;
     event.severity = std::max(event.severity, kind.severity);
     record_(std::move(event));
 }
 
-void Chronicle::write(const Kind& kind, const OwnedJob& job, schemas::Event event) const {
+void EventRecorder::write(const Kind& kind, const OwnedJob& job, schemas::Event event) const {
     const std::optional<base::OutputName> output = base::OutputName::parse(job.name);
     event.job = output ? output->job : job.name.starts_with(base::internal_prefix) ? "" : job.name;
     event.owner = job.owner;
     write(kind, std::move(event));
 }
 
-void Chronicle::on_node(const std::string& name, NodeState state, const std::string& reason,
-                        const schemas::NodeReport& report) {
+void EventRecorder::on_node(const std::string& name, NodeState state, const std::string& reason,
+                            const schemas::NodeReport& report) {
     SeenNode& seen = nodes_[name];
     const auto tell = [&](const Kind& kind, const std::string& words) {
         write(kind, {.node = name, .text = fmt::format("{} {}", name, words)});
@@ -69,8 +69,8 @@ void Chronicle::on_node(const std::string& name, NodeState state, const std::str
         tell(kinds::damage_found, "has another data folder than before: it was wiped, replaced, or is not mounted");
 }
 
-void Chronicle::on_job_step(std::optional<JobState> before, const schemas::JobRecord& job,
-                            const std::vector<std::string>& lines) {
+void EventRecorder::on_job_step(std::optional<JobState> before, const schemas::JobRecord& job,
+                                const std::vector<std::string>& lines) {
     const OwnedJob owned{job.spec.name, job.owner};
     const std::string name = "job " + base::quote(owned.name);
     if (!before) {
@@ -106,19 +106,19 @@ void Chronicle::on_job_step(std::optional<JobState> before, const schemas::JobRe
     if (job.state != JobState::waiting) remember(owned.name);
 }
 
-void Chronicle::remember(const std::string& job) {
+void EventRecorder::remember(const std::string& job) {
     constexpr std::size_t most_remembered = 50;
     std::erase(recent_, job);
     recent_.push_back(job);
     if (recent_.size() > most_remembered) recent_.pop_front();
 }
 
-base::Duration Chronicle::running_time(const std::string& job) const {
+base::Duration EventRecorder::running_time(const std::string& job) const {
     const auto since = running_since_.find(job);
     return clock_() - (since != running_since_.end() ? since->second : started_);
 }
 
-void Chronicle::on_commit(const OwnedJob& job, std::uint64_t version, std::uint64_t size_bytes) {
+void EventRecorder::on_commit(const OwnedJob& job, std::uint64_t version, std::uint64_t size_bytes) {
     if (job.name.starts_with(base::internal_prefix)) return;
     write(kinds::save_committed, job,
           {.version = version,
@@ -126,24 +126,24 @@ void Chronicle::on_commit(const OwnedJob& job, std::uint64_t version, std::uint6
                                base::format_size(size_bytes))});
 }
 
-void Chronicle::on_failed_save(const OwnedJob& job, const std::string& reason) {
+void EventRecorder::on_failed_save(const OwnedJob& job, const std::string& reason) {
     if (!job.name.starts_with(base::internal_prefix)) remember(job.name);
     write(kinds::save_failed, job,
           {.text = fmt::format("a save of {} failed{}", describe_content(job), because(reason))});
 }
 
-void Chronicle::on_loss(const OwnedJob& job, const std::string& node, bool damaged) {
+void EventRecorder::on_loss(const OwnedJob& job, const std::string& node, bool damaged) {
     ++losses_[{job, node, damaged}];
 }
 
-void Chronicle::on_repair(const OwnedJob& job, std::uint64_t fragments, const std::string& from, const std::string& to,
-                          const std::string& failure) {
+void EventRecorder::on_repair(const OwnedJob& job, std::uint64_t fragments, const std::string& from,
+                              const std::string& to, const std::string& failure) {
     RepairTally& tally =
         repairs_.try_emplace({job, from, to, !failure.empty()}, RepairTally{.first = clock_()}).first->second;
     tally = {tally.fragments + fragments, failure, tally.first, clock_()};
 }
 
-void Chronicle::flush_losses() {
+void EventRecorder::flush_losses() {
     for (const auto& [key, fragments] : std::exchange(losses_, {})) {
         const auto& [job, node, damaged] = key;
         write(
@@ -154,7 +154,7 @@ void Chronicle::flush_losses() {
     }
 }
 
-void Chronicle::flush(bool everything) {
+void EventRecorder::flush(bool everything) {
     flush_losses();
     std::erase_if(repairs_, [&](const auto& entry) {
         const auto& [job, from, to, failed] = entry.first;
@@ -170,7 +170,7 @@ void Chronicle::flush(bool everything) {
     });
 }
 
-void Chronicle::on_verdict(const schemas::ClusterStatus& status, const schemas::Verdict& verdict) {
+void EventRecorder::on_verdict(const schemas::ClusterStatus& status, const schemas::Verdict& verdict) {
     if (verdict.safety == schemas::Safety::unknown) return;
     std::map<std::string, const schemas::Concern*> grave;
     for (const schemas::Concern& concern : verdict.concerns) {

@@ -21,12 +21,12 @@ struct OwnedJob {
     bool operator<(const OwnedJob& other) const { return name != other.name ? name < other.name : owner < other.owner; }
 };
 
-class Chronicle {
+class EventRecorder {
 public:
     using Record = std::function<void(schemas::Event)>;
     using Clock = std::function<base::Time()>;
 
-    Chronicle(Record record, Clock clock) : record_(std::move(record)), clock_(std::move(clock)) {}
+    EventRecorder(Record record, Clock clock) : record_(std::move(record)), clock_(std::move(clock)) {}
 
     // For one that is about no job, and is in words already.
     void note(const Kind& kind, const std::string& text, const std::string& node = "") {
