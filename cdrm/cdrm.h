@@ -8,15 +8,16 @@
 namespace ckpt::cdrm {
 
 struct Cdrm {
-    Cdrm(const ManagerConfig& config, const base::Path& catalog_file, NodeLinks& links, const Clock& clock)
+    Cdrm(const ManagerConfig& config, CatalogFile& catalog_file, NodeLinks& links, const Clock& clock)
         : clock(clock),
           catalog(catalog_file),
           nodes(config, catalog, links, clock),
           checkpoints(config, catalog, nodes, leases, clock),
+          retention(config.keep, catalog, nodes, leases, checkpoints, clock),
           advisor(config, nodes, leases, clock),
-          saves(catalog, nodes, links, leases, checkpoints, advisor, clock),
+          saves(catalog, nodes, links, leases, checkpoints, retention, advisor, clock),
           repairs(config, catalog, nodes, links, leases, clock),
-          recovery(catalog, nodes, links) {}
+          recovery(catalog, nodes, links, retention, clock) {}
 
     // Notices nodes that are silent or slow. Call it several times a second.
     void tick() {
@@ -27,8 +28,10 @@ struct Cdrm {
     // Frees what is no longer held, and starts repairs. Call it every second or so.
     void sweep() {
         leases.expire(clock());
-        saves.close_orphans();
-        checkpoints.retire_all();
+        if (!catalog.file().is_writable()) return;
+        recovery.on_tick();
+        saves.on_tick();
+        retention.on_tick();
         repairs.on_tick();
     }
 
@@ -37,6 +40,7 @@ struct Cdrm {
     Leases leases;
     Nodes nodes;
     Checkpoints checkpoints;
+    Retention retention;
     Advisor advisor;
     Saves saves;
     Repairs repairs;

@@ -1,5 +1,5 @@
 ckpt_library(ckpt_client FOLDERS connection PUBLIC ckpt_launch ckpt_store)
-ckpt_library(ckpt_admin FOLDERS admin PUBLIC ckpt_client PRIVATE ckpt_owner)
+ckpt_library(ckpt_admin FOLDERS admin PUBLIC ckpt_client PRIVATE ckpt_manager_storage ckpt_owner)
 ckpt_library(ckpt_advice FOLDERS advice PUBLIC ckpt_schemas PRIVATE ckpt_cdrm ckpt_context)
 ckpt_library(ckpt_doctor
     FOLDERS doctor

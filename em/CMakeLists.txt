@@ -1,3 +1,4 @@
 ckpt_library(ckpt_em
-    FOLDERS . agent isolation
-    PUBLIC ckpt_database ckpt_launch)
+    FOLDERS . agent isolation logs
+    PUBLIC ckpt_cdrm ckpt_launch
+    PRIVATE Boost::headers)

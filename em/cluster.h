@@ -1,13 +1,17 @@
-// What the EM needs from the CDRM. cli/ joins the two.
+// What the supervisor asks of the CDRM. It is an interface so that the supervisor's decisions can be tested alone.
 #pragma once
 
-#include <cstdint>
 #include <optional>
 #include <set>
 #include <string>
 #include <vector>
 
+#include "cdrm/checkpoints/leases.h"
 #include "common/base/ids.h"
+
+namespace ckpt::cdrm {
+struct Cdrm;
+}
 
 namespace ckpt::em {
 
@@ -26,31 +30,52 @@ struct RestorePoint {
     unsigned only_ranks = 0;  // set when it restores on this number of ranks alone
 };
 
+// Inside a transaction of the job table, what these write is part of it.
 class Cluster {
 public:
     virtual ~Cluster() = default;
 
     virtual std::vector<NodeView> nodes() = 0;
 
-    // Throws Code::conflict or Code::try_again while a program outside the EM is writing this job.
+    // Throws Code::conflict or Code::try_again while a program outside the EM is writing this job, and Code::no_space
+    // while the manager has no room for another run.
     virtual void require_free(const std::string& job, const base::RunId& contender) = 0;
     // Keeps other writers off the name, and the version from being retired, and steers fragments away from the nodes.
-    virtual void hold(const std::string& job, const std::set<std::string>& nodes, std::uint64_t version) = 0;
+    virtual void hold(const std::string& job, cdrm::ManagedJob use) = 0;
+    // Ends that, and frees the job's shipment unless another job needs it.
     virtual void release(const std::string& job) = 0;
+    // Call it after storing a run that is new or has ended, in the same transaction.
+    virtual void note_run(const std::string& job) = 0;
 
-    // From now on, commits from every earlier attempt are refused.
+    // From now on, commits from every earlier attempt are refused. Throws Code::try_again, with nothing changed, while
+    // the last attempt's save may yet be committed.
     virtual std::uint64_t begin_attempt(const std::string& job, const std::string& owner) = 0;
+    virtual void remove_outputs_before(const std::string& job, std::uint64_t attempt) = 0;
     virtual std::uint64_t current_attempt(const std::string& job) = 0;
     virtual std::uint64_t last_version(const std::string& job) = 0;
 
     // The newest restorable checkpoint from `least` to `most`; nothing when there never was one. Throws
     // Code::unavailable when there are some but all are out of reach, and Code::try_again when it is too early to say.
     virtual std::optional<RestorePoint> choose(const std::string& job, std::uint64_t least, std::uint64_t most) = 0;
+};
 
-    // The shipments and outputs that are stored; see common/base/job_names.h.
-    virtual std::vector<std::string> internal_jobs() = 0;
-    // Does nothing while its writer is still connected.
-    virtual void discard(const std::string& internal_job) = 0;
+class CdrmCluster final : public Cluster {
+public:
+    explicit CdrmCluster(cdrm::Cdrm& cdrm) : cdrm_(cdrm) {}
+
+    std::vector<NodeView> nodes() override;
+    void require_free(const std::string& job, const base::RunId& contender) override;
+    void hold(const std::string& job, cdrm::ManagedJob use) override;
+    void release(const std::string& job) override;
+    void note_run(const std::string& job) override;
+    std::uint64_t begin_attempt(const std::string& job, const std::string& owner) override;
+    void remove_outputs_before(const std::string& job, std::uint64_t attempt) override;
+    std::uint64_t current_attempt(const std::string& job) override;
+    std::uint64_t last_version(const std::string& job) override;
+    std::optional<RestorePoint> choose(const std::string& job, std::uint64_t least, std::uint64_t most) override;
+
+private:
+    cdrm::Cdrm& cdrm_;
 };
 
 }  // namespace ckpt::em

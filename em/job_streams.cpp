@@ -1,7 +1,6 @@
 #include "em/job_streams.h"
 
 #include "common/base/text.h"
-#include "common/base/units.h"
 #include "em/recovery.h"
 
 namespace ckpt::em {
@@ -12,9 +11,14 @@ using base::MiB;
 
 constexpr std::uint64_t most_unread_output_bytes = 8 * MiB;
 constexpr std::uint64_t most_unread_input_bytes = 1 * MiB;
-constexpr std::uint64_t most_input_bytes = 256 * MiB;
 
 }  // namespace
+
+JobStreams::JobStreams(JobTable& table, const Supervisor& supervisor) : table_(table), supervisor_(supervisor) {
+    table_.logs().spare_unread([this](const std::string& job) {
+        return has_follower(job) ? std::optional(followers_.at(job).cursor) : std::nullopt;
+    });
+}
 
 schemas::JobRecord JobStreams::record_of_run(const std::string& job, const base::RunId& run) const {
     schemas::JobRecord record = supervisor_.record(job);
@@ -40,19 +44,23 @@ void JobStreams::wake(const std::string& job) {
         // Again after any success, since input that is taken in can then be read.
         while (found->second.remove_if([](const Attempt& attempt) { return attempt(false); }) > 0) continue;
     }
-    if (supervisor_.active(job) != nullptr) return;
-    followers_.erase(job);
-    input_read_bytes_.erase(job);
+    if (supervisor_.active(job) == nullptr) input_read_bytes_.erase(job);
 }
 
 void JobStreams::release_waiting() {
     for (const auto& [job, attempts] : std::exchange(waiting_, {})) {
         for (const Attempt& attempt : attempts) attempt(true);
     }
+    // A follower is remembered beyond its job's end, since it may not have shown the last output yet.
+    std::erase_if(followers_, [&](const auto& follower) {
+        const auto& [job, state] = follower;
+        return supervisor_.active(job) == nullptr &&
+               (state.cursor >= table_.logs().end_cursor(job) || !state.is_connected());
+    });
 }
 
 void JobStreams::follow(const std::string& job, const net::Caller& caller, std::uint64_t cursor) {
-    if (supervisor_.active(job) != nullptr) followers_[job] = {caller.is_connected, cursor};
+    if (supervisor_.active(job) != nullptr || followers_.contains(job)) followers_[job] = {caller.is_connected, cursor};
 }
 
 bool JobStreams::has_follower(const std::string& job) const {
@@ -63,7 +71,7 @@ bool JobStreams::has_follower(const std::string& job) const {
 bool JobStreams::is_follower_behind(const std::string& job) {
     const auto follower = followers_.find(job);
     return follower != followers_.end() &&
-           table_.bytes_after(job, follower->second.cursor) > most_unread_output_bytes &&
+           table_.logs().end_cursor(job) > follower->second.cursor + most_unread_output_bytes &&
            follower->second.is_connected();
 }
 
@@ -73,9 +81,9 @@ void JobStreams::read_output(const net::Incoming<schemas::ReadOutput>& in) {
     if (!request.run.empty()) follow(request.job, in.caller, request.cursor);
     const auto attempt = [this, request, responder = in.responder](bool time_is_up) {
         const schemas::JobRecord job = record_of_run(request.job, request.run);
-        schemas::ReadOutput::Reply reply = table_.read_output(request.job, request.cursor);
-        if (reply.chunks.empty() && request.wait && is_active(job.state) && !time_is_up) return false;
-        reply.job = summarise(job, table_.end_cursor(request.job));
+        schemas::ReadOutput::Reply reply = table_.logs().read(request.job, request.cursor);
+        if (reply.cursor == request.cursor && request.wait && is_active(job.state) && !time_is_up) return false;
+        reply.job = summarise(job, table_.logs().end_cursor(request.job));
         responder.reply(reply);
         return true;
     };
@@ -85,20 +93,17 @@ void JobStreams::read_output(const net::Incoming<schemas::ReadOutput>& in) {
 void JobStreams::send_input(const net::Incoming<schemas::SendInput>& in) {
     const auto attempt = [this, request = in.request, responder = in.responder](bool time_is_up) {
         const schemas::JobRecord job = record_of_run(request.job, request.run);
-        const JobTable::InputState stored = table_.input_state(request.job);
+        const JobInputs::State stored = table_.inputs().state(request.job);
         if (is_active(job.state) && !stored.ended && request.offset >= stored.size_bytes) {
             if (request.offset > stored.size_bytes) base::fail(Code::invalid, "part of the job's input is missing");
-            if (stored.size_bytes + request.bytes.size() > most_input_bytes) {
-                base::fail(Code::invalid,
-                           "a job's standard input is kept for replay, and is limited to {}; pass a file",
-                           base::format_size(most_input_bytes));
-            }
+            table_.inputs().require_room(request.job, request.bytes.size());
             // A detached run cannot wait for the program to read.
             if (!job.detached && stored.size_bytes > input_read_bytes_[request.job] + most_unread_input_bytes) {
                 if (time_is_up) base::fail(Code::try_again, "the program has not read its input yet");
                 return false;
             }
-            table_.append_input(request.job, request.offset, request.bytes);
+            table_.inputs().append(request.job, request.bytes);
+            table_.logs().make_room();
         }
         responder.reply({});
         return true;
@@ -112,7 +117,7 @@ void JobStreams::read_input(const net::Incoming<schemas::ReadInput>& in) {
         const schemas::JobRecord* job = supervisor_.active(request.key.job);
         if (job == nullptr || job->attempt != request.key.attempt) base::fail(Code::conflict, "the attempt has ended");
         input_read_bytes_[request.key.job] = request.offset;
-        const std::optional<std::string> bytes = table_.read_input(request.key.job, request.offset);
+        const std::optional<std::string> bytes = table_.inputs().read(request.key.job, request.offset);
         if (!bytes && !time_is_up) return false;
         responder.reply({bytes.value_or(""), bytes && bytes->empty()});
         return true;

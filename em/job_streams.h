@@ -11,7 +11,7 @@ namespace ckpt::em {
 
 class JobStreams {
 public:
-    JobStreams(JobTable& table, const Supervisor& supervisor) : table_(table), supervisor_(supervisor) {}
+    JobStreams(JobTable& table, const Supervisor& supervisor);
 
     void read_output(const net::Incoming<schemas::ReadOutput>& in);
     void send_input(const net::Incoming<schemas::SendInput>& in);
@@ -22,8 +22,9 @@ public:
     // Answers all that wait, news or not.
     void release_waiting();
 
-    // Notes the `ckpt run` that shows the job's output.
+    // A job's follower is the `ckpt run` that shows its output.
     void follow(const std::string& job, const net::Caller& caller, std::uint64_t cursor);
+    void forget_follower(const std::string& job) { followers_.erase(job); }
     bool has_follower(const std::string& job) const;
     bool is_follower_behind(const std::string& job);
 

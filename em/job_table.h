@@ -1,53 +1,49 @@
-// The EM's durable state: each job, its log, and the input that rank 0 may need again.
+// The EM's durable state, which is part of the catalog: the latest run of each job, with its log and its input.
 #pragma once
 
-#include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "common/base/os/database.h"
-#include "schemas/agent.h"
+#include "em/logs/job_inputs.h"
+#include "em/logs/job_logs.h"
 #include "schemas/job_table.h"
 
 namespace ckpt::em {
 
 class JobTable {
 public:
-    struct InputState {
-        std::uint64_t size_bytes = 0;
-        bool ended = false;
-    };
+    JobTable(cdrm::Catalog& catalog, LogFolder& log_folder, std::uint64_t log_space_bytes)
+        : catalog_(catalog),
+          space_(catalog, log_folder, log_space_bytes),
+          logs_(catalog, space_),
+          inputs_(catalog, space_) {}
 
-    explicit JobTable(const base::Path& file);
+    // The CDRM's and the federation's changes inside `work` are part of the same transaction.
+    void transaction(const std::function<void()>& work) { catalog_.transaction(work); }
+    bool is_writable() const { return catalog_.file().is_writable(); }
 
-    void transaction(const std::function<void()>& work) { database_.transaction(work); }
+    LogSpace& log_space() { return space_; }
+    JobLogs& logs() { return logs_; }
+    JobInputs& inputs() { return inputs_; }
 
+    // Also makes the record's owner the job's.
     void store(const schemas::JobRecord& job);
     std::optional<schemas::JobRecord> find(const std::string& name);
-    // In the order they were submitted.
+    // These three list them in the order in which they were submitted.
     std::vector<schemas::JobRecord> all();
-    // With its log and input.
+    std::vector<schemas::JobRecord> active();
+    std::vector<schemas::JobRecord> tasks_of(const std::string& sweep);
+    // Erases the run with its log and its input, and returns whether there was one.
     bool erase(const std::string& name);
 
-    // Drops the oldest chunks once the job's log is over its bound.
-    void append_output(const std::string& job, const schemas::OutputChunk& chunk);
-    // Skips the chunks that an earlier copy of the report has brought.
-    void append_rank_output(const schemas::RankReport& report);
-    // About a MiB of what follows the cursor. Leaves `job` empty.
-    schemas::ReadOutput::Reply read_output(const std::string& job, std::uint64_t cursor);
-    std::uint64_t end_cursor(const std::string& job);
-    std::uint64_t bytes_after(const std::string& job, std::uint64_t cursor);
-
-    InputState input_state(const std::string& job);
-    // Empty bytes mark the end.
-    void append_input(const std::string& job, std::uint64_t offset, const std::string& bytes);
-    // `offset` is 0 or where an earlier result ended. Nothing when that has not arrived; empty at the end.
-    std::optional<std::string> read_input(const std::string& job, std::uint64_t offset);
-    void erase_input(const std::string& job);
-
 private:
-    base::Database database_;
+    std::vector<schemas::JobRecord> select(const std::string& condition, base::SqlValues values);
+
+    cdrm::Catalog& catalog_;
+    LogSpace space_;
+    JobLogs logs_;
+    JobInputs inputs_;
 };
 
 }  // namespace ckpt::em

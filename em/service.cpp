@@ -3,6 +3,7 @@
 #include "common/base/digest.h"
 #include "common/base/job_names.h"
 #include "common/base/text.h"
+#include "em/job_removal.h"
 #include "em/recovery.h"
 
 namespace ckpt::em {
@@ -28,9 +29,10 @@ const std::string& agent_name(const Caller& caller) {
 
 }  // namespace
 
-Service::Service(base::EventLoop& loop, net::Server& server, JobTable& table, Supervisor& supervisor,
+Service::Service(base::EventLoop& loop, net::Server& server, cdrm::Cdrm& cdrm, JobTable& table, Supervisor& supervisor,
                  net::JobGuard& guard, base::Duration node_timeout)
-    : table_(table),
+    : cdrm_(cdrm),
+      table_(table),
       supervisor_(supervisor),
       guard_(guard),
       streams_(table, supervisor),
@@ -43,9 +45,11 @@ Service::Service(base::EventLoop& loop, net::Server& server, JobTable& table, Su
         streams_.wake(job);
         answer_stops(job);
     });
-    timers_ = {loop.every(LauncherWatch::tick, [this] { launchers_.on_tick(); }),
-               loop.every(500ms, [this] { supervisor_.review(); }),
-               loop.every(2s, [this] { supervisor_.discard_stale_files(); }), loop.every(net::hold_time, [this] {
+    timers_ = {loop.every(LauncherWatch::tick,
+                          [this] {
+                              if (table_.is_writable()) launchers_.on_tick();
+                          }),
+               loop.every(500ms, [this] { supervisor_.review(); }), loop.every(net::hold_time, [this] {
                    while (!agents_.empty()) send_orders(std::string(agents_.begin()->first), true);
                    streams_.release_waiting();
                    supervisor_.release_waiting();
@@ -77,13 +81,18 @@ void Service::serve_users(net::Server& server) {
     server.accept<SendInput>(users, guarded([this](const auto& in) { streams_.send_input(in); }));
     server.answer<ListJobs>(users, [this](const Caller& caller, const ListJobs& request) {
         ListJobs::Reply reply;
-        for (const JobRecord& job : table_.all()) {
-            if (!request.sweep.empty() && job.spec.sweep != request.sweep) continue;
+        for (const JobRecord& job : request.sweep.empty() ? table_.all() : table_.tasks_of(request.sweep)) {
             if (caller.member.role != Role::admin && job.owner != caller.member.name) continue;
-            reply.jobs.push_back(summarise(job, table_.end_cursor(job.spec.name)));
+            reply.jobs.push_back(summarise(job, table_.logs().end_cursor(job.spec.name)));
         }
         return reply;
     });
+    server.answer<RemoveJob>(users, [this](const Caller& caller, const RemoveJob& request) {
+        guard_.require(caller.member, request.job, Use::manage);
+        return removals_.once(request.request,
+                              [&] { return remove_job(cdrm_, table_, guard_, caller.member, request); });
+    });
+    // The `ckpt rm` of version 1 removes a job piece by piece, and ends with this.
     server.answer<ForgetJob>(users, [this](const Caller& caller, const ForgetJob& request) {
         guard_.require(caller.member, request.job, Use::manage);
         if (supervisor_.active(request.job) != nullptr) {
@@ -159,7 +168,8 @@ SubmitJob::Reply Service::submit(const Caller& caller, const SubmitJob& request)
     base::check_users_job_name(name);
     // The ranks will be let read whatever this names.
     if (const std::string& shipment = request.spec.files.shipment; !shipment.empty()) {
-        if (!shipment.starts_with(base::shipment_prefix)) base::fail(base::Code::denied, "that is not a shipment");
+        if (cdrm_.catalog.job(shipment).object.kind != base::ObjectKind::shipment)
+            base::fail(base::Code::denied, "that is not a shipment");
         guard_.require(caller.member, shipment, Use::write);
     }
     const std::string owner = guard_.claim(caller.member, name);
@@ -175,6 +185,7 @@ SubmitJob::Reply Service::submit(const Caller& caller, const SubmitJob& request)
         base::fail(base::Code::try_again, "an earlier run of job {} is being stopped", base::quote(name));
     }
     const std::uint64_t cursor = supervisor_.submit(request, owner);
+    streams_.forget_follower(name);
     if (!request.detached) streams_.follow(name, caller, cursor);
     return {.cursor = cursor, .knows_launchers = true};
 }
@@ -183,12 +194,12 @@ void Service::stop(const Incoming<StopJob>& in) {
     const StopJob& request = in.request;
     const JobRecord job = supervisor_.record(request.job);
     if (!request.run.empty() && request.run != job.run) return in.responder.reply({summarise(job)});
-    stops_.emplace(request.job, in.responder);
     if (request.run.empty()) {
         supervisor_.stop(request.job, Cause::cancelled, "cancelled by " + in.caller.member.name);
     } else {
         supervisor_.stop(request.job, Cause::stopped, "interrupted");
     }
+    stops_.emplace(request.job, in.responder);
     answer_stops(request.job);
 }
 
@@ -213,7 +224,7 @@ ReportRanks::Reply Service::take_reports(const Caller& agent, const ReportRanks&
             taken.push_back(report);
         }
     }
-    supervisor_.on_reports(node, taken);
+    for (const RankKey& key : supervisor_.on_reports(node, taken)) reply.deferred.push_back(key);
     return reply;
 }
 

@@ -26,7 +26,7 @@ std::string memory_name(const JobRecord& job) {
     return fmt::format("run-{}-{}", job.run.hex(), job.memory.epoch);
 }
 
-// Those whose orders can differ. The ranks of a large job end one by one, and each end concerns its own node alone.
+// The nodes whose orders can differ. The ranks of a large job end one by one, and each end concerns its own node alone.
 std::set<std::string> nodes_with_news(const JobRecord& before, const JobRecord& after) {
     const bool is_for_all = before.state != after.state || before.attempt != after.attempt ||
                             before.ranks.size() != after.ranks.size() || before.memory != after.memory ||
@@ -73,23 +73,30 @@ schemas::JobSummary summarise(const JobRecord& job, std::uint64_t log_bytes) {
 }
 
 Supervisor::Supervisor(JobTable& table, Cluster& cluster) : table_(table), cluster_(cluster) {
-    for (JobRecord& record : table_.all()) {
-        if (!is_active(record.state)) continue;
-        hold(record);
-        Job& job = jobs_.emplace_back(Job{std::move(record)});
+    for (JobRecord& record : table_.active()) {
+        Job& job = add(std::move(record));
+        job.is_adopted = true;
         if (!job.record.credential.empty()) job.key = net::KeyPair::from_secret(job.record.credential).public_key;
     }
+}
+
+Supervisor::Job& Supervisor::add(JobRecord record) {
+    hold(record);
+    Job& job = jobs_.emplace_back(Job{std::move(record)});
+    active_by_name_[job.record.spec.name] = &job;
+    return job;
 }
 
 void Supervisor::hold(const JobRecord& job) {
     // Once the attempt has saved, its ranks are done with the checkpoint that they restored.
     const bool restoring = !job.ranks.empty() && cluster_.last_version(job.spec.name) == job.last_version_at_start;
-    cluster_.hold(job.spec.name, nodes_of(job), restoring ? job.restore_version : 0);
+    cluster_.hold(job.spec.name, {nodes_of(job), restoring ? job.restore_version : 0, job.spec.files.shipment,
+                                  job.spec.arguments.at(0)});
 }
 
 Supervisor::Job* Supervisor::find(const std::string& name) {
-    const auto job = std::ranges::find_if(jobs_, [&](const Job& job) { return job.record.spec.name == name; });
-    return job != jobs_.end() && is_active(job->record.state) ? &*job : nullptr;
+    const auto job = active_by_name_.find(name);
+    return job != active_by_name_.end() ? job->second : nullptr;
 }
 
 const JobRecord* Supervisor::active(const std::string& name) const {
@@ -133,18 +140,17 @@ std::uint64_t Supervisor::submit(const schemas::SubmitJob& request, const std::s
                   .run = request.run,
                   .detached = request.detached,
                   .submitted_unix_ms = base::unix_ms(),
-                  .first_cursor = afresh ? 0 : table_.end_cursor(spec.name),
+                  .first_cursor = afresh ? 0 : table_.logs().end_cursor(spec.name),
                   .first_version = request.afresh ? cluster_.last_version(spec.name) + 1
                                    : previous     ? previous->first_version
                                                   : 0};
     table_.transaction([&] {
         if (afresh) table_.erase(spec.name);
         table_.store(job);
+        cluster_.note_run(spec.name);
     });
-    hold(job);
-    witness_(std::nullopt, job, {});
-    std::erase_if(jobs_, [](const Job& other) { return !is_active(other.record.state); });
-    jobs_.push_back({job});
+    add(job);
+    step_listener_({std::nullopt, job, {}});
     review();
     return job.first_cursor;
 }
@@ -152,6 +158,15 @@ std::uint64_t Supervisor::submit(const schemas::SubmitJob& request, const std::s
 void Supervisor::stop(const std::string& name, Cause cause, const std::string& text) {
     if (Job* job = find(name)) end_attempt(*job, {cause, text, 130});
     review();
+}
+
+std::vector<std::string> Supervisor::cancel_jobs_of(const std::string& owner, const std::string& text) {
+    std::vector<std::string> names;
+    for (const JobRecord* job : active_jobs()) {
+        if (job->owner == owner) names.push_back(job->spec.name);
+    }
+    for (const std::string& name : names) stop(name, Cause::cancelled, text);
+    return names;
 }
 
 void Supervisor::end_rank(JobRecord& next, unsigned rank, const Ending& ending) const {
@@ -176,15 +191,22 @@ void Supervisor::end_attempt(Job& job, const Ending& ending) {
     advance(job, std::move(next));
 }
 
-void Supervisor::on_reports(const std::string& node, const std::vector<schemas::RankReport>& reports) {
+std::vector<schemas::RankKey> Supervisor::on_reports(const std::string& node,
+                                                     const std::vector<schemas::RankReport>& reports) {
     std::map<std::string, JobRecord> changed;
     std::set<std::string> written;
+    std::vector<schemas::RankKey> deferred;
     table_.transaction([&] {
         for (const schemas::RankReport& report : reports) {
             Job* job = attempt_of(report.key);
             const unsigned rank = report.key.rank;
             if (job == nullptr || job->record.ranks[rank].node != node || job->record.ranks[rank].ended) continue;
-            table_.append_rank_output(report);
+            // A running job waits for room, as it would at a full pipe. One that is being stopped must be able to end.
+            const bool can_wait = job->record.state == JobState::running;
+            if (!table_.logs().append(report, can_wait ? JobLogs::IfFull::refuse : JobLogs::IfFull::leave_gap)) {
+                deferred.push_back(report.key);
+                continue;
+            }
             written.insert(report.key.job);
             if (report.state == schemas::RankState::running) continue;
             JobRecord& next = changed.try_emplace(report.key.job, job->record).first->second;
@@ -203,6 +225,7 @@ void Supervisor::on_reports(const std::string& node, const std::vector<schemas::
     for (auto& [name, next] : changed) advance(*find(name), std::move(next));
     const auto is_waiting = [](const Job& job) { return job.record.state == JobState::waiting; };
     if (!changed.empty() && std::ranges::any_of(jobs_, is_waiting)) review();
+    return deferred;
 }
 
 void Supervisor::on_launched_rank_end(const schemas::RankReport& report, const std::string& host) {
@@ -299,23 +322,12 @@ void Supervisor::release_waiting() {
 
 void Supervisor::review() {
     std::erase_if(jobs_, [](const Job& job) { return !is_active(job.record.state); });
-    if (jobs_.empty()) return;
+    if (jobs_.empty() || !table_.is_writable()) return;
     const std::vector<NodeView> nodes = cluster_.nodes();
     std::map<std::string, const NodeView*> by_name;
     for (const NodeView& node : nodes) by_name[node.name] = &node;
     for (Job& job : jobs_) notice_lost_ranks(job, by_name);
     start_waiting_jobs(nodes);
-}
-
-void Supervisor::discard_stale_files() {
-    std::set<std::string> shipments;
-    for (const JobRecord* job : active_jobs()) shipments.insert(job->spec.files.shipment);
-    for (const std::string& name : cluster_.internal_jobs()) {
-        const std::optional<base::OutputName> output = base::OutputName::parse(name);
-        const JobRecord* job = output ? active(output->job) : nullptr;
-        if (output ? job != nullptr && output->attempt < job->attempt : !shipments.contains(name))
-            cluster_.discard(name);
-    }
 }
 
 void Supervisor::notice_lost_ranks(Job& job, const std::map<std::string, const NodeView*>& nodes) {
@@ -333,7 +345,9 @@ void Supervisor::notice_lost_ranks(Job& job, const std::map<std::string, const N
                  {Cause::machine, fmt::format("lost {}, which ran rank {}: {}", placed.node, rank, why), 1});
     }
     if (next) advance(job, *std::move(next));
-    if (job.record.state == JobState::running && cluster_.current_attempt(job.record.spec.name) != job.record.attempt) {
+    // Version 1 kept its runs apart from the catalog, so a run that it left may have outlived a catalog.
+    if (std::exchange(job.is_adopted, false) && job.record.state == JobState::running &&
+        cluster_.current_attempt(job.record.spec.name) != job.record.attempt) {
         end_attempt(job, {Cause::machine, "the catalog does not know this attempt, so it could never save", 1});
     }
 }
@@ -361,15 +375,9 @@ void Supervisor::advance(Job& job, JobRecord next, std::vector<std::string> even
             events.push_back(fmt::format("job {} was {}", base::quote(name), next.reason));
     }
 
-    // Fences ranks that are frozen somewhere. It comes first because nothing revisits a job that is stored as ended.
-    if (!is_active(next.state)) cluster_.begin_attempt(name, next.owner);
-    table_.transaction([&] {
-        table_.store(next);
-        for (const std::string& event : events) table_.append_output(name, {schemas::Stream::events, 0, event});
-        if (!is_active(next.state)) table_.erase_input(name);
-    });
+    store_step(job.record, next, events);
     for (const std::string& event : events) base::log_info("{}", event);
-    witness_(job.record.state, next, events);
+    step_listener_({job.record.state, next, events});
 
     const std::set<std::string> nodes = nodes_with_news(job.record, next);
     job.record = std::move(next);
@@ -377,9 +385,32 @@ void Supervisor::advance(Job& job, JobRecord next, std::vector<std::string> even
     if (is_active(job.record.state)) {
         hold(job.record);
     } else {
+        active_by_name_.erase(name);
         cluster_.release(name);
     }
     listener_(name, nodes);
+}
+
+// All that one step changes is one transaction: the attempt, the run, its log, its files and its remote record.
+void Supervisor::store_step(const JobRecord& before, JobRecord& next, const std::vector<std::string>& events) {
+    const std::string& name = next.spec.name;
+    std::vector<schemas::OutputChunk> lines;
+    lines.reserve(events.size());
+    for (const std::string& event : events) lines.push_back({schemas::Stream::events, 0, event});
+    table_.transaction([&] {
+        if (before.state == JobState::waiting && next.state == JobState::running) {
+            // This takes more than one round only if the run has outlived a catalog, which then counts from the start.
+            while (next.attempt <= before.attempt) next.attempt = cluster_.begin_attempt(name, next.owner);
+            cluster_.remove_outputs_before(name, next.attempt);
+        }
+        // A rank may still be frozen somewhere. A new attempt, which nobody runs, keeps it from ever committing.
+        if (!is_active(next.state)) cluster_.begin_attempt(name, next.owner);
+        table_.store(next);
+        table_.logs().append(name, lines, JobLogs::IfFull::leave_gap);
+        if (is_active(next.state)) return;
+        table_.inputs().erase(name);
+        cluster_.note_run(name);
+    });
 }
 
 std::vector<schemas::RankOrder> Supervisor::orders_for(const std::string& node, const base::BootId& boot) const {

@@ -20,6 +20,13 @@ schemas::JobSummary summarise(const schemas::JobRecord& job, std::uint64_t log_b
 // In place of a node's name, for the agent of a job that has a launcher.
 inline const std::string launcher_node;
 
+// One stored change to a job.
+struct JobStep {
+    std::optional<schemas::JobState> before;  // nothing for a run that is new
+    const schemas::JobRecord& job;
+    std::vector<std::string> lines;  // that its log got
+};
+
 class Supervisor {
 public:
     // Adopts the jobs that were active when the manager last ran.
@@ -28,20 +35,21 @@ public:
     // Called after a job's record or log has changed, with the nodes whose orders may have changed too.
     using Listener = std::function<void(const std::string& job, const std::set<std::string>& nodes)>;
     void on_change(Listener listener) { listener_ = std::move(listener); }
-    // Told of each stored change to a job: the state that it had, none if it is new, and the lines that its log got.
-    using Witness = std::function<void(std::optional<schemas::JobState> before, const schemas::JobRecord& job,
-                                       const std::vector<std::string>& lines)>;
-    void on_step(Witness witness) { witness_ = std::move(witness); }
+    // The listener gets each step once it is durable.
+    void on_step(std::function<void(const JobStep&)> listener) { step_listener_ = std::move(listener); }
 
     // Returns the cursor at which this run's output starts. Throws Code::conflict when the name is running.
     std::uint64_t submit(const schemas::SubmitJob& request, const std::string& owner);
     // `cause` is stopped or cancelled. Does nothing to a job that has ended.
     void stop(const std::string& name, schemas::Cause cause, const std::string& text);
+    // Returns the names of the jobs.
+    std::vector<std::string> cancel_jobs_of(const std::string& owner, const std::string& text);
     // Has the ranks save and stop. A job with no ranks just stops.
     void send_signal(const std::string& name, const std::string& signal);
 
-    // Reports from stale attempts and from other nodes are ignored.
-    void on_reports(const std::string& node, const std::vector<schemas::RankReport>& reports);
+    // Reports from stale attempts and from other nodes are ignored. Returns the ranks whose output there is no room
+    // for yet: their reports have to be sent again.
+    std::vector<schemas::RankKey> on_reports(const std::string& node, const std::vector<schemas::RankReport>& reports);
     void on_stop_request(const schemas::StopRanks& request);
     void on_saved_to_stop(const schemas::RankKey& key);
     void on_memory_use(const schemas::UsesMemory& use);
@@ -56,8 +64,6 @@ public:
 
     // Notices lost nodes, and starts the jobs that can start. Call it when nodes change, and every second or so.
     void review();
-    // Frees the shipments that no active job needs, and the outputs of attempts that were superseded.
-    void discard_stale_files();
 
     std::vector<schemas::RankOrder> orders_for(const std::string& node, const base::BootId& boot) const;
     // The memory folders that a node is to keep.
@@ -78,8 +84,10 @@ private:
         unsigned slots_needed = 0;                       // set once it has said that it lacks them
         std::optional<launch::Rendezvous> rendezvous{};  // not of an adopted attempt, until a rank asks again
         bool launcher_lost = false;
+        bool is_adopted = false;  // from an earlier manager, until its attempt has been checked against the catalog
     };
 
+    Job& add(schemas::JobRecord record);
     Job* find(const std::string& name);
     Job* attempt_of(const schemas::RankKey& key);
     void notice_lost_ranks(Job& job, const std::map<std::string, const NodeView*>& nodes);
@@ -92,13 +100,15 @@ private:
     static void end_launcher(schemas::JobRecord& next, const schemas::Ending& ending);
     void end_attempt(Job& job, const schemas::Ending& ending);
     void advance(Job& job, schemas::JobRecord next, std::vector<std::string> events = {});
+    void store_step(const schemas::JobRecord& before, schemas::JobRecord& next, const std::vector<std::string>& events);
     void hold(const schemas::JobRecord& job);
 
     JobTable& table_;
     Cluster& cluster_;
     Listener listener_ = [](const auto&, const auto&) {};
-    Witness witness_ = [](const auto&, const auto&, const auto&) {};
-    std::list<Job> jobs_;  // the active ones, oldest first
+    std::function<void(const JobStep&)> step_listener_ = [](const JobStep&) {};
+    std::list<Job> jobs_;  // the active ones, oldest first, and until the next review those that have just ended
+    std::map<std::string, Job*> active_by_name_;
 };
 
 }  // namespace ckpt::em

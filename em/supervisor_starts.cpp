@@ -106,8 +106,6 @@ void Supervisor::try_to_start(Job& job, const std::vector<NodeView>& nodes,
     next.state = JobState::running;
     next.reason.clear();
     next.ending = {};
-    // More than once only after the catalog has been lost, and counts from the start again.
-    while (next.attempt <= job.record.attempt) next.attempt = cluster_.begin_attempt(next.spec.name, next.owner);
     next.credential = credential.secret_key;
     next.restore_version = point ? point->version : 0;
     next.last_version_at_start = cluster_.last_version(next.spec.name);

@@ -1,3 +1,3 @@
 ckpt_library(ckpt_federation
     FOLDERS . host recall records send site
-    PUBLIC ckpt_database ckpt_segment)
+    PUBLIC ckpt_cdrm)

@@ -1,6 +1,7 @@
 // The federation's activities, put together.
 #pragma once
 
+#include "cdrm/checkpoints/remote_level.h"
 #include "federation/peering.h"
 #include "federation/recall/recalls.h"
 #include "federation/recall/takeover_notifier.h"
@@ -11,52 +12,34 @@ namespace ckpt::federation {
 
 // It belongs to its loop's thread, and may be destroyed between any two events while the loop goes on. That cancels its
 // workers and fails the requests that it holds, and writes nothing. Destroy its Service first.
-struct Federation {
+struct Federation final : cdrm::RemoteLevel {
     // `own_address` reaches this manager from this machine. Nothing here calls `site` or `nodes` before the loop runs.
-    Federation(base::EventLoop& loop, const net::Identity& identity, const Config& config,
-               const base::Path& ledger_file, Site& site, const NodeStore& nodes,
-               std::function<std::string()> own_address)
-        : context{config, identity, loop,
-                  site,   nodes,    Ledger(ledger_file, [this](const std::string& job) { review(job); })},
-          recalls(context, std::move(own_address)) {}
+    Federation(base::EventLoop& loop, const net::Identity& identity, const Config& config, base::Database& catalog,
+               Site& site, const NodeStore& nodes, std::function<std::string()> own_address);
 
     // Returns a stranger, unless the key is that of a peer, a guest or an invitee.
-    schemas::Member identify(const base::PublicKey& key) {
-        if (!context.config.obstacle.empty()) return {};
-        if (const schemas::PeerRecord* peer = context.ledger.peer(key)) return {schemas::Role::peer, peer->card.name};
-        if (peering.is_invitee(key)) return {schemas::Role::invitee};
-        return {parcels.is_guest(key) ? schemas::Role::guest : schemas::Role::stranger};
-    }
+    schemas::Member identify(const base::PublicKey& key);
 
     // Has every activity look at a job that has changed, once the present event is over.
-    void review(const std::string& job) {
-        if (!context.config.obstacle.empty()) return;
-        replicator.review(job);
-        peer_sync.review(job);
-        takeover_notifier.review(job);
-        wake();
-    }
-
+    void review(const std::string& job);
     // Has every activity do the work that is due, once the present event is over.
-    void wake() {
-        if (pending_wake || !context.config.obstacle.empty()) return;
-        pending_wake = context.loop.after({}, [this] {
-            const base::Subscription running = std::exchange(pending_wake, nullptr);
-            // Any job may have parcels at a peer, so news of a peer is the one reason to look at them all.
-            if (context.peer_status.take_change(base::now())) {
-                for (const auto& [name, job] : context.ledger.jobs()) review(name);
-            }
-            replicator.advance();
-            peer_sync.advance();
-            takeover_notifier.advance();
-        });
-    }
-
+    void wake();
     // Call every second or so.
-    void on_tick() {
-        parcels.on_tick();
-        recalls.on_tick();
-        wake();
+    void on_tick();
+
+    void on_commit(const std::string& job, std::uint64_t version, const schemas::RemotePolicy& policy) override;
+    void on_run_change(const std::string& job) override { replicator.note_end(job); }
+    std::set<std::uint64_t> remove(const std::string& job, std::uint64_t version) override;
+    bool pins(const std::string& job, std::uint64_t version) override;
+    bool is_recalling() override { return recalls.is_staging(); }
+    bool has_versions(const std::string& job) override;
+    std::set<std::string> foreign_owners(const std::string& job, bool on_request) override {
+        return recalls.foreign_owners(job, on_request);
+    }
+    cdrm::Recall recall(const std::string& job, std::uint64_t least, std::uint64_t most,
+                        std::uint64_t best_local) override {
+        const auto [waiting, is_retry, warning] = recalls.before_restore(job, least, most, best_local);
+        return {waiting, is_retry, warning};
     }
 
     Context context;

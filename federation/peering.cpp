@@ -161,20 +161,21 @@ PeerRecord Peering::change(const schemas::ChangePeer& request) {
 }
 
 std::uint64_t Peering::remove(const schemas::RemovePeer& request) {
-    for (const auto& [id, freed] : recent_removals_) {
-        if (id == request.request) return freed;
-    }
+    return removals_.once(request.request, [&] { return end_peering(request); });
+}
+
+std::uint64_t Peering::end_peering(const schemas::RemovePeer& request) {
     const PublicKey key = named(request.name).card.key;
     const std::uint64_t used = parcels_.used_bytes(key);
     if (used > 0 && !request.purge) {
         base::fail(Code::conflict, "{} keeps {} here, which may be its last copy of a job; to delete that, add --purge",
                    request.name, base::format_size(used));
     }
-    parcels_.purge(key);
-    context_.ledger.erase_peer(key);
+    context_.site.transaction([&] {
+        parcels_.purge(key);
+        context_.ledger.erase_peer(key);
+    });
     context_.peer_status.on_removed(key);
-    if (recent_removals_.size() >= 16) recent_removals_.pop_front();
-    recent_removals_.emplace_back(request.request, used);
     on_change_(key);
     return used;
 }

@@ -1,9 +1,9 @@
 // How two clusters become peers, change their terms, and part.
 #pragma once
 
-#include <deque>
 #include <list>
 
+#include "cdrm/checkpoints/recent_answers.h"
 #include "federation/host/parcel_store.h"
 
 namespace ckpt::federation {
@@ -37,6 +37,7 @@ public:
     const schemas::PeerRecord& named(const std::string& name) const;
 
 private:
+    std::uint64_t end_peering(const schemas::RemovePeer& request);
     struct Joining {
         net::Incoming<schemas::AddPeer> in;
         schemas::PeerRecord peer;
@@ -57,7 +58,7 @@ private:
     ParcelStore& parcels_;
     Listener on_change_;
     std::list<Joining> joinings_;
-    std::deque<std::pair<base::LeaseId, std::uint64_t>> recent_removals_;
+    cdrm::RecentAnswers<std::uint64_t> removals_;
 };
 
 }  // namespace ckpt::federation

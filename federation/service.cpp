@@ -10,40 +10,16 @@ namespace {
 using namespace schemas;
 using net::Caller;
 
-// Adds routes that are safe to leave behind, since a server cannot forget one. They work only while `service` lives.
-struct Routes {
-    net::Server& server;
-    std::weak_ptr<void> service;
-
-    template <typename Request, typename Handler>
-    void accept(const net::Server::Roles& roles, Handler handler) const {
-        server.accept<Request>(roles, guarded(handler));
-    }
-
-    template <typename Request, typename Handler>
-    void answer(const net::Server::Roles& roles, Handler handler) const {
-        server.answer<Request>(roles, guarded(handler));
-    }
-
-    template <typename Handler>
-    auto guarded(Handler handler) const {
-        return [service = service, handler](const auto&... arguments) {
-            if (service.expired()) throw interrupted();
-            return handler(arguments...);
-        };
-    }
-};
-
 // Routes a request whose reply is empty to a method void(const base::PublicKey& caller, const Request&).
 template <typename Request, typename Object, typename Method>
-void acknowledge(const Routes& server, const net::Server::Roles& roles, Object& object, Method method) {
+void acknowledge(net::Server& server, const net::Server::Roles& roles, Object& object, Method method) {
     server.answer<Request>(roles, [&object, method](const Caller& caller, const Request& request) {
         (object.*method)(caller.key, request);
         return typename Request::Reply{};
     });
 }
 
-void serve_admins(const Routes& server, Peering& peering) {
+void serve_admins(net::Server& server, Peering& peering) {
     server.answer<InvitePeer>({Role::admin},
                               [&peering](const Caller&, const InvitePeer& request) { return peering.invite(request); });
     server.accept<AddPeer>({Role::admin}, [&peering](const net::Incoming<AddPeer>& in) { peering.add(in); });
@@ -55,7 +31,7 @@ void serve_admins(const Routes& server, Peering& peering) {
     });
 }
 
-void serve_users(const Routes& server, Federation& federation, net::JobGuard& guard) {
+void serve_users(net::Server& server, Federation& federation, net::JobGuard& guard) {
     const net::Server::Roles users = {Role::admin, Role::user};
     server.answer<ListPeers>(
         users, [&federation](const Caller&, const ListPeers&) { return ListPeers::Reply{federation.peering.list()}; });
@@ -77,7 +53,7 @@ void serve_users(const Routes& server, Federation& federation, net::JobGuard& gu
     });
 }
 
-void serve_peers(const Routes& server, Federation& federation) {
+void serve_peers(net::Server& server, Federation& federation) {
     ParcelStore& parcels = federation.parcels;
     acknowledge<ClaimInvitation>(server, {Role::invitee}, federation.peering, &Peering::claim);
     server.answer<AcceptInvitation>({Role::invitee, Role::peer},
@@ -103,7 +79,7 @@ void serve_peers(const Routes& server, Federation& federation) {
 }
 
 // The admin among them is this manager, which reads what its own cluster holds in the same way as the rest.
-void serve_readers(const Routes& server, ParcelStore& parcels) {
+void serve_readers(net::Server& server, ParcelStore& parcels) {
     const net::Server::Roles readers = {Role::peer, Role::guest, Role::admin};
     server.accept<ReadParcel>(readers, [&parcels](const net::Incoming<ReadParcel>& in) { parcels.read(in); });
     acknowledge<HoldLineage>(server, readers, parcels, &ParcelStore::hold);
@@ -117,11 +93,10 @@ void serve_readers(const Routes& server, ParcelStore& parcels) {
 
 Service::Service(net::Server& server, Federation& federation, net::JobGuard& guard)
     : timer_(federation.context.loop.every(std::chrono::seconds(1), [&federation] { federation.on_tick(); })) {
-    const Routes routes{server, timer_};
-    serve_admins(routes, federation.peering);
-    serve_users(routes, federation, guard);
-    serve_peers(routes, federation);
-    serve_readers(routes, federation.parcels);
+    serve_admins(server, federation.peering);
+    serve_users(server, federation, guard);
+    serve_peers(server, federation);
+    serve_readers(server, federation.parcels);
     federation.wake();
 }
 

@@ -6,7 +6,6 @@
 
 namespace ckpt::federation {
 
-// The server may outlive this. Its routes then tell callers to try again, until another Service replaces them.
 class Service {
 public:
     Service(net::Server& server, Federation& federation, net::JobGuard& guard);

@@ -10,8 +10,8 @@ set(page page/charts.cpp page/frame.cpp page/html.cpp page/job_page.cpp page/nod
 ckpt_library(ckpt_monitor
     SOURCES event_recorder.cpp config.cpp event_log.cpp events.cpp event_writer.cpp metrics.cpp survey.cpp verdict.cpp wording.cpp
             ${page} ${CMAKE_CURRENT_BINARY_DIR}/assets.cpp
-            service/http_server.cpp service/monitor.cpp service/website.cpp
-    PUBLIC ckpt_database ckpt_net
+            service/http_server.cpp service/manager_view.cpp service/monitor.cpp service/website.cpp
+    PUBLIC ckpt_em ckpt_federation
     PRIVATE Boost::headers)
 # The linker gives this file's copies of Asio's functions to every event loop, so they must be as fast as any.
 if(CMAKE_BUILD_TYPE STREQUAL "Release" AND NOT CKPT_SANITIZE)

@@ -21,9 +21,7 @@ std::string because(const std::string& reason) {
 }
 
 std::string describe_content(const OwnedJob& job) {
-    if (job.name.starts_with(base::recall_prefix)) return "a checkpoint that is being recalled";
-    return job.name.starts_with(base::internal_prefix) ? base::describe_version(job.name, 0)
-                                                       : "job " + base::quote(job.name);
+    return base::object_named(job.name).is_job() ? "job " + base::quote(job.name) : base::describe_version(job.name, 0);
 }
 
 }  // namespace
@@ -35,8 +33,9 @@ void EventRecorder::write(const Kind& kind, schemas::Event event) const {
 }
 
 void EventRecorder::write(const Kind& kind, const OwnedJob& job, schemas::Event event) const {
-    const std::optional<base::OutputName> output = base::OutputName::parse(job.name);
-    event.job = output ? output->job : job.name.starts_with(base::internal_prefix) ? "" : job.name;
+    const base::StoredObject object = base::object_named(job.name);
+    if (object.is_job()) event.job = job.name;
+    if (object.kind == base::ObjectKind::output) event.job = object.parent;
     event.owner = job.owner;
     write(kind, std::move(event));
 }
@@ -119,7 +118,7 @@ base::Duration EventRecorder::running_time(const std::string& job) const {
 }
 
 void EventRecorder::on_commit(const OwnedJob& job, std::uint64_t version, std::uint64_t size_bytes) {
-    if (job.name.starts_with(base::internal_prefix)) return;
+    if (!base::object_named(job.name).is_job()) return;
     write(kinds::save_committed, job,
           {.version = version,
            .text = fmt::format("committed {}: {}", base::describe_version(job.name, version),
@@ -127,7 +126,7 @@ void EventRecorder::on_commit(const OwnedJob& job, std::uint64_t version, std::u
 }
 
 void EventRecorder::on_failed_save(const OwnedJob& job, const std::string& reason) {
-    if (!job.name.starts_with(base::internal_prefix)) remember(job.name);
+    if (base::object_named(job.name).is_job()) remember(job.name);
     write(kinds::save_failed, job,
           {.text = fmt::format("a save of {} failed{}", describe_content(job), because(reason))});
 }

@@ -24,6 +24,8 @@ using enum schemas::Severity;
 constexpr Kind manager_started{"manager.started"};
 constexpr Kind manager_stopped{"manager.stopped"};
 constexpr Kind manager_overrun{"manager.overrun", warning};
+constexpr Kind manager_fault{"manager.fault", error};
+constexpr Kind manager_recovered{"manager.recovered"};
 constexpr Kind member_invited{"member.invited"};
 constexpr Kind member_joined{"member.joined"};
 constexpr Kind member_revoked{"member.revoked"};
@@ -48,11 +50,12 @@ constexpr Kind repair_failed{"repair.failed", warning};
 constexpr Kind safety_lost{"safety.lost", error};
 constexpr Kind safety_regained{"safety.regained"};
 
-inline constexpr std::array all = {
-    manager_started, manager_stopped, manager_overrun, member_invited, member_joined,  member_revoked, node_online,
-    node_idle,       node_busy,       node_draining,   node_offline,   job_submitted,  job_waiting,    job_started,
-    job_interrupted, job_restarted,   job_finished,    job_stopped,    job_failed,     save_committed, save_failed,
-    damage_found,    repair_done,     repair_failed,   safety_lost,    safety_regained};
+inline constexpr std::array all = {manager_started, manager_stopped, manager_overrun, manager_fault, manager_recovered,
+                                   member_invited,  member_joined,   member_revoked,  node_online,   node_idle,
+                                   node_busy,       node_draining,   node_offline,    job_submitted, job_waiting,
+                                   job_started,     job_interrupted, job_restarted,   job_finished,  job_stopped,
+                                   job_failed,      save_committed,  save_failed,     damage_found,  repair_done,
+                                   repair_failed,   safety_lost,     safety_regained};
 
 }  // namespace kinds
 

@@ -103,6 +103,8 @@ std::optional<Concern> judge_saving(const JobStatus& job) {
 std::string headline_for(const schemas::Verdict& verdict, const ClusterStatus& status) {
     if (verdict.safety == Safety::unknown) return "Not known yet: the manager has just started.";
     if (status.unknown_data) return "NOT SAFE: the nodes hold checkpoints that the catalog does not know.";
+    if (!status.manager_fault.empty() && verdict.safety != Safety::out_of_reach)
+        return "AT RISK: the manager cannot be counted on to store new checkpoints.";
     int can_lose = std::numeric_limits<int>::max();
     for (const JobStatus& job : status.jobs) {
         if (!job.checkpoints.empty()) can_lose = std::min(can_lose, job.checkpoints.back().can_lose);
@@ -180,14 +182,19 @@ schemas::Verdict judge(const ClusterStatus& status) {
         verdict.stored_checkpoints += job.checkpoints.size();
         for (const CheckpointSummary& checkpoint : job.checkpoints) verdict.stored_bytes += checkpoint.size_bytes;
     }
-    if (status.starting) {
+    if (status.starting && status.manager_fault.empty()) {
         verdict.safety = Safety::unknown;
     } else {
         if (status.unknown_data) {
             verdict.concerns.push_back({Safety::out_of_reach, "", "the catalog has been lost, or is an old copy",
                                         "have the admin run `ckpt recover-catalog`"});
         }
+        if (!status.manager_fault.empty()) {
+            verdict.concerns.push_back({Safety::at_risk, "", base::printable(status.manager_fault),
+                                        "mend that first, since a job that cannot save loses its work at a restart"});
+        }
         for (const JobStatus& job : status.jobs) {
+            if (status.starting) break;  // nodes that have yet to report would make every job look lost
             if (std::optional<Concern> concern = judge(job, status)) verdict.concerns.push_back(*std::move(concern));
         }
         std::ranges::stable_sort(verdict.concerns, std::greater(), &Concern::safety);

@@ -14,7 +14,8 @@ namespace ckpt::monitor {
 //   at risk       when its newest cannot be restored, or cannot lose another node, when its last save has failed,
 //                 or when it has run for an hour with no checkpoint;
 //   degraded      when a checkpoint lacks a fragment, or its copy for other clusters is overdue.
-// The cluster is as safe as its least safe job. Every text is safe for a terminal.
+// The cluster is as safe as its least safe job, and at risk while the manager's disk is full or its catalog cannot be
+// written. Every text is safe for a terminal.
 schemas::Verdict judge(const schemas::ClusterStatus& status);
 
 // Nothing for a job that is safe.

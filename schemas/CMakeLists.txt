@@ -1,5 +1,5 @@
-set(schemas advice agent annotations bsp catalog envelope federation job_table jobs launch members membership memory
-            owner remote status storage stored team tickets)
+set(schemas advice agent annotations backup bsp catalog envelope federation job_table jobs launch members membership
+            memory owner remote status storage stored team tickets)
 
 add_executable(ckpt_schema_generator generator/main.cpp)
 target_link_libraries(ckpt_schema_generator PRIVATE PkgConfig::capnp fmt::fmt)

@@ -156,3 +156,15 @@ struct ForgetJob {
     existed @0 :Bool;
   }
 }
+
+struct RemoveJob {
+  # Deletes an ended job's checkpoints, outputs and log, and those of every task of a sweep of that name.
+
+  job @0 :Data;
+  request @1 :Data $cpp("LeaseId");  # Random; a repeated request gets the first one's answer.
+
+  struct Reply {
+    removed @0 :UInt64;  # The number of checkpoints.
+    hadLog @1 :Bool;     # There was a log, or outputs.
+  }
+}

@@ -110,6 +110,7 @@ struct ListNodes {
   struct Reply {
     nodes @0 :List(NodeSummary);
     repairs @1 :RepairSummary;
+    managerFault @2 :Data;  # See ClusterStatus.
   }
 }
 

@@ -58,6 +58,7 @@ struct ClusterStatus {
   page @9 :Text;         # The status page's URL, if there is one.
   pageFailure @10 :Text;
   onlyOf @11 :Text;  # Set to a user's name when the jobs of others are left out.
+  managerFault @12 :Data;  # Set while the manager's disk is full, or its catalog cannot be written: the cause and remedy.
 }
 
 struct GetStatus {

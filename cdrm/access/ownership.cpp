@@ -6,25 +6,25 @@
 namespace ckpt::cdrm {
 
 using base::Code;
+using base::ObjectKind;
 using schemas::Member;
 using schemas::Role;
 
 std::string Ownership::owner_of(const std::string& job) {
-    if (const schemas::JobRecord* running = facts_.active(job)) return running->owner;
     const JobRow row = catalog_.job(job);
-    const bool is_held = catalog_.holds(job) || leases_.has_writer(job, row.attempt) || facts_.has_remote_versions(job);
-    return is_held && !row.owner.empty() ? row.owner : facts_.submitter(job);
+    const bool is_held = catalog_.has_run(job) || catalog_.holds(job) || leases_.has_writer(job, row.attempt) ||
+                         checkpoints_.remote().has_versions(job);
+    return is_held ? row.owner : "";
 }
 
 std::string Ownership::objection_to_user(const std::string& name, const std::string& job, Use use) {
-    const schemas::JobRecord* running = facts_.active(job);
-    const bool was_last = (running != nullptr ? running->owner : catalog_.job(job).owner) == name;
+    const bool was_last = catalog_.job(job).owner == name;
     if (const std::string owner = was_last ? name : owner_of(job); !owner.empty() && owner != name) {
         return fmt::format("job {} belongs to {}; choose another name for yours", base::quote(job),
                            base::printable(owner));
     }
     if (use == Use::write) return was_last ? "" : fmt::format("job {} has to be claimed first", base::quote(job));
-    for (const std::string& owner : facts_.foreign_owners(job, use == Use::recall)) {
+    for (const std::string& owner : checkpoints_.remote().foreign_owners(job, use == Use::recall)) {
         if (owner == name) continue;
         return fmt::format("job {} belongs to {} of another cluster; choose another name for yours", base::quote(job),
                            base::printable(owner));
@@ -33,17 +33,17 @@ std::string Ownership::objection_to_user(const std::string& name, const std::str
 }
 
 std::string Ownership::program_of(const Member& rank) {
-    const schemas::JobRecord* own = facts_.active(rank.job);
-    return own != nullptr ? "/" + base::Path(own->spec.arguments.at(0)).filename().native() : "";
+    const ManagedJob* own = leases_.managed(rank.job);
+    return own != nullptr ? "/" + base::Path(own->program).filename().native() : "";
 }
 
 std::string Ownership::objection_to_rank(const Member& rank, const std::string& job, Use use) {
     if (job == rank.job) return "";
-    if (job.starts_with(base::internal_prefix)) {
-        const schemas::JobRecord* own = facts_.active(rank.job);
-        const std::optional<base::OutputName> output = base::OutputName::parse(job);
-        const bool is_its_own = output ? output->job == rank.job && output->attempt == rank.attempt
-                                       : use == Use::read && own != nullptr && job == own->spec.files.shipment;
+    if (const base::StoredObject object = catalog_.job(job).object; !object.is_job()) {
+        const ManagedJob* own = leases_.managed(rank.job);
+        const bool is_its_own = object.kind == ObjectKind::output
+                                    ? object.parent == rank.job && object.parent_attempt == rank.attempt
+                                    : use == Use::read && own != nullptr && job == own->shipment;
         return is_its_own ? "" : "a rank reaches the files of its own attempt only";
     }
     if (std::string objection = objection_to_user(rank.name, job, use); !objection.empty()) return objection;
@@ -56,11 +56,10 @@ std::string Ownership::objection(const Member& member, const std::string& job, U
     if (member.role == Role::admin || member.role == Role::manager) return "";
     if (member.role == Role::rank) return objection_to_rank(member, job, use);
     if (member.role != Role::user) return "only users have jobs";
-    const bool is_output = base::OutputName::parse(job).has_value();
-    if (job.starts_with(base::internal_prefix) && !job.starts_with(base::shipment_prefix) &&
-        (!is_output || use == Use::write)) {
-        return fmt::format("job names that start with {} are reserved", base::internal_prefix);
-    }
+    const ObjectKind kind = catalog_.job(job).object.kind;
+    const bool is_for_users =
+        kind == ObjectKind::job || kind == ObjectKind::shipment || (kind == ObjectKind::output && use != Use::write);
+    if (!is_for_users) return "job names that start with .ckpt/ are reserved";
     return objection_to_user(member.name, job, use);
 }
 
@@ -74,14 +73,14 @@ bool Ownership::may_read(const Member& member, const std::string& job) {
 
 std::string Ownership::claim(const Member& member, const std::string& job) {
     require(member, job, Use::manage);
-    // Or a user could slip files into the results of a job that another has yet to run.
-    if (member.role == Role::user && base::OutputName::parse(job))
+    const ObjectKind kind = catalog_.job(job).object.kind;
+    // Otherwise a user could slip files into the results of a job that another has yet to run.
+    if (member.role == Role::user && kind == ObjectKind::output)
         base::fail(Code::denied, "only a job's ranks store its outputs");
     if (std::string owner = owner_of(job); !owner.empty()) return owner;
     // The name may only look free, until a lost catalog has been recovered.
     if (member.role == Role::user) nodes_.require_all_known(job);
-    if (!job.starts_with(base::internal_prefix))
-        store_.set_program_of(job, member.role == Role::rank ? program_of(member) : "");
+    if (kind == ObjectKind::job) store_.set_program_of(job, member.role == Role::rank ? program_of(member) : "");
     return member.name;
 }
 

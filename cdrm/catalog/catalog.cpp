@@ -2,8 +2,6 @@
 
 #include <utility>
 
-#include "cdrm/catalog/catalog_schema.h"
-
 namespace ckpt::cdrm {
 
 using base::CheckpointId;
@@ -11,49 +9,28 @@ using base::SegmentId;
 using base::SqlRow;
 using base::StoreId;
 
-Catalog::Catalog(const base::Path& file) : database_(file, catalog_migrations()), ids_(database_) {}
+Catalog::Catalog(CatalogFile& file) : file_(file), database_(file.database()), ids_(database_) {
+    upgrade_once("typed objects", [this] { type_and_count_released_rows(); });
+}
 
-void Catalog::store_node(const std::string& name, schemas::NodeState state, const NodeRow& node) {
-    database_.transaction([&] {
-        database_.run("INSERT OR REPLACE INTO nodes VALUES (?, ?, ?, ?, ?, ?)",
-                      {name, static_cast<int>(state), base::bytes_of(encode(node.report)), node.draining,
-                       base::to_ms(node.history.idle_time), node.history.failures});
-        if (!node.report.store.empty())
-            database_.run("INSERT OR REPLACE INTO stores VALUES (?, ?)", {node.report.store, name});
+void Catalog::publish(Event event) {
+    after_commit([this, event = std::move(event)] { listener_(event); });
+}
+
+std::uint64_t Catalog::mark(const std::string& name) {
+    return database_.integer("SELECT value FROM marks WHERE name = ?", {name}).value_or(0);
+}
+
+void Catalog::set_mark(const std::string& name, std::uint64_t value) {
+    database_.run("INSERT OR REPLACE INTO marks VALUES (?, ?)", {name, value});
+}
+
+void Catalog::upgrade_once(const std::string& step, const std::function<void()>& work) {
+    if (mark(step) != 0) return;
+    transaction([&] {
+        work();
+        set_mark(step, 1);
     });
-}
-
-std::map<std::string, NodeRow> Catalog::nodes() {
-    std::map<std::string, NodeRow> nodes;
-    database_.each("SELECT name, report, draining, idle_ms, failures FROM nodes", {}, [&](const SqlRow& row) {
-        nodes[row.text(0)] = {schemas::decode<schemas::NodeReport>(row.blob(1)),
-                              row.integer(2) != 0,
-                              {std::chrono::milliseconds(row.integer(3)), row.count(4)}};
-    });
-    return nodes;
-}
-
-std::string Catalog::node_of(const StoreId& store) {
-    std::string name = "store " + store.hex();
-    database_.each("SELECT node FROM stores WHERE id = ?", {store}, [&](const SqlRow& row) { name = row.text(0); });
-    return name;
-}
-
-JobRow Catalog::job(const std::string& name) {
-    JobRow job;
-    database_.each("SELECT owner, attempt, closed_sequence, failure, last_version FROM jobs WHERE name = ?", {name},
-                   [&](const SqlRow& row) {
-                       job = {row.text(0), row.count(1), row.count(2), row.text(3), row.count(4)};
-                   });
-    return job;
-}
-
-std::uint64_t Catalog::begin_attempt(const std::string& job, const std::string& owner) {
-    database_.run(
-        "INSERT INTO jobs VALUES (?1, ?2, 1, 0, '', 0) "
-        "ON CONFLICT DO UPDATE SET owner = ?2, attempt = attempt + 1, closed_sequence = 0, failure = ''",
-        {job, owner});
-    return this->job(job).attempt;
 }
 
 CheckpointId Catalog::start_save(const schemas::SaveKey& save) {
@@ -64,7 +41,7 @@ CheckpointId Catalog::start_save(const schemas::SaveKey& save) {
 }
 
 void Catalog::use_segments(const schemas::SaveKey& save, const std::vector<SegmentId>& segments) {
-    database_.transaction([&] {
+    transaction([&] {
         const CheckpointId user = start_save(save);
         for (const SegmentId& segment : segments)
             database_.run("INSERT OR IGNORE INTO segment_uses VALUES (?, ?)", {user, segment});
@@ -72,16 +49,16 @@ void Catalog::use_segments(const schemas::SaveKey& save, const std::vector<Segme
 }
 
 SegmentId Catalog::add_segment(const schemas::SaveKey& save, schemas::SegmentRecord segment) {
-    database_.transaction([&] {
+    transaction([&] {
         const CheckpointId user = start_save(save);
         segment.id = ids_.issue<SegmentId>();
-        insert_segment(user, segment);
+        insert_segment(save.job, user, segment);
     });
     return segment.id;
 }
 
 void Catalog::drop_segment(const schemas::SaveKey& save, const SegmentId& segment, GarbageByStore& garbage) {
-    database_.transaction([&] {
+    transaction([&] {
         const CheckpointId user = start_save(save);
         std::set<SegmentId> kept;
         for (const StoredSegment& each : segments(user)) kept.insert(each.record.id);
@@ -107,7 +84,7 @@ std::vector<schemas::SaveKey> Catalog::open_saves() {
 
 void Catalog::close_saves(const schemas::SaveKey& last, const std::string& failure, GarbageByStore& garbage) {
     std::vector<CheckpointId> closed;
-    database_.transaction([&] {
+    transaction([&] {
         database_.each("DELETE FROM saves WHERE job = ? AND (attempt, sequence) <= (?, ?) RETURNING id",
                        {last.job, last.attempt, last.sequence},
                        [&](const SqlRow& row) { closed.push_back(row.id<CheckpointId>(0)); });
@@ -119,9 +96,10 @@ void Catalog::close_saves(const schemas::SaveKey& last, const std::string& failu
     });
 }
 
-void Catalog::insert_segment(const CheckpointId& user, schemas::SegmentRecord segment) {
+void Catalog::insert_segment(const std::string& job, const CheckpointId& user, schemas::SegmentRecord segment) {
     const std::vector<StoreId> stores = std::exchange(segment.stores, {});
-    database_.run("INSERT OR IGNORE INTO segments VALUES (?, ?)", {segment.id, base::bytes_of(encode(segment))});
+    database_.run("INSERT OR IGNORE INTO segments VALUES (?, ?, ?, ?)",
+                  {segment.id, base::bytes_of(encode(segment)), job, stored_bytes(segment.shape)});
     database_.run("INSERT OR IGNORE INTO segment_uses VALUES (?, ?)", {user, segment.id});
     for (std::size_t i = 0; i < stores.size(); ++i) {
         database_.run("INSERT OR IGNORE INTO fragments (segment, position, store, lost) VALUES (?, ?, ?, ?)",
@@ -143,17 +121,19 @@ void Catalog::insert_checkpoint(const schemas::CheckpointRecord& record) {
 }
 
 void Catalog::import(const schemas::CheckpointRecord& record) {
-    database_.transaction([&] {
-        // Under attempt 0, which no writer has, so that a save of this catalog's is never taken for this one.
+    transaction([&] {
+        // It is stored under attempt 0, which no writer has, so that no save of this catalog is ever taken for it.
+        // Its own writer may still be alive, and is fenced out.
         schemas::CheckpointRecord imported = record;
         imported.save.attempt = 0;
-        database_.run("INSERT OR IGNORE INTO jobs VALUES (?, ?, ?, 0, '', 0)",
-                      {record.save.job, record.owner, record.save.attempt + 1});
+        add_object(record.save.job, record.owner);
+        database_.run("UPDATE jobs SET attempt = ? WHERE name = ? AND attempt = 0",
+                      {record.save.attempt + 1, record.save.job});
         insert_checkpoint(imported);
         ids_.adopt(record.id.view());
         const std::uint64_t sequence = ids_.advance();
         for (const schemas::SegmentRecord& segment : record.segments) {
-            insert_segment(record.id, segment);
+            insert_segment(record.save.job, record.id, segment);
             ids_.adopt(segment.id.view());
             database_.run("UPDATE fragments SET durable_since = ? WHERE segment = ? AND durable_since IS NULL",
                           {sequence, segment.id});
@@ -162,11 +142,13 @@ void Catalog::import(const schemas::CheckpointRecord& record) {
 }
 
 void Catalog::add_copy(schemas::CheckpointRecord& record, GarbageByStore& garbage) {
-    database_.transaction([&] {
+    transaction([&] {
         record.id = ids_.issue<CheckpointId>();
         reserve_versions(record.save.job, record.owner, record.version);
-        for (const schemas::SegmentRecord& segment : record.segments)
+        for (const schemas::SegmentRecord& segment : record.segments) {
             database_.run("INSERT INTO segment_uses VALUES (?, ?)", {record.id, segment.id});
+            database_.run("UPDATE segments SET job = ? WHERE id = ?", {record.save.job, segment.id});
+        }
         for (const CheckpointRow& row :
              read_checkpoints("WHERE job = ? AND version = ?", {record.save.job, record.version})) {
             erase({row.head.id}, garbage);
@@ -175,37 +157,32 @@ void Catalog::add_copy(schemas::CheckpointRecord& record, GarbageByStore& garbag
     });
 }
 
-void Catalog::reserve_versions(const std::string& job, const std::string& owner, std::uint64_t version) {
-    database_.run(
-        "INSERT INTO jobs VALUES (?1, ?2, 0, 0, '', ?3) ON CONFLICT DO UPDATE SET last_version = max(last_version, ?3)",
-        {job, owner, version});
-}
-
 void Catalog::adopt_epochs(const std::vector<SegmentId>& ids) {
-    database_.transaction([&] {
+    transaction([&] {
         for (const SegmentId& id : ids) ids_.adopt_up_to(id.view());
     });
 }
 
 void Catalog::commit(const schemas::CheckpointRecord& record, GarbageByStore& garbage) {
     const schemas::SaveKey& save = record.save;
-    database_.transaction([&] {
+    transaction([&] {
         database_.run("DELETE FROM saves WHERE id = ?", {record.id});
         insert_checkpoint(record);
         const std::uint64_t sequence = ids_.advance();
         std::set<SegmentId> kept;
         for (schemas::SegmentRecord segment : record.segments) {
             kept.insert(segment.id);
-            // Only a catalog that is an older copy does not have it as the save's yet.
+            // The save has the segment already, unless this catalog is a copy from before the segment was placed.
             if (!database_.integer("SELECT 1 FROM segment_uses WHERE user = ? AND segment = ?",
                                    {record.id, segment.id}))
-                insert_segment(record.id, segment);
+                insert_segment(record.save.job, record.id, segment);
             segment.stores.clear();
             database_.run("UPDATE segments SET record = ? WHERE id = ?", {base::bytes_of(encode(segment)), segment.id});
             database_.run("UPDATE fragments SET durable_since = ? WHERE segment = ? AND durable_since IS NULL",
                           {sequence, segment.id});
         }
-        release_segments(record.id, kept, garbage);  // tries that a failing target spoiled
+        // This frees the segments that were placed again elsewhere because a target failed.
+        release_segments(record.id, kept, garbage);
         close_saves(save, "a later save was committed first", garbage);
     });
 }
@@ -226,38 +203,8 @@ void Catalog::release_segments(const CheckpointId& user, const std::set<SegmentI
     }
 }
 
-schemas::CheckpointRecord Catalog::record(const CheckpointRow& checkpoint, std::optional<unsigned> rank) {
-    schemas::CheckpointRecord record = checkpoint.head;
-    std::set<SegmentId> wanted;
-    database_.each("SELECT record FROM parts WHERE checkpoint = ? AND rank BETWEEN ? AND ? ORDER BY rank",
-                   {record.id, rank.value_or(0), rank.value_or(record.ranks)}, [&](const SqlRow& row) {
-                       const auto& part = record.parts.emplace_back(schemas::decode<schemas::PartRecord>(row.blob(0)));
-                       wanted.insert(part.segments.begin(), part.segments.end());
-                   });
-    for (const SegmentId& id : wanted) {
-        for (StoredSegment& segment : select_segments("id = ?", {id}))
-            record.segments.push_back(std::move(segment.record));
-    }
-    return record;
-}
-
-bool Catalog::is_resizable(const CheckpointId& checkpoint) {
-    bool resizable = true;
-    database_.each("SELECT record FROM parts WHERE checkpoint = ?", {checkpoint}, [&](const SqlRow& row) {
-        resizable = resizable && schemas::decode<schemas::PartRecord>(row.blob(0)).resizable;
-    });
-    return resizable;
-}
-
-void Catalog::mark_removed_under(const std::vector<std::string>& prefixes) {
-    database_.transaction([&] {
-        for (const std::string& prefix : prefixes)
-            database_.run("UPDATE checkpoints SET removed = 1 WHERE job BETWEEN ? AND ?", {prefix, prefix + '\x7f'});
-    });
-}
-
 void Catalog::erase(const std::vector<CheckpointId>& checkpoints, GarbageByStore& garbage) {
-    database_.transaction([&] {
+    transaction([&] {
         for (const CheckpointId& id : checkpoints) {
             release_segments(id, {}, garbage);
             database_.run("DELETE FROM checkpoints WHERE id = ?", {id});

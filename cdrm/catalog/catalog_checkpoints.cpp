@@ -2,13 +2,12 @@
 #include <algorithm>
 
 #include "cdrm/catalog/catalog.h"
-#include "common/base/job_names.h"
 
 namespace ckpt::cdrm {
 
 using base::SqlRow;
 
-// SQLite's numbers are signed.
+// SQLite's integers are signed, so a larger bound would be read as a negative one.
 constexpr std::uint64_t largest_stored = INT64_MAX;
 
 std::vector<CheckpointRow> Catalog::read_checkpoints(const std::string& clauses, base::SqlValues values) {
@@ -39,7 +38,8 @@ std::vector<CheckpointRow> Catalog::select_checkpoints(const std::string& condit
 }
 
 std::vector<CheckpointRow> Catalog::checkpoints(const std::string& job) {
-    return job.empty() ? select_checkpoints("true", {}) : read_checkpoints("WHERE job = ? ORDER BY version", {job});
+    return job.empty() ? select_checkpoints("(SELECT kind FROM jobs WHERE name = job) = 0", {})
+                       : read_checkpoints("WHERE job = ? ORDER BY version", {job});
 }
 
 std::optional<CheckpointRow> Catalog::newest(const std::string& job, std::uint64_t least, std::uint64_t most) {
@@ -79,25 +79,31 @@ bool Catalog::has_rival_of(const std::string& job, std::uint64_t version, std::i
         .has_value();
 }
 
-std::vector<CheckpointRow> Catalog::checkpoints_under(const std::string& prefix) {
-    return select_checkpoints("job BETWEEN ? AND ? AND NOT removed", {prefix, prefix + '\x7f'});
+std::vector<std::string> Catalog::jobs_with_checkpoints() {
+    return database_.texts("SELECT DISTINCT job FROM checkpoints JOIN jobs ON name = job WHERE kind = 0");
 }
 
-std::vector<std::string> Catalog::internal_jobs() {
-    std::vector<std::string> jobs;
-    const std::string first(base::internal_prefix);
-    const std::string parcels(base::parcel_prefix);
-    database_.each(
-        "SELECT DISTINCT job FROM checkpoints WHERE (job BETWEEN ? AND ? OR job BETWEEN ? AND ?) AND NOT removed",
-        {first, parcels, parcels + '\x7f', first + '\x7f'}, [&](const SqlRow& row) { jobs.push_back(row.text(0)); });
-    return jobs;
+schemas::CheckpointRecord Catalog::record(const CheckpointRow& checkpoint, std::optional<unsigned> rank) {
+    schemas::CheckpointRecord record = checkpoint.head;
+    std::set<base::SegmentId> wanted;
+    database_.each("SELECT record FROM parts WHERE checkpoint = ? AND rank BETWEEN ? AND ? ORDER BY rank",
+                   {record.id, rank.value_or(0), rank.value_or(record.ranks)}, [&](const SqlRow& row) {
+                       const auto& part = record.parts.emplace_back(schemas::decode<schemas::PartRecord>(row.blob(0)));
+                       wanted.insert(part.segments.begin(), part.segments.end());
+                   });
+    for (const base::SegmentId& id : wanted) {
+        for (StoredSegment& segment : select_segments("id = ?", {id}))
+            record.segments.push_back(std::move(segment.record));
+    }
+    return record;
 }
 
-std::vector<std::string> Catalog::jobs_with_surplus(unsigned keep) {
-    std::vector<std::string> jobs;
-    database_.each("SELECT job FROM checkpoints GROUP BY job HAVING count(*) > ? OR max(removed)", {keep},
-                   [&](const SqlRow& row) { jobs.push_back(row.text(0)); });
-    return jobs;
+bool Catalog::is_resizable(const base::CheckpointId& checkpoint) {
+    bool resizable = true;
+    database_.each("SELECT record FROM parts WHERE checkpoint = ?", {checkpoint}, [&](const SqlRow& row) {
+        resizable = resizable && schemas::decode<schemas::PartRecord>(row.blob(0)).resizable;
+    });
+    return resizable;
 }
 
 unsigned Catalog::mark_removed(const std::string& job, std::uint64_t version) {

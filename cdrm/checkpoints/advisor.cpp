@@ -131,7 +131,7 @@ double Advisor::loss_on(const Standing& standing, const std::vector<const Node*>
 
 void Advisor::warn_once(Standing& standing, double loss, Placement& placement) const {
     const std::string& job = standing.save.job;
-    if (!warns_ || job.starts_with(base::internal_prefix) || std::exchange(standing.has_warned, true)) return;
+    if (!warns_ || !base::object_named(job).is_job() || std::exchange(standing.has_warned, true)) return;
     const std::string warning = fmt::format(
         "auto cannot reach the target of {}: with {}, the chance of a restore is {}; `ckpt plan` shows the choices",
         format_chance(target_), to_string(placement.scheme), format_survival(loss));

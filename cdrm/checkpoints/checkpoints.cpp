@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "cdrm/checkpoints/retention.h"
 #include "common/base/job_names.h"
 #include "common/base/result.h"
 #include "common/base/text.h"
@@ -13,20 +12,13 @@ namespace ckpt::cdrm {
 using base::Code;
 
 Checkpoints::Checkpoints(const ManagerConfig& config, Catalog& catalog, Nodes& nodes, Leases& leases, Clock clock)
-    : keep_(config.keep),
-      catalog_(catalog),
+    : catalog_(catalog),
       nodes_(nodes),
       leases_(leases),
       clock_(std::move(clock)),
       leases_known_from_(clock_() + (catalog_.ids().sequence() > 0 ? config.lease_grace : base::Duration())),
       writers_known_from_(std::min(leases_known_from_, clock_() + std::chrono::milliseconds(1500))) {
     nodes_.on_change([this] { last_choice_ = {}; });
-}
-
-std::vector<CheckpointRow> Checkpoints::visible(const std::string& job) {
-    std::vector<CheckpointRow> rows = catalog_.checkpoints(job);
-    std::erase_if(rows, [](const CheckpointRow& row) { return row.removed; });
-    return rows;
 }
 
 std::vector<std::string> Checkpoints::node_names(const std::set<base::StoreId>& stores) const {
@@ -41,7 +33,8 @@ std::optional<Choice> Checkpoints::choose(const std::string& job, std::uint64_t 
     least = std::max<std::uint64_t>(least, 1);
     for (auto row = catalog_.newest(job, least, most); row; row = catalog_.newest(job, least, row->head.version - 1)) {
         const std::uint64_t version = row->head.version;
-        // Every rank of a restarting job asks, and the answer takes a look at the segments of them all.
+        // Every rank of a restarting job asks, and each answer would read the segments of all ranks. So a verdict is
+        // kept for a second, or until a node changes.
         const bool is_known = row->head.id == last_choice_ && clock_() < last_choice_holds_until_;
         const Health health = is_known ? Health{} : nodes_.health_of(catalog_.segments(row->head.id));
         if (health.is_restorable()) {
@@ -58,7 +51,7 @@ std::optional<Choice> Checkpoints::choose(const std::string& job, std::uint64_t 
 }
 
 Search Checkpoints::search(const std::string& job, std::uint64_t least, std::uint64_t most) {
-    if (remote_ == nullptr || job.starts_with(base::internal_prefix)) return {choose(job, least, most)};
+    if (!catalog_.job(job).object.is_job()) return {choose(job, least, most)};
     nodes_.require_all_known(job);
     const auto local = base::capture([&] { return choose(job, least, most); });
     std::optional<Choice> choice = local.ok() ? local.value() : std::nullopt;
@@ -128,70 +121,16 @@ schemas::CheckpointSummary Checkpoints::summarise(const CheckpointRow& row) cons
 }
 
 std::vector<schemas::CheckpointSummary> Checkpoints::list(const std::string& job) {
-    job.empty() ? nodes_.require_inventories() : nodes_.require_all_known(job);
+    if (job.empty()) {
+        nodes_.require_inventories();
+    } else {
+        nodes_.require_all_known(job);
+    }
     std::vector<schemas::CheckpointSummary> summaries;
-    for (const CheckpointRow& row : visible(job)) {
-        if (job.empty() && row.head.save.job.starts_with(base::internal_prefix)) continue;
-        summaries.push_back(summarise(row));
+    for (const CheckpointRow& row : catalog_.checkpoints(job)) {
+        if (!row.removed) summaries.push_back(summarise(row));
     }
     return summaries;
-}
-
-std::uint64_t Checkpoints::remove(const schemas::RemoveCheckpoints& request) {
-    base::check_job_name(request.job);
-    for (const auto& [id, removed] : recent_removals_) {
-        if (id == request.request) return removed;
-    }
-    nodes_.require_all_known(request.job);
-    leases_.require_free(request.job, catalog_.job(request.job).attempt, request.request, clock_());
-    std::set<std::uint64_t> versions;
-    if (remote_ != nullptr) versions = remote_->remove(request.job, request.version);
-    std::erase_if(versions,
-                  [&](std::uint64_t version) { return catalog_.newest(request.job, version, version).has_value(); });
-    const std::uint64_t removed = catalog_.mark_removed(request.job, request.version) + versions.size();
-    if (recent_removals_.size() >= 256) recent_removals_.pop_front();
-    recent_removals_.emplace_back(request.request, removed);
-    retire(request.job);
-    return removed;
-}
-
-void Checkpoints::discard(const std::string& job) {
-    if (!leases_are_known() || leases_.has_writer(job, catalog_.job(job).attempt)) return;
-    catalog_.mark_removed(job, 0);
-    retire(job);
-}
-
-std::uint64_t Checkpoints::newest_restorable(const std::string& job) {
-    for (auto row = catalog_.newest(job, 1, no_limit); row; row = catalog_.newest(job, 1, row->head.version - 1)) {
-        if (nodes_.health_of(catalog_.segments(row->head.id)).is_restorable()) return row->head.version;
-    }
-    return 0;
-}
-
-void Checkpoints::erase_surplus(const std::string& job, std::uint64_t pinned_version, GarbageByStore& garbage) {
-    if (!leases_are_known()) return;
-    const std::vector<CheckpointRow> surplus = catalog_.surplus(job, keep_);
-    if (surplus.empty()) return;
-    const std::uint64_t restorable = newest_restorable(job);
-    std::vector<base::CheckpointId> retired;
-    for (const CheckpointRow& row : surplus) {
-        const schemas::CheckpointRecord& head = row.head;
-        const bool pinned = leases_.is_pinned(head.id) || head.version == pinned_version ||
-                            (remote_ != nullptr && remote_->pins(job, head.version));
-        if (may_retire({head.version, pinned, row.removed}, restorable)) retired.push_back(head.id);
-    }
-    if (!retired.empty()) catalog_.erase(retired, garbage);
-}
-
-void Checkpoints::retire(const std::string& job) {
-    const ManagedJob* managed = leases_.managed(job);
-    GarbageByStore garbage;
-    erase_surplus(job, managed != nullptr ? managed->pinned_version : 0, garbage);
-    nodes_.inventories().collect(std::move(garbage));
-}
-
-void Checkpoints::retire_all() {
-    for (const std::string& job : catalog_.jobs_with_surplus(keep_)) retire(job);
 }
 
 }  // namespace ckpt::cdrm

@@ -20,7 +20,7 @@ CommitQuorum::CommitQuorum(const NodeStates& states, NodeLinks& links, schemas::
         stores.insert(segment.stores.begin(), segment.stores.end());
     }
     unasked_.assign(stores.begin(), stores.end());
-    // They are asked from the back. One whose owner is at it is likely to be slow.
+    // They are asked from the back, so the idle nodes go there: a node whose owner is at it is likely to be slow.
     std::stable_partition(unasked_.begin(), unasked_.end(), [&](const base::StoreId& store) {
         const Node* holder = states_.holder_of(store);
         return holder == nullptr || holder->state != schemas::NodeState::idle;
@@ -44,9 +44,14 @@ void CommitQuorum::send(std::size_t copies) {
 void CommitQuorum::on_answer(bool durable) {
     --unanswered_;
     durable_ += durable ? 1 : 0;
-    if (!durable) widen();
+    if (!durable) ask_all();
     if (!decide_ || (durable_ < wanted_ && unanswered_ > 0)) return;
-    std::exchange(decide_, nullptr)(record_, durable_ > 0) ? widen() : unasked_.clear();
+    const bool committed = std::exchange(decide_, nullptr)(record_, durable_ > 0);
+    if (committed) {
+        ask_all();
+    } else {
+        unasked_.clear();
+    }
 }
 
 }  // namespace ckpt::cdrm

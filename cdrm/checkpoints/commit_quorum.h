@@ -20,8 +20,8 @@ public:
 
     // Call it once, on an object that a shared_ptr owns.
     void start();
-    // Stops counting on the first few nodes, and asks all the others too. Their failure has the same effect.
-    void widen() { send(unasked_.size()); }
+    // Stops counting on the first few nodes, and asks all the others too. The same happens when one of them fails.
+    void ask_all() { send(unasked_.size()); }
 
 private:
     void send(std::size_t copies);

@@ -16,7 +16,9 @@ namespace ckpt::cdrm {
 // A job that the EM is running, or is waiting to run.
 struct ManagedJob {
     std::set<std::string> nodes{};
-    std::uint64_t pinned_version = 0;  // the one its ranks restore
+    std::uint64_t pinned_version = 0;  // the one that its ranks restore
+    std::string shipment{};            // that its ranks may read
+    std::string program{};             // as it was typed
 };
 
 class Leases {
@@ -53,7 +55,8 @@ private:
         bool has_claimed = false;
         Liveness is_connected;
         base::Time renewed;
-        std::set<base::LeaseId> new_contenders;  // since the last renewal
+        // Others that want the job. A renewal after one has asked proves to it that this writer is alive.
+        std::set<base::LeaseId> new_contenders;
         std::set<base::LeaseId> outlived_contenders;
     };
 

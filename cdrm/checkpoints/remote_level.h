@@ -1,4 +1,4 @@
-// What the CDRM needs to know of checkpoints in other clusters. cli/ joins it to the federation.
+// The level of storage beyond the cluster's own nodes, as the CDRM sees it. The federation plugs itself in here.
 #pragma once
 
 #include <set>
@@ -10,25 +10,38 @@ namespace ckpt::cdrm {
 
 struct Recall {
     std::string waiting{};  // set while a checkpoint is being looked for or fetched
-    bool is_retry = false;  // of one that failed, so the wait is no news
+    bool is_retry = false;  // an earlier try has failed, so the wait is no news to the user
     std::string warning{};
 };
 
+// This is the one place where the CDRM calls a layer above it: what is kept elsewhere has to change in the same
+// transaction as what is kept here, and has a say in what may be retired. As it stands, it is a level that holds
+// nothing.
 class RemoteLevel {
 public:
     virtual ~RemoteLevel() = default;
 
-    // Called just before the catalog commits that version. It must not throw.
-    virtual void on_commit(const std::string& job, std::uint64_t version, const schemas::RemotePolicy& policy) = 0;
-    // Whether the local checkpoint has to stay.
-    virtual bool pins(const std::string& job, std::uint64_t version) = 0;
-    // Version 0 is all of them. Returns those that there were.
-    virtual std::set<std::uint64_t> remove(const std::string& job, std::uint64_t version) = 0;
+    // These three are called inside the transaction of their event, and may write.
+    virtual void on_commit(const std::string& /*job*/, std::uint64_t /*version*/, const schemas::RemotePolicy&) {}
+    // The job may have finished, or have been told to start afresh.
+    virtual void on_run_change(const std::string& /*job*/) {}
+    // Version 0 is all of them. Returns the versions that it had.
+    virtual std::set<std::uint64_t> remove(const std::string& /*job*/, std::uint64_t /*version*/) { return {}; }
+
+    // Whether the local checkpoint has to stay, because it is being sent or has just been fetched.
+    virtual bool pins(const std::string& /*job*/, std::uint64_t /*version*/) { return false; }
+    virtual bool is_recalling() { return false; }
+    virtual bool has_versions(const std::string& /*job*/) { return false; }
+    // The owners of other clusters' jobs that a restore of this name could bring here, or with `on_request`, that
+    // `ckpt recall` could.
+    virtual std::set<std::string> foreign_owners(const std::string& /*job*/, bool /*on_request*/) { return {}; }
 
     // Brings the newest remote version from `least` to `most` into the catalog, if it is newer than `best_local`.
     // Throws Code::unavailable when there is one that cannot be had.
-    virtual Recall recall(const std::string& job, std::uint64_t least, std::uint64_t most,
-                          std::uint64_t best_local) = 0;
+    virtual Recall recall(const std::string& /*job*/, std::uint64_t /*least*/, std::uint64_t /*most*/,
+                          std::uint64_t /*best_local*/) {
+        return {};
+    }
 };
 
 }  // namespace ckpt::cdrm

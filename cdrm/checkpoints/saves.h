@@ -8,32 +8,28 @@
 #include "cdrm/checkpoints/advisor.h"
 #include "cdrm/checkpoints/checkpoints.h"
 #include "cdrm/checkpoints/commit_quorum.h"
+#include "cdrm/checkpoints/retention.h"
 #include "common/base/result.h"
 
 namespace ckpt::cdrm {
 
 class Saves {
 public:
-    // Gets the version, or 0 for "ask again".
+    // Gets the checkpoint's version, or `ask_again`.
     using Committed = std::function<void(const base::Result<std::uint64_t>&)>;
+    static constexpr std::uint64_t ask_again = 0;
 
-    Saves(Catalog& catalog, Nodes& nodes, NodeLinks& links, Leases& leases, Checkpoints& checkpoints, Advisor& advisor,
-          Clock clock)
-        : catalog_(catalog),
-          nodes_(nodes),
-          links_(links),
-          leases_(leases),
-          checkpoints_(checkpoints),
-          advisor_(advisor),
-          clock_(std::move(clock)),
-          inherited_(catalog.open_saves()) {
-        nodes_.on_change([this] { adopt_recorded_saves(); });
-    }
+    Saves(Catalog& catalog, Nodes& nodes, NodeLinks& links, Leases& leases, Checkpoints& checkpoints,
+          Retention& retention, Advisor& advisor, Clock clock);
 
     // Throws as Leases::require_free does, for the job's current attempt.
     void require_free(const std::string& job, const base::LeaseId& contender);
 
-    // From now on, every earlier attempt of the job is refused.
+    // Throws Code::try_again while a save that an earlier manager left open may turn out to be complete on the nodes.
+    // Choosing a checkpoint or beginning an attempt before then would lose it.
+    void require_no_adoption(const std::string& job);
+
+    // From now on, every earlier attempt of the job is refused. Throws as require_no_adoption() does.
     std::uint64_t begin_attempt(const std::string& job, const std::string& owner);
 
     schemas::ClaimJob::Reply claim(const schemas::ClaimJob& request, const std::string& owner, Leases::Liveness alive);
@@ -58,25 +54,33 @@ public:
     void release_waiting();
     // Stops the commits from waiting for the first nodes that were sent their records. Call it often.
     void hurry_commits();
-    // Frees the saves whose writers are gone.
-    void close_orphans();
-
-    // Told of each save that is committed, with its version, or given up, with the reason.
-    std::function<void(const schemas::SaveKey&, const base::Result<std::uint64_t>&)> on_end;
+    // Commits the inherited saves that are complete, and frees those whose writers are gone. Call it every second or
+    // so.
+    void on_tick();
 
 private:
     using Key = std::tuple<std::string, std::uint64_t, std::uint64_t>;
 
+    // The parts of one save that have come so far, and the ranks that wait for its commit.
     struct Gathering {
         std::uint32_t ranks = 0;
         std::map<unsigned, schemas::FinishPart> parts;
         std::map<unsigned, Committed> waiting;
         bool committing = false;
-        std::weak_ptr<CommitQuorum> spread{};
+        std::weak_ptr<CommitQuorum> quorum{};
+    };
+
+    // A save that was open when this manager read the catalog.
+    struct InheritedSave {
+        schemas::SaveKey key{};
+        bool is_being_read = false;
+        unsigned failed_reads = 0;
     };
 
     static Key key_of(const schemas::SaveKey& save) { return {save.job, save.attempt, save.sequence}; }
     void adopt_recorded_saves();
+    const Node* holder_of_record(const InheritedSave& save);
+    bool may_be_adopted(const std::string& job);
     void require_current(const std::string& job, std::uint64_t attempt);
     void require_open(const schemas::SaveKey& save);
     bool may_reuse(const schemas::ReuseSegments& request, const StoredSegment& segment);
@@ -84,7 +88,7 @@ private:
     schemas::PlaceSegment::Reply record_placement(const schemas::PlaceSegment& request, const Placement& placement);
     schemas::PlaceSegment::Reply replace(const schemas::PlaceSegment& request);
     schemas::CheckpointRecord assemble(const schemas::SaveKey& save, const Gathering& gathering);
-    void spread_record(const schemas::SaveKey& save, Gathering& gathering);
+    void send_record(const schemas::SaveKey& save, Gathering& gathering);
     // Returns whether the checkpoint stands.
     bool commit(const schemas::CheckpointRecord& record);
     void answer_up_to(const schemas::SaveKey& last, const base::Result<std::uint64_t>& result);
@@ -94,11 +98,11 @@ private:
     NodeLinks& links_;
     Leases& leases_;
     Checkpoints& checkpoints_;
+    Retention& retention_;
     Advisor& advisor_;
     Clock clock_;
     std::map<Key, Gathering> gatherings_;
-    std::vector<schemas::SaveKey> inherited_;  // open when the manager started
-    std::set<std::string> adopting_;           // by job
+    std::map<Key, InheritedSave> inherited_;
 };
 
 }  // namespace ckpt::cdrm

@@ -54,7 +54,7 @@ ManagerConfig read_manager_config(const base::ConfigTable& file) {
     if (!file.has("manager")) file.reject("manager", "this is not a manager's config: it has no [manager] section");
     const base::ConfigTable manager = file.table("manager");
     manager.allow_only({"data", "listen", "keep", "node_timeout", "repair_rate", "repair_delay", "members",
-                        "user_quota", "quotas", "ticket_lifetime", "restore_target", "domain_risk"});
+                        "user_quota", "quotas", "ticket_lifetime", "restore_target", "domain_risk", "log_space"});
     ManagerConfig config;
     config.data = manager.require("data", manager.path("data"));
     config.listen = manager.get("listen", net::Address::parse).value_or(config.listen);
@@ -64,6 +64,8 @@ ManagerConfig read_manager_config(const base::ConfigTable& file) {
         manager.get("repair_rate", base::parse_rate).value_or(config.repair_bytes_per_second);
     config.repair_delay = manager.get("repair_delay", base::parse_duration).value_or(config.repair_delay);
     config.quotas = read_quotas(manager);
+    config.log_space_bytes = manager.get("log_space", base::parse_size).value_or(config.log_space_bytes);
+    if (config.log_space_bytes < base::MiB) manager.reject("log_space", "it must be at least 1MiB");
     config.ticket_lifetime = manager.get("ticket_lifetime", base::parse_duration).value_or(config.ticket_lifetime);
     if (config.ticket_lifetime < std::chrono::seconds(1)) manager.reject("ticket_lifetime", "it must be at least 1s");
     config.restore_target = manager.get("restore_target", parse_chance).value_or(config.restore_target);

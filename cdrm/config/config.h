@@ -32,6 +32,7 @@ struct ManagerConfig {
     // Set for a manager with a config file. The embedded cluster has a warning of its own. Not a setting.
     bool warns_of_missed_target = false;
     QuotaLimits quotas{};
+    std::uint64_t log_space_bytes = base::GiB;  // for the logs and the standard input of all jobs together
     base::Duration ticket_lifetime = std::chrono::minutes(5);
     // After a start, nothing is freed for this long, so that clients can state their leases again. Not a setting.
     base::Duration lease_grace = std::chrono::seconds(10);

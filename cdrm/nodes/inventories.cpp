@@ -12,6 +12,8 @@ bool Inventories::on_inventory(const Node& node, const schemas::ReportInventory&
     Holdings& holdings = holdings_[inventory.store];
     const bool had_unknown = holdings.has_unknown();
     holdings = {.boot = node.report.boot};
+    // A catalog that cannot be written may be damaged, so nothing is judged by it. After its reload, all report again.
+    if (!catalog_.file().is_writable()) return false;
     sort_out_unnamed(inventory, holdings);
     const bool changed = reconcile_fragments(node, inventory, holdings);
     reconcile_records(node, holdings);
@@ -67,8 +69,8 @@ bool Inventories::reconcile_fragments(const Node& node, const schemas::ReportInv
         std::set<FragmentId> damaged;
         for (const schemas::FragmentKey& key : inventory.set_aside) damaged.emplace(key.segment, key.index);
         for (const FragmentRow& row : changed) {
-            if (row.lost && on_loss)
-                on_loss(node.name, row.key.segment, damaged.contains({row.key.segment, row.key.index}));
+            const bool is_damaged = damaged.contains({row.key.segment, row.key.index});
+            if (row.lost) catalog_.publish(FragmentLost{catalog_.job_of(row.key.segment), node.name, is_damaged});
         }
     }
 
@@ -180,7 +182,7 @@ void Inventories::add_orders(const schemas::NodeReport& node, schemas::Heartbeat
     const auto holdings = holdings_.find(node.store);
     if (outlive_orders(node.store, now) && holdings != holdings_.end()) holdings->second.boot = {};
     reply.send_inventory = holdings == holdings_.end() || is_outdated(holdings->second, node);
-    if (reply.send_inventory) return;
+    if (reply.send_inventory || !catalog_.file().is_writable()) return;
     const Garbage garbage = std::exchange(holdings->second.garbage, {});
     reply.drop_segments.assign(garbage.segments.begin(), garbage.segments.end());
     reply.drop_records.assign(garbage.records.begin(), garbage.records.end());
@@ -195,6 +197,11 @@ void Inventories::ask_all_again() {
 }
 
 void Inventories::collect(GarbageByStore garbage) {
+    if (garbage.empty()) return;
+    catalog_.after_commit([this, garbage = std::move(garbage)]() mutable { queue_deletions(std::move(garbage)); });
+}
+
+void Inventories::queue_deletions(GarbageByStore garbage) {
     for (auto& [store, files] : garbage) {
         const auto holdings = holdings_.find(store);
         if (holdings == holdings_.end()) continue;

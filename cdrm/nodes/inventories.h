@@ -17,15 +17,16 @@ public:
     enum class Standing { away, silent, draining, staying };
 
     struct Holdings {
-        base::BootId boot{};  // that reported it
+        base::BootId boot{};  // of the node that reported them; emptied to ask for a new inventory
         std::set<base::CheckpointId> records{};
         Garbage garbage{};  // to go with the next heartbeat's reply
-        // Second copies are kept here because those stores stood so. A change calls for a new inventory.
+        // This store keeps second copies of fragments because their other stores cannot be counted on. When one of
+        // those changes its standing, a new inventory decides about the copies again.
         std::map<base::StoreId, Standing> awaited{};
         bool is_displaced = false;  // a second copy elsewhere has since taken the place of a fragment here
 
-        // From a catalog that was lost. They may lean on what looks like garbage, so beside them only what this manager
-        // has placed since it started is freed.
+        // These came from a lost catalog, and may depend on fragments that look unused. While a node holds any, only
+        // what this manager has placed itself is freed there.
         std::set<FragmentId> unknown_fragments{};
         std::vector<schemas::RecordLabel> unknown_records{};
         bool has_unknown() const { return !unknown_fragments.empty() || !unknown_records.empty(); }
@@ -41,7 +42,7 @@ public:
     void forget(const base::StoreId& store) { holdings_.erase(store); }
     void ask_all_again();
 
-    // Queues deletions. Call it only after the transaction that made them garbage has committed.
+    // Queues the deletions, once the transaction that made them garbage is durable.
     void collect(GarbageByStore garbage);
     bool has_garbage() const;
 
@@ -55,16 +56,15 @@ public:
     // Null until the node that has the store now has reported what is in it.
     const Holdings* find(const base::StoreId& store) const;
 
-    // Told of each fragment that a node turns out to lack, and whether the node has set it aside as damaged.
-    std::function<void(const std::string& node, const base::SegmentId& segment, bool damaged)> on_loss;
-
 private:
-    // A copy that its node has been told to drop. An inventory that lists it may be older than that.
+    // A node has been told to drop a copy. An inventory that still lists the copy may be older than the order, so
+    // for a while the copy is not counted on.
     struct DropOrder {
         base::Time ordered;
-        bool is_missed = false;  // it would have been taken back
+        bool is_missed = false;  // the copy is wanted after all, if it still exists
     };
 
+    void queue_deletions(GarbageByStore garbage);
     Standing standing_of(const base::StoreId& store) const;
     bool is_outdated(const Holdings& holdings, const schemas::NodeReport& node) const;
     bool outlive_orders(const base::StoreId& store, base::Time now);

@@ -52,13 +52,20 @@ void Nodes::on_tick() {
     publish_changes();
     notify_slow_listeners();
     record_availability();
-    // Or the history of a node that never changes would be lost with the manager. One a minute, in turn.
+    // A node's row is written when its state changes, so the history of one that never changes would be lost with the
+    // manager. One node is written each minute, in turn.
     if (clock_() < next_history_write_ || states_.nodes().empty()) return;
     next_history_write_ = clock_() + 1min;
     auto next = states_.nodes().upper_bound(last_history_written_);
     const Node& node = (next != states_.nodes().end() ? next : states_.nodes().begin())->second;
     last_history_written_ = node.name;
-    catalog_.store_node(node.name, node.state, {node.report, node.draining, node.history});
+    store(node);
+}
+
+// Nodes go on reporting while the catalog cannot be written, so that checkpoints can still be read from them.
+void Nodes::store(const Node& node) {
+    if (catalog_.file().is_writable())
+        catalog_.store_node(node.name, node.state, {node.report, node.draining, node.history});
 }
 
 void Nodes::record_availability() {
@@ -66,7 +73,7 @@ void Nodes::record_availability() {
     next_availability_sample_ = clock_() + 1s;
     const std::int64_t local_seconds = local_seconds_now();
     for (const auto& [name, node] : states_.nodes()) availability_.watch(node, local_seconds);
-    if (clock_() < next_availability_write_) return;
+    if (clock_() < next_availability_write_ || !catalog_.file().is_writable()) return;
     next_availability_write_ = clock_() + 5min;
     catalog_.store_availability(availability_.days(), availability_.take_changes());
 }
@@ -81,6 +88,7 @@ void Nodes::recount() {
 const Node& Nodes::set_draining(const std::string& name, bool draining) {
     if (!states_.nodes().contains(name))
         base::fail(Code::not_found, "there is no node {}; `ckpt status` lists them", base::quote(name));
+    catalog_.database().require_writable();
     states_.set_draining(name, draining, clock_());
     publish_changes();
     return states_.nodes().at(name);
@@ -112,7 +120,7 @@ void Nodes::publish_changes() {
         }
         if (node.report.boot.empty() && !node.draining) continue;
         base::log_info("{} is {}{}{}", name, name_of(node.state), node.reason.empty() ? "" : ": ", node.reason);
-        catalog_.store_node(name, node.state, {node.report, node.draining, node.history});
+        store(node);
     }
     if (!changed.empty()) notify();
 }
@@ -131,13 +139,25 @@ void Nodes::notify_slow_listeners() {
 
 void Nodes::require_settled() const {
     if (!states_.is_settled(clock_())) base::fail(Code::try_again, "the manager has just started");
+    if (is_catching_up_) base::fail(Code::try_again, "the manager is catching up from the nodes, after a restore");
+}
+
+// The name of a node that is online and has yet to say what it holds, or null. Nothing waits long for one.
+const std::string* Nodes::awaited_inventory() const {
+    for (const auto& [name, since] : asked_for_inventory_) {
+        if (clock_() - since < 10s) return &name;
+    }
+    return nullptr;
+}
+
+bool Nodes::has_inventories() const {
+    return states_.is_settled(clock_()) && awaited_inventory() == nullptr;
 }
 
 void Nodes::require_inventories() const {
     require_settled();
-    for (const auto& [name, since] : asked_for_inventory_) {
-        if (clock_() - since < 10s) base::fail(Code::try_again, "{} has yet to say what it holds", name);
-    }
+    if (const std::string* name = awaited_inventory())
+        base::fail(Code::try_again, "{} has yet to say what it holds", *name);
 }
 
 void Nodes::require_all_known(const std::string& job) const {

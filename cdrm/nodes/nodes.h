@@ -39,10 +39,13 @@ public:
     const Availability& availability() const { return availability_; }
     IdleByHour idle_by_hour(const std::string& name) const { return availability_.idle_by_hour(name); }
 
-    // Throws Code::try_again in the first moments after a start.
+    // Throws Code::try_again in the first moments after a start, and while a restored catalog is catching up.
     void require_settled() const;
-    // Throws Code::try_again for a moment after a node has come online, until it has said what it holds.
+    // Also throws it for a moment after a node has come online, until that node has said what it holds.
     void require_inventories() const;
+    // Whether the nodes have had their time to report, and those that are online have said what they hold.
+    bool has_inventories() const;
+    void set_catching_up(bool is_catching_up) { is_catching_up_ = is_catching_up; }
     // Throws Code::unavailable while a node holds checkpoints of this job, or of any for an empty name, that the
     // catalog does not know. Carrying on could mean starting afresh beside them.
     void require_all_known(const std::string& job) const;
@@ -63,6 +66,8 @@ public:
     std::vector<schemas::NodeSummary> summaries() const;
 
 private:
+    const std::string* awaited_inventory() const;
+    void store(const Node& node);
     void record_availability();
     void publish_changes();
     void notify();
@@ -81,6 +86,7 @@ private:
     bool slow_listeners_are_behind_ = false;
     base::Time next_slow_notice_{};
     base::Time next_history_write_ = clock_() + std::chrono::minutes(1);
+    bool is_catching_up_ = false;
     std::string last_history_written_;
     std::map<std::string, base::Time> asked_for_inventory_;  // by node, until it comes
 };

@@ -11,7 +11,9 @@
 namespace ckpt::cdrm {
 namespace {
 
-void check(const schemas::CheckpointRecord& record) {
+constexpr const char* restored_mark = "restored from a backup";
+
+void check_record(const schemas::CheckpointRecord& record) {
     if (record.format > schemas::format_version)
         base::fail(base::Code::failed, "it has a newer format; upgrade gridckpt");
     base::check_job_name(record.save.job);
@@ -22,9 +24,52 @@ void check(const schemas::CheckpointRecord& record) {
 
 }  // namespace
 
+CatalogRecovery::CatalogRecovery(Catalog& catalog, Nodes& nodes, NodeLinks& links, Retention& retention, Clock clock)
+    : catalog_(catalog),
+      nodes_(nodes),
+      links_(links),
+      retention_(retention),
+      clock_(std::move(clock)),
+      is_restored_(catalog.mark(restored_mark) != 0) {
+    nodes_.set_catching_up(is_restored_ && catalog.file().is_writable());
+}
+
+void CatalogRecovery::mark_as_restored(Catalog& catalog) {
+    catalog.set_mark(restored_mark, 1);
+    catalog.skip_attempts();
+}
+
+// After the first round it runs again whenever a node that was away turns up with checkpoints of its own.
+void CatalogRecovery::on_tick() {
+    if (!is_restored_ || run_ || !nodes_.has_inventories()) return;
+    const bool have_all_reported = std::ranges::all_of(nodes_.states().nodes(), [&](const auto& node) {
+        return nodes_.inventories().find(node.second.report.store) != nullptr;
+    });
+    if (last_catch_up_ && (clock_() - *last_catch_up_ < std::chrono::seconds(5) ||
+                           (!have_all_reported && nodes_.describe_unknown("").empty())))
+        return;
+    last_catch_up_ = clock_();
+    const auto done = [this](const base::Result<schemas::RecoverCatalog::Reply>& reply) {
+        nodes_.set_catching_up(false);
+        if (!reply.ok()) return base::log_warning("cannot catch up from the nodes yet: {}", reply.error().what());
+        const std::vector<std::string>& missing = reply.value().missing_nodes;
+        base::log_info("caught up from the nodes{}", missing.empty() ? "" : ", but for " + base::join(missing));
+        if (!missing.empty()) return;
+        catalog_.set_mark(restored_mark, 0);
+        is_restored_ = false;
+    };
+    // Nodes may have joined since the backup, so what no record names is not certain to be garbage.
+    start({}, done, false);
+}
+
 void CatalogRecovery::run(const schemas::RecoverCatalog& request, Done done, bool knows_every_node) {
     if (run_) base::fail(base::Code::try_again, "the catalog is being recovered");
+    catalog_.database().require_writable();
     nodes_.require_inventories();
+    start(request, std::move(done), knows_every_node);
+}
+
+void CatalogRecovery::start(const schemas::RecoverCatalog& request, Done done, bool knows_every_node) {
     run_ = std::make_unique<Run>(Run{request, std::move(done)});
     run_->knows_every_node = knows_every_node;
     for (const auto& [name, node] : nodes_.states().nodes()) {
@@ -48,16 +93,17 @@ void CatalogRecovery::run(const schemas::RecoverCatalog& request, Done done, boo
 void CatalogRecovery::fetch_next() {
     if (run_->to_fetch.empty()) {
         const auto reply = base::capture([&] {
-            import_all();
+            catalog_.transaction([&] { import_all(); });
             return run_->reply;
         });
         nodes_.recount();
+        retention_.review_all();
         return std::exchange(run_, nullptr)->done(reply);
     }
     auto& [id, holders] = *run_->to_fetch.begin();
     const auto on_record = [this, id = id, &holders = holders](const base::Result<schemas::CheckpointRecord>& record) {
         try {
-            check(record.value());
+            check_record(record.value());
             run_->records.push_back(record.value());
             run_->to_fetch.erase(id);
         } catch (const base::Error& error) {
@@ -71,8 +117,8 @@ void CatalogRecovery::fetch_next() {
     };
     const Node* holder = nodes_.states().holder_of(holders.back());
     holders.pop_back();
-    holder != nullptr ? links_.read_record(*holder, id, on_record)
-                      : on_record(base::Error(base::Code::unavailable, "its node went away"));
+    if (holder == nullptr) return on_record(base::Error(base::Code::unavailable, "its node went away"));
+    links_.read_record(*holder, id, on_record);
 }
 
 // Its own name, unless that is another member's now, or has other work that it would be mixed up with or would
@@ -99,7 +145,7 @@ void CatalogRecovery::import_all() {
             segment.stores = locate_fragments(segment, run_->fragments);
         const std::string original = std::exchange(record.save.job, name_for(record));
         catalog_.import(record);
-        if (original.starts_with(base::internal_prefix)) continue;
+        if (!base::object_named(original).is_job()) continue;
         run_->reply.recovered.push_back({record.save.job, record.version, original});
         base::log_info("recovered version {} of job {}", record.version, base::quote(record.save.job));
     }

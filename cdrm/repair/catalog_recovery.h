@@ -4,6 +4,7 @@
 #include <functional>
 #include <memory>
 
+#include "cdrm/checkpoints/retention.h"
 #include "cdrm/nodes/nodes.h"
 #include "common/base/result.h"
 
@@ -14,8 +15,13 @@ class CatalogRecovery {
 public:
     using Done = std::function<void(const base::Result<schemas::RecoverCatalog::Reply>&)>;
 
-    CatalogRecovery(Catalog& catalog, Nodes& nodes, NodeLinks& links)
-        : catalog_(catalog), nodes_(nodes), links_(links) {}
+    CatalogRecovery(Catalog& catalog, Nodes& nodes, NodeLinks& links, Retention& retention, Clock clock);
+
+    // Notes in a catalog from a backup that the nodes hold newer checkpoints. A manager that starts with it recovers
+    // those by itself, and stores and starts nothing before it has.
+    static void mark_as_restored(Catalog& catalog);
+    // Call it every second or so.
+    void on_tick();
 
     // Nodes that joined with a token may have been forgotten with the catalog, and then nobody misses them.
     void run(const schemas::RecoverCatalog& request, Done done, bool knows_every_node = true);
@@ -32,6 +38,7 @@ private:
         bool knows_every_node = true;
     };
 
+    void start(const schemas::RecoverCatalog& request, Done done, bool knows_every_node);
     void fetch_next();
     void import_all();
     std::string name_for(const schemas::CheckpointRecord& record);
@@ -39,6 +46,10 @@ private:
     Catalog& catalog_;
     Nodes& nodes_;
     NodeLinks& links_;
+    Retention& retention_;
+    Clock clock_;
+    bool is_restored_;  // until every node has been caught up with
+    std::optional<base::Time> last_catch_up_;
     std::unique_ptr<Run> run_;
 };
 

@@ -31,7 +31,7 @@ Repairs::Repairs(const ManagerConfig& config, Catalog& catalog, Nodes& nodes, No
 }
 
 void Repairs::on_tick() {
-    // Not before every node has had its time to find a manager that has just started.
+    // After a start, a node that has not yet found the manager would look lost, so the first survey waits for all.
     if (clock_() >= next_survey_ && !nodes_.states().awaits_nodes()) survey();
 }
 
@@ -111,7 +111,7 @@ void Repairs::start(const StoredSegment& segment, unsigned share, const Node& ta
     rebuild({record.id, share}, std::move(request), 0);
 }
 
-// One fragment after another. A node only checks one that it has already.
+// Has the target rebuild the share's fragments one after another. If it has one already, it only checks that one.
 void Repairs::rebuild(const ShareId& share, schemas::RebuildFragment request, std::size_t rebuilt) {
     const Running& repair = running_.at(share);
     if (rebuilt == repair.fragments.size()) return supply_records(share, catalog_.checkpoints_using(share.first));
@@ -119,7 +119,8 @@ void Repairs::rebuild(const ShareId& share, schemas::RebuildFragment request, st
     if (target == nullptr) return finish(share, "it went away");
     request.index = static_cast<std::uint16_t>(repair.fragments[rebuilt]);
     links_.rebuild(*target, request, [this, share, request, rebuilt](const std::string& failure) {
-        failure.empty() ? rebuild(share, request, rebuilt + 1) : finish(share, failure);
+        if (!failure.empty()) return finish(share, failure);
+        rebuild(share, request, rebuilt + 1);
     });
 }
 
@@ -132,7 +133,8 @@ void Repairs::supply_records(const ShareId& share, std::vector<CheckpointRow> ch
     checkpoints.pop_back();
     if (!catalog_.is_committed(checkpoint.head.id)) return supply_records(share, std::move(checkpoints));
     nodes_.inventories().supply_record(*target, checkpoint, [this, share, checkpoints](bool durable) {
-        durable ? supply_records(share, checkpoints) : finish(share, "it could not store the commit record");
+        if (!durable) return finish(share, "it could not store the commit record");
+        supply_records(share, checkpoints);
     });
 }
 
@@ -163,7 +165,10 @@ void Repairs::finish(const ShareId& share, const std::string& failure) {
         base::log_info("rebuilt {} of {} on {}", name, nodes_.locate(from).node, nodes_.locate(to).node);
     }
     nodes_.inventories().collect(std::move(garbage));
-    if (segment && on_end) on_end({id, fragments.size(), nodes_.locate(from).node, nodes_.locate(to).node, failure});
+    if (segment) {
+        catalog_.publish(RepairEnded{catalog_.job_of(id), fragments.size(), nodes_.locate(from).node,
+                                     nodes_.locate(to).node, failure});
+    }
     dispatch();
 }
 

@@ -17,16 +17,6 @@ public:
     schemas::DrainNode::Reply drain(const schemas::DrainNode& request);
     schemas::RepairSummary summary() const;
 
-    struct Outcome {
-        base::SegmentId segment;
-        std::size_t fragments = 0;
-        std::string from;  // nodes
-        std::string to;
-        std::string failure;
-    };
-    // Told of each repair that ends while its segment is still kept.
-    std::function<void(const Outcome&)> on_end;
-
 private:
     using ShareId = std::pair<base::SegmentId, unsigned>;
 

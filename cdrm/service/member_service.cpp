@@ -1,5 +1,6 @@
 #include "cdrm/service/member_service.h"
 
+#include "common/base/log.h"
 #include "common/net/auth/token.h"
 
 namespace ckpt::cdrm {
@@ -8,6 +9,11 @@ namespace {
 using namespace schemas;
 using base::Code;
 using net::Caller;
+
+void announce(Cdrm& cdrm, MemberChanged::Change change, const std::string& member, const std::string& text) {
+    base::log_info("{}", text);
+    cdrm.catalog.publish(MemberChanged{change, member, text});
+}
 
 // It grants again what the manager would grant now, so a ticket does not outlive its save, or its holder's right.
 RenewTicket::Reply renew(Catalog& catalog, const Guards& guards, const Caller& caller, const RenewTicket& request) {
@@ -50,9 +56,9 @@ JoinCluster::Reply join(Cdrm& cdrm, Members& members, const MemberHooks& hooks, 
     const Member& member = reply.member;
     if (member.role == Role::node) cdrm.nodes.admit(member.name, request.key);
     if (!was_member && !reply.key_is_revoked) {
-        hooks.record(MemberChange::joined, member.name,
-                     fmt::format("the {} {} joined, with {}", name_of(member.role), member.name,
-                                 net::invitation_id(caller.key)));
+        announce(cdrm, MemberChanged::Change::joined, member.name,
+                 fmt::format("the {} {} joined, with {}", name_of(member.role), member.name,
+                             net::invitation_id(caller.key)));
     }
     return reply;
 }
@@ -60,7 +66,7 @@ JoinCluster::Reply join(Cdrm& cdrm, Members& members, const MemberHooks& hooks, 
 RevokeMember::Reply revoke(net::Server& server, Cdrm& cdrm, Members& members, const MemberHooks& hooks,
                            const std::string& admin, const std::string& name) {
     if (members.withdraw(name)) {
-        hooks.record(MemberChange::revoked, admin, fmt::format("{} withdrew {}", admin, name));
+        announce(cdrm, MemberChanged::Change::revoked, admin, fmt::format("{} withdrew {}", admin, name));
         return {Role::newcomer};
     }
     if (name == admin) base::fail(Code::invalid, "you would lock yourself out; another admin has to revoke {}", name);
@@ -69,7 +75,8 @@ RevokeMember::Reply revoke(net::Server& server, Cdrm& cdrm, Members& members, co
         server.expel(record.key);
         reply.role = record.role;
     }
-    hooks.record(MemberChange::revoked, name, fmt::format("{} revoked the {} {}", admin, name_of(reply.role), name));
+    announce(cdrm, MemberChanged::Change::revoked, name,
+             fmt::format("{} revoked the {} {}", admin, name_of(reply.role), name));
     if (const auto node = cdrm.nodes.states().nodes().find(name); node != cdrm.nodes.states().nodes().end())
         reply.fragments = cdrm.catalog.count_fragments_on(node->second.report.store);
     cdrm.nodes.expel(name);
@@ -95,12 +102,12 @@ ListMembers::Reply list(const Members& members, Quotas& quotas, const Member& as
 void serve_members(net::Server& server, Cdrm& cdrm, const Guards& guards, const MemberHooks& hooks) {
     Members& members = guards.members;
     serve_tickets(server, cdrm.catalog, guards, hooks);
-    server.answer<InviteMember>({Role::admin}, [&members, hooks](const Caller& caller, const InviteMember& request) {
+    server.answer<InviteMember>({Role::admin}, [&](const Caller& caller, const InviteMember& request) {
         const std::string& admin = caller.member.name;
         const MemberInvitation invitation = members.invite(request, admin, base::unix_ms());
-        hooks.record(MemberChange::invited, admin,
-                     fmt::format("{} made {}, for the role {}", admin, net::invitation_id(invitation.key),
-                                 name_of(invitation.role)));
+        announce(cdrm, MemberChanged::Change::invited, admin,
+                 fmt::format("{} made {}, for the role {}", admin, net::invitation_id(invitation.key),
+                             name_of(invitation.role)));
         return InviteMember::Reply{invitation};
     });
     server.answer<JoinCluster>({Role::newcomer}, [&, hooks](const Caller& caller, const JoinCluster& request) {

@@ -3,6 +3,9 @@
 #include "cdrm/service/advice_service.h"
 #include "common/base/version.h"
 
+#include <algorithm>
+#include <iterator>
+
 namespace ckpt::cdrm {
 namespace {
 
@@ -27,7 +30,7 @@ void serve_upkeep(net::Server& server, Cdrm& cdrm, const Members& members) {
     });
     server.answer<ListNodes>({Role::admin, Role::user}, [&cdrm](const Caller&, const ListNodes& request) {
         if (!request.even_unsettled) cdrm.nodes.require_inventories();
-        return ListNodes::Reply{cdrm.nodes.summaries(), cdrm.repairs.summary()};
+        return ListNodes::Reply{cdrm.nodes.summaries(), cdrm.repairs.summary(), cdrm.catalog.file().fault()};
     });
     server.answer<DrainNode>({Role::admin},
                              [&cdrm](const Caller&, const DrainNode& request) { return cdrm.repairs.drain(request); });
@@ -54,7 +57,7 @@ void serve_saves(net::Server& server, Saves& saves, const Guards& guards) {
         PlaceSegment::Reply reply = saves.place(request);
         if (reply.targets.empty()) return reply;
         try {
-            guards.quotas.charge(request.save.job, {reply.code, request.size_bytes});
+            guards.quotas.require_within_limit(request.save.job);
         } catch (const base::Error& over_quota) {
             saves.give_up(request.save, over_quota);
             throw;
@@ -72,10 +75,11 @@ void serve_saves(net::Server& server, Saves& saves, const Guards& guards) {
     server.accept<FinishPart>(writers, [&saves, guards](const net::Incoming<FinishPart>& in) {
         guards.jobs.require(in.caller.member, in.request.save.job, Use::write);
         const double mean_seconds = saves.seconds_between_failures(in.request.save.job, in.request.ranks);
-        saves.finish_part(
-            in.request, [responder = in.responder, mean_seconds](const base::Result<std::uint64_t>& version) {
-                version.ok() ? responder.reply({version.value(), mean_seconds}) : responder.fail(version.error());
-            });
+        saves.finish_part(in.request,
+                          [responder = in.responder, mean_seconds](const base::Result<std::uint64_t>& version) {
+                              if (!version.ok()) return responder.fail(version.error());
+                              responder.reply({version.value(), mean_seconds});
+                          });
     });
 }
 
@@ -101,13 +105,14 @@ void serve_checkpoints(net::Server& server, Cdrm& cdrm, const Guards& guards) {
         return reply;
     });
     server.answer<ListInternalJobs>(users, [&cdrm, guards](const Caller& caller, const ListInternalJobs&) {
-        ListInternalJobs::Reply reply{cdrm.catalog.internal_jobs()};
+        ListInternalJobs::Reply reply{cdrm.catalog.objects(base::ObjectKind::shipment)};
+        std::ranges::move(cdrm.catalog.objects(base::ObjectKind::output), std::back_inserter(reply.jobs));
         std::erase_if(reply.jobs, [&](const std::string& job) { return !guards.jobs.may_read(caller.member, job); });
         return reply;
     });
     server.answer<RemoveCheckpoints>(users, [&cdrm, guards](const Caller& caller, const RemoveCheckpoints& request) {
         guards.jobs.require(caller.member, request.job, Use::manage);
-        return RemoveCheckpoints::Reply{cdrm.checkpoints.remove(request)};
+        return RemoveCheckpoints::Reply{cdrm.retention.remove(request)};
     });
 }
 

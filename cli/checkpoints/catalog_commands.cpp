@@ -4,11 +4,10 @@
 #include "cli/output/summaries.h"
 #include "cli/output/table.h"
 #include "client/connection/connection.h"
-#include "client/jobs/sweep.h"
-#include "client/shipping/outputs.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "schemas/federation.h"
+#include "schemas/jobs.h"
 
 namespace ckpt::cli {
 
@@ -49,23 +48,11 @@ int list_remote_checkpoints(const GlobalOptions& global, const std::string& job)
 
 int remove_job(const GlobalOptions& global, const std::string& job, std::uint64_t version) {
     client::Connection connection(global.config);
-    const auto remove = [&](const std::string& name) {
-        return connection.ask(schemas::RemoveCheckpoints{name, version, base::LeaseId::random()}).removed;
-    };
-    std::uint64_t removed = remove(job);
-    bool had_log = false;
-    if (version == 0) {
-        std::vector<std::string> names = {job};
-        for (const schemas::JobSummary& task : jobs::tasks_of(connection, job)) {
-            removed += remove(task.name);
-            names.push_back(task.name);
-        }
-        auto outputs = shipping::list_outputs(connection.session());
-        for (const std::string& name : names) {
-            for (const base::OutputName& output : outputs[name]) remove(output.text());
-            had_log = connection.ask(schemas::ForgetJob{name}).existed || !outputs[name].empty() || had_log;
-        }
-    }
+    const base::LeaseId request = base::LeaseId::random();
+    const auto [removed, had_log] =
+        version == 0
+            ? connection.ask(schemas::RemoveJob{job, request})
+            : schemas::RemoveJob::Reply{connection.ask(schemas::RemoveCheckpoints{job, version, request}).removed};
     if (removed == 0 && !had_log) {
         base::fail(base::Code::not_found, "there is no {}job {}; `ckpt ls` shows what is stored",
                    version != 0 ? fmt::format("version {} of ", version) : "", base::quote(job));

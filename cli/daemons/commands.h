@@ -7,7 +7,8 @@
 
 namespace ckpt::cli {
 
-int run_manager(const GlobalOptions& global);
+// `backup` is from --restore, and empty without it.
+int run_manager(const GlobalOptions& global, const std::string& backup);
 int run_node(const GlobalOptions& global);
 int run_embedded_host(const std::string& folder);
 

@@ -4,6 +4,7 @@
 #include "cli/local_cluster/commands.h"
 #include "cli/syntax/groups.h"
 #include "cli/upkeep/commands.h"
+#include "common/base/error.h"
 
 namespace ckpt::cli {
 
@@ -18,11 +19,22 @@ void add_cluster_commands(CommandLine& line) {
                  [&] { return drain_node(line.global, node, undo); });
     drain.text("NODE", "", node, "The node's name").required();
     drain.flag("--undo", undo, "Put the node back in use");
+    line.add("backup", "Copy all of the manager's state into a file, while it runs",
+             [&] { return back_up_manager(line.global, path); })
+        .footer(
+            "The file holds the jobs' environments and keys, so keep it private. `ckpt manager --restore` reads it.")
+        .text("FILE", "", path, "The file to write, or an earlier backup to replace")
+        .required();
     line.add("recover-catalog", "Rebuild a lost catalog from what the nodes hold",
              [&] { return recover_catalog(line.global, without_missing); })
         .footer("Start the manager and the nodes first. The manager's own config will do for --config.")
         .flag("--without-missing", without_missing, "The nodes that are offline are gone for good");
-    line.add("manager", "Run the manager, in the foreground", [&] { return run_manager(line.global); });
+    line.add("manager", "Run the manager, in the foreground", [&] { return run_manager(line.global, path); })
+        .value("--restore", "FILE", "Start from this backup, and catch up from the nodes",
+               [&](const std::string& file) {
+                   if (file.empty()) base::fail(base::Code::invalid, "name the file that `ckpt backup` has made");
+                   path = file;
+               });
     line.add("node", "Run a node, in the foreground", [&] { return run_node(line.global); });
     line.add("identity", "Print a key file's public key, making the file if there is none",
              [&] { return show_identity(line.global, path); })

@@ -1,4 +1,4 @@
-// `drain`, `recover-catalog`, `pause` and `resume`, with their arguments parsed.
+// `drain`, `backup`, `recover-catalog`, `pause` and `resume`, with their arguments parsed.
 #pragma once
 
 #include <optional>
@@ -10,6 +10,7 @@
 namespace ckpt::cli {
 
 int drain_node(const GlobalOptions& global, const std::string& node, bool undo);
+int back_up_manager(const GlobalOptions& global, const std::string& file);
 int recover_catalog(const GlobalOptions& global, bool without_missing_nodes);
 
 // With no length, until it is resumed.

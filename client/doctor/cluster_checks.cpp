@@ -200,6 +200,10 @@ void ClusterChecks::check_nodes(const Setup& setup, const net::Identity& identit
                                 fmt::format("the manager does not list its nodes: {}", listed.error().what()),
                                 "Look at the manager's log, and run this again"});
     }
+    if (const std::string& fault = listed.value().manager_fault; !fault.empty()) {
+        found.push_back({Level::fault, "catalog", setup.manager->address, base::printable(fault),
+                         "Mend that on the manager's machine; until then, jobs may be unable to save"});
+    }
     std::vector<schemas::NodeSummary>& nodes = listed.value().nodes;
     std::ranges::sort(nodes, monitor::in_natural_order, &schemas::NodeSummary::name);
     const ClusterSize size = size_of(nodes);

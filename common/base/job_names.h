@@ -1,7 +1,11 @@
-// Job names, and the ones under which `ckpt run` stores a job's files. Those are ordinary checkpoints, coded and
-// repaired like any other, but `ls` leaves them out.
+// The names under which things are stored: jobs, and the objects that gridckpt stores for them or for other clusters.
+//
+// All of them are stored as checkpoints, so all are coded, repaired and recovered alike. Requests and the commit
+// records on the nodes carry only a name, so an object's name spells out what it is. This file is the only one that
+// knows that spelling; everything else asks for a StoredObject.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -10,20 +14,34 @@
 
 namespace ckpt::base {
 
-constexpr std::string_view internal_prefix = ".ckpt/";
-constexpr std::string_view shipment_prefix = ".ckpt/in/";
-// What other clusters store here, and a checkpoint on its way back from them.
-constexpr std::string_view parcel_prefix = ".ckpt/peer/";
-constexpr std::string_view recall_prefix = ".ckpt/recall/";
+// The catalog stores these values: add new ones, never renumber.
+enum class ObjectKind {
+    job = 0,
+    shipment = 1,  // the program and the inputs of one `ckpt run`
+    output = 2,    // the files that one rank of one attempt left behind
+    parcel = 3,    // fragments that another cluster stores here
+    recall = 4,    // a checkpoint on its way back from other clusters
+    reserved = 5,  // a name that is neither a job's nor of a kind that this release knows
+};
 
-// Both throw Code::invalid. The first takes internal names too.
+struct StoredObject {
+    ObjectKind kind = ObjectKind::job;
+    // What it is deleted with: an output's job, or a parcel's lineage_name(). The other kinds have none.
+    std::string parent{};
+    std::uint64_t parent_attempt = 0;  // for an output, the attempt that made it
+
+    bool is_job() const { return kind == ObjectKind::job; }
+};
+
+StoredObject object_named(std::string_view name);
+
+// Both throw Code::invalid. The first accepts the names of the other objects too.
 void check_job_name(std::string_view name);
 void check_users_job_name(std::string_view name);
 
-// The program and the inputs of one `ckpt run`.
 std::string shipment_name(const RunId& run);
+std::string recall_name(const RunId& recall);
 
-// What one rank of one attempt left behind.
 struct OutputName {
     std::string job{};
     std::uint64_t attempt = 0;
@@ -33,7 +51,19 @@ struct OutputName {
     static std::optional<OutputName> parse(std::string_view name);
 };
 
-// For a message: "version 3 of job 'heat'", or what an internal name stands for.
+struct ParcelName {
+    PublicKey home{};  // of the manager that has sent it
+    LineageId lineage{};
+    ParcelId parcel{};
+
+    std::string text() const;
+    static std::optional<ParcelName> parse(std::string_view name);
+};
+
+// The parent of the parcels of one job of one peer. It starts with the peer's key in hexadecimal.
+std::string lineage_name(const PublicKey& home, const LineageId& lineage);
+
+// For a message: "version 3 of job 'heat'", or what another object's name stands for.
 std::string describe_version(std::string_view job, std::uint64_t version);
 
 }  // namespace ckpt::base

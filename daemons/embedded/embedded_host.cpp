@@ -29,7 +29,7 @@ public:
                  .slots = 1024},
                 {.dedicated = true}) {
         stop_attached_jobs();  // their `ckpt run` ended with the last host
-        const auto is_up = [&] { return manager_.cdrm().nodes.states().nodes().at("local").is_online(); };
+        const auto is_up = [&] { return manager_.core().cdrm.nodes.states().nodes().at("local").is_online(); };
         if (!daemon_.loop().run_until(is_up, base::now() + 30s))
             base::fail(base::Code::failed, "its node did not come up");
         base::replace_file(files_.client_config(), net::cluster_section(endpoint(), "client.key", false));
@@ -68,7 +68,7 @@ private:
     // A detached job counts as a user.
     bool is_needed() {
         own_hold_.close();
-        if (std::ranges::any_of(manager_.supervisor().active_jobs(), &schemas::JobRecord::detached)) {
+        if (std::ranges::any_of(manager_.core().supervisor.active_jobs(), &schemas::JobRecord::detached)) {
             own_hold_ = files_.users();
             own_hold_.lock(Lock::shared);
         }
@@ -77,12 +77,12 @@ private:
 
     void stop_attached_jobs() {
         std::vector<std::string> names;
-        for (const schemas::JobRecord* job : manager_.supervisor().active_jobs()) {
+        for (const schemas::JobRecord* job : manager_.core().supervisor.active_jobs()) {
             if (!job->detached) names.push_back(job->spec.name);
         }
         for (const std::string& name : names)
-            manager_.supervisor().stop(name, schemas::Cause::stopped, "its `ckpt run` died");
-        const auto ended = [&](const std::string& name) { return manager_.supervisor().active(name) == nullptr; };
+            manager_.core().supervisor.stop(name, schemas::Cause::stopped, "its `ckpt run` died");
+        const auto ended = [&](const std::string& name) { return manager_.core().supervisor.active(name) == nullptr; };
         daemon_.loop().run_until([&] { return std::ranges::all_of(names, ended); }, base::now() + 10s);
     }
 
@@ -90,12 +90,13 @@ private:
     void free_space() {
         const base::Time deadline = base::now() + 60s;
         adr::Reporter& reporter = node_.repository().reporter();
-        manager_.supervisor().discard_stale_files();
-        manager_.cdrm().sweep();
+        manager_.core().cdrm.sweep();
+        // The sweep may have begun in the middle of the list of what can go, and takes only a batch of it.
+        while (manager_.core().cdrm.retention.on_tick()) continue;
         do {
             reporter.report_now();
         } while (daemon_.loop().run_until([&] { return !reporter.is_busy(); }, deadline) && base::now() < deadline &&
-                 manager_.cdrm().nodes.inventories().has_garbage());
+                 manager_.core().cdrm.nodes.inventories().has_garbage());
     }
 
     store::EmbeddedFiles files_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "cdrm/catalog/catalog.h"
 #include "common/base/units.h"
 #include "federation/records/parcels.h"
 #include "federation/records/peer_access.h"
@@ -16,7 +17,7 @@ constexpr std::size_t most_holds_per_lineage = 256;
 }  // namespace
 
 std::uint64_t charge_for(std::uint64_t size_bytes) {
-    return std::max(size_bytes, 16 * base::KiB);
+    return std::max(size_bytes, cdrm::least_parcel_charge_bytes);
 }
 
 void require_room(const schemas::Terms& terms, std::uint64_t used_bytes, std::uint64_t more_bytes) {

@@ -13,16 +13,8 @@ namespace {
 using base::Code;
 using base::PublicKey;
 
-std::string prefix_of(const PublicKey& peer) {
-    return fmt::format("{}{}/", base::parcel_prefix, peer.hex());
-}
-
-std::string prefix_of(const schemas::LineageKey& key) {
-    return fmt::format("{}{}/", prefix_of(key.home), key.lineage.hex());
-}
-
-std::string name_of(const schemas::LineageKey& key, const base::ParcelId& parcel) {
-    return prefix_of(key) + parcel.hex();
+base::ParcelName parcel_name(const schemas::LineageKey& key, const base::ParcelId& parcel) {
+    return {key.home, key.lineage, parcel};
 }
 
 }  // namespace
@@ -50,8 +42,7 @@ void ParcelStore::require_reader(const PublicKey& caller, const schemas::Lineage
 }
 
 std::uint64_t ParcelStore::used_bytes(const PublicKey& peer) {
-    std::uint64_t total = 0;
-    for (const StoredFile& file : context_.site.files(prefix_of(peer), false)) total += charge_for(file.size_bytes);
+    std::uint64_t total = context_.site.parcel_bytes_of(peer);
     for (const Deposit& deposit : context_.ledger.deposits_from(peer)) total += charge_for(deposit.record_bytes);
     return total;
 }
@@ -63,7 +54,7 @@ void ParcelStore::admit(const PublicKey& peer, std::uint64_t more_bytes) {
 
 void ParcelStore::purge(const PublicKey& peer) {
     assembler_.erase(peer);
-    context_.site.remove_files({prefix_of(peer)});
+    context_.site.remove_parcels_of(peer);
 }
 
 void ParcelStore::on_tick() {
@@ -76,17 +67,9 @@ schemas::SurveyHoldings::Reply ParcelStore::survey(const PublicKey& peer, const 
     context_.site.require_settled();
     schemas::SurveyHoldings::Reply reply{context_.ledger.peer(peer)->granted, used_bytes(peer)};
     std::map<base::LineageId, schemas::Holding> holdings;
-    const std::string prefix = prefix_of(peer);
-    for (const StoredFile& file : context_.site.files(prefix, true)) {
-        const std::string_view ids = std::string_view(file.name).substr(prefix.size());
-        const std::size_t slash = ids.find('/');
-        base::LineageId lineage;
-        base::ParcelId parcel;
-        if (!base::from_hex(ids.substr(0, slash), lineage.bytes) ||
-            !base::from_hex(ids.substr(slash + 1), parcel.bytes))
-            continue;
-        holdings[lineage].parcels.push_back(parcel);
-        if (!file.readable) holdings[lineage].unreadable.push_back(parcel);
+    for (const auto& [name, readable] : context_.site.parcels_of(peer)) {
+        holdings[name.lineage].parcels.push_back(name.parcel);
+        if (!readable) holdings[name.lineage].unreadable.push_back(name.parcel);
     }
 
     std::map<base::LineageId, std::uint64_t> known;
@@ -123,9 +106,10 @@ void ParcelStore::write(const net::Incoming<schemas::WriteParcel>& in) {
 
 // A parcel is never replaced. One that is sent again is acknowledged if it is the same.
 void ParcelStore::store(const net::Incoming<schemas::WriteParcel>& in, const base::SharedBytes& parcel) {
-    const std::string name = name_of({in.caller.key, in.request.lineage}, in.request.parcel);
-    const bool exists = !context_.site.files(name, false).empty();
-    const auto work = [this, name, parcel, exists, digest = in.request.digest](const CancelToken& cancel) {
+    const base::ParcelName stored = parcel_name({in.caller.key, in.request.lineage}, in.request.parcel);
+    const bool exists = context_.site.has(stored);
+    const auto work = [this, name = stored.text(), parcel, exists,
+                       digest = in.request.digest](const CancelToken& cancel) {
         if (base::digest_of(parcel.view) != digest) base::fail(Code::damaged, "the parcel does not match its digest");
         if (!exists) {
             context_.nodes.write(name, parcel.view, cancel);
@@ -157,25 +141,27 @@ void ParcelStore::deposit(const PublicKey& peer, const schemas::DepositRecord& r
 void ParcelStore::drop(const PublicKey& peer, const schemas::DropParcels& request) {
     const schemas::LineageKey key{peer, request.lineage};
     if (holds_.is_held(key, base::now())) return;
-    std::vector<std::string> names;
-    names.reserve(request.parcels.size());
-    for (const base::ParcelId& parcel : request.parcels) names.push_back(name_of(key, parcel));
-    context_.site.remove_files(request.everything ? std::vector{prefix_of(key)} : names);
-    if (request.everything) context_.ledger.erase_deposit(key);
+    context_.site.transaction([&] {
+        for (const base::ParcelId& parcel : request.parcels) context_.site.remove(parcel_name(key, parcel));
+        if (!request.everything) return;
+        context_.site.remove_lineage(peer, request.lineage);
+        context_.ledger.erase_deposit(key);
+    });
 }
 
 void ParcelStore::read(const net::Incoming<schemas::ReadParcel>& in) {
     require_reader(in.caller.key, in.request.key);
     if (in.request.size_bytes > 8 * chunk_bytes) base::fail(Code::invalid, "ask for a parcel in smaller stretches");
-    const std::string name = name_of(in.request.key, in.request.parcel);
-    if (context_.site.files(name, false).empty()) base::fail(Code::not_found, "it does not have the parcel");
-    cache_.read(name, [request = in.request, responder = in.responder](const base::Result<base::SharedBytes>& parcel) {
-        if (!parcel.ok()) return responder.fail({Code::unavailable, "too few of its nodes can be read"});
-        const std::size_t size = parcel.value().view.size();
-        if (request.offset > size || request.size_bytes > size - request.offset)
-            return responder.fail({Code::invalid, "the parcel is not that long"});
-        responder.reply({}, parcel.value().slice(request.offset, request.size_bytes));
-    });
+    const base::ParcelName name = parcel_name(in.request.key, in.request.parcel);
+    if (!context_.site.has(name)) base::fail(Code::not_found, "it does not have the parcel");
+    cache_.read(name.text(),
+                [request = in.request, responder = in.responder](const base::Result<base::SharedBytes>& parcel) {
+                    if (!parcel.ok()) return responder.fail({Code::unavailable, "too few of its nodes can be read"});
+                    const std::size_t size = parcel.value().view.size();
+                    if (request.offset > size || request.size_bytes > size - request.offset)
+                        return responder.fail({Code::invalid, "the parcel is not that long"});
+                    responder.reply({}, parcel.value().slice(request.offset, request.size_bytes));
+                });
 }
 
 schemas::FetchRecord::Reply ParcelStore::fetch_record(const PublicKey& caller, const schemas::LineageKey& key) {

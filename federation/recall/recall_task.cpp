@@ -63,7 +63,7 @@ std::string stage(RemoteReader& reader, const schemas::RemoteRecord& record, con
                   const NodeStore& nodes, const CancelToken& cancel) {
     std::map<base::SegmentId, const schemas::RemoteSegment*> segments;
     for (const schemas::RemoteSegment* segment : segments_of(record, version)) segments[segment->id] = segment;
-    std::string name = std::string(base::recall_prefix) + base::RunId::random().hex();
+    std::string name = base::recall_name(base::RunId::random());
     nodes.stage(
         name, version.checkpoint, [&](const base::SegmentId& id) { return reader.read(*segments.at(id)); }, cancel);
     return name;

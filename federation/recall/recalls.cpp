@@ -110,6 +110,7 @@ void Recalls::publish(Attempt& attempt, const RecallTask& task, const RecallTask
     schemas::CheckpointRecord head = outcome.checkpoint;
     head.save.job = name;
     const schemas::HomeJob* known = context_.ledger.job(name);
+    std::optional<schemas::HomeJob> continued;
     if (task.kind == Kind::own) {
         const auto is_it = [&](const schemas::RemoteVersion& kept) { return kept.checkpoint.version == head.version; };
         if (known == nullptr || std::ranges::none_of(known->record.versions, is_it))
@@ -128,9 +129,12 @@ void Recalls::publish(Attempt& attempt, const RecallTask& task, const RecallTask
         job.record.ancestors = source.ancestors;
         job.record.ancestors.push_back(source.lineage);
         ++job.record.revision;
-        context_.ledger.store(job);
+        continued = std::move(job);
     }
-    context_.site.publish(outcome.staged_name, head);
+    context_.site.transaction([&] {
+        context_.site.publish(outcome.staged_name, head);
+        if (continued) context_.ledger.store(*continued);
+    });
     attempt.recalled = {"", outcome.source.home.name, outcome.checkpoint.version, head.version};
     base::log_info("recalled {} from other clusters", base::describe_version(name, head.version));
 }

@@ -117,8 +117,10 @@ void PeerSync::take_back(const std::string& signed_record) {
     HomeJob job = known != nullptr ? *known : HomeJob();
     job.record = offered;
     job.sent.clear();
-    if (!offered.versions.empty()) context_.site.reserve_versions(offered.versions.back().checkpoint);
-    context_.ledger.store(job);
+    context_.site.transaction([&] {
+        if (!offered.versions.empty()) context_.site.reserve_versions(offered.versions.back().checkpoint);
+        context_.ledger.store(job);
+    });
     base::log_info("got the record of job {} back from a peer", base::quote(offered.job));
 }
 

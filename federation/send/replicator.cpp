@@ -1,6 +1,5 @@
 #include "federation/send/replicator.h"
 
-#include "common/base/job_names.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/coding/scheme.h"
@@ -27,7 +26,7 @@ std::string explain_lack_of_peers(const Context& context) {
 void Replicator::on_commit(const std::string& name, std::uint64_t version, const schemas::RemotePolicy& policy) {
     const HomeJob* known = context_.ledger.job(name);
     if (known != nullptr) on_news_(name);
-    if (policy.every == 0 || version % policy.every != 0 || name.starts_with(base::internal_prefix)) return;
+    if (policy.every == 0 || version % policy.every != 0) return;
     HomeJob job = known != nullptr ? *known : new_home_job(name);
     if (known == nullptr) job.record.first_version = context_.site.first_version(name);
     job.scheme = to_string(coding::parse_scheme(policy.scheme.empty() ? default_scheme : policy.scheme));

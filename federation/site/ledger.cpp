@@ -7,39 +7,6 @@ namespace {
 
 using base::SqlRow;
 
-// A column whose comment names a struct holds that record from schemas/remote.capnp.
-constexpr std::array migrations = {R"sql(
-CREATE TABLE peers (
-    key BLOB PRIMARY KEY,
-    record BLOB NOT NULL  -- PeerRecord
-);
-
-CREATE TABLE invitations (
-    key BLOB PRIMARY KEY,
-    record BLOB NOT NULL  -- Invitation
-);
-
-CREATE TABLE jobs (  -- this cluster's
-    name TEXT PRIMARY KEY,
-    record BLOB NOT NULL  -- HomeJob
-);
-
-CREATE TABLE deposits (  -- the peers' jobs. Their parcels are in the catalog
-    home BLOB NOT NULL REFERENCES peers ON DELETE CASCADE,
-    lineage BLOB NOT NULL,
-    revision INTEGER NOT NULL,
-    reader BLOB NOT NULL,
-    job TEXT NOT NULL,
-    takeover_cluster TEXT NOT NULL DEFAULT '',
-    takeover_version INTEGER NOT NULL DEFAULT 0,
-    dismissed INTEGER NOT NULL DEFAULT 0,
-    record BLOB,  -- SignedRecord, as it came
-    PRIMARY KEY (home, lineage)
-);
-CREATE INDEX deposits_by_job ON deposits (job);
-CREATE INDEX deposits_by_reader ON deposits (reader);
-)sql"};
-
 template <typename Map>
 const typename Map::mapped_type* find_in(const Map& map, const typename Map::key_type& key) {
     const auto found = map.find(key);
@@ -48,13 +15,13 @@ const typename Map::mapped_type* find_in(const Map& map, const typename Map::key
 
 }  // namespace
 
-Ledger::Ledger(const base::Path& file, Listener on_job_change)
-    : database_(file, migrations), on_job_change_(std::move(on_job_change)) {
+Ledger::Ledger(base::Database& catalog, Listener on_job_change)
+    : database_(catalog), on_job_change_(std::move(on_job_change)) {
     database_.each("SELECT key, record FROM peers", {},
                    [&](const SqlRow& row) { decode_into(row.blob(1), peers_[row.id<base::PublicKey>(0)]); });
-    database_.each("SELECT key, record FROM invitations", {},
+    database_.each("SELECT key, record FROM peer_invitations", {},
                    [&](const SqlRow& row) { decode_into(row.blob(1), invitations_[row.id<base::PublicKey>(0)]); });
-    database_.each("SELECT name, record FROM jobs", {},
+    database_.each("SELECT name, record FROM home_jobs", {},
                    [&](const SqlRow& row) { decode_into(row.blob(1), jobs_[row.text(0)]); });
     for (const auto& [name, job] : jobs_) job_names_[job.record.lineage] = name;
 }
@@ -78,13 +45,13 @@ void Ledger::erase_peer(const base::PublicKey& key) {
 }
 
 void Ledger::store(const schemas::Invitation& invitation) {
-    database_.run("INSERT OR REPLACE INTO invitations VALUES (?, ?)",
+    database_.run("INSERT OR REPLACE INTO peer_invitations VALUES (?, ?)",
                   {invitation.key, base::bytes_of(encode(invitation))});
     invitations_[invitation.key] = invitation;
 }
 
 void Ledger::erase_invitation(const base::PublicKey& key) {
-    database_.run("DELETE FROM invitations WHERE key = ?", {key});
+    database_.run("DELETE FROM peer_invitations WHERE key = ?", {key});
     invitations_.erase(key);
 }
 
@@ -100,7 +67,7 @@ const schemas::HomeJob* Ledger::job(const base::LineageId& lineage) const {
 void Ledger::store(const schemas::HomeJob& job) {
     const schemas::HomeJob* old = find_in(jobs_, job.record.job);
     if (old != nullptr && *old == job) return;
-    database_.run("INSERT OR REPLACE INTO jobs VALUES (?, ?)", {job.record.job, base::bytes_of(encode(job))});
+    database_.run("INSERT OR REPLACE INTO home_jobs VALUES (?, ?)", {job.record.job, base::bytes_of(encode(job))});
     if (old != nullptr) job_names_.erase(old->record.lineage);
     job_names_[job.record.lineage] = job.record.job;
     jobs_[job.record.job] = job;
@@ -108,7 +75,7 @@ void Ledger::store(const schemas::HomeJob& job) {
 }
 
 void Ledger::erase_job(const std::string& name) {
-    database_.run("DELETE FROM jobs WHERE name = ?", {name});
+    database_.run("DELETE FROM home_jobs WHERE name = ?", {name});
     if (const auto erased = jobs_.extract(name)) job_names_.erase(erased.mapped().record.lineage);
     on_job_change_(name);
 }

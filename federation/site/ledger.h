@@ -1,4 +1,5 @@
-// The federation's durable state. It stores and finds; every change is durable when its method returns.
+// The federation's tables in the catalog. It stores and finds. Outside a transaction, a change is durable when its
+// method returns.
 #pragma once
 
 #include <functional>
@@ -25,7 +26,7 @@ class Ledger {
 public:
     // `on_job_change` is called with a job's name after the job has been stored or erased. It must not use the ledger.
     using Listener = std::function<void(const std::string&)>;
-    Ledger(const base::Path& file, Listener on_job_change);
+    Ledger(base::Database& catalog, Listener on_job_change);
 
     const std::map<base::PublicKey, schemas::PeerRecord>& peers() const { return peers_; }
     // Returns null for a cluster that is no peer.
@@ -60,7 +61,7 @@ public:
 private:
     std::vector<Deposit> select_deposits(const std::string& condition, base::SqlValues values);
 
-    base::Database database_;
+    base::Database& database_;
     std::map<base::PublicKey, schemas::PeerRecord> peers_;
     std::map<base::PublicKey, schemas::Invitation> invitations_;
     std::map<std::string, schemas::HomeJob> jobs_;

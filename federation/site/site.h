@@ -1,4 +1,4 @@
-// What the federation needs of its own cluster. The manager joins it to the CDRM, the EM and libckpt.
+// The federation's own cluster: its catalog, in the federation's terms, and its nodes.
 #pragma once
 
 #include <functional>
@@ -6,14 +6,19 @@
 #include <string>
 #include <vector>
 
+#include "common/base/job_names.h"
+#include "common/net/auth/ticket.h"
 #include "common/net/rpc/client.h"
 #include "schemas/catalog.h"
 
+namespace ckpt::cdrm {
+struct Cdrm;
+}
+
 namespace ckpt::federation {
 
-struct StoredFile {
-    std::string name{};
-    std::uint64_t size_bytes = 0;
+struct HeldParcel {
+    base::ParcelName name{};
     bool readable = true;
 };
 
@@ -26,26 +31,41 @@ struct LocalSegment {
 // Is called on the manager's loop only.
 class Site {
 public:
-    virtual ~Site() = default;
+    // `reader` is the key with which the NodeStore reads segments.
+    Site(cdrm::Cdrm& cdrm, const net::TicketOffice& tickets, const base::PublicKey& reader)
+        : cdrm_(cdrm), tickets_(tickets), reader_(reader) {}
 
-    // Throws Code::try_again while the manager does not yet know what its nodes hold.
-    virtual void require_settled() = 0;
+    // Makes one transaction of what `work` changes here and in the ledger.
+    void transaction(const std::function<void()>& work);
+    bool is_writable() const;
+
+    // Throws Code::try_again while the manager does not yet know what its nodes hold, or cannot write.
+    void require_settled();
     // Throws Code::conflict or Code::try_again while the job is being written.
-    virtual void require_free(const std::string& job, const base::LeaseId& contender) = 0;
-    virtual std::uint64_t last_version(const std::string& job) = 0;
+    void require_free(const std::string& job, const base::LeaseId& contender);
+    std::uint64_t last_version(const std::string& job);
     // Versions below it belong to a job of this name that has finished.
-    virtual std::uint64_t first_version(const std::string& job) = 0;
-    virtual void reserve_versions(const schemas::CheckpointRecord& newest) = 0;
+    std::uint64_t first_version(const std::string& job);
+    void reserve_versions(const schemas::CheckpointRecord& newest);
 
     // Returns the checkpoint with its parts but without its segments, or nothing if the catalog lacks it.
-    virtual std::optional<schemas::CheckpointRecord> checkpoint(const std::string& job, std::uint64_t version) = 0;
-    virtual std::optional<LocalSegment> segment(const base::SegmentId& id) = 0;
+    std::optional<schemas::CheckpointRecord> checkpoint(const std::string& job, std::uint64_t version);
+    std::optional<LocalSegment> segment(const base::SegmentId& id);
     // Turns what NodeStore::stage has written into the checkpoint that `head` names.
-    virtual void publish(const std::string& staged_name, const schemas::CheckpointRecord& head) = 0;
+    void publish(const std::string& staged_name, const schemas::CheckpointRecord& head);
 
-    // Lists what NodeStore::write has stored under a prefix. `readable` is filled in only `with_health`.
-    virtual std::vector<StoredFile> files(const std::string& prefix, bool with_health) = 0;
-    virtual void remove_files(const std::vector<std::string>& prefixes) = 0;
+    // These are about the parcels that NodeStore::write has stored for peers.
+    std::vector<HeldParcel> parcels_of(const base::PublicKey& home);
+    std::uint64_t parcel_bytes_of(const base::PublicKey& home);
+    bool has(const base::ParcelName& parcel);
+    void remove(const base::ParcelName& parcel);
+    void remove_lineage(const base::PublicKey& home, const base::LineageId& lineage);
+    void remove_parcels_of(const base::PublicKey& home);
+
+private:
+    cdrm::Cdrm& cdrm_;
+    const net::TicketOffice& tickets_;
+    base::PublicKey reader_;
 };
 
 // Blocking work passes each loop that it waits on to this, and keeps the subscription. Once the work is cancelled, the

@@ -66,16 +66,15 @@ void Monitor::recall_ended_jobs() {
 
 void Monitor::on_tick() {
     recorder_.flush();
-    // A new checkpoint ends a risk too, and nothing says so.
-    const bool is_due = safety_is_stale_ || recorder_.has_jobs_at_risk();
-    if (!is_due || is_reviewing_ || base::now() < next_review_) return;
+    if (!safety_is_stale_ || is_reviewing_ || base::now() < next_review_) return;
     if (!base::capture([&] { cluster_.require_settled(); }).ok()) return;
     safety_is_stale_ = false;
     is_reviewing_ = true;
     survey_.fresh([this](const Survey::Outcome& snapshot) {
         is_reviewing_ = false;
         next_review_ = survey_.rest_until();
-        if (snapshot.ok()) recorder_.on_verdict(snapshot.value()->status, snapshot.value()->verdict);
+        if (!snapshot.ok()) return review_safety();
+        recorder_.on_verdict(snapshot.value()->status, snapshot.value()->verdict);
     });
 }
 

@@ -24,6 +24,8 @@ public:
     EventRecorder& recorder() { return recorder_; }
     // After anything that can have changed what a checkpoint survives.
     void review_safety() { safety_is_stale_ = true; }
+    // After what can only have ended a risk, such as a new checkpoint or a repair.
+    void review_risks() { safety_is_stale_ = safety_is_stale_ || is_reviewing_ || recorder_.has_jobs_at_risk(); }
 
 private:
     void open_page(const Config& config);

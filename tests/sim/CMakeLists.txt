@@ -3,7 +3,7 @@ find_package(SQLite3 REQUIRED)
 ckpt_library(ckpt_sim
     SOURCES agent.cpp auditor.cpp catalog_copy.cpp client.cpp faults.cpp manager.cpp network.cpp node.cpp rank.cpp
             scenario.cpp scheduler.cpp segments.cpp surroundings.cpp users.cpp world.cpp
-    PUBLIC ckpt_adr ckpt_manager ckpt_memory_disk
+    PUBLIC ckpt_adr ckpt_em ckpt_memory_disk
     PRIVATE SQLite::SQLite3)
 target_compile_options(ckpt_sim PRIVATE -O1)
 # See surroundings.h.

@@ -191,7 +191,7 @@ void Auditor::on_job_step(const schemas::JobRecord& job, const std::vector<std::
 }
 
 void Auditor::on_restore_point_gone(const schemas::RankKey& rank) {
-    const schemas::JobRecord job = catalog_->jobs.find(rank.job).value();
+    const schemas::JobRecord job = catalog_->run(rank.job);
     require(job.attempt != rank.attempt || job.state != schemas::JobState::running,
             fmt::format("the checkpoint that {} was to restore went", rank.job));
 }

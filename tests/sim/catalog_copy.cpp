@@ -4,11 +4,15 @@
 
 namespace ckpt::sim {
 
-CatalogCopy::CatalogCopy(const base::Path& folder)
-    : jobs(folder / "jobs.db"), database_(folder / "catalog.db", cdrm::catalog_migrations()) {}
+CatalogCopy::CatalogCopy(const base::Path& folder) : database_(folder / "catalog.db", cdrm::catalog_migrations()) {}
 
 std::uint64_t CatalogCopy::size_bytes() {
     return *database_.integer("PRAGMA page_count") * *database_.integer("PRAGMA page_size");
+}
+
+schemas::JobRecord CatalogCopy::run(const std::string& job) {
+    return schemas::decode<schemas::JobRecord>(
+        base::bytes_of(database_.texts("SELECT record FROM runs WHERE job = ?", {job}).at(0)));
 }
 
 CatalogCopy::Rows CatalogCopy::refresh() {

@@ -1,11 +1,11 @@
-// Reads the manager's databases through connections of its own, which also keep them in memory while it is down.
+// Reads the manager's catalog through a connection of its own, which also keeps it in memory while it is down.
 #pragma once
 
 #include <map>
 
 #include "common/base/ids.h"
 #include "common/base/os/database.h"
-#include "em/job_table.h"
+#include "schemas/job_table.h"
 
 namespace ckpt::sim {
 
@@ -37,8 +37,9 @@ public:
     std::uint64_t size_bytes();
     bool has_open_saves() { return database_.integer("SELECT 1 FROM saves").has_value(); }
 
+    schemas::JobRecord run(const std::string& job);
+
     Rows rows;
-    em::JobTable jobs;
 
 private:
     base::Database database_;

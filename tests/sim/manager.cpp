@@ -6,17 +6,18 @@
 
 namespace ckpt::sim {
 
-ManagerProcess::ManagerProcess(World& world, Life life, const cdrm::ManagerConfig& config, const base::Path& folder)
-    : cdrm(config, folder / "catalog.db", *this, [&world] { return world.scheduler.now(); }),
-      table(folder / "jobs.db"),
+ManagerProcess::ManagerProcess(World& world, Life life, const cdrm::ManagerConfig& config, cdrm::CatalogFile& catalog,
+                               em::LogFolder& logs)
+    : cdrm(config, catalog, *this, [&world] { return world.scheduler.now(); }),
+      table(cdrm.catalog, logs, config.log_space_bytes),
       world_(world),
       life_(std::move(life)) {
     cdrm.nodes.on_change_batched([this] { supervisor.review(); });
     supervisor.on_change([this](const std::string&, const std::set<std::string>& nodes) {
         for (const std::string& node : nodes) send_orders(node, false);
     });
-    supervisor.on_step([this](auto, const schemas::JobRecord& job, const std::vector<std::string>& lines) {
-        if (life_.goes_on()) world_.auditor.on_job_step(job, lines);
+    supervisor.on_step([this](const em::JobStep& step) {
+        if (life_.goes_on()) world_.auditor.on_job_step(step.job, step.lines);
     });
     every(250ms, "tick", [this] { cdrm.tick(); });
     every(1s, "sweep", [this] { cdrm.sweep(); });
@@ -64,7 +65,11 @@ void ManagerProcess::send_watch(const std::string& node, const std::shared_ptr<W
             if (current == watches_.end() || current->second != watch) return;
             if (!probing) return send_watch(node, watch, true);
             const bool answers = boot.ok() && boot.value() == watch->boot;
-            answers ? send_watch(node, watch, false) : static_cast<void>(watches_.erase(current));
+            if (answers) {
+                send_watch(node, watch, false);
+            } else {
+                watches_.erase(current);
+            }
             world_.manager.work("probe", [&] { watch->report(answers ? "" : "it does not answer"); });
         });
 }
@@ -104,17 +109,50 @@ void Manager::start() {
     process_.reset();
     life_ = Life(machine);
     try {
-        process_ = std::make_unique<ManagerProcess>(world_, life_, config, folder);
+        catalog_.emplace(folder / "catalog.db");
+        load();
     } catch (...) {
         life_.end();
         throw;
     }
+    catalog_->on_reload_needed([this] { world_.scheduler.after(life_, 0s, [this] { reload(); }); });
+    world_.scheduler.every(life_, 1s, [this] { on_tick(); });
+}
+
+void Manager::load() {
+    unanswered_.clear();  // the network fails a request that its server drops, as the real server does
+    world_.auditor.on_manager_start();
+    process_life_ = Life(machine);
+    process_ = std::make_unique<ManagerProcess>(world_, process_life_, config, *catalog_, logs_[folder]);
+}
+
+void Manager::reload() {
+    ++reloads;
+    process_life_.end();
+    process_.reset();
+    catalog_->reopen(world_.scheduler.now());
+    if (is_running()) load();  // it may have been killed at the trial write
+}
+
+void Manager::on_tick() {
+    catalog_->on_tick(world_.scheduler.now());
+    for (auto& [number, request] : unanswered_) {
+        request.held += 1s;
+        world_.auditor.require(request.held <= net::hold_time + 5s,
+                               fmt::format("the request '{}' was never answered", request.what));
+    }
+}
+
+std::uint64_t Manager::take_request(const char* what) {
+    unanswered_[++requests_] = {what};
+    return requests_;
 }
 
 void Manager::kill() {
     if (!is_running()) return;
     base::log_info("the manager dies");
     life_.end();
+    process_life_.end();
     world_.scheduler.after(0s, [this] {
         if (!is_running()) process_.reset();
     });

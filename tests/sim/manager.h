@@ -4,28 +4,30 @@
 #include <map>
 
 #include "cdrm/cdrm.h"
-#include "daemons/manager/catalog_bridge.h"
 #include "em/supervisor.h"
 #include "tests/sim/network.h"
+#include "tests/support/memory_log_folder.h"
 
 namespace ckpt::sim {
 
 class World;
 
-// From one start until its end. It checks no keys, so the catalog's own fence is all that stops a stale writer.
+// From one reading of the catalog until the next, or the end. It checks no keys, so the catalog's own fence is all that
+// stops a stale writer.
 class ManagerProcess final : private cdrm::NodeLinks {
 public:
     using Orders = std::vector<schemas::RankOrder>;
 
-    ManagerProcess(World& world, Life life, const cdrm::ManagerConfig& config, const base::Path& folder);
+    ManagerProcess(World& world, Life life, const cdrm::ManagerConfig& config, cdrm::CatalogFile& catalog,
+                   em::LogFolder& logs);
 
     // Answered once the node's orders differ from those that it has.
     void await_orders(const std::string& node, const base::BootId& boot, Orders known, Done<Orders> respond);
 
     cdrm::Cdrm cdrm;
     em::JobTable table;
-    daemons::CatalogBridge bridge{cdrm, {}};
-    em::Supervisor supervisor{table, bridge};
+    em::CdrmCluster cluster{cdrm};
+    em::Supervisor supervisor{table, cluster};
 
 private:
     struct Agent {
@@ -79,7 +81,15 @@ public:
     void call(const Life& caller, const char* what, std::function<void(ManagerProcess&, Done<Reply>)> handler,
               Done<Reply> done) {
         const auto serve = [this, what, handler = std::move(handler)](Done<Reply> respond) {
-            measure(what, [&] { handler(*process_, std::move(respond)); });
+            const Done<Reply> answer = [this, request = take_request(what), respond](const base::Result<Reply>& reply) {
+                unanswered_.erase(request);
+                respond(reply);
+            };
+            try {
+                measure(what, [&] { handler(*process_, answer); });
+            } catch (...) {
+                answer(base::current_error());
+            }
         };
         network().call<Reply>(caller, life_, serve, std::move(done));
     }
@@ -91,14 +101,29 @@ public:
     cdrm::ManagerConfig config;
     base::Path folder = "/manager";
     std::map<std::string_view, Cost> costs;
+    std::uint64_t reloads = 0;
 
 private:
+    struct Request {
+        const char* what;
+        Duration held{};  // not counting the time for which the manager was frozen
+    };
+
     Network& network();
+    void load();
+    void reload();
+    void on_tick();
+    std::uint64_t take_request(const char* what);
     void measure(const char* what, const Task& task);
 
     World& world_;
     Life life_{machine};
+    Life process_life_{machine};
+    std::map<base::Path, tests::MemoryLogFolder> logs_;  // by data folder
+    std::optional<cdrm::CatalogFile> catalog_;
     std::unique_ptr<ManagerProcess> process_;
+    std::map<std::uint64_t, Request> unanswered_;
+    std::uint64_t requests_ = 0;
 };
 
 }  // namespace ckpt::sim

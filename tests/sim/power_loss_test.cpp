@@ -1,5 +1,6 @@
-// Fails a save, a repair and a deletion at each of their steps in turn: every create, write, sync, rename and removal
-// on any node, and every commit of the manager's. The auditor watches throughout.
+// Fails a save, a repair, a deletion and a job's life at each of their steps in turn: every create, write, sync, rename
+// and removal on any node, and every write to the catalog. The auditor watches throughout, and requires among other
+// things that the manager answers every request.
 #include <gtest/gtest.h>
 
 #include <algorithm>
@@ -10,7 +11,26 @@
 namespace ckpt::sim {
 namespace {
 
-enum class Mishap { power_cut, power_cut_that_tears, kill_then_power_cut, io_error, full_disk };
+enum class Mishap {
+    power_cut,
+    power_cut_that_tears,
+    kill_then_power_cut,
+    io_error,
+    full_disk,
+    // These strike only at the catalog's writes.
+    manager_killed,
+    failed_write,
+    two_failed_writes_in_a_row,
+    failed_writes_around_a_good_one,
+    five_failed_writes_in_a_row,
+};
+
+// Which of the catalog's writes fail, from the one at which the mishap strikes.
+std::string_view failed_writes_of(Mishap mishap) {
+    if (mishap == Mishap::two_failed_writes_in_a_row) return "xx";
+    if (mishap == Mishap::failed_writes_around_a_good_one) return "x.x";
+    return mishap == Mishap::five_failed_writes_in_a_row ? "xxxxx" : "x";
+}
 
 // Six nodes, of which four hold the one version that is kept. `step` counts from arm().
 class Trial {
@@ -37,11 +57,21 @@ public:
 
     void arm() {
         world.before_disk_step = [this](Node&, tests::MemoryDisk::Step) {
-            if (!strikes()) return;
+            if (mishap_ >= Mishap::manager_killed || !strikes()) return;
             if (mishap_ == Mishap::io_error) base::fail(base::Code::failed, "input/output error");
             if (mishap_ == Mishap::full_disk) base::fail(base::Code::no_space, "no space left on device");
         };
-        world.before_commit = [this] { return !strikes(); };
+        world.before_commit = [this] {
+            if (strikes()) writes_to_fail_ = failed_writes_of(mishap_);
+            const bool fails = writes_to_fail_.starts_with('x');
+            if (!writes_to_fail_.empty()) writes_to_fail_.remove_prefix(1);
+            return !fails;
+        };
+    }
+
+    void run_job() {
+        world.submit({"solver", 2, "ida:2+2", 3, 500ms});
+        has_job_ = true;
     }
 
     // Returns false if the work had too few steps for the mishap to come.
@@ -56,6 +86,8 @@ public:
             start_all();
         }
         EXPECT_TRUE(world.run_until([&] { return unanswered_.empty(); }, 2min));
+        if (has_job_) expect_job_to_finish_in_one_attempt();
+        if (mishap_ >= Mishap::manager_killed) expect_saves_to_go_on();
         expect_restore();
         EXPECT_TRUE(world.run_until([&] { return world.auditor.unrest().empty(); }, 5min)) << world.auditor.unrest();
         return true;
@@ -67,6 +99,7 @@ private:
     bool strikes() {
         if (has_struck_ || --steps_left_ > 0) return false;
         has_struck_ = true;
+        if (mishap_ == Mishap::manager_killed) world.manager.kill();
         if (mishap_ == Mishap::kill_then_power_cut) end_all([](Node& node) { node.kill(); });
         if (mishap_ == Mishap::power_cut || mishap_ == Mishap::power_cut_that_tears)
             end_all([&](Node& node) { node.cut_power(mishap_ == Mishap::power_cut_that_tears); });
@@ -83,6 +116,23 @@ private:
         std::ranges::for_each(world.nodes, &Node::start);
     }
 
+    // No node fails, so nothing that befalls the manager is a reason to restart the job, least of all after its end.
+    void expect_job_to_finish_in_one_attempt() {
+        schemas::JobRecord job;
+        const auto has_finished = [&] {
+            base::capture([&] { job = world.manager.process().supervisor.record("solver"); });
+            return job.state == schemas::JobState::finished;
+        };
+        EXPECT_TRUE(world.run_until(has_finished, 2min)) << job.reason;
+        EXPECT_EQ(job.restarts, 0);
+    }
+
+    void expect_saves_to_go_on() {
+        put("next");
+        EXPECT_TRUE(world.run_until([&] { return unanswered_.empty(); }, 2min));
+        EXPECT_EQ(acknowledged_, "next");
+    }
+
     void expect_restore() {
         std::optional<std::string> content;
         reader_.get("job", 0, 0, 0s,
@@ -94,6 +144,8 @@ private:
     Mishap mishap_;
     unsigned steps_left_;
     bool has_struck_ = false;
+    bool has_job_ = false;
+    std::string_view writes_to_fail_;
     User writer_{world};
     User reader_{world};
     std::string acknowledged_;
@@ -116,7 +168,10 @@ protected:
 };
 
 std::string name_of(const testing::TestParamInfo<Mishap>& mishap) {
-    return std::array{"PowerCut", "PowerCutThatTears", "KillThenPowerCut", "IoError", "FullDisk"}.at(mishap.index);
+    constexpr std::array names = {
+        "PowerCut", "PowerCutThatTears", "KillThenPowerCut",      "IoError",       "FullDisk", "ManagerKilled",
+        "OneFails", "TwoInARowFail",     "TwoFailAroundAGoodOne", "FiveInARowFail"};
+    return names.at(static_cast<std::size_t>(mishap.param));
 }
 INSTANTIATE_TEST_SUITE_P(Disks, EveryStep,
                          testing::Values(Mishap::power_cut, Mishap::power_cut_that_tears, Mishap::kill_then_power_cut,
@@ -148,6 +203,42 @@ TEST_P(EveryStep, OfAMoveAndTheDeletionAfterItLeavesWhatWasAcknowledged) {
         trial.arm();
     };
     EXPECT_GE(fail_each_step_of(move), 2 * 6 + 5 + 3);
+}
+
+using EveryCatalogWrite = EveryStep;
+INSTANTIATE_TEST_SUITE_P(Manager, EveryCatalogWrite,
+                         testing::Values(Mishap::manager_killed, Mishap::failed_write,
+                                         Mishap::two_failed_writes_in_a_row, Mishap::failed_writes_around_a_good_one,
+                                         Mishap::five_failed_writes_in_a_row),
+                         name_of);
+
+// The attempt, two segments and the commit.
+TEST_P(EveryCatalogWrite, OfASaveEndsItAndLetsTheNextOneThrough) {
+    const auto save = [](Trial& trial) {
+        trial.arm();
+        trial.put("new");
+    };
+    EXPECT_GE(fail_each_step_of(save), 4);
+}
+
+// The node's loss and return, its lost fragments, and two rebuilt ones.
+TEST_P(EveryCatalogWrite, OfARepairStillLeavesTheCheckpointWhole) {
+    const auto repair = [](Trial& trial) {
+        Node& node = trial.a_holder();
+        trial.world.wipe(node);
+        trial.arm();
+        node.start();
+    };
+    EXPECT_GE(fail_each_step_of(repair), 4);
+}
+
+// The submission, the start, at least two saves of two ranks, and the ends of the ranks.
+TEST_P(EveryCatalogWrite, OfAJobsLifeCostsItNoRestart) {
+    const auto run = [](Trial& trial) {
+        trial.arm();
+        trial.run_job();
+    };
+    EXPECT_GE(fail_each_step_of(run), 2 + 2 * 3 + 2);
 }
 
 }  // namespace

@@ -150,6 +150,7 @@ Outcome run_scenario(std::uint64_t seed, bool prints_log) {
     const World& world = scenario.world;
     Outcome outcome{result.ok() ? "" : result.error().what(), world.surroundings.trace(), world.scheduler.elapsed(),
                     scenario.faults->counts};
+    outcome.counts["reloads of the catalog"] = world.manager.reloads;
     outcome.counts["events"] = world.scheduler.events();
     outcome.counts["checkpoints acknowledged"] = world.auditor.acknowledgements;
     outcome.counts["segments read back"] = world.auditor.reads;

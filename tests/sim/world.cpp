@@ -32,7 +32,7 @@ World::~World() {
 
 void World::start_manager() {
     if (manager.is_running()) return;
-    auditor.on_manager_start();
+
     manager.start();
     surroundings.may_commit = [this] { return manager.is_running() && before_commit() && manager.is_running(); };
 }

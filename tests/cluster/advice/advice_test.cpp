@@ -119,7 +119,10 @@ TEST(Auto, FollowsTheHistoryAsPlanSaysAndKeepsItsSegments) {
         6, [](unsigned node, unsigned) { return node < 3 ? Workday::off : Workday::busy; }, "node-");
     std::set<std::int64_t> all;
     for (const auto& [day, nodes] : days) all.insert(day);
-    cdrm::Catalog(cluster.folder("manager") / "data/catalog.db").store_availability(days, all);
+    {
+        cdrm::CatalogFile file(cluster.folder("manager") / "data/catalog.db");
+        cdrm::Catalog(file).store_availability(days, all);
+    }
     cluster.up();
 
     const Json plan = cluster.json({"plan", "--job", "job"});

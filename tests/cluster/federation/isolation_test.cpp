@@ -5,6 +5,7 @@
 #include "federation/records/peer_access.h"
 #include "federation/records/signed_record.h"
 #include "schemas/agent.h"
+#include "schemas/backup.h"
 #include "schemas/federation.h"
 #include "schemas/jobs.h"
 #include "schemas/launch.h"
@@ -103,10 +104,10 @@ TEST_F(Isolation, NoKeyFromOutsideCanMakeAMembersRequestOrReachANode) {
         caller->expect_denied<ClaimJob, RenewLease, PlaceSegment, ReuseSegments, FinishPart, OpenCheckpoint,
                               ListCheckpoints, ListInternalJobs, RemoveCheckpoints, Heartbeat, ReportInventory,
                               LookUpKey, ListNodes, DrainNode, RecoverCatalog, SubmitJob, StopJob, SignalJob,
-                              LauncherPulse, ReadOutput, SendInput, ListJobs, ForgetJob, AwaitOrders, ReportRanks,
-                              ReadInput, RankPulse, RankEnded, JoinRanks, LeaveRanks, SavedToStop, StopRanks,
-                              InvitePeer, AddPeer, ChangePeer, RemovePeer, ListPeers, RequirePeers, ListRemote,
-                              RecallJob, AcceptInvitation, ClaimInvitation>();
+                              LauncherPulse, ReadOutput, SendInput, ListJobs, ForgetJob, RemoveJob, ReadBackup,
+                              AwaitOrders, ReportRanks, ReadInput, RankPulse, RankEnded, JoinRanks, LeaveRanks,
+                              SavedToStop, StopRanks, InvitePeer, AddPeer, ChangePeer, RemovePeer, ListPeers,
+                              RequirePeers, ListRemote, RecallJob, AcceptInvitation, ClaimInvitation>();
         Caller(caller->keys, node)
             .expect_denied<Greet, ReadPiece, WritePiece, ReadRecord, WriteRecord, RebuildFragment>();
     }

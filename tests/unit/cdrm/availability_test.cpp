@@ -106,11 +106,13 @@ TEST(AvailabilityTable, IsAddedToAnOlderCatalogAndDropsOldDays) {
     base::Database(scratch / "catalog.db", catalog_migrations().first(1))
         .run("INSERT INTO jobs VALUES ('heat', 'ada', 3, 0, '', 7)");
     AvailabilityDays days = four_weeks(2, [](unsigned node, unsigned day) { return Workday((node + day) % 3); });
-    Catalog(scratch / "catalog.db").store_availability(days, {a_monday, a_monday + 1});
+    CatalogFile file(scratch / "catalog.db");
+    Catalog(file).store_availability(days, {a_monday, a_monday + 1});
     days.erase(a_monday);
-    Catalog(scratch / "catalog.db").store_availability(days, {a_monday + 2});
+    Catalog(file).store_availability(days, {a_monday + 2});
 
-    Catalog catalog(scratch / "catalog.db");
+    CatalogFile reopened(scratch / "catalog.db");
+    Catalog catalog(reopened);
     EXPECT_EQ(catalog.job("heat").last_version, 7);
     days.erase(days.upper_bound(a_monday + 2), days.end());
     EXPECT_TRUE(catalog.availability() == days);

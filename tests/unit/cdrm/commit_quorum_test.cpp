@@ -81,7 +81,7 @@ TEST_F(Records, GoToTheOthersWhenOneOfTheFirstFails) {
 TEST_F(Records, GoToTheOthersWhenTheFirstAreSilent) {
     start();
     waiting.clear();
-    spread->widen();
+    spread->ask_all();
     answer(3, true);
     EXPECT_THAT(decisions, testing::ElementsAre(true));
 }

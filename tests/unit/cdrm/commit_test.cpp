@@ -128,7 +128,7 @@ TEST_F(Commit, RefusesFragmentsThatAreNotWhereTheyWerePlaced) {
 
 TEST_F(Commit, NeverUsesAVersionTwice) {
     save();
-    cdrm->checkpoints.remove({"heat", 0, writer.lease});
+    cdrm->retention.remove({"heat", 0, writer.lease});
     claim();
     save();
     EXPECT_THAT(versions(), ElementsAre(2));

@@ -27,8 +27,8 @@ TEST_F(Freeing, WaitsForAReaderEvenWhenTheUserHasRemovedTheCheckpoint) {
     save();
     open();
     save_times(2);
-    EXPECT_EQ(cdrm->checkpoints.remove({"heat", 0, writer.lease}), 3);
-    EXPECT_EQ(cdrm->checkpoints.remove({"heat", 0, writer.lease}), 3) << "a repeat gets the same answer";
+    EXPECT_EQ(cdrm->retention.remove({"heat", 0, writer.lease}), 3);
+    EXPECT_EQ(cdrm->retention.remove({"heat", 0, writer.lease}), 3) << "a repeat gets the same answer";
     pass(30s);
     EXPECT_THAT(versions(), IsEmpty());
     EXPECT_EQ(fragments(), 1);

@@ -19,7 +19,9 @@ ManagedCluster::ManagedCluster() {
 
 void ManagedCluster::restart_manager(const std::string& catalog) {
     record_writes_.clear();
-    cdrm.emplace(config_, scratch_ / catalog, static_cast<NodeLinks&>(*this), [this] { return now_; });
+    cdrm.reset();
+    catalog_file.emplace(scratch_ / catalog);
+    cdrm.emplace(config_, *catalog_file, static_cast<NodeLinks&>(*this), [this] { return now_; });
 }
 
 void ManagedCluster::copy_catalog(const std::string& name) {

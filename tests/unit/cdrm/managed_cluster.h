@@ -49,6 +49,7 @@ protected:
     std::map<std::string, FakeNode> nodes;
     schemas::RenewLease writer;
     bool writer_is_alive = true;
+    std::optional<CatalogFile> catalog_file;
     std::optional<Cdrm> cdrm;
 
 private:

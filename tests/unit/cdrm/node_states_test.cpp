@@ -9,9 +9,9 @@ using namespace std::chrono_literals;
 using base::Code;
 using tests::fails_with;
 
-class MembersByKey : public testing::Test {
+class Presence : public testing::Test {
 protected:
-    MembersByKey() {
+    Presence() {
         for (const char* name : {"a", "b"}) members.add(name, base::PublicKey::random(), {});
     }
 
@@ -30,7 +30,7 @@ protected:
     schemas::NodeReport report = new_machine();
 };
 
-TEST_F(Members, AreOnlineOnlyWhileTheyReportAndTheirAddressAnswers) {
+TEST_F(Presence, AreOnlineOnlyWhileTheyReportAndTheirAddressAnswers) {
     members.on_heartbeat("a", report, now);
     EXPECT_FALSE(online("a"));
     members.on_probe("a", report.boot, "", now);
@@ -40,7 +40,7 @@ TEST_F(Members, AreOnlineOnlyWhileTheyReportAndTheirAddressAnswers) {
     EXPECT_FALSE(online("a"));
 }
 
-TEST_F(Members, GoOfflineInSilenceAndReturnWithAHeartbeat) {
+TEST_F(Presence, GoOfflineInSilenceAndReturnWithAHeartbeat) {
     join("a", report);
     pass(7s);
     EXPECT_NE(members.holder_of(report.store), nullptr);
@@ -52,40 +52,40 @@ TEST_F(Members, GoOfflineInSilenceAndReturnWithAHeartbeat) {
     EXPECT_TRUE(online("a"));
 }
 
-TEST_F(Members, AreNotBlamedForAPauseOfTheManager) {
+TEST_F(Presence, AreNotBlamedForAPauseOfTheManager) {
     join("a", report);
     members.on_tick(now += 10min);
     EXPECT_TRUE(online("a"));
 }
 
-TEST_F(Members, AreNotTakenOfflineByTheDeathOfAnEarlierProcess) {
+TEST_F(Presence, AreNotTakenOfflineByTheDeathOfAnEarlierProcess) {
     join("a", report);
     join("a", new_machine());
     members.on_probe("a", report.boot, "refused", now);
     EXPECT_TRUE(online("a"));
 }
 
-TEST_F(Members, WithACopyOfAnothersDataFolderAreRefused) {
+TEST_F(Presence, WithACopyOfAnothersDataFolderAreRefused) {
     join("a", report);
     report.boot = base::BootId::random();
     EXPECT_THAT([&] { join("b", report); }, fails_with(Code::conflict, "copy"));
     EXPECT_TRUE(online("a") && !online("b"));
 }
 
-TEST_F(Members, WithOneKeyOnTwoMachinesDoNotTakeTurns) {
+TEST_F(Presence, WithOneKeyOnTwoMachinesDoNotTakeTurns) {
     join("a", report);
     join("a", new_machine());
     EXPECT_THAT([&] { join("a", report); }, fails_with(Code::conflict, "cloned"));
 }
 
-TEST_F(Members, AreSettledOnceAllHaveReported) {
+TEST_F(Presence, AreSettledOnceAllHaveReported) {
     join("a", report);
     EXPECT_FALSE(members.is_settled(now));
     join("b", new_machine());
     EXPECT_TRUE(members.is_settled(now));
 }
 
-TEST_F(Members, AreSettledOnceTheyHaveHadTimeButNotByAStallOfTheManager) {
+TEST_F(Presence, AreSettledOnceTheyHaveHadTimeButNotByAStallOfTheManager) {
     EXPECT_FALSE(members.is_settled(now += 5s));
     members.on_tick(now);
     pass(1s);

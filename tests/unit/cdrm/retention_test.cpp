@@ -15,7 +15,7 @@ protected:
             const std::uint64_t version = save();
             const schemas::CheckpointRecord record = cdrm->checkpoints.open({"heat", holder, version}).checkpoint;
             if (state == 'p') open(version);
-            if (state == 'r') cdrm->checkpoints.remove({"heat", version, writer.lease});
+            if (state == 'r') cdrm->retention.remove({"heat", version, writer.lease});
             if (state != 'o') continue;
             for (const char* name : {"a", "b"}) {
                 nodes[name].fragments.erase(record.segments[0].id);

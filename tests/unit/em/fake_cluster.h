@@ -16,9 +16,8 @@ public:
     void require_free(const std::string& job, const base::RunId&) override {
         if (held.contains(job)) base::fail(base::Code::conflict, "the job is running");
     }
-    void hold(const std::string& job, const std::set<std::string>&, std::uint64_t version) override {
-        held[job] = version;
-    }
+    void hold(const std::string& job, cdrm::ManagedJob use) override { held[job] = use.pinned_version; }
+    void note_run(const std::string&) override {}
     void release(const std::string& job) override { held.erase(job); }
 
     std::uint64_t begin_attempt(const std::string& job, const std::string&) override {
@@ -39,10 +38,8 @@ public:
         return std::nullopt;
     }
 
-    std::vector<std::string> internal_jobs() override { return {files.begin(), files.end()}; }
-    void discard(const std::string& internal_job) override { files.erase(internal_job); }
+    void remove_outputs_before(const std::string&, std::uint64_t) override {}
 
-    std::set<std::string> files;
     std::map<std::string, std::uint64_t> attempts;
     std::vector<NodeView> views;
     std::map<std::string, std::uint64_t> held;  // with the pinned version

@@ -3,6 +3,7 @@
 
 #include "em/agent/rank_output.h"
 #include "em/job_table.h"
+#include "tests/support/memory_log_folder.h"
 
 namespace ckpt::em {
 namespace {
@@ -17,19 +18,23 @@ protected:
     schemas::RankReport deliver() {
         schemas::RankReport report{key};
         output.fill(report);
-        table.append_rank_output(report);
+        table.logs().append(report, refuse);
         return report;
     }
     std::string log() {
         std::string text;
-        for (auto read = table.read_output("heat", 0); !read.chunks.empty();
-             read = table.read_output("heat", read.cursor)) {
+        for (auto read = table.logs().read("heat", 0); !read.chunks.empty();
+             read = table.logs().read("heat", read.cursor)) {
             for (const schemas::OutputChunk& chunk : read.chunks) text += chunk.bytes;
         }
         return text;
     }
 
-    JobTable table{":memory:"};
+    static constexpr JobLogs::IfFull refuse = JobLogs::IfFull::refuse;
+    cdrm::CatalogFile file{":memory:"};
+    cdrm::Catalog catalog{file};
+    tests::MemoryLogFolder folder;
+    JobTable table{catalog, folder, base::GiB};
     schemas::RankKey key{"heat", 1, 0};
     RankOutput output{0};
 };
@@ -50,7 +55,7 @@ TEST_F(Output, ArrivesExactlyOnceWhenAnAcknowledgementIsLost) {
     const schemas::RankReport unacknowledged = deliver();
     output.add(Stream::output, "two\n");
     output.acknowledge(deliver());
-    table.append_rank_output(unacknowledged);
+    table.logs().append(unacknowledged, refuse);
     EXPECT_EQ(log(), "one\ntwo\n");
     EXPECT_FALSE(output.has_chunks());
 }
@@ -76,31 +81,31 @@ TEST_F(Output, WithNoLineEndsFillsABoundedBufferAndDrainsWhole) {
 
 TEST_F(Output, BeyondTheLogsBoundDropsTheOldestAndSaysSo) {
     const schemas::OutputChunk chunk{Stream::output, 0, std::string(MiB, 'x')};
-    for (int i = 0; i < 65; ++i) table.append_output("heat", chunk);
-    EXPECT_TRUE(table.read_output("heat", 0).trimmed);
-    EXPECT_FALSE(table.read_output("heat", MiB).trimmed);
+    for (int i = 0; i < 65; ++i) table.logs().append("heat", std::span(&chunk, 1), refuse);
+    EXPECT_TRUE(table.logs().read("heat", 0).trimmed);
+    EXPECT_FALSE(table.logs().read("heat", MiB).trimmed);
 }
 
 using Input = Output;
 
 TEST_F(Input, IsReplayedAndTellsItsEndFromAPause) {
-    table.append_input("heat", 0, "abc");
-    EXPECT_EQ(table.read_input("heat", 3), std::nullopt);
-    EXPECT_FALSE(table.input_state("heat").ended);
-    table.append_input("heat", 3, "");
-    EXPECT_EQ(table.read_input("heat", 3), "");
-    EXPECT_TRUE(table.input_state("heat").ended);
-    EXPECT_EQ(table.read_input("heat", 0), "abc");
+    table.inputs().append("heat", "abc");
+    EXPECT_EQ(table.inputs().read("heat", 3), std::nullopt);
+    EXPECT_FALSE(table.inputs().state("heat").ended);
+    table.inputs().append("heat", "");
+    EXPECT_EQ(table.inputs().read("heat", 3), "");
+    EXPECT_TRUE(table.inputs().state("heat").ended);
+    EXPECT_EQ(table.inputs().read("heat", 0), "abc");
 }
 
 TEST_F(Input, AndOutputOutliveAnUpdateOfTheJobButNotItsErasure) {
-    table.append_input("heat", 0, "in");
-    table.append_output("heat", {Stream::output, 0, "out"});
+    table.inputs().append("heat", "in");
+    table.logs().append("heat", std::array{schemas::OutputChunk{Stream::output, 0, "out"}}, refuse);
     table.store({.spec = {.name = "heat"}, .restarts = 1});
-    EXPECT_EQ(log() + table.read_input("heat", 0).value(), "outin");
+    EXPECT_EQ(log() + table.inputs().read("heat", 0).value(), "outin");
     EXPECT_TRUE(table.erase("heat"));
     EXPECT_EQ(log(), "");
-    EXPECT_EQ(table.read_input("heat", 0), std::nullopt);
+    EXPECT_EQ(table.inputs().read("heat", 0), std::nullopt);
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 
 #include "em/supervisor.h"
 #include "tests/support/errors.h"
+#include "tests/support/memory_log_folder.h"
 #include "tests/unit/em/fake_cluster.h"
 
 namespace ckpt::em {
@@ -53,12 +54,15 @@ protected:
 
     std::string log() {
         std::string text;
-        for (const schemas::OutputChunk& chunk : table.read_output("heat", 0).chunks) text += chunk.bytes + "\n";
+        for (const schemas::OutputChunk& chunk : table.logs().read("heat", 0).chunks) text += chunk.bytes + "\n";
         return text;
     }
 
     FakeCluster cluster;
-    JobTable table{":memory:"};
+    cdrm::CatalogFile file{":memory:"};
+    cdrm::Catalog catalog{file};
+    tests::MemoryLogFolder log_folder;
+    JobTable table{catalog, log_folder, base::GiB};
     std::optional<Supervisor> supervisor;
 };
 

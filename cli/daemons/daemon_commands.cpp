@@ -1,11 +1,17 @@
-// `node` and `embedded`.
+// `manager`, `node` and `embedded`.
 #include "cli/daemons/commands.h"
 #include "cli/output/table.h"
 #include "daemons/embedded/embedded_host.h"
+#include "daemons/manager/manager_daemon.h"
 #include "daemons/node/node_daemon.h"
 #include "daemons/process/daemon.h"
 
 namespace ckpt::cli {
+
+int run_manager(const GlobalOptions& global, const std::string& backup) {
+    daemons::run_manager(daemons::load_daemon_config(global.config, "manager"), backup);
+    return 0;
+}
 
 int run_node(const GlobalOptions& global) {
     daemons::run_node(daemons::load_daemon_config(global.config, "node"));

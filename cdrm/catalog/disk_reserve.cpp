@@ -1,0 +1,61 @@
+#include "cdrm/catalog/disk_reserve.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <algorithm>
+
+#include "common/base/result.h"
+
+namespace ckpt::cdrm {
+namespace {
+
+// A file system that does not give its size, as ramfs does not, counts as endless.
+std::filesystem::space_info space_around(const base::Path& file) {
+    std::error_code error;
+    const std::filesystem::space_info space = std::filesystem::space(file.parent_path(), error);
+    return error || space.capacity == 0 ? std::filesystem::space_info{UINT64_MAX, UINT64_MAX, UINT64_MAX} : space;
+}
+
+}  // namespace
+
+DiskReserve::DiskReserve(base::Path file)
+    : file_(std::move(file)), size_bytes_(std::min<std::uint64_t>(8 * base::MiB, space_around(file_).capacity / 8)) {
+    std::error_code missing;
+    is_held_ = std::filesystem::file_size(file_, missing) == size_bytes_;
+    if (!is_held_) release();
+    adjust();
+}
+
+void DiskReserve::adjust() {
+    const std::uint64_t free_bytes = space_around(file_).available;
+    if (is_held_ && free_bytes < size_bytes_ / 8) {
+        release();
+    } else if (!is_held_ && free_bytes >= size_bytes_ / 2 * 3) {
+        take();
+    }
+}
+
+// A user's quota does not show in the free space. So it asks for more than it keeps, which proves that the catalog
+// will have room beside it.
+void DiskReserve::take() {
+    const auto taken = base::capture([&] {
+        const base::File file = base::File::open(file_, O_WRONLY | O_CREAT);
+        if (::posix_fallocate(file.descriptor(), 0, static_cast<off_t>(size_bytes_ / 4 * 5)) != 0) return false;
+        file.resize(size_bytes_);
+        return true;
+    });
+    is_held_ = taken.ok() && taken.value();
+    if (!is_held_) release();
+}
+
+void DiskReserve::release() {
+    ::unlink(file_.c_str());
+    is_held_ = false;
+}
+
+bool DiskReserve::is_nearly_spent() const {
+    return !is_held_ && space_around(file_).available < size_bytes_ / 2;
+}
+
+}  // namespace ckpt::cdrm

@@ -1,0 +1,32 @@
+// A file that only takes up room, so that room can be made when its disk is full.
+#pragma once
+
+#include <cstdint>
+
+#include "common/base/os/file.h"
+
+namespace ckpt::cdrm {
+
+// Cancelling a job and removing its checkpoints are writes too, so without it a full disk could never be emptied.
+// No method throws: a reserve that cannot be had is simply not held.
+class DiskReserve {
+public:
+    explicit DiskReserve(base::Path file);
+
+    // Gives the room up if the disk is full, and takes it back once the disk has clearly more than that.
+    void adjust();
+    void release();
+
+    bool is_held() const { return is_held_; }
+    // Whether so much of the released room has been used that the rest has to be kept for freeing space.
+    bool is_nearly_spent() const;
+
+private:
+    void take();
+
+    base::Path file_;
+    std::uint64_t size_bytes_;
+    bool is_held_ = false;
+};
+
+}  // namespace ckpt::cdrm

@@ -1,0 +1,90 @@
+#include "daemons/storage/upgrade.h"
+
+#include "common/base/log.h"
+#include "daemons/storage/data_folder.h"
+#include "em/job_table.h"
+
+namespace ckpt::daemons {
+namespace {
+
+using base::Database;
+using base::SqlRow;
+
+void copy_log(Database& released, const std::string& job, em::JobLogs& logs) {
+    std::vector<schemas::OutputChunk> batch;
+    std::uint64_t start = 0;
+    std::uint64_t end = 0;
+    const auto flush = [&] {
+        if (!batch.empty()) logs.take_over(job, start, std::exchange(batch, {}));
+    };
+    released.each("SELECT end_offset, stream, rank, bytes FROM output WHERE job = ? ORDER BY end_offset", {job},
+                  [&](const SqlRow& row) {
+                      const std::uint64_t chunk_start = row.count(0) - row.blob(3).size();
+                      if (chunk_start != end || end - start >= base::MiB) flush();
+                      if (batch.empty()) start = chunk_start;
+                      end = row.count(0);
+                      batch.push_back({static_cast<schemas::Stream>(row.integer(1)),
+                                       static_cast<std::uint32_t>(row.integer(2)), row.text(3)});
+                  });
+    flush();
+}
+
+void copy_jobs(Database& released, cdrm::Catalog& catalog, em::LogFolder& logs) {
+    em::JobTable table(catalog, logs, UINT64_MAX);
+    released.each("SELECT name, record FROM jobs ORDER BY submitted_unix_ms, rowid", {}, [&](const SqlRow& row) {
+        const std::string job = row.text(0);
+        table.store(schemas::decode<schemas::JobRecord>(row.blob(1)));
+        copy_log(released, job, table.logs());
+        released.each("SELECT bytes FROM input WHERE job = ? ORDER BY start_offset", {job},
+                      [&](const SqlRow& input) { table.inputs().append(job, input.text(0)); });
+    });
+    released.each("SELECT job, rank, attempt, chunks FROM chunks_received", {}, [&](const SqlRow& row) {
+        catalog.database().run("INSERT INTO chunks_received VALUES (?, ?, ?, ?)",
+                               {row.text(0), row.integer(1), row.integer(2), row.integer(3)});
+    });
+}
+
+void copy_federation(Database& released, Database& catalog) {
+    released.each("SELECT key, record FROM peers", {}, [&](const SqlRow& row) {
+        catalog.run("INSERT INTO peers VALUES (?, ?)", {row.blob(0), row.blob(1)});
+    });
+    released.each("SELECT key, record FROM invitations", {}, [&](const SqlRow& row) {
+        catalog.run("INSERT INTO peer_invitations VALUES (?, ?)", {row.blob(0), row.blob(1)});
+    });
+    released.each("SELECT name, record FROM jobs", {}, [&](const SqlRow& row) {
+        catalog.run("INSERT INTO home_jobs VALUES (?, ?)", {row.text(0), row.blob(1)});
+    });
+    released.each("SELECT * FROM deposits", {}, [&](const SqlRow& row) {
+        catalog.run("INSERT INTO deposits VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                    {row.blob(0), row.blob(1), row.integer(2), row.blob(3), row.text(4), row.text(5), row.integer(6),
+                     row.integer(7), row.blob(8)});
+    });
+}
+
+void take_over(const base::Path& file, cdrm::CatalogFile& catalog_file,
+               const std::function<void(Database& released, cdrm::Catalog& catalog)>& copy) {
+    if (!std::filesystem::exists(file)) return;
+    try {
+        cdrm::Catalog catalog(catalog_file);
+        catalog.upgrade_once("took over " + file.filename().native(), [&] {
+            base::log_info("moving what {} holds into the catalog", file.native());
+            // Both had one migration. A manager that died before it left a file with no tables.
+            Database released(file, std::array{""}, "put a copy of it back, or move it away and do without it");
+            if (released.integer("SELECT 1 FROM sqlite_master WHERE name = 'jobs'")) copy(released, catalog);
+        });
+    } catch (const base::Error& error) {
+        base::fail(error.code(), "cannot upgrade {}, which is unchanged: {}", file.native(), error.what());
+    }
+    for (const char* ending : data_files::sqlite_endings) std::filesystem::remove(file.native() + ending);
+}
+
+}  // namespace
+
+void take_over_released_databases(const base::Path& folder, cdrm::CatalogFile& catalog_file, em::LogFolder& logs) {
+    take_over(folder / data_files::released_jobs, catalog_file,
+              [&](Database& released, cdrm::Catalog& catalog) { copy_jobs(released, catalog, logs); });
+    take_over(folder / data_files::released_federation, catalog_file,
+              [](Database& released, cdrm::Catalog& catalog) { copy_federation(released, catalog.database()); });
+}
+
+}  // namespace ckpt::daemons
