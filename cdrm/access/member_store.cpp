@@ -34,7 +34,8 @@ std::vector<Record> select(base::Database& database, std::string_view sql) {
 
 }  // namespace
 
-MemberStore::MemberStore(const base::Path& file) : database_(file, member_migrations, "put a copy of it back, or start the manager with `--restore BACKUP`") {}
+MemberStore::MemberStore(const base::Path& file)
+    : database_(file, member_migrations, "put a copy of it back, or start the manager with `--restore BACKUP`") {}
 
 void MemberStore::transaction(const std::function<void()>& work) {
     database_.transaction(work);

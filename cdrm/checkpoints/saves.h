@@ -84,6 +84,7 @@ private:
     void require_current(const std::string& job, std::uint64_t attempt);
     void require_open(const schemas::SaveKey& save);
     bool may_reuse(const schemas::ReuseSegments& request, const StoredSegment& segment);
+    void require_fresh_reports_of_room(const schemas::PlaceSegment& request);
     Placement choose_placement(const schemas::PlaceSegment& request);
     schemas::PlaceSegment::Reply record_placement(const schemas::PlaceSegment& request, const Placement& placement);
     schemas::PlaceSegment::Reply replace(const schemas::PlaceSegment& request);
@@ -103,6 +104,7 @@ private:
     Clock clock_;
     std::map<Key, Gathering> gatherings_;
     std::map<Key, InheritedSave> inherited_;
+    std::map<Key, base::Time> first_refusals_;  // of the saves that have found no place
 };
 
 }  // namespace ckpt::cdrm

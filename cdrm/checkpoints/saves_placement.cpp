@@ -49,7 +49,23 @@ schemas::PlaceSegment::Reply Saves::place(const schemas::PlaceSegment& request) 
     nodes_.require_settled();
     catalog_.file().require_room();
     if (!request.replaces.empty()) return replace(request);
-    return record_placement(request, choose_placement(request));
+    const auto placement = base::capture([&] { return choose_placement(request); });
+    if (!placement.ok()) require_fresh_reports_of_room(request);
+    return record_placement(request, placement.value());
+}
+
+// A node reports its room once a second. A save that comes just after space has been freed must not fail on the report
+// from before, so it waits for the next report of each node that looks too full.
+void Saves::require_fresh_reports_of_room(const schemas::PlaceSegment& request) {
+    const base::Time now = clock_();
+    std::erase_if(first_refusals_, [&](const auto& refusal) { return now - refusal.second > std::chrono::minutes(1); });
+    const base::Time refused = first_refusals_.try_emplace(key_of(request.save), now).first->second;
+    for (const auto& [name, node] : nodes_.states().nodes()) {
+        const bool looks_full = node.state == schemas::NodeState::idle && node.is_for_storage() &&
+                                node.report.free_bytes < request.size_bytes + 4 * base::KiB;
+        if (looks_full && node.last_heard <= refused)
+            base::fail(base::Code::try_again, "waiting to hear whether {} is still full", name);
+    }
 }
 
 Placement Saves::choose_placement(const schemas::PlaceSegment& request) {

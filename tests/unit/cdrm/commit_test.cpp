@@ -47,6 +47,24 @@ TEST_F(Commit, WaitsForOneMoreRecordThanItCanLoseNodesNotFragments) {
     EXPECT_EQ(version_in(verdict), 1);
 }
 
+TEST_F(Commit, IsRefusedForLackOfRoomOnlyOnReportsThatCameAfterTheSaveAsked) {
+    const auto set_room = [&](std::uint64_t free_bytes) {
+        for (auto& [name, node] : nodes) node.report.free_bytes = free_bytes;
+    };
+    set_room(0);
+    pass(1s);
+    const auto refused = next_save();
+    EXPECT_THAT([&] { write_part(refused); }, fails_with(Code::try_again, "still full"));
+    pass(1s);
+    EXPECT_THAT([&] { write_part(refused); }, fails_with(Code::unavailable, "a full"));
+
+    set_room(base::GiB);
+    const auto key = next_save();
+    EXPECT_THAT([&] { write_part(key); }, fails_with(Code::try_again, "still full"));
+    pass(1s);
+    EXPECT_NO_THROW(write_part(key));
+}
+
 TEST_F(Commit, SurvivesARestartAndIsAnsweredAgain) {
     const auto part = write_part(next_save());
     finish(part);
