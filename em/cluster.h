@@ -30,7 +30,7 @@ struct RestorePoint {
     unsigned only_ranks = 0;  // set when it restores on this number of ranks alone
 };
 
-// Inside a transaction of the job table, what these write is part of it.
+// What these methods write is part of the catalog's transaction, if the caller has one open.
 class Cluster {
 public:
     virtual ~Cluster() = default;
@@ -42,19 +42,19 @@ public:
     virtual void require_free(const std::string& job, const base::RunId& contender) = 0;
     // Keeps other writers off the name, and the version from being retired, and steers fragments away from the nodes.
     virtual void hold(const std::string& job, cdrm::ManagedJob use) = 0;
-    // Ends that, and frees the job's shipment unless another job needs it.
+    // Undoes hold(), and frees the job's shipment unless another job needs it.
     virtual void release(const std::string& job) = 0;
     // Call it after storing a run that is new or has ended, in the same transaction.
     virtual void note_run(const std::string& job) = 0;
 
-    // From now on, commits from every earlier attempt are refused. Throws Code::try_again, with nothing changed, while
-    // the last attempt's save may yet be committed.
+    // Begins a new attempt, after which commits from every earlier one are refused. Throws Code::try_again, with
+    // nothing changed, while the last attempt's save may yet be committed.
     virtual std::uint64_t begin_attempt(const std::string& job, const std::string& owner) = 0;
     virtual void remove_outputs_before(const std::string& job, std::uint64_t attempt) = 0;
     virtual std::uint64_t current_attempt(const std::string& job) = 0;
     virtual std::uint64_t last_version(const std::string& job) = 0;
 
-    // The newest restorable checkpoint from `least` to `most`; nothing when there never was one. Throws
+    // Chooses the newest restorable checkpoint from `least` to `most`, or nothing if there is none. Throws
     // Code::unavailable when there are some but all are out of reach, and Code::try_again when it is too early to say.
     virtual std::optional<RestorePoint> choose(const std::string& job, std::uint64_t least, std::uint64_t most) = 0;
 };

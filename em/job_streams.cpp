@@ -41,7 +41,8 @@ void JobStreams::hold(const std::string& job, Attempt attempt, const net::ReplyP
 
 void JobStreams::wake(const std::string& job) {
     if (const auto found = waiting_.find(job); found != waiting_.end()) {
-        // Again after any success, since input that is taken in can then be read.
+        // This goes round again after any request has been answered, since input that one has delivered may be what
+        // another waits for.
         while (found->second.remove_if([](const Attempt& attempt) { return attempt(false); }) > 0) continue;
     }
     if (supervisor_.active(job) == nullptr) input_read_bytes_.erase(job);
@@ -97,7 +98,8 @@ void JobStreams::send_input(const net::Incoming<schemas::SendInput>& in) {
         if (is_active(job.state) && !stored.ended && request.offset >= stored.size_bytes) {
             if (request.offset > stored.size_bytes) base::fail(Code::invalid, "part of the job's input is missing");
             table_.inputs().require_room(request.job, request.bytes.size());
-            // A detached run cannot wait for the program to read.
+            // Input is held back while the program is far behind, except from a detached run, which cannot wait for the
+            // program to read.
             if (!job.detached && stored.size_bytes > input_read_bytes_[request.job] + most_unread_input_bytes) {
                 if (time_is_up) base::fail(Code::try_again, "the program has not read its input yet");
                 return false;

@@ -19,7 +19,7 @@ public:
 
     // Serves those that wait on this job, if there is news for them.
     void wake(const std::string& job);
-    // Answers all that wait, news or not.
+    // Answers every request that is waiting, even without news, before it reaches its deadline.
     void release_waiting();
 
     // A job's follower is the `ckpt run` that shows its output.
@@ -34,7 +34,7 @@ private:
         std::uint64_t cursor = 0;
     };
 
-    // Answers and returns true if there is news, or if told that the time is up.
+    // Tries to answer one waiting request. It does so, and returns true, if there is news or if the time is up.
     using Attempt = std::function<bool(bool time_is_up)>;
     void hold(const std::string& job, Attempt attempt, const net::ReplyPath& path);
     schemas::JobRecord record_of_run(const std::string& job, const base::RunId& run) const;

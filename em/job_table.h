@@ -1,4 +1,4 @@
-// The EM's durable state, which is part of the catalog: the latest run of each job, with its log and its input.
+// The EM's tables in the catalog: the latest run of each job, with its log and its input.
 #pragma once
 
 #include <optional>
@@ -27,10 +27,10 @@ public:
     JobLogs& logs() { return logs_; }
     JobInputs& inputs() { return inputs_; }
 
-    // Also makes the record's owner the job's.
+    // Stores the run, and makes its owner the owner of the job's name.
     void store(const schemas::JobRecord& job);
     std::optional<schemas::JobRecord> find(const std::string& name);
-    // These three list them in the order in which they were submitted.
+    // These three list runs in the order in which they were submitted.
     std::vector<schemas::JobRecord> all();
     std::vector<schemas::JobRecord> active();
     std::vector<schemas::JobRecord> tasks_of(const std::string& sweep);

@@ -16,14 +16,15 @@ public:
     LauncherWatch(Supervisor& supervisor, base::Duration timeout) : supervisor_(supervisor), timeout_(timeout) {}
 
     void on_pulse(const schemas::LauncherPulse& pulse);
-    // Throws Code::conflict once the attempt has ended.
+    // Notes that the rank is alive, and tells it whether to stop. Throws Code::conflict once the attempt has ended.
     schemas::RankPulse::Reply on_pulse(const schemas::RankPulse& pulse);
     void on_rank_end(const schemas::RankEnded& ended);
-    // Before the supervisor hears of it.
+    // Call this before the supervisor gets the report, so that a lost machine is not taken for a failure of the
+    // program.
     void on_launcher_report(const schemas::RankReport& report);
     void on_tick();
 
-    // False for a job that has no launcher.
+    // Whether the job's `ckpt run` has been silent for longer than the timeout. It is false for a job with no launcher.
     bool is_run_silent(const std::string& job) const;
 
 private:

@@ -55,7 +55,7 @@ std::vector<schemas::RankRecord> place_ranks(unsigned ranks, std::span<const Nod
         ++taken[node->name];
     }
 
-    // Largest first: trusted, then free slots, then earliest in the list.
+    // The queue prefers nodes that are not suspect, then those with the most free slots, then the earliest in the list.
     std::priority_queue<std::tuple<bool, unsigned, std::ptrdiff_t>> best;
     for (const NodeView& node : nodes) {
         const unsigned free = free_slots_on(node, taken);

@@ -11,8 +11,8 @@ namespace ckpt::em {
 
 std::uint64_t free_slots(std::span<const NodeView> nodes, const std::map<std::string, unsigned>& slots_in_use);
 
-// As many ranks as the job allows and there are slots for, or the fewest that it can do with. `only_ranks` is set
-// when its checkpoint restores on that number alone.
+// Chooses as many ranks as the job allows and there are slots for, but no fewer than it can do with. `only_ranks` is
+// set when its checkpoint restores on that number alone.
 unsigned choose_size(const schemas::JobSpec& spec, unsigned only_ranks, std::uint64_t free_slots);
 
 // Spreads the ranks over the nodes with the most free slots, using suspect nodes only when the others do not

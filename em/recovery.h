@@ -12,20 +12,21 @@ inline bool has_launcher(const schemas::JobRecord& job) {
     return !job.spec.launcher.empty();
 }
 
-// None once the ranks have saved: one that has closed its context since would die of it.
+// The signal that the ranks are still to get. There is none once they have saved, since a rank that has closed its
+// context since then would die of it.
 inline std::string pending_signal(const schemas::JobRecord& job) {
     return job.saved_to_stop ? "" : job.signal;
 }
 
-// Cause::none for a rank that succeeded, or that the EM stopped.
+// Says why the rank ended. The cause is Cause::none for a rank that succeeded, or that the EM stopped.
 schemas::Ending explain(const schemas::RankReport& report, const std::string& node);
-// The same for the end of a launcher, which passes its ranks' status on.
+// Like explain(), for the end of a launcher, which passes its ranks' status on.
 schemas::Ending explain_launcher(const schemas::RankReport& report, const std::string& launcher);
 
-// The one that better explains the attempt's end. A lost machine, for one, explains the crashes of its peers.
+// Returns whichever better explains the attempt's end. A lost machine, for example, explains the crashes of its peers.
 const schemas::Ending& prevailing(const schemas::Ending& first, const schemas::Ending& second);
 
-// Once no rank is left: sets the job waiting for its next attempt, or ends it.
+// Sets the job waiting for its next attempt, or ends it. Call it once no rank is left.
 //
 // A lost machine always means a restart. A failing program gets `retries` more attempts in the whole run. Kills from
 // outside are restarted until ten in a row come before any checkpoint, as they do when a rank runs out of memory.

@@ -92,7 +92,7 @@ void Service::serve_users(net::Server& server) {
         return removals_.once(request.request,
                               [&] { return remove_job(cdrm_, table_, guard_, caller.member, request); });
     });
-    // The `ckpt rm` of version 1 removes a job piece by piece, and ends with this.
+    // A version 1 client's `ckpt rm` removes a job piece by piece, and ends with this request.
     server.answer<ForgetJob>(users, [this](const Caller& caller, const ForgetJob& request) {
         guard_.require(caller.member, request.job, Use::manage);
         if (supervisor_.active(request.job) != nullptr) {
@@ -166,7 +166,7 @@ bool Service::may_act_for(const Caller& agent, const std::string& job) const {
 SubmitJob::Reply Service::submit(const Caller& caller, const SubmitJob& request) {
     const std::string& name = request.spec.name;
     base::check_users_job_name(name);
-    // The ranks will be let read whatever this names.
+    // The job's ranks will be allowed to read whatever this names, so it must be a shipment of the caller's own.
     if (const std::string& shipment = request.spec.files.shipment; !shipment.empty()) {
         if (cdrm_.catalog.job(shipment).object.kind != base::ObjectKind::shipment)
             base::fail(base::Code::denied, "that is not a shipment");

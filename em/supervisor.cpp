@@ -179,7 +179,7 @@ void Supervisor::end_rank(JobRecord& next, unsigned rank, const Ending& ending) 
     if (next.suspect_nodes.size() > most_suspects) next.suspect_nodes.erase(next.suspect_nodes.begin());
 }
 
-// What a rank has reported explains more than the launcher can.
+// Ends all ranks. The launcher's own ending counts only if no rank has reported one, since a rank's explains more.
 void Supervisor::end_launcher(JobRecord& next, const Ending& ending) {
     for (schemas::RankRecord& rank : next.ranks) rank.ended = true;
     if (next.ending.cause == Cause::none) next.ending = ending;
@@ -231,14 +231,16 @@ std::vector<schemas::RankKey> Supervisor::on_reports(const std::string& node,
 void Supervisor::on_launched_rank_end(const schemas::RankReport& report, const std::string& host) {
     Job* job = attempt_of(report.key);
     if (job == nullptr || report.state == schemas::RankState::stopped) return;
-    // A launcher ends the rest once one has failed, and its signal can reach a program before that program's watcher.
+    // Once one rank has failed, a launcher ends the rest, and its SIGTERM can reach a program before it reaches that
+    // program's `ckpt rank`. Such a death is no new failure, so it is ignored.
     if (job->record.state == JobState::stopping && report.signal == SIGTERM) return;
     const Ending ending = explain(report, host);
     if (ending.cause == Cause::none && job->rendezvous) job->rendezvous->exited(report.key.rank);
     if (ending.cause != Cause::none || (job->rendezvous && job->rendezvous->deserter())) end_attempt(*job, ending);
 }
 
-// Not Cause::machine, which is tried again without end: it is the launcher that picks the machines.
+// The cause is not Cause::machine, which is retried without end: the launcher picks the machines, and may pick the lost
+// one every time.
 void Supervisor::on_launched_rank_lost(const schemas::RankKey& key, const std::string& text) {
     Job* job = attempt_of(key);
     if (job != nullptr && job->record.state == JobState::running) end_attempt(*job, {Cause::killed, text, 1});
@@ -345,7 +347,8 @@ void Supervisor::notice_lost_ranks(Job& job, const std::map<std::string, const N
                  {Cause::machine, fmt::format("lost {}, which ran rank {}: {}", placed.node, rank, why), 1});
     }
     if (next) advance(job, *std::move(next));
-    // Version 1 kept its runs apart from the catalog, so a run that it left may have outlived a catalog.
+    // Version 1 kept its runs in a file apart from the catalog, so a run that was imported from there may have an
+    // attempt that this catalog never began. Its saves would all be refused, so it is restarted.
     if (std::exchange(job.is_adopted, false) && job.record.state == JobState::running &&
         cluster_.current_attempt(job.record.spec.name) != job.record.attempt) {
         end_attempt(job, {Cause::machine, "the catalog does not know this attempt, so it could never save", 1});
@@ -399,7 +402,8 @@ void Supervisor::store_step(const JobRecord& before, JobRecord& next, const std:
     for (const std::string& event : events) lines.push_back({schemas::Stream::events, 0, event});
     table_.transaction([&] {
         if (before.state == JobState::waiting && next.state == JobState::running) {
-            // This takes more than one round only if the run has outlived a catalog, which then counts from the start.
+            // This takes more than one round only if the run is older than the catalog, whose count of attempts then
+            // starts from 0.
             while (next.attempt <= before.attempt) next.attempt = cluster_.begin_attempt(name, next.owner);
             cluster_.remove_outputs_before(name, next.attempt);
         }

@@ -1,5 +1,5 @@
-// Takes every job from its submission to its end, through failures. It has no sockets and no clock: events come in,
-// the job table and the agents' orders change.
+// Takes every job from its submission to its end, through failures. It has no sockets and no timers: events come in,
+// and the stored runs and the agents' orders change.
 #pragma once
 
 #include <functional>
@@ -17,14 +17,14 @@ namespace ckpt::em {
 std::set<std::string> nodes_of(const schemas::JobRecord& job);
 schemas::JobSummary summarise(const schemas::JobRecord& job, std::uint64_t log_bytes = 0);
 
-// In place of a node's name, for the agent of a job that has a launcher.
+// Stands in place of a node's name for the agent of a job that has a launcher.
 inline const std::string launcher_node;
 
 // One stored change to a job.
 struct JobStep {
     std::optional<schemas::JobState> before;  // nothing for a run that is new
     const schemas::JobRecord& job;
-    std::vector<std::string> lines;  // that its log got
+    std::vector<std::string> lines;  // the lines that this step added to the job's log
 };
 
 class Supervisor {
@@ -32,7 +32,7 @@ public:
     // Adopts the jobs that were active when the manager last ran.
     Supervisor(JobTable& table, Cluster& cluster);
 
-    // Called after a job's record or log has changed, with the nodes whose orders may have changed too.
+    // A listener is called after a job's record or log has changed, with the nodes whose orders may have changed too.
     using Listener = std::function<void(const std::string& job, const std::set<std::string>& nodes)>;
     void on_change(Listener listener) { listener_ = std::move(listener); }
     // The listener gets each step once it is durable.
@@ -40,9 +40,9 @@ public:
 
     // Returns the cursor at which this run's output starts. Throws Code::conflict when the name is running.
     std::uint64_t submit(const schemas::SubmitJob& request, const std::string& owner);
-    // `cause` is stopped or cancelled. Does nothing to a job that has ended.
+    // Ends the job, with a `cause` that is either stopped or cancelled. Does nothing to a job that has ended.
     void stop(const std::string& name, schemas::Cause cause, const std::string& text);
-    // Returns the names of the jobs.
+    // Cancels the owner's active jobs, and returns their names.
     std::vector<std::string> cancel_jobs_of(const std::string& owner, const std::string& text);
     // Has the ranks save and stop. A job with no ranks just stops.
     void send_signal(const std::string& name, const std::string& signal);
@@ -57,7 +57,7 @@ public:
     void on_leave(const schemas::RankKey& key);
     void release_waiting();
 
-    // For a job with a launcher, whose attempt lasts until the launcher has ended or is lost.
+    // These three are for a job with a launcher, whose attempt lasts until the launcher has ended or is lost.
     void on_launched_rank_end(const schemas::RankReport& report, const std::string& host);
     void on_launched_rank_lost(const schemas::RankKey& key, const std::string& text);
     void set_launcher_lost(const std::string& name, bool lost);
@@ -68,21 +68,21 @@ public:
     std::vector<schemas::RankOrder> orders_for(const std::string& node, const base::BootId& boot) const;
     // The memory folders that a node is to keep.
     std::vector<std::string> memory_on(const std::string& node) const;
-    // A stranger, unless it is the key of a running attempt.
+    // Identifies the key of a running attempt as a rank. Any other key is a stranger's.
     schemas::Member identify(const base::PublicKey& key) const;
 
-    // Null once it has ended.
+    // Returns null for a job that has ended, or that never ran.
     const schemas::JobRecord* active(const std::string& name) const;
     std::vector<const schemas::JobRecord*> active_jobs() const;
-    // Throws Code::not_found.
+    // The job's latest run, ended or not. Throws Code::not_found if it has none.
     schemas::JobRecord record(const std::string& name) const;
 
 private:
     struct Job {
         schemas::JobRecord record;
         base::PublicKey key{};
-        unsigned slots_needed = 0;                       // set once it has said that it lacks them
-        std::optional<launch::Rendezvous> rendezvous{};  // not of an adopted attempt, until a rank asks again
+        unsigned slots_needed = 0;                       // set once the job has reported that it lacks slots
+        std::optional<launch::Rendezvous> rendezvous{};  // an adopted attempt has none until a rank asks again
         bool launcher_lost = false;
         bool is_adopted = false;  // from an earlier manager, until its attempt has been checked against the catalog
     };
@@ -107,7 +107,7 @@ private:
     Cluster& cluster_;
     Listener listener_ = [](const auto&, const auto&) {};
     std::function<void(const JobStep&)> step_listener_ = [](const JobStep&) {};
-    std::list<Job> jobs_;  // the active ones, oldest first, and until the next review those that have just ended
+    std::list<Job> jobs_;  // The active jobs, oldest first. One that has just ended stays until the next review.
     std::map<std::string, Job*> active_by_name_;
 };
 

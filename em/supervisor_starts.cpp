@@ -1,4 +1,4 @@
-// When a waiting job starts: from which checkpoint, on how many ranks, and where.
+// The part of the supervisor that starts waiting jobs: from which checkpoint, on how many ranks, and where.
 #include <algorithm>
 #include <limits>
 
@@ -32,8 +32,8 @@ std::string describe_start(const JobRecord& job) {
 
 }  // namespace
 
-// Oldest first, and a later job may use slots that are too few for an earlier one. A sweep can have thousands of
-// tasks waiting, so one that has said that it lacks slots is passed over until there are enough.
+// Starts jobs oldest first, though a later job may use slots that are too few for an earlier one. A sweep can have
+// thousands of tasks waiting, so one that is known to lack slots is passed over until there are enough.
 void Supervisor::start_waiting_jobs(const std::vector<NodeView>& nodes) {
     std::map<std::string, unsigned> slots_in_use;
     const auto count_slots = [&](const Job& job) {
@@ -57,7 +57,8 @@ std::optional<RestorePoint> Supervisor::choose_restore_point(JobRecord& job) {
     try {
         newest = cluster_.choose(name, job.first_version, std::numeric_limits<std::uint64_t>::max());
     } catch (const base::Error& error) {
-        // Only the ranks can tell what is left in memory. If it is too little, they fail to read this version.
+        // The checkpoints on disk are out of reach, but only the ranks can tell what is left in memory. So they get one
+        // try, and if too little is left, they fail to read this version.
         const std::uint64_t last = cluster_.last_version(name);
         if (error.code() != Code::unavailable || last == 0 || job.memory.nodes.empty() ||
             std::exchange(job.memory.tried_alone, true))
@@ -92,10 +93,11 @@ void Supervisor::try_to_start(Job& job, const std::vector<NodeView>& nodes,
     } catch (const base::Error& error) {
         if (error.code() != Code::try_again && error.what() != next.reason) {
             next.reason = error.what();
-            next.memory = job.record.memory;  // nothing has been tried
+            next.memory = job.record.memory;  // No attempt has looked in memory after all.
             std::vector<std::string> events = {
                 fmt::format("job {} is waiting: {}", base::quote(next.spec.name), next.reason)};
-            if (size > 0 && !next.spec.sweep.empty()) events.clear();  // a task's turn is no news
+            // It is no news that a sweep's task waits its turn.
+            if (size > 0 && !next.spec.sweep.empty()) events.clear();
             advance(job, next, events);
         }
         job.slots_needed = size;

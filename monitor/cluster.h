@@ -38,13 +38,13 @@ public:
 
     // Throws Code::try_again while a node has yet to report, or to say what it holds.
     virtual void require_settled() = 0;
-    // All but the jobs.
+    // The cluster's status, with everything but its jobs filled in.
     virtual schemas::ClusterStatus outline() = 0;
-    // Of those that are active or have a checkpoint. One may come twice.
+    // The names of the jobs that are active or have a checkpoint. A name may come twice.
     virtual std::vector<std::string> job_names() = 0;
-    // Empty if there is no such job.
+    // The status has only its name filled in if there is no such job.
     virtual schemas::JobStatus job(const std::string& name) = 0;
-    // That the manager has taken since it started.
+    // The number of requests that the manager has taken since it started.
     virtual std::uint64_t requests() = 0;
 
     virtual Week idle_hours(const std::string& node) = 0;

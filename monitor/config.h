@@ -10,12 +10,12 @@
 
 namespace ckpt::monitor {
 
-// As it is made, it suits the embedded cluster.
+// The default values are those of the embedded cluster, which has no config file.
 struct Config {
     std::optional<net::Address> listen{};
-    bool is_explicit = false;          // so that failing to listen is an error
+    bool is_explicit = false;          // the config names the address, so failing to listen is an error
     std::vector<std::string> hosts{};  // the names under which the page may be asked for, besides localhost
-    bool has_daemons = false;          // or else the manager and the node come and go with every command
+    bool has_daemons = false;          // if false, the manager and the node come and go with every command
 };
 
 Config read_config(const base::ConfigTable& file);

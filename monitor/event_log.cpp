@@ -30,7 +30,7 @@ std::string cut_short(const std::string& text) {
     constexpr std::size_t most_bytes = 1000;
     if (text.size() <= most_bytes) return text;
     std::size_t end = most_bytes;
-    while (end > most_bytes - 3 && (text[end] & 0xc0) == 0x80) --end;  // not within a character
+    while (end > most_bytes - 3 && (text[end] & 0xc0) == 0x80) --end;  // Do not cut inside a UTF-8 character.
     return text.substr(0, end) + "...";
 }
 
@@ -68,7 +68,7 @@ void EventLog::append(std::span<const Event> events) {
 schemas::ListEvents::Reply EventLog::list(const schemas::ListEvents& request, const std::optional<std::string>& owner) {
     schemas::ListEvents::Reply reply;
     reply.newest = database_.integer("SELECT max(id) FROM events").value_or(0);
-    // A cursor beyond the end is from a log that has been lost.
+    // A cursor beyond the end comes from a log that has been lost, so the listing starts over.
     const std::uint64_t cursor = request.cursor <= reply.newest ? request.cursor : 0;
     const std::uint64_t above = request.onwards ? cursor : 0;
     const std::uint64_t below = request.onwards || cursor == 0 ? reply.newest + 1 : cursor;

@@ -10,8 +10,8 @@
 
 namespace ckpt::monitor {
 
-// For one thread at a time. What is appended outlives the process at once, but is not synced: the loss of power may
-// take the last events with it.
+// Use it from one thread at a time. What is appended survives the end of the process at once, but is not synced, so a
+// loss of power may take the last events with it.
 class EventLog {
 public:
     static constexpr std::uint64_t default_most_per_kind = 20'000;
@@ -20,10 +20,10 @@ public:
     // Each kind has a bound of its own, so that a job that saves every second does not push out last week's failure.
     explicit EventLog(const base::Path& file, std::uint64_t most_per_kind = default_most_per_kind);
 
-    // All or none. It gives them their ids, and cuts long texts short.
+    // Appends all of the events or none. It gives them their ids, and cuts long texts short.
     void append(std::span<const schemas::Event> events);
 
-    // With an owner, only those of that member's jobs.
+    // Lists the events that match. With an `owner`, it lists only those of that member's jobs.
     schemas::ListEvents::Reply list(const schemas::ListEvents& request, const std::optional<std::string>& owner = {});
 
     // A job's events in the week up to its last, oldest first. The time up to that one is cut into `steps`, and of

@@ -78,7 +78,7 @@ void EventRecorder::on_job_step(std::optional<JobState> before, const schemas::J
     if (job.state == JobState::stopping || (job.state == JobState::running && before == job.state)) return;
     if (job.state == JobState::running) {
         running_since_[owned.name] = clock_();
-        // Its last line tells of the start, and any before it are warnings.
+        // The last of the lines tells of the start, and any before it are warnings.
         return write(job.restarts > 0 ? kinds::job_restarted : kinds::job_started, owned,
                      {.severity = lines.size() > 1 ? schemas::Severity::warning : schemas::Severity::info,
                       .version = job.restore_version,
@@ -184,7 +184,7 @@ void EventRecorder::on_verdict(const schemas::ClusterStatus& status, const schem
             const schemas::Concern& concern = *grave.at(job.name);
             at_risk[job.name] = concern.safety;
             if (before != at_risk_.end() && before->second == concern.safety) continue;
-            flush_losses();  // the cause comes first
+            flush_losses();  // The losses are the cause, so they go into the log first.
             write(kinds::safety_lost, {job.name, job.owner}, {.version = newest.version, .text = concern.text});
         } else if (before != at_risk_.end()) {
             flush(true);

@@ -13,7 +13,7 @@
 
 namespace ckpt::monitor {
 
-// As the catalog has it, so the name may be an internal one.
+// A stored object and its owner, as the catalog has them. The name may be that of a shipment, an output or a parcel.
 struct OwnedJob {
     std::string name{};
     std::string owner{};
@@ -28,16 +28,17 @@ public:
 
     EventRecorder(Record record, Clock clock) : record_(std::move(record)), clock_(std::move(clock)) {}
 
-    // For one that is about no job, and is in words already.
+    // Records an event that is about no job, and whose text the caller has written.
     void note(const Kind& kind, const std::string& text, const std::string& node = "") {
         write(kind, {.node = node, .text = text});
     }
 
-    // What a node last reported before the manager started. That the same process is still there is no news.
+    // Tells the recorder what a node last reported before the manager started, so that finding the same process still
+    // there makes no event.
     void know_node(const std::string& name, const schemas::NodeReport& last) {
         nodes_[name] = {std::nullopt, last.boot, last.store};
     }
-    // It need not have changed.
+    // Records an event if the node's state, process or store differs from what was seen last. It need not have changed.
     void on_node(const std::string& name, schemas::NodeState state, const std::string& reason,
                  const schemas::NodeReport& report);
     // `before` is nothing for a new job. `lines` are what its own log says of this step.
@@ -46,7 +47,7 @@ public:
     void on_commit(const OwnedJob& job, std::uint64_t version, std::uint64_t size_bytes);
     void on_failed_save(const OwnedJob& job, const std::string& reason);
 
-    // These come a fragment at a time, and are added up until flush().
+    // Losses and repairs come a fragment at a time, so these two add them up until flush().
     void on_loss(const OwnedJob& job, const std::string& node, bool damaged);
     void on_repair(const OwnedJob& job, std::uint64_t fragments, const std::string& from, const std::string& to,
                    const std::string& failure);
@@ -57,9 +58,9 @@ public:
     void on_verdict(const schemas::ClusterStatus& status, const schemas::Verdict& verdict);
     bool has_jobs_at_risk() const { return !at_risk_.empty(); }
 
-    // For how long its attempt has run. One that is older than the manager counts from the manager's start.
+    // How long the job's attempt has run. An attempt that is older than the manager counts from the manager's start.
     base::Duration running_time(const std::string& job) const;
-    // The last few to end or to fail to save, which are worth a look even if they have no checkpoint.
+    // The last few jobs to end or to fail to save, which are worth showing even if they have no checkpoint.
     const std::deque<std::string>& recent_jobs() const { return recent_; }
     void remember(const std::string& job);
 

@@ -14,7 +14,7 @@ std::unique_ptr<EventLog> open_or_set_aside(const base::Path& file) {
         return std::make_unique<EventLog>(file);
     } catch (...) {
         const base::Error error = base::current_error();
-        if (error.code() == base::Code::invalid) throw;  // it is sound, and of a newer release
+        if (error.code() == base::Code::invalid) throw;  // The file is sound, but of a newer release.
         base::log_warning("{}; it is set aside as {}.damaged, and the events start afresh", error.what(),
                           file.filename().native());
     }

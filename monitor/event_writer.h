@@ -14,15 +14,16 @@ class EventWriter {
 public:
     // A file that cannot be opened is set aside, since history is no reason to keep the manager down.
     explicit EventWriter(const base::Path& file);
-    // Writes what is left.
+    // Writes the events that are still queued.
     ~EventWriter();
 
-    // Stamps it with the time. Events that cannot be written, or not fast enough, are counted in a later one.
+    // Stamps the event with the time, and queues it. Events that cannot be written, or not fast enough, are dropped,
+    // and a later event says how many were.
     void record(schemas::Event event);
     // Runs `work` on the event writer's thread, after all that has been recorded is written. It must not throw.
     void read(std::function<void(EventLog&)> work);
 
-    // By kind, since the start.
+    // The number of events of each kind since the manager started.
     const std::map<std::string, std::uint64_t>& counts() const { return counts_; }
 
 private:

@@ -91,14 +91,14 @@ void expose_jobs(Exposition& out, const std::vector<JobStatus>& jobs) {
             label("state", name_of(state)));
     }
 
-    // A sweep can have very many jobs, and each series costs the scraper memory.
+    // A sweep can have very many jobs, and each series costs the scraper memory, so only the latest to save get one.
     constexpr std::size_t most_named = 1000;
     std::multimap<std::int64_t, const JobStatus*, std::greater<>> by_last_save;
     for (const JobStatus& job : jobs) {
         if (!job.checkpoints.empty()) by_last_save.emplace(job.checkpoints.back().created_unix_ms, &job);
         if (by_last_save.size() > most_named) by_last_save.erase(std::prev(by_last_save.end()));
     }
-    // Prometheus keeps the label `job` for itself.
+    // Prometheus keeps the label `job` for itself, so the job is labelled `name`.
     out.family("job_can_lose_nodes", "Further losses that the newest checkpoint survives; negative when out of reach.");
     for (const auto& [unix_ms, job] : by_last_save) out.add(job->checkpoints.back().can_lose, label("name", job->name));
     out.family("job_last_checkpoint_timestamp_seconds", "When the newest checkpoint was committed.");

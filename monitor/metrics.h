@@ -8,7 +8,7 @@
 
 namespace ckpt::monitor {
 
-// `events` counts them by kind.
+// `events` has the number of events of each kind since the manager started.
 std::string render_metrics(const Snapshot& snapshot, const std::map<std::string, std::uint64_t>& events);
 
 }  // namespace ckpt::monitor

@@ -20,7 +20,8 @@ void Survey::fresh(Done done) {
 
 void Survey::recent(Done done) {
     if (last_ && base::now() < rest_until_) return done(last_);
-    waiting_.empty() ? fresh(std::move(done)) : waiting_.push_back(std::move(done));
+    if (waiting_.empty()) return fresh(std::move(done));
+    waiting_.push_back(std::move(done));
 }
 
 void Survey::begin() {
@@ -30,7 +31,7 @@ void Survey::begin() {
     work();
 }
 
-// Returns whether there is more to do.
+// Does one small piece of the survey, and returns whether there is more to do.
 bool Survey::step() {
     if (!draft_) {
         draft_ = std::make_shared<Snapshot>(Snapshot{cluster_.outline()});

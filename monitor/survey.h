@@ -11,7 +11,7 @@
 
 namespace ckpt::monitor {
 
-// It never changes, so any thread may read it.
+// The result of one survey. It never changes, so any thread may read it.
 struct Snapshot {
     schemas::ClusterStatus status{};  // its nodes and jobs are in natural order
     schemas::Verdict verdict{};
@@ -22,19 +22,19 @@ struct Snapshot {
 class Survey {
 public:
     using Outcome = base::Result<std::shared_ptr<const Snapshot>>;
-    // It may be called before the request returns, and must not throw.
+    // This may be called before fresh() or recent() returns, and must not throw.
     using Done = std::function<void(const Outcome&)>;
 
     Survey(base::EventLoop& loop, Cluster& cluster, const EventRecorder& recorder)
         : loop_(loop), cluster_(cluster), recorder_(recorder) {}
 
-    // One that is begun after this call. Those who ask meanwhile share the next.
+    // Gives `done` a survey that is begun after this call. Those who ask while one is under way share the next.
     void fresh(Done done);
-    // The last one will do while it is young. However often this is called, surveys take a twentieth of the loop's
-    // time.
+    // Gives `done` the last survey while that is young, and otherwise the next to finish. However often this is called,
+    // surveys take at most about a twentieth of the loop's time.
     void recent(Done done);
 
-    // Until then, the last one is young.
+    // The time until which recent() answers with the last survey.
     base::Time rest_until() const { return rest_until_; }
 
 private:
@@ -45,7 +45,7 @@ private:
     base::EventLoop& loop_;
     Cluster& cluster_;
     const EventRecorder& recorder_;
-    std::vector<Done> waiting_;  // for the one under way, if this is not empty
+    std::vector<Done> waiting_;  // those who wait for the survey under way; empty if there is none
     std::vector<Done> waiting_for_next_;
     std::shared_ptr<Snapshot> draft_;
     std::vector<std::string> names_;  // of the jobs still to do, the next one last

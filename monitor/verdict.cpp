@@ -24,7 +24,7 @@ using schemas::Safety;
 
 constexpr std::chrono::seconds longest_without_checkpoint = std::chrono::hours(1);
 
-// A node that has been revoked, or is online and has lost a fragment, is nothing to wait for.
+// The missing nodes that may come back. One that has been revoked, or is online and has lost a fragment, is left out.
 std::vector<std::string> away_nodes(const CheckpointSummary& checkpoint, const ClusterStatus& status) {
     std::vector<std::string> away;
     for (const NodeSummary& node : status.nodes) {
@@ -153,7 +153,7 @@ std::vector<std::string> notes_on(const ClusterStatus& status) {
             unsaved.push_back(job.name);
     }
     if (!unsaved.empty()) notes.push_back(fmt::format("Running, with no checkpoint yet: {}.", name_some(unsaved)));
-    // On one machine, whoever runs the jobs has started the nodes too.
+    // On one machine, whoever runs the jobs has started the nodes too, so there is nothing to warn of.
     if (!sharing.empty() && !status.one_machine) {
         notes.push_back(fmt::format("Ranks run as the node's own user, and can read its key and fragments, on {}.",
                                     name_some(sharing)));
@@ -194,7 +194,7 @@ schemas::Verdict judge(const ClusterStatus& status) {
                                         "mend that first, since a job that cannot save loses its work at a restart"});
         }
         for (const JobStatus& job : status.jobs) {
-            if (status.starting) break;  // nodes that have yet to report would make every job look lost
+            if (status.starting) break;  // Nodes that have yet to report would make every job look lost.
             if (std::optional<Concern> concern = judge(job, status)) verdict.concerns.push_back(*std::move(concern));
         }
         std::ranges::stable_sort(verdict.concerns, std::greater(), &Concern::safety);
@@ -234,7 +234,7 @@ bool has_other_version(const NodeSummary& node, const ClusterStatus& status) {
 }
 
 Capacity capacity_of(const std::vector<NodeSummary>& nodes) {
-    // A node can report any number.
+    // A node can report any number, so the sums stop short of overflowing.
     const auto add = [](std::uint64_t& sum, std::uint64_t more) { sum += std::min(more, (UINT64_MAX >> 1) - sum); };
     Capacity capacity;
     for (const NodeSummary& node : nodes) {

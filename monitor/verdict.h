@@ -18,17 +18,17 @@ namespace ckpt::monitor {
 // written. Every text is safe for a terminal.
 schemas::Verdict judge(const schemas::ClusterStatus& status);
 
-// Nothing for a job that is safe.
+// Returns the job's worst concern, or nothing for a job that is safe.
 std::optional<schemas::Concern> judge(const schemas::JobStatus& job, const schemas::ClusterStatus& status);
 
 // An admin sees all of it. Anyone else sees only their own jobs, and not where the page is.
 schemas::ClusterStatus as_seen_by(schemas::ClusterStatus status, const schemas::Member& member);
 
-// Whether there is anything to say of it.
+// Whether there is anything to show of the job: a run, a checkpoint or a failed save.
 bool exists(const schemas::JobStatus& job);
-// Waiting, running or stopping.
+// Whether the job has a run that is waiting, running or stopping.
 bool is_active(const schemas::JobStatus& job);
-// Null until the job, and not a finished one of the same name, has one.
+// The job's newest checkpoint, or null. While a run is active, checkpoints of an earlier, finished run do not count.
 const schemas::CheckpointSummary* newest_of_run(const schemas::JobStatus& job);
 bool has_other_version(const schemas::NodeSummary& node, const schemas::ClusterStatus& status);
 

@@ -16,10 +16,10 @@ struct PlanSchemes {
   # Weighs schemes for a checkpoint that is saved now. It changes nothing.
 
   schemes @0 :List(Text);  # Empty for the usual ones.
-  job @1 :Data;            # Its name decides among equal nodes.
+  job @1 :Data;            # The job's name, which decides among equal nodes.
   ranks @2 :UInt32;
-  everywhere @3 :Bool;     # As many groups as fit, however few the ranks.
-  hasTarget @4 :Bool;      # Otherwise the manager's own holds.
+  everywhere @3 :Bool;     # Use as many groups as fit, however few the ranks are.
+  hasTarget @4 :Bool;      # If false, the manager's own target holds.
   target @5 :Float64;
 
   struct Reply {
@@ -28,7 +28,7 @@ struct PlanSchemes {
     nodes @2 :UInt32;
     idleNodes @3 :UInt32;
     watchedHours @4 :UInt32;
-    waveHours @5 :UInt32;  # Of those, the ones in which nodes went out of reach together.
+    waveHours @5 :UInt32;  # The watched hours in which nodes went out of reach together.
     keep @6 :UInt32;
     secondsBetweenFailures @7 :Float64;
   }

@@ -33,7 +33,7 @@ struct AwaitOrders {
   struct Reply {
     revision @0 :Data $cpp("Digest");
     ranks @1 :List(RankOrder);
-    keepMemory @2 :List(Text);  # Any other job's is freed.
+    keepMemory @2 :List(Text);  # The memory folders to keep. The agent frees any other.
   }
 }
 

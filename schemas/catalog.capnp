@@ -20,12 +20,12 @@ struct ClaimJob {
 
   job @0 :Data;
   lease @1 :Data $cpp("LeaseId");
-  attempt @2 :UInt64;  # Set by a rank, whose attempt the EM has begun. Otherwise a new one begins.
+  attempt @2 :UInt64;  # Set by a rank, whose attempt the EM has begun. With 0, a new attempt begins.
 
   struct Reply {
     attempt @0 :UInt64;
-    sequence @1 :UInt64;  # Of the attempt's latest save, if an earlier context or program has made one.
-    version @2 :UInt64;   # The newest that the attempt has committed.
+    sequence @1 :UInt64;  # That of the attempt's latest save, if an earlier context or program has made one.
+    version @2 :UInt64;   # The newest version that the attempt has committed.
   }
 }
 
@@ -87,9 +87,9 @@ struct FinishPart {
   save @0 :Stored.SaveKey;
   ranks @1 :UInt32;
   part @2 :Stored.PartRecord;
-  segments @3 :List(Stored.SegmentRecord);  # The new ones.
-  dontWait @4 :Bool;  # From a client that sends the other parts too.
-  remote @5 :RemotePolicy;  # That of rank 0 counts.
+  segments @3 :List(Stored.SegmentRecord);  # The segments that this save has written, without those that it reuses.
+  dontWait @4 :Bool;  # Answer at once. Set by a client that sends the other parts too.
+  remote @5 :RemotePolicy;  # Only rank 0's policy counts.
 
   struct Reply {
     version @0 :UInt64;  # 0 while other ranks are still writing.
@@ -114,7 +114,9 @@ struct OpenCheckpoint {
     checkpoint @0 :Stored.CheckpointRecord;
     locations @1 :List(Location);
     warning @2 :Text;  # Set when a newer version was passed over.
-    waiting @3 :Text;  # Set while one is being recalled: ask again. With neither, there is none, and a warning.
+    waiting @3 :Text;
+    # Set while a checkpoint is being recalled: ask again. If both this and the checkpoint are empty, there is none, and
+    # `warning` says why.
     tickets @4 :List(Data);  # To read its segments.
   }
 }
@@ -138,7 +140,7 @@ struct CheckpointSummary {
 }
 
 struct ListCheckpoints {
-  job @0 :Data;  # Empty for every job but the internal ones.
+  job @0 :Data;  # Empty for every job. Shipments, outputs and parcels are listed only by name.
 
   struct Reply {
     checkpoints @0 :List(CheckpointSummary);  # Oldest first.
@@ -147,7 +149,7 @@ struct ListCheckpoints {
 }
 
 struct ListInternalJobs {
-  # Those that have a checkpoint; see common/base/job_names.h.
+  # Lists the shipments and outputs that have a checkpoint. See common/base/job_names.h.
 
   struct Reply {
     jobs @0 :List(Data);

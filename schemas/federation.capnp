@@ -8,7 +8,7 @@ using Remote = import "remote.capnp";
 # Peering.
 
 struct ClaimInvitation {
-  # Made with the token's key. It binds the invitation to one cluster, whose own key is then let in.
+  # Sent with the token's key. It binds the invitation to one cluster, whose own key is then let in.
 
   cluster @0 :Data $cpp("PublicKey");
 
@@ -16,7 +16,7 @@ struct ClaimInvitation {
 }
 
 struct AcceptInvitation {
-  # Made with the claimed key, which proves it.
+  # Sent with the key that was claimed, which proves that the caller has it.
 
   invitation @0 :Data $cpp("PublicKey");
   name @1 :Text;
@@ -32,20 +32,20 @@ struct AcceptInvitation {
 
 struct Holding {
   lineage @0 :Data $cpp("LineageId");
-  revision @1 :UInt64;  # 0 while it has parcels alone.
+  revision @1 :UInt64;  # 0 while the host has only parcels of the lineage.
   hasRecord @2 :Bool;
   parcels @3 :Data $cpp("ParcelId[]");
   unreadable @4 :Data $cpp("ParcelId[]");  # Those of `parcels` whose nodes are out of reach.
 }
 
 struct SurveyHoldings {
-  known @0 :List(Holding);  # Lineages and revisions alone.
+  known @0 :List(Holding);  # What the caller knows. Only the lineages and revisions are filled in.
 
   struct Reply {
     terms @0 :Remote.Terms;
     usedBytes @1 :UInt64;
     holdings @2 :List(Holding);
-    records @3 :List(Data);  # Those newer than the caller knows, because it has lost its own.
+    records @3 :List(Data);  # The records that are newer than the caller knows, because it has lost its own.
   }
 }
 
@@ -72,11 +72,11 @@ struct DepositRecord {
 }
 
 struct DropParcels {
-  # Does nothing while the lineage is being read. The next survey shows what is left.
+  # Deletes parcels, but does nothing while the lineage is being read. The next survey shows what is left.
 
   lineage @0 :Data $cpp("LineageId");
   parcels @1 :Data $cpp("ParcelId[]");
-  everything @2 :Bool;  # The record too.
+  everything @2 :Bool;  # Drop all parcels, and the record too.
 
   struct Reply {}
 }
@@ -107,7 +107,7 @@ struct FetchRecord {
 }
 
 struct HoldLineage {
-  # Keeps its parcels from being dropped, for a minute.
+  # Keeps the lineage's parcels from being dropped, for a minute.
 
   key @0 :LineageKey;
   lease @1 :Data $cpp("LeaseId");
@@ -117,7 +117,7 @@ struct HoldLineage {
 }
 
 struct NoteTakeover {
-  # Says that the job has gone on in another cluster. It only keeps a third from resuming it unasked.
+  # Says that the job has gone on in another cluster. Its only effect is that no third cluster resumes the job unasked.
 
   key @0 :LineageKey;
   takeover @1 :Remote.Takeover;
@@ -153,7 +153,7 @@ struct PeerSummary {
   peer @0 :Remote.PeerRecord;
   trouble @1 :Text;  # Empty while it answers.
   hostedBytes @2 :UInt64;
-  storedBytes @3 :UInt64;  # By this cluster, there.
+  storedBytes @3 :UInt64;  # What this cluster has stored at the peer.
 }
 
 struct AddPeer {
@@ -171,7 +171,7 @@ struct ChangePeer {
   terms @1 :Remote.Terms;
   setsQuota @2 :Bool;
   setsAllowed @3 :Bool;
-  address @4 :Text;  # Empty to leave it.
+  address @4 :Text;  # Empty to leave the address as it is.
 
   struct Reply {
     peer @0 :Remote.PeerRecord;

@@ -31,10 +31,10 @@ struct RankRecord {
 }
 
 struct MemoryUse {
-  nodes @0 :List(Text);  # By rank, of the last attempt that had a memory level.
-  epoch @1 :UInt32;  # Counts the times that its checkpoints have been given up.
+  nodes @0 :List(Text);  # Each rank's node in the last attempt that had a memory level.
+  epoch @1 :UInt32;  # Counts the times that the checkpoints in memory have been given up.
   restoredAttempt @2 :UInt64;  # See UsesMemory.
-  triedAlone @3 :Bool;  # An attempt has looked in it while the disks were out of reach.
+  triedAlone @3 :Bool;  # An attempt has looked in memory while the disks were out of reach.
 }
 
 struct JobRecord {
@@ -44,7 +44,7 @@ struct JobRecord {
   run @3 :Data $cpp("RunId");
   detached @4 :Bool;
   submittedUnixMs @5 :Int64;
-  firstCursor @6 :UInt64;   # Of this run's output.
+  firstCursor @6 :UInt64;   # Where this run's output starts.
   firstVersion @7 :UInt64;  # Checkpoints below it belong to a finished job of the same name.
 
   state @8 :Jobs.JobState;
@@ -52,8 +52,8 @@ struct JobRecord {
   ending @10 :Ending;  # Of the latest attempt.
   restarts @11 :UInt32;
   programFailures @12 :UInt32;
-  barrenAttempts @13 :UInt32;    # In a row, killed before they had made a checkpoint.
-  suspectNodes @14 :List(Text);  # Where ranks have died, so they are used last.
+  barrenAttempts @13 :UInt32;    # Attempts in a row that were killed before they had made a checkpoint.
+  suspectNodes @14 :List(Text);  # Nodes on which ranks have died, which are therefore used last.
 
   attempt @15 :UInt64;
   credential @16 :Data $cpp("SecretKey");

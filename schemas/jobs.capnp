@@ -10,7 +10,7 @@ struct Variable {
 }
 
 struct JobFiles {
-  shipment @0 :Data;                      # The internal job that holds the program and the inputs, if any does.
+  shipment @0 :Data;                      # The stored object that holds the program and the inputs, if there is one.
   programDigest @1 :Data $cpp("Digest");  # Empty for a program that every node is expected to have.
   folderInode @2 :UInt64;                 # Of the user's folder. 0 asks for a private one.
   hasInputs @3 :Bool;
@@ -38,7 +38,7 @@ enum JobState {
   stopping @2;  # The ranks of an attempt are being ended.
   finished @3;
   failed @4;
-  stopped @5;  # By Ctrl-C.
+  stopped @5;  # By Ctrl-C, by a signal, or by a new run of the same name.
   cancelled @6;
 }
 
@@ -64,7 +64,7 @@ struct SubmitJob {
   run @0 :Data $cpp("RunId");
   spec @1 :JobSpec;
   detached @2 :Bool;
-  afresh @3 :Bool;  # Even if an unfinished job of this name has checkpoints.
+  afresh @3 :Bool;  # Start afresh even if an unfinished job of this name has checkpoints.
 
   struct Reply {
     cursor @0 :UInt64;  # Where this run's output starts.
@@ -148,7 +148,7 @@ struct ListJobs {
 }
 
 struct ForgetJob {
-  # Deletes an ended job's row and log.
+  # Deletes an ended job's run and log. Only clients of version 1 send it; see RemoveJob.
 
   job @0 :Data;
 

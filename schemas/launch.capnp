@@ -52,7 +52,8 @@ struct RankPulse {
 }
 
 struct RankEnded {
-  # From the same. A launcher's own exit status does not tell which rank failed first, or how.
+  # Sent by `ckpt rank` when its rank has ended. A launcher's own exit status does not tell which rank failed first, or
+  # how.
 
   report @0 :Agent.RankReport;  # Stopped, if it was told to end.
   host @1 :Text;
@@ -66,7 +67,7 @@ struct UsesMemory {
   # From rank 0, once a context with a memory level is open. The EM then keeps the ranks on their nodes.
 
   key @0 :Agent.RankKey;
-  restoredAttempt @1 :UInt64;  # The one whose checkpoint was found in memory, or 0.
+  restoredAttempt @1 :UInt64;  # The attempt whose checkpoint was found in memory, or 0.
 
   struct Reply {}
 }

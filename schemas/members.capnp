@@ -15,7 +15,7 @@ struct MemberRecord {
 }
 
 struct MemberInvitation {
-  key @0 :Data $cpp("PublicKey");  # Of the token's secret, which the manager never sees.
+  key @0 :Data $cpp("PublicKey");  # The public key of the token's secret. The manager never sees the secret.
   role @1 :Envelope.Role;
   name @2 :Text;  # Empty lets the newcomer choose one that nobody has had.
   uses @3 :UInt32;  # 0 is any number.
@@ -50,12 +50,12 @@ struct JoinCluster {
 }
 
 struct RevokeMember {
-  name @0 :Text;  # Or an invitation's id.
+  name @0 :Text;  # A member's name, or an invitation's id.
 
   struct Reply {
     role @0 :Envelope.Role;  # A newcomer for an invitation.
     cancelledJobs @1 :List(Data);
-    fragments @2 :UInt64;  # That a node held.
+    fragments @2 :UInt64;  # For a node, the number of fragments that it held.
   }
 }
 

@@ -7,7 +7,7 @@ using Envelope = import "envelope.capnp";
 using Storage = import "storage.capnp";
 
 struct DomainLabel {
-  # Nodes with the same one may fail together, so a segment is spread over as many as there are.
+  # Nodes with the same label may fail together, so a segment is spread over as many labels as there are.
 
   kind @0 :Text;  # "room", "switch" or "rack".
   name @1 :Text;
@@ -62,7 +62,7 @@ struct ReportInventory {
 }
 
 struct WatchNode {
-  # From the manager, which always keeps one waiting: a killed node breaks it at once.
+  # The manager always keeps one of these waiting at each node, so that it notices at once when a node is killed.
 
   holdMs @0 :UInt32;
 
@@ -72,7 +72,7 @@ struct WatchNode {
 }
 
 struct Greet {
-  # To the manager or a node, from any member.
+  # Asks the manager or a node for its version, and for who it takes the caller to be. Any member may send it.
 
   struct Reply {
     version @0 :Text;
@@ -96,7 +96,7 @@ struct NodeSummary {
 }
 
 struct RepairSummary {
-  # In fragments.
+  # All of these count fragments.
 
   running @0 :UInt64;
   queued @1 :UInt64;

@@ -13,10 +13,10 @@ enum MemoryCode {
 }
 
 struct MemorySetup {
-  # Rank 0's, which holds for all.
+  # Rank 0's settings, which hold for all ranks.
 
   code @0 :MemoryCode;
-  groupRanks @1 :UInt32;  # At the most.
+  groupRanks @1 :UInt32;  # The most ranks that a group may have.
   job @2 :Data $cpp("Digest");  # Of the job's name, and of the key that tells one cluster's job from another's.
 }
 
@@ -55,7 +55,7 @@ struct MemoryInventory {
 }
 
 struct MemoryPiece {
-  # A rank's word at the start of a save.
+  # What each rank tells the others at the start of a save.
 
   stamp @0 :MemoryStamp;
   sizeBytes @1 :UInt64;

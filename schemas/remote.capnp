@@ -21,7 +21,7 @@ struct Terms {
 struct PeerRecord {
   card @0 :ClusterCard;
   granted @1 :Terms;
-  received @2 :Terms;  # As it last stated them.
+  received @2 :Terms;  # What the peer grants this cluster, as it last stated it.
 }
 
 struct PeerToken {
@@ -56,7 +56,7 @@ struct RemoteSegment {
 
 struct RemoteVersion {
   checkpoint @0 :Stored.CheckpointRecord;  # Without its segments.
-  revision @1 :UInt64;                     # The record's first that had it.
+  revision @1 :UInt64;                     # The first revision of the record that had this version.
 }
 
 struct RemoteRecord {
@@ -94,9 +94,9 @@ struct Origin {
   home @0 :Data $cpp("PublicKey");
   lineage @1 :Data $cpp("LineageId");
   readerSecret @2 :Data $cpp("SecretKey");
-  version @3 :UInt64;  # Only a later one is recalled unasked.
+  version @3 :UInt64;  # Only a later version is recalled unasked.
   localVersion @4 :UInt64;
-  newestVersion @5 :UInt64;      # That the lineage had then.
+  newestVersion @5 :UInt64;      # The newest version that the lineage had at the recall.
   untold @6 :List(ClusterCard);  # Its hosts that have yet to hear that the job went on here.
 }
 
@@ -107,12 +107,12 @@ struct HomeJob {
   scheme @1 :Text;
   sending @2 :UInt64;  # These two versions are kept in the home cluster until they are remote.
   due @3 :UInt64;
-  sent @4 :List(RemoteSegment);  # Of `sending`, so far.
+  sent @4 :List(RemoteSegment);  # The segments of `sending` that have been sent so far.
   receipts @5 :List(Receipt);
   origin @6 :Origin;
 }
 
 struct Takeover {
   cluster @0 :Text;
-  newestVersion @1 :UInt64;  # It no longer applies once the home has a later one.
+  newestVersion @1 :UInt64;  # The takeover no longer applies once the home has a later version.
 }

@@ -28,7 +28,7 @@ struct Verdict {
   headline @1 :Data;
   concerns @2 :List(Concern);  # The worst first, and at most one for each job.
   notes @3 :List(Data);        # What is worth knowing, but puts no checkpoint at risk.
-  storedJobs @4 :UInt64;       # What it is a verdict on.
+  storedJobs @4 :UInt64;       # This and the next two count what the verdict is about.
   storedCheckpoints @5 :UInt64;
   storedBytes @6 :UInt64;
 }
@@ -50,7 +50,7 @@ struct ClusterStatus {
   version @1 :Text;
   insecure @2 :Bool;
   oneMachine @3 :Bool;  # The manager listens on loopback.
-  starting @4 :Bool;    # Nodes that look offline most likely are not.
+  starting @4 :Bool;    # The manager has just started, so nodes that look offline most likely are not.
   nodes @5 :List(Membership.NodeSummary);
   repairs @6 :Membership.RepairSummary;
   jobs @7 :List(JobStatus);
@@ -77,7 +77,7 @@ enum Severity {
 }
 
 struct Event {
-  id @0 :UInt64;  # Rises with each.
+  id @0 :UInt64;  # Each event's is higher than the one before.
   unixMs @1 :Int64;
   kind @2 :Text;  # See monitor/events.h.
   severity @3 :Severity;
@@ -89,7 +89,7 @@ struct Event {
 }
 
 struct ListEvents {
-  # The newest that match, or with `onwards` the oldest. A user gets only those of their own jobs.
+  # Lists the newest events that match, or with `onwards` the oldest. A user gets only those of their own jobs.
 
   job @0 :Data;
   node @1 :Text;

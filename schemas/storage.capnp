@@ -18,8 +18,8 @@ struct WritePiece {
   store @0 :Data $cpp("StoreId");  # Refused if the node's data folder is another one by now.
   fragment @1 :FragmentKey;
   shape @2 :Stored.SegmentShape;
-  piece @3 :UInt32;  # The first.
-  digests @4 :Data $cpp("Digest[]");  # One for each.
+  piece @3 :UInt32;  # The number of the first piece.
+  digests @4 :Data $cpp("Digest[]");  # One for each piece.
   ticket @5 :Data;  # See tickets.capnp.
 
   struct Reply {
@@ -33,7 +33,8 @@ struct ReadPiece {
   piece @1 :UInt32;
   ticket @2 :Data;
   more @3 :UInt32;  # How many of the pieces after it to add. Together they are at most 4 MiB.
-  sizeBytes @4 :UInt64;  # Of them all, or 0 for up to 256 KiB. The node books it against its limit, and sends no more.
+  sizeBytes @4 :UInt64;
+  # The size of them all, or 0 for up to 256 KiB. The node books it against its limit, and sends no more.
 
   struct Reply {
     # The pieces are the bulk bytes.

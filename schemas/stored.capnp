@@ -85,7 +85,7 @@ struct Entry {
 
   array @4 :Array;  # For a region.
 
-  mode @5 :UInt32;  # For the others.
+  mode @5 :UInt32;  # This and the rest are for files, folders and links.
   modifiedSeconds @6 :Int64;
   modifiedNanoseconds @7 :UInt32;
   linkTarget @8 :Data;
@@ -102,7 +102,7 @@ struct PartRecord {
   segments @2 :Data $cpp("SegmentId[]");
   manifest @3 :List(Block);  # Plain blocks that hold the manifest, which is sealed as a whole if there is a key.
   keyId @4 :Data $cpp("Digest");  # Tells a wrong key from damage. Empty for a part that is not encrypted.
-  resizable @5 :Bool;  # Nothing in it is tied to its rank.
+  resizable @5 :Bool;  # Nothing in the part is tied to its rank.
 }
 
 struct SaveKey {

@@ -24,7 +24,7 @@ struct MemoryCadence {
 }
 
 struct ChosenVersion {
-  # The one that rank 0 has picked for all to restore.
+  # The version that rank 0 has picked for all to restore.
 
   version @0 :UInt64;  # 0 when there is none.
 }

@@ -7,14 +7,14 @@ using Envelope = import "envelope.capnp";
 using Stored = import "stored.capnp";
 
 struct Ticket {
-  # It travels as the manager's Ed25519 signature (64 bytes) and then this.
+  # A ticket travels as the manager's Ed25519 signature (64 bytes), followed by this record.
 
   holder @0 :Data $cpp("PublicKey");
   issuer @1 :Data $cpp("BootId");
   expiresMs @2 :Int64;  # By the issuer's clock.
   segments @3 :Data $cpp("SegmentId[]");
 
-  # A ticket to write has one segment, and these. Any other is a ticket to read.
+  # A ticket to write has one segment, and the three fields below. Any other is a ticket to read.
   targets @4 :Data $cpp("StoreId[]");  # By fragment.
   code @5 :Stored.Code;
   sizeBytes @6 :UInt64;
@@ -29,7 +29,7 @@ struct Issuer {
 }
 
 struct RenewTicket {
-  # From its holder, unless that is a node.
+  # Asks the manager for a new ticket in place of this one. Its holder sends it, unless that is a node.
 
   ticket @0 :Data;
 

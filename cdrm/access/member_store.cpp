@@ -39,7 +39,8 @@ MemberStore::MemberStore(const base::Path& file)
 
 void MemberStore::transaction(const std::function<void()>& work) {
     database_.transaction(work);
-    base::capture([&] { database_.integer("PRAGMA wal_checkpoint(TRUNCATE)"); });  // the change stands regardless
+    // The change is durable in the log even if this fails.
+    base::capture([&] { database_.integer("PRAGMA wal_checkpoint(TRUNCATE)"); });
 }
 
 std::vector<schemas::MemberRecord> MemberStore::members() {

@@ -1,4 +1,5 @@
-// members.db: who has joined or been revoked, the invitations, and the side jobs of ranks. It stores and finds.
+// members.db, which holds who has joined or been revoked, the invitations, and the side jobs of ranks. It only stores
+// and finds; Members and Ownership decide.
 #pragma once
 
 #include <vector>
@@ -13,7 +14,8 @@ class MemberStore {
 public:
     explicit MemberStore(const base::Path& file);
 
-    // For changes to members and invitations. Afterwards a copy of the one file, without its log, has all of them.
+    // Use this for changes to members and invitations. It empties the write-ahead log afterwards, so that an admin who
+    // copies members.db alone gets all of them.
     void transaction(const std::function<void()>& work);
 
     std::vector<schemas::MemberRecord> members();
@@ -23,7 +25,7 @@ public:
     void store(const schemas::MemberInvitation& invitation);
     void erase_invitation(const base::PublicKey& key);
 
-    // The program whose ranks began the job; see Ownership. Empty for a job that a user began.
+    // The program whose ranks began the job, or an empty text for a job that a user began. See Ownership.
     std::string program_of(const std::string& job);
     void set_program_of(const std::string& job, const std::string& program);
 

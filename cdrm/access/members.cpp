@@ -25,7 +25,7 @@ bool is_used_up(const MemberInvitation& invitation) {
     return invitation.uses != 0 && invitation.used >= invitation.uses;
 }
 
-// The manager acts under these itself.
+// The manager itself acts under these names, so no member may have them.
 bool is_reserved(const std::string& name) {
     return name == "manager" || name == "federation";
 }
@@ -50,7 +50,8 @@ Members::Members(MemberStore& store, const MembersByKey& configured) : store_(st
     for (const MemberInvitation& invitation : store_.invitations()) invitations_[invitation.key] = invitation;
 }
 
-// An invitation that is used up still opens the door, for a repeat of the request, and to be told what is wrong.
+// An invitation that is used up still identifies a newcomer. Its holder may be repeating a request whose answer was
+// lost, and otherwise has to be told why it cannot join.
 schemas::Member Members::identify(const base::PublicKey& key, std::int64_t now) const {
     if (const auto record = records_.find(key); record != records_.end())
         return is_live(record->second) ? schemas::Member{record->second.role, record->second.name} : schemas::Member();
@@ -178,7 +179,7 @@ schemas::JoinCluster::Reply Members::join(const base::PublicKey& invitation_key,
     return {{record.role, record.name}};
 }
 
-// It stays for a while, so that a repeated request finds it.
+// Expires the invitation but keeps its record, so that a repeated request to withdraw it still finds it.
 void Members::close(MemberInvitation& invitation) {
     MemberInvitation closed = invitation;
     closed.expires_unix_ms = 0;

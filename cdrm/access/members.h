@@ -13,24 +13,25 @@ namespace ckpt::cdrm {
 // Times are by the wall clock, in milliseconds, since invitations outlive the manager's process.
 class Members {
 public:
-    // Whether something, such as a job, still belongs to a name.
+    // Tells whether something, such as a job, still belongs to a name.
     using IsInUse = std::function<bool(const std::string& name)>;
 
     Members(MemberStore& store, const MembersByKey& configured);
 
-    // A member, a newcomer or a stranger.
+    // Says whether the key is that of a member, of an invitation that has not expired (a newcomer), or of a stranger.
     schemas::Member identify(const base::PublicKey& key, std::int64_t now) const;
-    // Role::stranger for a name that no member has.
+    // Returns Role::stranger for a name that no member has.
     schemas::Role role_of(const std::string& name) const;
     MembersByKey by_key() const;
     bool has_invited_nodes() const;
-    // The revoked ones too, by name.
+    // Every member, including the revoked ones, sorted by name.
     std::vector<schemas::MemberRecord> records() const;
     std::vector<schemas::MemberInvitation> open_invitations(std::int64_t now) const;
 
     schemas::MemberInvitation invite(const schemas::InviteMember& request, const std::string& inviter,
                                      std::int64_t now);
-    // Jobs belong to names, so only an invitation that names one gives a name that anyone has had.
+    // Makes the request's key a member. Jobs belong to names, so a name that anyone has had is given out again only by
+    // an invitation that names it.
     // A key that is a member already stays what it is, and does not use the invitation up.
     schemas::JoinCluster::Reply join(const base::PublicKey& invitation, const schemas::JoinCluster& request,
                                      const IsInUse& is_in_use, std::int64_t now);

@@ -74,11 +74,13 @@ bool Ownership::may_read(const Member& member, const std::string& job) {
 std::string Ownership::claim(const Member& member, const std::string& job) {
     require(member, job, Use::manage);
     const ObjectKind kind = catalog_.job(job).object.kind;
-    // Otherwise a user could slip files into the results of a job that another has yet to run.
+    // If a user could claim an output, they could slip files into the results of a job that another user has yet to
+    // run.
     if (member.role == Role::user && kind == ObjectKind::output)
         base::fail(Code::denied, "only a job's ranks store its outputs");
     if (std::string owner = owner_of(job); !owner.empty()) return owner;
-    // The name may only look free, until a lost catalog has been recovered.
+    // After the loss of a catalog, a name can look free while the nodes hold its owner's checkpoints. So the claim is
+    // refused until those have been recovered.
     if (member.role == Role::user) nodes_.require_all_known(job);
     if (kind == ObjectKind::job) store_.set_program_of(job, member.role == Role::rank ? program_of(member) : "");
     return member.name;

@@ -1,4 +1,4 @@
-// Whose each job is, and so who may reach it.
+// Decides who owns each job, and so who may reach it.
 #pragma once
 
 #include <optional>
@@ -24,7 +24,7 @@ public:
     bool may_read(const schemas::Member& member, const std::string& job) override;
     std::string claim(const schemas::Member& member, const std::string& job) override;
 
-    // Empty for a name that is free.
+    // Returns an empty text for a name that is free.
     std::string owner_of(const std::string& job);
 
 private:

@@ -14,9 +14,9 @@ public:
         set_limits(std::move(limits));
     }
 
-    // Warns of names that no member has.
+    // Replaces the limits, and logs a warning for each name in them that no member has.
     void set_limits(QuotaLimits limits);
-    // Nothing for no limit.
+    // Returns nothing if that member has no limit.
     std::optional<std::uint64_t> limit_of(const std::string& name) const;
     std::uint64_t used_bytes(const std::string& name) { return catalog_.stored_bytes_of(name); }
 

@@ -122,8 +122,9 @@ void Catalog::insert_checkpoint(const schemas::CheckpointRecord& record) {
 
 void Catalog::import(const schemas::CheckpointRecord& record) {
     transaction([&] {
-        // It is stored under attempt 0, which no writer has, so that no save of this catalog is ever taken for it.
-        // Its own writer may still be alive, and is fenced out.
+        // The checkpoint is stored under attempt 0, which no writer has, so that it is never mistaken for a save of
+        // this catalog. Its own writer may still be alive, so a job that is new here starts beyond that writer's
+        // attempt.
         schemas::CheckpointRecord imported = record;
         imported.save.attempt = 0;
         add_object(record.save.job, record.owner);

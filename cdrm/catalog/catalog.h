@@ -1,4 +1,4 @@
-// The CDRM's durable state. It stores and finds; what to store is decided elsewhere.
+// The CDRM's durable state. It only stores and finds; what to store is decided elsewhere.
 //
 // A method that changes something is durable when it returns, unless it is called inside transaction(). A "job" here
 // is any stored object, since shipments, outputs and parcels are kept as checkpoints too.
@@ -34,17 +34,17 @@ struct NodeRow {
 struct JobRow {
     base::StoredObject object{};
     std::string owner{};
-    std::uint64_t attempt = 0;          // the only one that may write
+    std::uint64_t attempt = 0;          // the only attempt that may write
     std::uint64_t closed_sequence = 0;  // that attempt's saves up to this one are committed or given up
     std::string failure{};              // why the last of those was given up
     std::uint64_t last_version = 0;
-    schemas::RemotePolicy remote{};  // of its latest save
+    schemas::RemotePolicy remote{};  // the policy of its latest save
 };
 
 struct CheckpointRow {
     schemas::CheckpointRecord head{};  // without its parts and segments
     std::uint64_t size_bytes = 0;
-    bool removed = false;  // by its user; it is erased when its last reader has finished
+    bool removed = false;  // by its user; the row is erased when its last reader has finished
 };
 
 struct FragmentRow {
@@ -63,7 +63,7 @@ struct Garbage {
 };
 using GarbageByStore = std::map<base::StoreId, Garbage>;
 
-// The upper end of a range of versions or saves that has none.
+// As the upper end of a range of versions or saves, this leaves the range open.
 constexpr std::uint64_t no_limit = UINT64_MAX;
 
 // Each parcel costs its host rows and files whatever its size, so a peer's quota must also bound their number.
@@ -96,21 +96,21 @@ public:
     // Nodes; in catalog_nodes.cpp.
     void store_node(const std::string& name, schemas::NodeState state, const NodeRow& node);
     std::map<std::string, NodeRow> nodes();
-    // The node that had the store last.
+    // The name of the node that had the store last, or "store " and its id if none is known.
     std::string node_of(const base::StoreId& store);
     // Writes the `changed` days, and deletes those from before and after `days`.
     void store_availability(const AvailabilityDays& days, const std::set<std::int64_t>& changed);
     AvailabilityDays availability();
 
     // Jobs and the other objects, and whose they are; in catalog_objects.cpp.
-    // A name that was never used has only its `object` filled in.
+    // Returns the object's row. For a name that was never used, only `object` is filled in.
     JobRow job(const std::string& name);
-    // Adds the job if it is new.
+    // Sets the owner, and adds the job if it is new.
     void set_owner(const std::string& job, const std::string& owner);
     std::uint64_t begin_attempt(const std::string& job, const std::string& owner);
     // Every attempt that begins from now on gets a number that a later copy of this catalog cannot have reached.
     void skip_attempts();
-    // The job's next checkpoint gets a higher number than this.
+    // Makes sure that the job's next checkpoint gets a higher number than `version`.
     void reserve_versions(const std::string& job, const std::string& owner, std::uint64_t version);
     void set_remote_policy(const std::string& job, const schemas::RemotePolicy& policy);
     // Whether the job has a checkpoint, or a save under way.
@@ -118,7 +118,7 @@ public:
     bool has_jobs_of(const std::string& owner);
     // Whether the EM has a run of the job, ended or not.
     bool has_run(const std::string& job);
-    // Versions below it belong to a run of this name that has finished.
+    // The lowest version that the job's run may restore. Those below it belong to an earlier run of the same name.
     std::uint64_t first_version(const std::string& job);
     bool is_used_by_active_run(const std::string& shipment);
 
@@ -133,7 +133,8 @@ public:
     // that are temporary or empty. This reads the whole catalog.
     std::vector<std::string> find_unsettled(unsigned keep);
 
-    // These two are counted as things are stored and freed. The first includes parity, and saves that are under way.
+    // These two read counters that change as things are stored and freed, so they are cheap. The first includes parity,
+    // and saves that are under way.
     std::uint64_t stored_bytes_of(const std::string& owner);
     std::uint64_t parcel_bytes_of(const base::PublicKey& home);
 
@@ -154,7 +155,7 @@ public:
     void import(const schemas::CheckpointRecord& record);
     // Adds a checkpoint that is made of committed segments, in place of any with its job and version. Sets its id.
     void add_copy(schemas::CheckpointRecord& record, GarbageByStore& garbage);
-    // See IdIssuer::adopt_up_to.
+    // Makes these ids, and all before them in their epochs, this catalog's to free. See IdIssuer::adopt_up_to.
     void adopt_epochs(const std::vector<base::SegmentId>& ids);
     void erase(const std::vector<base::CheckpointId>& checkpoints, GarbageByStore& garbage);
 
@@ -165,23 +166,23 @@ public:
 
     // Finding checkpoints; in catalog_checkpoints.cpp. A job may keep thousands, so what a save or a restore asks
     // does not read them all.
-    // Those of one job, or for an empty name of every real job; oldest first.
+    // Lists the checkpoints of one job, or for an empty name those of every real job, oldest first.
     std::vector<CheckpointRow> checkpoints(const std::string& job);
     std::vector<std::string> jobs_with_checkpoints();
-    // The newest among the versions from `least` to `most` that was not removed.
+    // The newest checkpoint among the versions from `least` to `most` that was not removed.
     std::optional<CheckpointRow> newest(const std::string& job, std::uint64_t least, std::uint64_t most);
-    // Those that were removed, and those older than the newest `keep` of the others.
+    // The checkpoints that were removed, and those that are older than the newest `keep` of the others.
     std::vector<CheckpointRow> surplus(const std::string& job, unsigned keep);
-    // The newest that the attempt has committed among its saves from `least` to `most`, or 0.
+    // The newest version that the attempt has committed among its saves from `least` to `most`, or 0 if there is none.
     std::uint64_t version_of_saves(const std::string& job, std::uint64_t attempt, std::uint64_t least,
                                    std::uint64_t most);
     // Whether the job has that version, or a lower one that was made later.
     bool has_rival_of(const std::string& job, std::uint64_t version, std::int64_t created_unix_ms);
-    // With every part, or with that of one rank.
+    // Reads the commit record, with every part or with only that of `rank`.
     schemas::CheckpointRecord record(const CheckpointRow& checkpoint, std::optional<unsigned> rank = {});
     // Whether it can be restored on another number of ranks.
     bool is_resizable(const base::CheckpointId& checkpoint);
-    // Version 0 is all of them. Returns how many there were.
+    // Marks that version as removed, or all of them for version 0. Returns how many it marked.
     unsigned mark_removed(const std::string& job, std::uint64_t version);
 
     // Where fragments are; in catalog_fragments.cpp.
@@ -205,7 +206,7 @@ public:
 private:
     void add_object(const std::string& name, const std::string& owner);
     void type_and_count_released_rows();
-    // Oldest first.
+    // Returns the rows oldest first.
     std::vector<CheckpointRow> select_checkpoints(const std::string& condition, base::SqlValues values);
     std::vector<CheckpointRow> read_checkpoints(const std::string& clauses, base::SqlValues values);
     std::vector<StoredSegment> select_segments(const std::string& condition, base::SqlValues values);

@@ -52,7 +52,7 @@ std::optional<CheckpointRow> Catalog::newest(const std::string& job, std::uint64
 
 std::vector<CheckpointRow> Catalog::surplus(const std::string& job, unsigned keep) {
     std::vector<CheckpointRow> rows;
-    // Skipping the kept ones is a walk through the index, which a job that has not had that many is spared.
+    // To skip the kept versions, SQLite has to walk the index. A job that has never had that many is spared the walk.
     if (this->job(job).last_version > keep)
         rows = read_checkpoints("WHERE job = ? AND removed = 0 ORDER BY version DESC LIMIT -1 OFFSET ?", {job, keep});
     std::ranges::move(read_checkpoints("WHERE job = ? AND removed = 1", {job}), std::back_inserter(rows));

@@ -28,7 +28,7 @@ CatalogFile::CatalogFile(const base::Path& path, Reserve reserve)
     : path_(path),
       reserve_(reserve == Reserve::held ? std::optional<DiskReserve>(path.parent_path() / "reserve") : std::nullopt),
       database_(open(path, reserve_)) {
-    // Damage that no query has met yet could make a live segment look unused.
+    // Damage that no query has met yet could make a live segment look unused, so the whole file is checked first.
     if (const auto checked = base::capture([&] { database_.check(); }); !checked.ok()) {
         failure_ = checked.error();
         allow_reads_only({});

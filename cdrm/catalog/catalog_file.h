@@ -42,7 +42,7 @@ public:
     // `ckpt cancel` and `ckpt rm`.
     void require_room() const;
 
-    // What is wrong and what to do about it, or nothing when all is well.
+    // Says what is wrong and what to do about it. The text is empty when all is well.
     std::string fault() const;
 
 private:
@@ -56,10 +56,10 @@ private:
     std::optional<DiskReserve> reserve_;
     base::Database database_;
     std::function<void()> on_reload_needed_ = [] {};
-    std::optional<base::Error> failure_;  // the last one, until a write succeeds again
+    std::optional<base::Error> failure_;  // the last failure, until a write succeeds again
     std::optional<base::Time> last_reopened_;
     base::Time read_only_since_{};
-    bool is_trying_ = false;  // so a failure is expected, and asks for no reload
+    bool is_trying_ = false;  // during a trial write, whose failure asks for no reload
 };
 
 }  // namespace ckpt::cdrm

@@ -4,7 +4,8 @@
 
 namespace ckpt::cdrm {
 
-// For base::Database. A released migration never changes: append a new one.
+// The migrations of catalog.db, in the form that base::Database takes. A released migration never changes: append a new
+// one.
 std::span<const char* const> catalog_migrations();
 
 }  // namespace ckpt::cdrm

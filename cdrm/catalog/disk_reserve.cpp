@@ -36,8 +36,8 @@ void DiskReserve::adjust() {
     }
 }
 
-// A user's quota does not show in the free space. So it asks for more than it keeps, which proves that the catalog
-// will have room beside it.
+// A user's disk quota does not show in the free space. So this allocates more than it keeps, which proves that the
+// catalog will have room beside the reserve.
 void DiskReserve::take() {
     const auto taken = base::capture([&] {
         const base::File file = base::File::open(file_, O_WRONLY | O_CREAT);

@@ -1,4 +1,4 @@
-// How many more nodes a checkpoint can lose. Decisions only.
+// Works out how many more nodes a checkpoint can lose. Decisions only.
 #pragma once
 
 #include <functional>
@@ -17,7 +17,7 @@ struct StoredSegment {
 };
 
 struct Health {
-    int can_lose = 0;  // of its weakest segment; negative while that one is out of reach
+    int can_lose = 0;  // nodes that the weakest segment can lose; negative while it is out of reach
     std::set<base::StoreId> stores{};
     std::set<base::StoreId> missing{};
 

@@ -44,7 +44,8 @@ void IdIssuer::adopt(base::ByteView id) {
 }
 
 void IdIssuer::adopt_up_to(base::ByteView id) {
-    // No manager gets this far, so such an id is a damaged name, and must not use up this catalog's numbers.
+    // No manager issues this many ids, so such an id comes from a damaged file name. It is adopted alone, since
+    // otherwise it would use up this catalog's numbers.
     constexpr std::uint64_t implausible_sequence = std::uint64_t{1} << 56;
     const Epoch epoch = Epoch::from(id.first(8));
     if (sequence_of(id) >= implausible_sequence || epoch == epoch_) return adopt(id);

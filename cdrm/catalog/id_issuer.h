@@ -15,23 +15,23 @@ class IdIssuer {
 public:
     explicit IdIssuer(base::Database& database);
 
-    // Inside the transaction that stores the id.
+    // Returns a new id. Call it inside the transaction that stores the id.
     template <typename Id>
     Id issue() {
         return Id::from(next_id());
     }
 
-    // Moves the sequence on without an id, to date a change. Inside a transaction.
+    // Moves the sequence on without issuing an id, so that a change can be dated. Call it inside a transaction.
     std::uint64_t advance();
     std::uint64_t sequence() const { return sequence_; }
 
     bool has_issued(base::ByteView id) const;
-    // Since the manager started, so that no other catalog can know it.
+    // Whether the id was issued since the catalog was last read, in which case no other catalog can know it.
     bool is_recent(base::ByteView id) const { return Epoch::from(id.first(8)) == epoch_; }
     bool has_adopted_any() const { return database_.integer("SELECT 1 FROM adopted_ids LIMIT 1").has_value(); }
 
-    // Makes a lost catalog's id this one's to free: that id alone, or with all before it in its epoch.
-    // Inside a transaction.
+    // These make an id from a lost catalog this one's to free: the first that id alone, the second also all before it
+    // in its epoch. Call them inside a transaction.
     void adopt(base::ByteView id);
     void adopt_up_to(base::ByteView id);
 

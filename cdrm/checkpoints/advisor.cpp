@@ -12,10 +12,11 @@ namespace ckpt::cdrm {
 namespace {
 
 constexpr std::size_t most_standings = 10'000;
-// No group has fewer ranks, so the number of groups is the same within each such step.
+// No group has fewer ranks than this, so a choice has to be made anew only when the job's size crosses a multiple of
+// it.
 constexpr unsigned ranks_per_step = 16;
 
-// Beyond twice the widest scheme, one node more or less opens no new choice.
+// Stops counting at twice the width of the widest scheme, since beyond that one node more or less opens no new choice.
 std::size_t count_idle_domains(std::span<const Node* const> nodes) {
     std::vector<const Node*> idle;
     for (const Node* node : nodes) {
@@ -41,7 +42,7 @@ Saver Advisor::saver_of(const std::string& job, unsigned ranks) {
     return {job, std::max<unsigned>(ranks, managed->nodes.size()), managed->nodes};
 }
 
-// A request names its rank but not the job's size, so that is the highest rank of the attempt so far.
+// A request names its rank but not the job's size, so the size is taken from the highest rank of the attempt so far.
 Advisor::Standing& Advisor::standing_for(const schemas::SaveKey& save, unsigned ranks) {
     if (standings_.size() >= most_standings && !standings_.contains(save.job)) {
         standings_.erase(
@@ -59,8 +60,8 @@ Advisor::Standing& Advisor::standing_for(const schemas::SaveKey& save, unsigned 
     return standing;
 }
 
-// Weighs only the standing choice, unless that has become worse or something has changed that could make another
-// better.
+// A search of all schemes is costly. So only the standing choice is weighed again, unless it has become worse or
+// something has changed that could make another one better.
 void Advisor::decide(Standing& standing, bool must_search) {
     const std::vector<const Node*> nodes = nodes_.states().list();
     const Outlook outlook = outlook_on(nodes);
@@ -96,7 +97,7 @@ void Advisor::decide(Standing& standing, bool must_search) {
     standing.choice = AutoChoice{choice->scheme, choice->most_node_risk, choice->loss};
 }
 
-// Nothing when nodes of the pool have left, failed or filled up since the choice, and too few remain.
+// Returns nothing when so many nodes of the pool have left, failed or filled up since the choice that too few remain.
 std::optional<Placement> Advisor::place_in_pool(const Standing& standing, const PlacementRequest& request) const {
     const std::map<std::string, Node>& known = nodes_.states().nodes();
     std::vector<const Node*> pool;
@@ -119,12 +120,12 @@ Placement Advisor::place(const schemas::SaveKey& save, PlacementRequest request)
     } else if (loss <= 1 - target_) {
         standing.has_warned = false;
     }
-    // Only rank 0 shows warnings.
+    // Only rank 0 shows warnings, so the one warning must not be spent on another rank.
     if (loss > 1 - target_ && request.rank == 0) warn_once(standing, loss, *placement);
     return *std::move(placement);
 }
 
-// Of a checkpoint whose groups are all like this one.
+// The chance of losing a checkpoint whose groups are all like this one.
 double Advisor::loss_on(const Standing& standing, const std::vector<const Node*>& group, unsigned tolerance) const {
     return chance_of_loss({{group}, standing.groups}, tolerance, forecast_, standing.domains);
 }
@@ -153,7 +154,8 @@ bool Advisor::may_reuse(const schemas::SaveKey& save, const StoredSegment& segme
         readers.push_back(reader);
         stores.push_back(segment.record.stores[i]);
     }
-    // Less parity than a new segment would get is enough if it is whole, and on nodes that make up for it.
+    // An old segment may have less parity than a new one would get, if it is whole and its nodes make up for the
+    // difference.
     const unsigned least_spare = std::max(standing.least.tolerance(), std::min(stored.tolerance(), wanted.tolerance()));
     if (readers.size() < stored.data + least_spare) return false;
     const unsigned tolerance = readers.size() - stored.data;

@@ -1,6 +1,6 @@
 // Keeps the forecast, and each job's standing choice under `auto`.
 //
-// A choice is looked at again once for each save. None is stored: a restarted manager makes them anew.
+// A job's choice is reviewed once for each save. Choices are not stored: a restarted manager makes them anew.
 #pragma once
 
 #include "cdrm/checkpoints/leases.h"
@@ -20,18 +20,19 @@ public:
           leases_(leases),
           clock_(std::move(clock)) {}
 
-    // place_segment() for `auto`. The warning says that the target is missed once, until it has been met again.
+    // Does what place_segment() does, for the scheme `auto`. If the target is missed, the placement has a warning,
+    // which is not given again until the target has been met in between.
     Placement place(const schemas::SaveKey& save, PlacementRequest request);
 
     // Whether the segment, where it is, is as safe as `auto` asks of this save.
     bool may_reuse(const schemas::SaveKey& save, const StoredSegment& segment);
 
-    // These are for `ckpt plan`. The outlook refers to `nodes`, and lasts until the next call of anything here.
+    // These two are for `ckpt plan`. The outlook refers to `nodes`, and is valid until the next call on this object.
     Outlook outlook_on(std::span<const Node* const> nodes);
     unsigned keep() const { return keep_; }
 
 private:
-    // Without pointers to nodes, which may be gone by the next request.
+    // What has been decided for one job. It holds no pointers to nodes, which may be gone by the next request.
     struct Standing {
         schemas::SaveKey save{};
         unsigned ranks = 1;
@@ -42,8 +43,10 @@ private:
         std::size_t idle_domains = 0;
         std::int64_t forecast_hour = -1;
         double acceptable_loss = 0;
-        double weakest_group_loss = 0;  // a segment on such a group would only be written there again
-        // Of the old segments that this save has asked about, by their tolerance and their readers' stores.
+        // An old segment that is no worse than this would gain nothing from being written again.
+        double weakest_group_loss = 0;
+        // The chance of loss of each old segment that this save has asked to reuse, by its tolerance and its readers'
+        // stores.
         std::map<std::pair<unsigned, std::vector<base::StoreId>>, double> losses{};
         DomainRisks domains{};
         bool has_warned = false;

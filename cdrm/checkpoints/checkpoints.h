@@ -21,10 +21,11 @@ class Checkpoints {
 public:
     Checkpoints(const ManagerConfig& config, Catalog& catalog, Nodes& nodes, Leases& leases, Clock clock);
 
-    // The newest that can be restored among the versions from `least` to `most`. Nothing when there are none;
-    // throws Code::unavailable, naming the missing nodes, when there are some but all are out of reach.
+    // Chooses the newest checkpoint that can be restored among the versions from `least` to `most`. Returns nothing
+    // when there are none. Throws Code::unavailable, naming the missing nodes, when there are some but all are out of
+    // reach.
     std::optional<Choice> choose(const std::string& job, std::uint64_t least, std::uint64_t most);
-    // The same, but has a newer one recalled if other clusters hold one.
+    // Like choose(), but has a newer checkpoint recalled if other clusters hold one.
     Search search(const std::string& job, std::uint64_t least, std::uint64_t most);
 
     // The level must outlive every later call.
@@ -40,7 +41,8 @@ public:
     // Leases are kept in memory only. This is false while clients may not yet have told a manager that has just started
     // what they hold, and until then nothing may be freed.
     bool leases_are_known() const { return clock_() >= leases_known_from_; }
-    // The same, for the shorter time in which a writer that can reach the manager does so.
+    // Like leases_are_known(), but true after the shorter time that a writer which can reach the manager needs to do
+    // so.
     bool writers_are_known() const { return clock_() >= writers_known_from_; }
 
 private:

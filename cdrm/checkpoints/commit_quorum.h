@@ -8,12 +8,13 @@
 
 namespace ckpt::cdrm {
 
-// A commit needs only as many copies as outlast the fragments. So those go first, with one to spare for a frozen
-// node, and the other holders get theirs once the commit no longer has to share the manager's link with them.
-// It lives as long as a node has yet to answer.
+// A commit needs only enough copies of its record to outlast the fragments. Those are sent first, with one to spare in
+// case a node is frozen. The other holders get theirs after the commit, so that it does not share the manager's link
+// with them. The object lives as long as a node has yet to answer.
 class CommitQuorum : public std::enable_shared_from_this<CommitQuorum> {
 public:
-    // Called once: when enough copies are durable, or every holder has answered. Returns whether the checkpoint stands.
+    // Is called once, when enough copies are durable or every holder has answered. Returns whether the checkpoint
+    // stands.
     using Decide = std::function<bool(const schemas::CheckpointRecord& record, bool any_is_durable)>;
 
     CommitQuorum(const NodeStates& states, NodeLinks& links, schemas::CheckpointRecord record, Decide decide);

@@ -10,10 +10,12 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// Taking over from a writer that is only slow is safe, because its attempt is fenced. Dropping a pin is not.
+// Taking over from a writer that is only slow is safe, because its attempt is fenced. Dropping the pin of a slow reader
+// is not safe, so a lease lasts much longer than a writer may be silent.
 constexpr base::Duration writer_silence = 8s;
 constexpr base::Duration lease_time = 60s;
-// A renewal that was sent just before a checkpoint was opened does not list it yet.
+// A renewal that was sent just before a checkpoint was opened does not list it yet, so a new pin is kept at least this
+// long.
 constexpr base::Duration least_pin_time = 5s;
 
 }  // namespace

@@ -16,8 +16,8 @@ namespace ckpt::cdrm {
 // A job that the EM is running, or is waiting to run.
 struct ManagedJob {
     std::set<std::string> nodes{};
-    std::uint64_t pinned_version = 0;  // the one that its ranks restore
-    std::string shipment{};            // that its ranks may read
+    std::uint64_t pinned_version = 0;  // the version that its ranks restore
+    std::string shipment{};            // the shipment that its ranks may read
     std::string program{};             // as it was typed
 };
 
@@ -27,7 +27,8 @@ public:
 
     void renew(const schemas::RenewLease& request, Liveness is_connected, base::Time now);
     void pin(const base::LeaseId& lease, const base::CheckpointId& checkpoint, base::Time now);
-    // Call every second or so. A gap between calls is the manager's fault, and is not held against the clients.
+    // Drops the leases that have not been renewed for a minute. Call it every second or so. A long gap between calls is
+    // the manager's fault, and is not held against the clients.
     void expire(base::Time now);
 
     // Throws Code::conflict while the EM has the job, or when the writer of `attempt` has shown that it is alive
@@ -44,7 +45,7 @@ public:
 
     void manage(const std::string& job, ManagedJob state) { managed_[job] = std::move(state); }
     void unmanage(const std::string& job) { managed_.erase(job); }
-    // Null for a job that the EM does not have.
+    // Returns null for a job that the EM does not have.
     ManagedJob* managed(const std::string& job);
 
 private:
@@ -55,7 +56,8 @@ private:
         bool has_claimed = false;
         Liveness is_connected;
         base::Time renewed;
-        // Others that want the job. A renewal after one has asked proves to it that this writer is alive.
+        // The other leases that want the job. A renewal that comes after one has asked proves to it that this writer is
+        // alive.
         std::set<base::LeaseId> new_contenders;
         std::set<base::LeaseId> outlived_contenders;
     };

@@ -23,9 +23,9 @@ public:
 
     // These three are called inside the transaction of their event, and may write.
     virtual void on_commit(const std::string& /*job*/, std::uint64_t /*version*/, const schemas::RemotePolicy&) {}
-    // The job may have finished, or have been told to start afresh.
+    // The run's change may be that the job has finished, or that it has been told to start afresh.
     virtual void on_run_change(const std::string& /*job*/) {}
-    // Version 0 is all of them. Returns the versions that it had.
+    // Removes that version, or all of them for version 0. Returns the versions that were removed.
     virtual std::set<std::uint64_t> remove(const std::string& /*job*/, std::uint64_t /*version*/) { return {}; }
 
     // Whether the local checkpoint has to stay, because it is being sent or has just been fetched.

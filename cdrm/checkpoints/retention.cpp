@@ -64,12 +64,13 @@ bool Retention::on_tick() {
     return !last_reviewed_.empty();
 }
 
-// Returns whether nothing more will happen to it without another call of review().
+// Erases what may go of the object. Returns whether it is settled, so that it needs no look until the next review().
 bool Retention::settle(const std::string& name) {
     const JobRow row = catalog_.job(name);
     if (row.object.is_job()) return erase_surplus(name);
 
-    // A shipment is stored before its job is submitted, and a recall before it is published under its job's name.
+    // An object without a parent may be about to get its use: a shipment is stored before its job is submitted, and a
+    // recall before it is published under its job's name. So it is kept while it is on its way.
     const ObjectKind kind = row.object.kind;
     const bool is_on_its_way =
         leases_.has_writer(name, row.attempt) || (kind == ObjectKind::recall && checkpoints_.remote().is_recalling());

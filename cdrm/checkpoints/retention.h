@@ -31,10 +31,11 @@ public:
           checkpoints_(checkpoints),
           clock_(std::move(clock)) {}
 
-    // Returns how many versions there were, here or in other clusters. A repeated request gets the same answer.
+    // Removes the checkpoints that the request names. Returns how many versions there were, here or in other clusters.
+    // A repeated request gets the same answer.
     std::uint64_t remove(const schemas::RemoveCheckpoints& request);
-    // The two halves of that, for a caller that removes several things in one transaction. The first throws while the
-    // job is being written. Version 0 is all of them.
+    // These are the two halves of remove(), for a caller that removes several things in one transaction. The first
+    // throws while the job is being written. Version 0 stands for all versions.
     void require_removable(const std::string& job, const base::LeaseId& request);
     std::uint64_t remove_versions(const std::string& job, std::uint64_t version);
     // Removes the outputs of the job's attempts before this one.
@@ -44,7 +45,7 @@ public:
     void retire(const std::string& job);
     // Has a later tick see whether the object, or some of its versions, can go.
     void review(const std::string& name) { unsettled_.insert(name); }
-    // The same for the whole catalog, after checkpoints have come into it other than by a save.
+    // Has a later tick look through the whole catalog. Call it when checkpoints have come in other than by a save.
     void review_all() { has_read_catalog_ = false; }
 
     // Call it every second or so. Returns whether it stopped with names still to look at.

@@ -1,4 +1,5 @@
-// Who may write a job, and the end of saves that fail. Placing and committing are in the two files beside this one.
+// The part of Saves that decides who may write a job, and ends the saves that fail. Placing and committing are in
+// saves_placement.cpp and saves_commit.cpp.
 #include "cdrm/checkpoints/saves.h"
 
 #include <algorithm>
@@ -98,7 +99,8 @@ void Saves::publish(const std::string& staged_job, const schemas::CheckpointReco
     record.created_unix_ms = head.created_unix_ms;
     GarbageByStore garbage;
     catalog_.transaction([&] {
-        // Whoever had the name last has no claim to what comes under it now.
+        // A name that holds nothing passes to the checkpoint's owner, since whoever had it last has no claim to this
+        // checkpoint.
         if (!catalog_.holds(head.save.job) && !catalog_.has_run(head.save.job))
             catalog_.set_owner(head.save.job, head.owner);
         catalog_.add_copy(record, garbage);

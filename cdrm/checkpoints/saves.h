@@ -1,4 +1,4 @@
-// A save from its first segment to its commit, and the attempts that fence old writers out.
+// Takes each save from its first segment to its commit, and begins the attempts that fence old writers out.
 #pragma once
 
 #include <functional>
@@ -29,7 +29,7 @@ public:
     // Choosing a checkpoint or beginning an attempt before then would lose it.
     void require_no_adoption(const std::string& job);
 
-    // From now on, every earlier attempt of the job is refused. Throws as require_no_adoption() does.
+    // Begins a new attempt, and from now on refuses every earlier one of the job. Throws as require_no_adoption() does.
     std::uint64_t begin_attempt(const std::string& job, const std::string& owner);
 
     schemas::ClaimJob::Reply claim(const schemas::ClaimJob& request, const std::string& owner, Leases::Liveness alive);
@@ -44,7 +44,8 @@ public:
     // memory only: a rank repeats the call until it has an answer, so a restarted manager gets them again.
     void finish_part(const schemas::FinishPart& request, Committed committed);
 
-    // Makes the checkpoint of `staged_job` the one that `head` names, under attempt 0, which no writer has.
+    // Moves the checkpoint of `staged_job` to the job and version that `head` names. It is stored under attempt 0,
+    // which no writer has.
     void publish(const std::string& staged_job, const schemas::CheckpointRecord& head);
 
     // The mean time to the next failure among the nodes that run the job, or as many average ones as it has ranks.
@@ -104,7 +105,7 @@ private:
     Clock clock_;
     std::map<Key, Gathering> gatherings_;
     std::map<Key, InheritedSave> inherited_;
-    std::map<Key, base::Time> first_refusals_;  // of the saves that have found no place
+    std::map<Key, base::Time> first_refusals_;  // when each save first found no place for a segment
 };
 
 }  // namespace ckpt::cdrm

@@ -1,4 +1,4 @@
-// From the last part of a save to its commit, and the commit of saves that an earlier manager left unfinished.
+// The part of Saves that gathers the ranks' parts and commits them, also for saves that an earlier manager left open.
 #include <algorithm>
 
 #include "cdrm/checkpoints/saves.h"
@@ -26,7 +26,8 @@ void Saves::finish_part(const schemas::FinishPart& request, Committed committed)
     catalog_.database().require_writable();
     if (request.ranks > base::max_ranks) base::fail(Code::invalid, "a job has at most {} ranks", base::max_ranks);
     if (request.part.rank >= request.ranks) base::fail(Code::invalid, "a part's rank is beyond the job's size");
-    // It is stored before any node has the record, since a manager that adopts the save never sees this request.
+    // The remote policy is stored before any node has the record, since a manager that adopts the save never sees this
+    // request.
     if (request.part.rank == 0 && request.remote != catalog_.job(save.job).remote)
         catalog_.set_remote_policy(save.job, request.remote);
 
@@ -82,7 +83,7 @@ schemas::CheckpointRecord Saves::assemble(const SaveKey& save, const Gathering& 
     }
     std::vector<StoredSegment> used;
     for (const base::SegmentId& id : named) record.segments.push_back(used.emplace_back(placed[id]).record);
-    // A reader gets it in one message, with the locations and the tickets.
+    // A reader gets the record in one message, which must also have room for the locations and the tickets.
     constexpr std::uint64_t most_record_bytes = base::max_message_bytes / 8 * 7;
     if (encode(record).size() > most_record_bytes) {
         base::fail(Code::invalid, "the record of a checkpoint with {} segments is over the limit of {}; split the job",
@@ -176,7 +177,7 @@ void Saves::adopt_recorded_saves() {
     }
 }
 
-// A record that cannot be read, time after time, must not hold its job up for ever.
+// Returns null once the record has failed to be read many times, since it must not hold its job up for ever.
 const Node* Saves::holder_of_record(const InheritedSave& save) {
     constexpr unsigned most_failed_reads = 10;
     const std::optional<base::CheckpointId> id = catalog_.open_save(save.key);

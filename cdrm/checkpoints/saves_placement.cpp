@@ -1,4 +1,4 @@
-// Where a save's segments go, and which older ones it may keep.
+// The part of Saves that decides where a save's segments go, and which older ones it may reuse.
 #include <algorithm>
 
 #include "cdrm/checkpoints/saves.h"
@@ -93,8 +93,8 @@ schemas::PlaceSegment::Reply Saves::record_placement(const schemas::PlaceSegment
     return reply;
 }
 
-// The old segment stands unless the new one has the same code and fewer slow nodes. A repeated request finds it gone
-// already, and then any placement is better.
+// Places a segment again because its targets are slow. The old segment stands unless the new one has the same code and
+// fewer slow nodes. A repeated request finds the old one gone already, and then takes any placement.
 schemas::PlaceSegment::Reply Saves::replace(const schemas::PlaceSegment& request) {
     const auto gathering = gatherings_.find(key_of(request.save));
     if (gathering != gatherings_.end() && gathering->second.parts.contains(request.rank)) return {};

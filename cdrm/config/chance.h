@@ -6,13 +6,13 @@
 
 namespace ckpt::cdrm {
 
-// "99.9%" or "0.999". Throws Code::invalid.
+// Reads "99.9%" or "0.999". Throws Code::invalid for anything else.
 double parse_chance(std::string_view text);
 
-// A chance that somebody chose: "99.9%".
+// Formats a chance that somebody chose, such as a target: "99.9%".
 std::string format_chance(double chance);
 
-// The chance of the opposite, with enough digits to show two of `loss`. Rounded down, so it never flatters.
+// Formats 1 - `loss`, with enough digits to show two of `loss`. It rounds down, so it never overstates safety.
 std::string format_survival(double loss);
 
 }  // namespace ckpt::cdrm

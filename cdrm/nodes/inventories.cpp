@@ -80,8 +80,9 @@ bool Inventories::reconcile_fragments(const Node& node, const schemas::ReportInv
     return adopted || !changed.empty();
 }
 
-// The fragment was rebuilt elsewhere while this store was away. This copy goes only if that one is there to stay,
-// and takes its place if it is missing. Returns whether it did. The copies of one share, among `held`, fare alike.
+// Deals with a copy of a fragment that was rebuilt elsewhere while this store was away. This copy is deleted only if
+// the rebuilt one is there to stay, and takes its place if that one is missing. Returns whether it took the place. The
+// copies among `held` that belong to one share are treated alike.
 bool Inventories::settle_second_copy(const base::StoreId& store, const FragmentId& fragment,
                                      const std::set<FragmentId>& held, Holdings& holdings) {
     const base::SegmentId& id = fragment.first;
@@ -96,7 +97,8 @@ bool Inventories::settle_second_copy(const base::StoreId& store, const FragmentI
     std::erase_if(copies, [&](unsigned i) { return !held.contains(FragmentId(id, i)); });
     const auto is_there = [&](unsigned i) { return !segment->lost[i] && states_.holder_of(stores[i]) != nullptr; };
     if (std::ranges::all_of(copies, is_there)) {
-        // The admin may have been told that a draining node is empty, and be about to take it away.
+        // The admin may have been told that a draining node is empty, and be about to take it away. So this copy is
+        // deleted only if the other store has reported, and is staying.
         if (const Standing standing = standing_of(stores[index]); standing == Standing::staying) {
             holdings.garbage.fragments.insert(fragment);
         } else {
@@ -159,7 +161,8 @@ Inventories::Standing Inventories::standing_of(const base::StoreId& store) const
 }
 
 bool Inventories::is_outdated(const Holdings& holdings, const schemas::NodeReport& node) const {
-    // Only once it is online, or two nodes that the manager cannot reach would displace each other for ever.
+    // A displaced store is asked again only once it is online. Otherwise two nodes that the manager cannot reach would
+    // displace each other for ever.
     if (holdings.is_displaced && standing_of(node.store) != Standing::away) return true;
     const auto has_changed = [&](const auto& awaited) { return standing_of(awaited.first) != awaited.second; };
     return holdings.boot != node.boot || std::ranges::any_of(holdings.awaited, has_changed);

@@ -1,4 +1,4 @@
-// What each store really holds, set against the catalog: what is lost, what is surplus, and what is unknown.
+// Compares what each store really holds with the catalog, to find what is lost, what is surplus and what is unknown.
 #pragma once
 
 #include <functional>
@@ -35,7 +35,7 @@ public:
     Inventories(Catalog& catalog, const NodeStates& states, NodeLinks& links)
         : catalog_(catalog), states_(states), links_(links) {}
 
-    // Returns whether the catalog has changed.
+    // Takes in a node's inventory, and returns whether the catalog has changed as a result.
     bool on_inventory(const Node& node, const schemas::ReportInventory& inventory);
     // Adds the deletions that wait for this node, and the request for an inventory if one is needed.
     void add_orders(const schemas::NodeReport& node, schemas::Heartbeat::Reply& reply, base::Time now);
@@ -53,7 +53,7 @@ public:
     void supply_record(const Node& node, const CheckpointRow& checkpoint, const std::function<void(bool)>& done);
 
     const std::map<base::StoreId, Holdings>& all() const { return holdings_; }
-    // Null until the node that has the store now has reported what is in it.
+    // Returns null until the node that has the store now has reported what is in it.
     const Holdings* find(const base::StoreId& store) const;
 
 private:

@@ -25,7 +25,7 @@ public:
     virtual void read_record(const Node& node, const base::CheckpointId& id,
                              std::function<void(const base::Result<schemas::CheckpointRecord>&)> done) = 0;
 
-    // `failure` is empty once the node has the fragment, durable and checked.
+    // Has the node rebuild a fragment. `failure` is empty once the node has it, durable and checked.
     virtual void rebuild(const Node& node, const schemas::RebuildFragment& request,
                          std::function<void(const std::string& failure)> done) = 0;
 };

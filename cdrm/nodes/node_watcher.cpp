@@ -54,7 +54,8 @@ void NodeWatcher::read_record(const Node& node, const base::CheckpointId& id,
 
 void NodeWatcher::rebuild(const Node& node, const schemas::RebuildFragment& request,
                           std::function<void(const std::string&)> done) {
-    // Owners' limits can make it slow, and a node that has died is noticed long before.
+    // The deadline is generous because an owner's limits can make a rebuild slow. A node that has died is noticed long
+    // before it.
     const auto deadline =
         std::chrono::minutes(30) + std::chrono::seconds(request.segment.shape.size_bytes / request.bytes_per_second);
     schemas::RebuildFragment order = request;

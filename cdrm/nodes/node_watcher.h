@@ -31,7 +31,8 @@ private:
         base::Subscription call;
     };
 
-    // `suspicion` is what broke the held request, when this is the probe that follows.
+    // Sends a request that the node holds, or with `probing` one that it answers at once. For the probe that follows a
+    // broken request, `suspicion` says what broke it.
     void send_watch(Watch& watch, bool probing, const std::string& suspicion = "");
     template <typename Request, typename Done>
     void call(const Node& node, const Request& request, Done done, base::Duration deadline = net::default_deadline);

@@ -142,7 +142,8 @@ void Nodes::require_settled() const {
     if (is_catching_up_) base::fail(Code::try_again, "the manager is catching up from the nodes, after a restore");
 }
 
-// The name of a node that is online and has yet to say what it holds, or null. Nothing waits long for one.
+// The name of a node that is online and has yet to say what it holds, or null. A node counts for ten seconds at the
+// most, so that one which never answers does not hold the cluster up.
 const std::string* Nodes::awaited_inventory() const {
     for (const auto& [name, since] : asked_for_inventory_) {
         if (clock_() - since < 10s) return &name;
@@ -206,7 +207,7 @@ Health Nodes::health_of(std::span<const StoredSegment> segments) const {
 }
 
 std::vector<schemas::DomainMargin> Nodes::domain_margins_of(std::span<const StoredSegment> segments) const {
-    // A job keeps to its group, so most of its segments are alike.
+    // A job keeps to its group of nodes, so most of its segments are alike, and each kind is weighed only once.
     std::set<SegmentReaders> distinct;
     for (const StoredSegment& segment : segments) {
         SegmentReaders readers{segment.record.shape.code.data};

@@ -20,18 +20,18 @@ public:
     void on_tick();
     // Has every node report its inventory again, after the catalog has learnt of more.
     void recount();
-    // Throws Code::not_found.
+    // Starts or stops draining the node. Throws Code::not_found if there is none of that name.
     const Node& set_draining(const std::string& name, bool draining);
 
-    // For a node that has joined, or has been revoked. Both can be repeated.
+    // Call these when a node has joined, or has been revoked. Both are safe to repeat.
     void admit(const std::string& name, const base::PublicKey& key);
     void expel(const std::string& name);
 
-    // Called after a node has come, gone or changed, or a fragment has turned out to be lost or found.
+    // The listener is called after a node has come, gone or changed, or a fragment has turned out to be lost or found.
     void on_change(std::function<void()> listener) { listeners_.push_back(std::move(listener)); }
 
-    // The same for a listener that looks at every node. In a large cluster, changes that come close together make one
-    // call, at the next tick if need be.
+    // Like on_change(), for a listener that looks at every node. In a large cluster, changes that come close together
+    // make one call, at the next tick if need be.
     void on_change_batched(std::function<void()> listener) { slow_listeners_.push_back(std::move(listener)); }
 
     const NodeStates& states() const { return states_; }
@@ -41,7 +41,7 @@ public:
 
     // Throws Code::try_again in the first moments after a start, and while a restored catalog is catching up.
     void require_settled() const;
-    // Also throws it for a moment after a node has come online, until that node has said what it holds.
+    // Like require_settled(), but also throws after a node has come online, until that node has said what it holds.
     void require_inventories() const;
     // Whether the nodes have had their time to report, and those that are online have said what they hold.
     bool has_inventories() const;
@@ -49,18 +49,18 @@ public:
     // Throws Code::unavailable while a node holds checkpoints of this job, or of any for an empty name, that the
     // catalog does not know. Carrying on could mean starting afresh beside them.
     void require_all_known(const std::string& job) const;
-    // That error's message, or nothing.
+    // The message with which require_all_known() would throw, or an empty text.
     std::string describe_unknown(const std::string& job) const;
 
-    // After the loss of a catalog: the nodes that have never told this one what they hold.
+    // If a catalog has been lost, names the nodes that have never told this one what they hold. Otherwise it is empty.
     std::vector<std::string> unheard_since_loss() const;
 
     // The node that has this store now and serves reads from it, or null.
     const Node* reader_of(const base::StoreId& store) const;
     const Node* holder_of_record(const base::CheckpointId& id) const;
     Health health_of(std::span<const StoredSegment> segments) const;
-    // For each kind of label that their nodes have, how many such domains the weakest segment can lose. Nothing while
-    // one is out of reach.
+    // Says, for each kind of label that their nodes have, how many such domains the weakest segment can lose. The list
+    // is empty while a segment is out of reach.
     std::vector<schemas::DomainMargin> domain_margins_of(std::span<const StoredSegment> segments) const;
     schemas::Location locate(const base::StoreId& store) const;
     std::vector<schemas::NodeSummary> summaries() const;
@@ -88,7 +88,7 @@ private:
     base::Time next_history_write_ = clock_() + std::chrono::minutes(1);
     bool is_catching_up_ = false;
     std::string last_history_written_;
-    std::map<std::string, base::Time> asked_for_inventory_;  // by node, until it comes
+    std::map<std::string, base::Time> asked_for_inventory_;  // when each node was asked, until its inventory comes
 };
 
 }  // namespace ckpt::cdrm

@@ -12,13 +12,15 @@ using coding::Scheme;
 constexpr unsigned most_data = 8;
 constexpr unsigned most_parity = 8;
 constexpr unsigned most_bytes_per_byte = 4;
-// Few and coarse, so that a node seldom crosses one. Some lie just above the risk of a new node.
+// The limits on a node's risk that the search tries. They are few and far apart, so that a node seldom crosses one and
+// changes the pool. One lies just above the risk of a new node.
 constexpr std::array node_risk_limits{1.0, 0.12, 0.04, 0.012, 0.004};
-// Out of reach of the target, a loss within these factors of the least is worth having for less space, or keeping.
+// When no scheme meets the target, a cheaper one is good enough if its loss is within `close_factor` of the least. To
+// displace a standing choice, it has to be within `closer_factor`.
 constexpr double close_factor = 1.25;
 constexpr double closer_factor = 1.1;
 
-// Cheapest first.
+// The schemes that have at least the parity of `least`, cheapest first.
 std::vector<Scheme> schemes_from(const Scheme& least) {
     if (least.code == coding::CodeId::replica) return {least};
     std::vector<Scheme> schemes;
@@ -49,7 +51,7 @@ public:
           request_{.job = saver.job, .job_nodes = saver.job_nodes},
           ranked_(rank_nodes(request_, outlook.nodes)) {}
 
-    // Infinite when it does not fit.
+    // The option's chance of loss, which is infinite when the scheme does not fit on the nodes within its limit.
     double loss_of(const Option& option) {
         Pool& pool = pool_for(option.limit);
         if (pool.domains < option.scheme.shares()) return std::numeric_limits<double>::infinity();
@@ -140,7 +142,8 @@ std::optional<AutoChoice> choose_scheme(const Saver& saver, const Outlook& outlo
     double least = std::numeric_limits<double>::infinity();
     for (const Option& option : options) least = std::min(least, search.loss_of(option));
     if (least > 1) return std::nullopt;
-    // Near certain loss, it is the chance of a restore that must stay close to the best.
+    // When loss is nearly certain, a factor on it would admit anything. So the chance of a restore must stay close to
+    // the best too.
     const auto within = [&](double factor) { return std::min(least * factor, 1 - (1 - least) / factor) + 1e-15; };
     return search.choice_of(*pick(within(close_factor), within(closer_factor)));
 }

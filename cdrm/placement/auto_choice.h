@@ -33,18 +33,18 @@ struct AutoChoice {
 // domains for. Those that are offline count, for an outage must never lower the parity, until a week has passed.
 coding::Scheme least_scheme(const Outlook& outlook);
 
-// The scheme that stores least and meets the target, on as many of the idle nodes as that allows, so that jobs do not
-// all crowd onto the steadiest. Where none meets it, the cheapest that comes close to the best. Nothing when too few
-// nodes are idle for the least parity.
+// Chooses the scheme that stores least and meets the target. It allows as many of the idle nodes as it can, so that
+// jobs do not all crowd onto the steadiest. If no scheme meets the target, it takes the cheapest that comes close to
+// the best. Returns nothing when too few nodes are idle for the least parity.
 //
 // A `standing` choice that is still good enough gives way only to a cheaper one that is good with room to spare.
 std::optional<AutoChoice> choose_scheme(const Saver& saver, const Outlook& outlook,
                                         const AutoChoice* standing = nullptr);
 
-// The same scheme and limit, on the nodes as they are now. Nothing when it no longer fits.
+// Weighs the standing scheme and risk limit on the nodes as they are now. Returns nothing when they no longer fit.
 std::optional<AutoChoice> weigh_again(const Saver& saver, const Outlook& outlook, const AutoChoice& standing);
 
-// The loss up to which something is as good as a choice that has `loss`.
+// The highest chance of loss that still counts as being as good as a choice that has `loss`.
 double acceptable_loss(double loss, double target);
 
 }  // namespace ckpt::cdrm

@@ -9,11 +9,12 @@ namespace ckpt::cdrm {
 namespace {
 
 constexpr double samples_per_hour = 3600.0 / Availability::sample_seconds;
-// A restore simply waits for a node that is back within five minutes.
+// A restore simply waits for a node that is back within five minutes, so a shorter outage does not count as a loss.
 constexpr int least_outage_samples = 300 / Availability::sample_seconds;
 // Each node counts as having had `new_node_risk` for this long, so that one event does not make or break it.
 constexpr double prior_hours = 100;
-// Restores have other causes than a node that leaves: as many as if each left once a day.
+// Restores also have other causes than a node that leaves. They are taken to be as many as if each node left once a
+// day.
 constexpr double other_restores_per_node_hour = 1.0 / 24;
 
 enum class Fate : std::uint8_t { held_nothing, stayed, lost };
@@ -38,7 +39,7 @@ HourRecord find_hour(const AvailabilityDays& days, std::int64_t day, const std::
     return record == nodes->second.end() ? HourRecord{} : record->second[hour];
 }
 
-// Also fills in the forecast's `long_gone`.
+// Turns the history into one entry for each hour that was watched. It also fills in the forecast's `long_gone`.
 std::vector<PastHour> past_hours(const AvailabilityDays& days, std::int64_t this_hour, Forecast& forecast) {
     const std::size_t columns = forecast.columns.size() + 1;
     std::vector<unsigned> hours_offline(columns);
@@ -68,7 +69,8 @@ std::vector<PastHour> past_hours(const AvailabilityDays& days, std::int64_t this
     return hours;
 }
 
-// Independent losses come in about a Poisson number, so three of its deviations above the usual is no coincidence.
+// The number of independent losses in an hour is about Poisson distributed. So an hour that is three standard
+// deviations above the median is taken to be a wave, and no coincidence.
 void mark_waves(std::vector<PastHour>& hours) {
     if (hours.empty()) return;
     std::vector<unsigned> counts;
@@ -91,7 +93,7 @@ std::vector<LossTally> tally(const std::vector<const PastHour*>& hours, std::siz
 }
 
 Scenario calm_scenario(const std::vector<const PastHour*>& hours, std::size_t columns) {
-    // A calm day is assumed to have gone before.
+    // The weight starts at that of one calm day, so that it is never zero, however short the history.
     Scenario calm{24 * other_restores_per_node_hour * std::max<std::size_t>(columns - 1, 1)};
     for (const PastHour* hour : hours) calm.weight += hour->restores;
     const std::vector<LossTally> tallies = tally(hours, columns);

@@ -19,11 +19,11 @@ struct Scenario {
 };
 
 struct Forecast {
-    // Column 0 stands for every node that has none.
+    // Each node's column in the vectors below. Column 0 stands for every node that has no history.
     std::map<std::string, std::size_t> columns{};
-    // Two accounts of what is to come, of which the worse counts. In the first, each past wave comes again with its
-    // strength, and takes nodes by their habits: that shows the bad luck that twenty mornings were too few for. In the
-    // second, which may be empty, it takes the very same nodes: that shows who leaves with whom.
+    // These are two accounts of what is to come, and the worse one counts. In `scenarios`, each past wave comes again
+    // with the same strength and takes nodes by their habits, which shows bad luck that the history was too short to
+    // contain. In `replays`, which may be empty, each wave takes the very same nodes, which shows who leaves with whom.
     std::vector<Scenario> scenarios{};
     std::vector<Scenario> replays{};
     std::vector<double> overall_risk{};  // by column, over `scenarios`
@@ -34,13 +34,14 @@ struct Forecast {
     std::size_t column_of(const std::string& node) const;
 };
 
-// Of a node with no history.
+// The risk that is assumed for a node with no history.
 constexpr double new_node_risk = 0.01;
 
-// For nodes that are all alike. `wave_share` of the restores come as each node leaves with the chance `wave_risk`.
+// A forecast for nodes that are all alike. A share `wave_share` of the restores comes during a wave, in which each node
+// leaves with the chance `wave_risk`.
 Forecast uniform_forecast(double node_risk, double wave_risk = 0, double wave_share = 0);
 
-// For a restore within an hour of the save, from every hour of the history but the one under way.
+// The forecast for a restore within an hour of the save. It uses every hour of the history but the one under way.
 //
 // An hour counts by the number of nodes that stopped being idle in it, since that is when jobs restart. One in which
 // far more nodes went out of reach than usual is a wave, and gives scenarios of its own. What a node does in the other

@@ -19,10 +19,10 @@ ByRate possible_rates() {
     return rates;
 }
 
-// The nodes that have one tally.
+// All the nodes that have the same tally, which are worked out together.
 struct Alike {
     double nodes = 0;
-    ByRate likelihood{};  // to scale
+    ByRate likelihood{};  // up to a constant factor
 };
 
 ByRate likelihood_of(const LossTally& tally, const ByRate& rates) {
@@ -46,7 +46,7 @@ ByRate posterior(const ByRate& mix, const ByRate& likelihood) {
     return chances;
 }
 
-// By expectation-maximisation. No rate is ever ruled out, so every tally can be explained.
+// Fits the mix of rates by expectation-maximisation. No rate is ever ruled out, so every tally can be explained.
 ByRate fit_mix(const std::map<LossTally, Alike>& kinds) {
     constexpr unsigned rounds = 100;
     ByRate mix{};

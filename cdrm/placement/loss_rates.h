@@ -1,4 +1,4 @@
-// Each node's true rate of loss, from a short record. Decisions only.
+// Estimates each node's true rate of loss from a short history. Decisions only.
 #pragma once
 
 #include <tuple>
@@ -6,7 +6,8 @@
 
 namespace ckpt::cdrm {
 
-// Of one node: in how many hours it could have held a recent checkpoint, and in how many of those it was out of reach.
+// Counts the hours in which one node could have held a recent checkpoint, and those of them in which it was out of
+// reach.
 struct LossTally {
     unsigned exposed = 0;
     unsigned lost = 0;

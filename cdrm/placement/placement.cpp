@@ -15,7 +15,8 @@ namespace {
 
 using segment::exclusive_kind;
 
-// From the nodes that are there to store, not those that are up or have room: an outage must never lower the parity.
+// The width comes from all the nodes that offer storage, and not from those that are up or have room, because an outage
+// must never lower the parity.
 coding::Scheme automatic_scheme(std::span<const Node* const> nodes) {
     std::set<std::string> domains;
     for (const Node* node : nodes) {
@@ -30,7 +31,7 @@ std::uint64_t room_for(const PlacementRequest& request, const coding::Scheme& sc
     return segment::share_bytes(scheme, request.size_bytes) + 4 * base::KiB;
 }
 
-// Why a node cannot take a fragment, or null.
+// Says why a node cannot take a fragment, or returns null if it can.
 const char* obstacle(const Node& node, const PlacementRequest& request, std::uint64_t room_bytes) {
     if (node.state != schemas::NodeState::idle) return name_of(node.state);
     if (std::ranges::count(request.avoid, node.report.store) > 0) return "failed";
@@ -43,7 +44,7 @@ bool is_local_copy(const Node& node, const PlacementRequest& request, const codi
     return scheme.code == coding::CodeId::replica && node.name == request.own_node;
 }
 
-// Best first.
+// The nodes that can take a fragment, best first.
 std::vector<const Node*> candidates(const PlacementRequest& request, std::span<const Node* const> nodes,
                                     const coding::Scheme& scheme) {
     struct Entry {
@@ -98,18 +99,19 @@ std::size_t ranks_per_group(std::size_t width) {
     return std::max<std::size_t>(2 * width, 16);
 }
 
-// The job's own nodes are ranked last, so the others can be told by where they stand.
+// Counts the nodes that do not run the job. The job's own nodes are ranked last, so a binary search finds the boundary.
 std::size_t count_spares(const PlacementRequest& request, const std::vector<const Node*>& ranked) {
     const auto is_spare = [&](const Node* node) { return !request.job_nodes.contains(node->name); };
     return std::partition_point(ranked.begin(), ranked.end(), is_spare) - ranked.begin();
 }
 
-// `usable` has one node from each domain.
+// How many groups of this width fit on the nodes that do not run the job. `usable` has one node from each domain.
 std::size_t most_groups(const PlacementRequest& request, const std::vector<const Node*>& usable, std::size_t width) {
     return std::max<std::size_t>(count_spares(request, usable) / width, 1);
 }
 
-// The nodes of earlier groups go to the back, where they are taken only if the spread needs them.
+// Brings the nodes of the rank's group to the front. Those of earlier groups go behind the other spares, where they are
+// taken only if the spread needs them.
 void put_group_first(const PlacementRequest& request, std::vector<const Node*>& candidates, std::size_t width) {
     const std::vector<const Node*> usable = first_of_each_domain(candidates);
     const std::size_t group = request.rank / ranks_per_group(width) % most_groups(request, usable, width);
@@ -123,7 +125,7 @@ void put_group_first(const PlacementRequest& request, std::vector<const Node*>& 
                           });
 }
 
-// One node for each fragment. There must be enough candidates.
+// Returns one node for each fragment. The caller makes sure that there are enough candidates.
 std::vector<const Node*> choose_targets(const PlacementRequest& request, std::vector<const Node*> candidates,
                                         const coding::Scheme& scheme) {
     std::vector<const Node*> targets;
@@ -150,7 +152,7 @@ bool is_as_safe(const PlacementRequest& request, const coding::Scheme& scheme, s
 std::vector<const Node*> choose_fast_targets(const PlacementRequest& request, std::vector<const Node*> candidates,
                                              const coding::Scheme& scheme) {
     std::vector<const Node*> targets = choose_targets(request, candidates, scheme);
-    // A spare may turn out to be one of the slow nodes itself.
+    // The spare that replaces a slow node may be slow too, so this goes on until every slow target has been tried once.
     std::set<const Node*> tried;
     const auto is_slow = [&](const Node* node) {
         return std::ranges::count(request.slow, node->report.store) > 0 && !tried.contains(node);
@@ -190,7 +192,7 @@ coding::Scheme wanted_scheme(const std::string& scheme, std::span<const Node* co
 Placement place_segment(const PlacementRequest& request, std::span<const Node* const> nodes) {
     const coding::Scheme wanted = wanted_scheme(request.scheme, nodes);
 
-    // Narrowing makes the fragments larger, which can rule out more nodes.
+    // Narrowing makes the fragments larger, which can rule out more nodes, so it is repeated until the scheme fits.
     coding::Scheme scheme = wanted;
     std::vector<const Node*> ranked;
     std::size_t usable = 0;

@@ -44,13 +44,13 @@ coding::Scheme wanted_scheme(const std::string& scheme, std::span<const Node* co
 // many losses fits.
 Placement place_segment(const PlacementRequest& request, std::span<const Node* const> nodes);
 
-// Whether that would neither narrow nor throw.
+// Whether place_segment() would neither narrow the scheme nor throw.
 bool fits(const PlacementRequest& request, std::span<const Node* const> nodes);
 
 // The nodes that could take a fragment, in the job's order.
 std::vector<const Node*> rank_nodes(const PlacementRequest& request, std::span<const Node* const> nodes);
 
-// Both are about `domain` labels. The second drops the nodes from the first one that would make it more than `most`.
+// Both count distinct `domain` labels. The second cuts the list off at the first node that would make more than `most`.
 std::size_t count_domains(std::span<const Node* const> nodes);
 void keep_first_domains(std::vector<const Node*>& nodes, std::size_t most);
 
@@ -60,7 +60,8 @@ struct Groups {
     std::size_t count = 1;
 };
 
-// A sample is drawn from so many of a job's first domains, or more for a wide scheme, so a large cluster costs no more.
+// A sample is drawn from only this many of a job's first domains, or more for a wide scheme, so that it costs no more
+// in a large cluster.
 constexpr std::size_t sampled_domains = 128;
 
 // Where place_segment() puts the segments of so many ranks. `ranked` is from rank_nodes(), and the scheme must fit.
@@ -73,8 +74,8 @@ struct Siblings {
     std::set<base::StoreId> leaving{};  // where they still are, should those fail
 };
 
-// The node for one rebuilt share of `request.size_bytes`, by the same rules and ranking, in which `request.own_node`
-// comes first. Null when there is none.
+// Picks the node for one rebuilt share of `request.size_bytes`, by the rules and ranking of place_segment(), with
+// `request.own_node` first. Returns null when no node can take it.
 const Node* place_share(const PlacementRequest& request, const Siblings& siblings, std::span<const Node* const> nodes);
 
 // Whether the job's segment, placed anew in the same scheme, would survive the loss of more rooms, switches or racks.

@@ -38,7 +38,7 @@ public:
     GroupModel(const Group& group, unsigned tolerance, const Forecast& forecast, const DomainRisks& risks,
                const std::set<Domain>& left_out)
         : too_many_(tolerance + 1), forecast_(forecast), risks_(risks), left_out_(left_out) {
-        // Widest first, so that the narrower ones lie inside them.
+        // The kinds are sorted with the widest first, so that the narrower domains lie inside the wider ones.
         std::array<std::size_t, spread_kinds.size()> largest{};
         for (std::size_t kind = 0; kind < kinds_.size(); ++kind) {
             for (const auto& [label, nodes] : by_label(group, kind))
@@ -105,7 +105,8 @@ private:
     const std::set<Domain>& left_out_;
     std::array<std::size_t, spread_kinds.size()> kinds_{};
     std::vector<Step> steps_;
-    // The last entry is "too many" itself, so that a tiny loss is never the difference of two numbers near 1.
+    // The chance of each number of lost nodes. The last entry collects "too many" directly, so that a tiny loss is
+    // never computed as the difference of two numbers near 1.
     std::vector<double> lost_;
     std::array<std::vector<double>, spread_kinds.size()> before_;
 };

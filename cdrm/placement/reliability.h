@@ -17,10 +17,11 @@ namespace ckpt::cdrm {
 // For each of the spread kinds, the chance that a given one is out with all of its nodes.
 using DomainRisks = std::array<double, segment::spread_kinds.size()>;
 
-// `risk`, but 0 for a kind of which the whole cluster shares one: while that is out, nothing can restart anyway.
+// Gives each kind `risk`, or 0 if the whole cluster shares one domain of that kind: while that domain is out, nothing
+// can restart anyway.
 DomainRisks domain_risks(std::span<const Node* const> nodes, double risk);
 
-// For groups that each survive the loss of `tolerance` nodes.
+// The chance of losing a checkpoint whose groups each survive the loss of `tolerance` nodes.
 //
 // It is exact for one group whose labels nest, and for groups that share no node and no domain. Otherwise a domain
 // that is fatal by itself still counts exactly once, and the others count as a separate event for each group, and for

@@ -39,7 +39,8 @@ void CatalogRecovery::mark_as_restored(Catalog& catalog) {
     catalog.skip_attempts();
 }
 
-// After the first round it runs again whenever a node that was away turns up with checkpoints of its own.
+// Catches a restored catalog up. After the first round, it runs again when a node that was away turns up with
+// checkpoints that the catalog lacks, or when all nodes have reported.
 void CatalogRecovery::on_tick() {
     if (!is_restored_ || run_ || !nodes_.has_inventories()) return;
     const bool have_all_reported = std::ranges::all_of(nodes_.states().nodes(), [&](const auto& node) {
@@ -121,8 +122,8 @@ void CatalogRecovery::fetch_next() {
     links_.read_record(*holder, id, on_record);
 }
 
-// Its own name, unless that is another member's now, or has other work that it would be mixed up with or would
-// displace.
+// The name under which the checkpoint is imported. It keeps its own, unless that belongs to another member now, or has
+// other work that this checkpoint would be mixed up with or would displace.
 std::string CatalogRecovery::name_for(const schemas::CheckpointRecord& record) {
     const auto is_taken = [&](const std::string& name) {
         const std::string owner = catalog_.job(name).owner;

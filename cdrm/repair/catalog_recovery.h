@@ -23,7 +23,9 @@ public:
     // Call it every second or so.
     void on_tick();
 
-    // Nodes that joined with a token may have been forgotten with the catalog, and then nobody misses them.
+    // Recovers what the nodes hold, and calls `done`. Pass false for `knows_every_node` if nodes that joined with a
+    // token may have been forgotten with the catalog: nobody would miss them, so nothing is then taken for garbage
+    // unless the request says so.
     void run(const schemas::RecoverCatalog& request, Done done, bool knows_every_node = true);
 
 private:
@@ -48,7 +50,7 @@ private:
     NodeLinks& links_;
     Retention& retention_;
     Clock clock_;
-    bool is_restored_;  // until every node has been caught up with
+    bool is_restored_;  // from a backup; true until the catalog has caught up with every node
     std::optional<base::Time> last_catch_up_;
     std::unique_ptr<Run> run_;
 };

@@ -21,7 +21,7 @@ std::vector<base::StoreId> locate_fragments(const schemas::SegmentRecord& segmen
         const unsigned share = scheme.share_of(index);
         if (share_on.try_emplace(store, share).first->second == share) stores[index] = store;
     };
-    // Shares with no choice come first, and whole copies before parts.
+    // Shares that are on only one store are assigned first, and then whole copies before partial ones.
     enum Round { only_copy, whole_copy, any_copy };
     for (const Round round : {only_copy, whole_copy, any_copy}) {
         for (const auto& by_store : copies) {
@@ -32,7 +32,8 @@ std::vector<base::StoreId> locate_fragments(const schemas::SegmentRecord& segmen
             }
         }
     }
-    // What was not found belongs with the rest of its share, or else where it was written.
+    // A fragment that was not found is assigned to the store that has the rest of its share, or else to where it was
+    // written.
     for (unsigned i = 0; i < stores.size(); ++i) {
         for (const unsigned mate : scheme.fragments_of(scheme.share_of(i))) assign(i, stores[mate]);
         assign(i, segment.stores[i]);

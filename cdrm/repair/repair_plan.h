@@ -21,8 +21,8 @@ struct FragmentView {
 };
 
 struct RepairPlan {
-    int margin = 0;               // further nodes lost that the segment survives; the lower, the sooner it is repaired
-    std::vector<unsigned> due{};  // those of one share stand together
+    int margin = 0;                      // how many more nodes the segment can lose; the lowest is repaired first
+    std::vector<unsigned> due{};         // the fragments of one share stand together
     std::vector<unsigned> waiting{};     // for their node
     std::vector<unsigned> impossible{};  // until more fragments can be read
 };

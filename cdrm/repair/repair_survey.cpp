@@ -21,7 +21,7 @@ std::set<base::SegmentId> RepairSurvey::troubled_segments(base::Time now) {
         for (const FragmentRow& row : catalog_.fragments_on(store)) segments.insert(row.key.segment);
         if (reader != nullptr) continue;
         away_since[store] = away_since_.try_emplace(store, now).first->second;
-        // Waiting is of no use when its node has been revoked, is being drained, or is back without it.
+        // There is no use in waiting for a store whose node has been revoked, is being drained, or is back without it.
         const auto node = nodes_.states().nodes().find(name);
         if (node == nodes_.states().nodes().end()
                 ? !name.empty()
@@ -67,8 +67,8 @@ RepairPlan RepairSurvey::plan(const StoredSegment& segment, base::Time now) cons
 RepairSurvey::Findings RepairSurvey::run(base::Time now) {
     Findings findings;
     std::set<base::SegmentId> urgent;
-    // Each fragment counts with the margin that its segment will have by its turn, so every segment is taken off
-    // the edge before any is made whole.
+    // Each fragment is queued by the margin that its segment will have when its turn comes. So every segment that is
+    // close to being lost gets one fragment back before any segment is made whole.
     std::multimap<int, FragmentId> by_margin;
     for (const base::SegmentId& id : troubled_segments(now)) {
         const StoredSegment segment = *catalog_.committed_segment(id);

@@ -23,10 +23,11 @@ public:
         : catalog_(catalog), nodes_(nodes), delay_(delay) {}
 
     Findings run(base::Time now);
-    // For one segment as it is now, since the findings age.
+    // Plans for one segment as it is now. Use it before acting on a finding, which may be out of date.
     RepairPlan plan(const StoredSegment& segment, base::Time now) const;
     FragmentView view_of(const StoredSegment& segment, unsigned index, base::Time now) const;
-    // A node's report of its excess lags behind what has been moved off it.
+    // A node's report of its excess lags behind what has been moved off it. After this call, nothing more is chosen
+    // from that store for a few seconds, so that too much is not moved.
     void note_move_from(const base::StoreId& store, base::Time now) { moved_from_[store] = now; }
 
 private:

@@ -12,7 +12,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// The rate is split evenly, into parts that one node can manage.
+// The repair rate is split evenly among the repairs that run at once, so that none is faster than one node can manage.
 constexpr std::uint64_t part_bytes_per_second = 50'000'000;
 
 }  // namespace
@@ -150,14 +150,15 @@ void Repairs::finish(const ShareId& share, const std::string& failure) {
     const std::optional<StoredSegment> segment = catalog_.committed_segment(id);
     GarbageByStore garbage;
     if (!segment) {
-        garbage[to].segments.insert(id);  // freed meanwhile
+        garbage[to].segments.insert(id);  // The segment was freed during the repair.
     } else if (!failure.empty()) {
         failed_targets_[{id, to}] = clock_() + 10s;
         base::log_warning("{} did not rebuild {}: {}", nodes_.locate(to).node, name, failure);
     } else {
         catalog_.move_fragments(id, fragments, to);
         for (const unsigned index : fragments) {
-            // A returning node may have taken the place meanwhile.
+            // A node that has come back may have taken the fragment's place meanwhile, so the copy to drop is looked up
+            // anew.
             const base::StoreId& last = segment->record.stores[index];
             if (last != to) garbage[last].fragments.emplace(id, index);
         }

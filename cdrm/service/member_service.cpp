@@ -15,7 +15,7 @@ void announce(Cdrm& cdrm, MemberChanged::Change change, const std::string& membe
     cdrm.catalog.publish(MemberChanged{change, member, text});
 }
 
-// It grants again what the manager would grant now, so a ticket does not outlive its save, or its holder's right.
+// Renews a ticket only if the manager would grant it now, so that it outlives neither its save nor its holder's right.
 RenewTicket::Reply renew(Catalog& catalog, const Guards& guards, const Caller& caller, const RenewTicket& request) {
     const Ticket ticket = net::open_ticket(request.ticket, guards.tickets.issuer().signer, caller.key);
     const base::SegmentId& first = ticket.segments.at(0);

@@ -9,10 +9,10 @@ namespace ckpt::cdrm {
 
 // Keys and jobs are also known to the EM and the federation, so the manager, which holds all three, answers these.
 struct MemberHooks {
-    // A member, or a rank of a running attempt; never a newcomer or a key from another cluster.
+    // Identifies a member, or a rank of a running attempt. A newcomer or a key from another cluster is a stranger.
     std::function<schemas::Member(const base::PublicKey&)> identify;
     std::function<bool(const base::PublicKey&)> is_from_another_cluster;
-    // Returns the jobs' names.
+    // Cancels the owner's active jobs, and returns their names.
     std::function<std::vector<std::string>(const std::string& owner, const std::string& reason)> cancel_jobs_of;
 };
 

@@ -11,7 +11,7 @@
 
 namespace ckpt::cdrm {
 
-// What stands between a caller and the stored data.
+// The checks that a request has to pass before it reaches stored data.
 struct Guards {
     Members& members;
     net::JobGuard& jobs;

@@ -36,7 +36,7 @@ void Availability::watch(const Node& node, std::int64_t local_seconds) {
     const std::int64_t day = local_seconds / day_seconds;
     if (!days_.contains(day)) make_room_for(day);
     HourRecord& hour = days_[day][node.name][local_seconds % day_seconds / hour_seconds];
-    // An hour comes twice when the clocks go back.
+    // An hour comes twice when the clocks go back, which would overflow its counters.
     if (hour.watched == std::numeric_limits<std::uint8_t>::max()) return;
     ++hour.watched;
     hour.online += node.is_online() ? 1 : 0;
@@ -46,7 +46,8 @@ void Availability::watch(const Node& node, std::int64_t local_seconds) {
     changes_.insert(day);
 }
 
-// By number and not by age, so that a clock which is wrong for a while costs one day and not all of them.
+// Limits the number of days and not their age, so that a clock which is wrong for a while costs one day of history and
+// not all of it.
 void Availability::make_room_for(std::int64_t day) {
     while (days_.size() >= most_days) {
         const std::int64_t first = days_.begin()->first;

@@ -21,19 +21,21 @@ using IdleByHour = std::array<double, hours_per_week>;
 // Seconds since 1970 by the clock on the manager's wall, since people come and go by that one.
 std::int64_t local_seconds_now();
 
-// In samples. The catalog stores these bytes in this order.
+// What one node did in one hour, counted in samples. The catalog stores these bytes in this order.
 struct HourRecord {
     std::uint8_t watched = 0;
     std::uint8_t online = 0;
     std::uint8_t idle = 0;
-    // It served no reads, within an hour of being idle: a recent checkpoint could have been on it, and out of reach.
+    // Counts the samples at which it served no reads, within an hour of being idle. A recent checkpoint could then have
+    // been on it, and out of reach.
     std::uint8_t stranded = 0;
     std::uint8_t departures = 0;  // it was idle at the sample before, and not at this one
 
     bool operator==(const HourRecord&) const = default;
 };
 using DayRecord = std::array<HourRecord, 24>;
-// By day since 1970, then by node. Each hour is kept by itself, and not summed by week, to show who left together.
+// The history, by day since 1970 and then by node. Each hour is kept by itself and not summed by week, so that it shows
+// which nodes left together.
 using AvailabilityDays = std::map<std::int64_t, std::map<std::string, DayRecord>>;
 
 class Availability {

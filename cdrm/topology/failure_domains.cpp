@@ -9,7 +9,8 @@
 namespace ckpt::cdrm {
 namespace {
 
-// Domains go by numbers here, since the search looks at each node many times.
+// A node with its domains as numbers, which are quicker to compare than labels. The search looks at each node many
+// times.
 struct Site {
     const Node* node = nullptr;
     std::size_t exclusive = 0;
@@ -19,7 +20,7 @@ struct Site {
 // How many of the chosen nodes each domain has.
 class Occupancy {
 public:
-    // Once for each node, since one with no label gets a number of its own.
+    // Call this only once for each node, since a node with no label gets a new number at each call.
     Site site_of(const Node& node) {
         Site site{&node, number_of(node, segment::exclusive_kind)};
         for (std::size_t k = 0; k < site.domains.size(); ++k)
@@ -32,14 +33,14 @@ public:
         for (const std::size_t domain : site.domains) counts_[domain] += nodes;
     }
 
-    // By kind, the chosen nodes that would fail together with this one.
+    // Counts, for each kind of domain, the chosen nodes that would fail together with this one.
     auto crowding(const Site& site) const {
         std::array<int, segment::spread_kinds.size()> crowding{};
         for (std::size_t k = 0; k < crowding.size(); ++k) crowding[k] = counts_[site.domains[k]];
         return crowding;
     }
 
-    // Null when every exclusive domain is in use.
+    // Returns null when every exclusive domain is in use.
     const Site* least_crowded(const std::vector<Site>& sites) const {
         const Site* best = nullptr;
         for (const Site& site : sites) {

@@ -14,10 +14,10 @@
 
 namespace ckpt::cdrm {
 
-// Empty when the node has no label of that kind.
+// Returns an empty label when the node has none of that kind.
 std::string_view label_of(const Node& node, const segment::DomainKind& kind);
 
-// Equal for nodes that fail together. A node with no label of that kind is a domain of its own.
+// Returns a key that is equal for nodes that fail together. A node with no label of that kind is a domain of its own.
 std::string domain_of(const Node& node, const segment::DomainKind& kind);
 
 // How many domains of that kind a segment can lose, whichever they are. `readers` has a node for each fragment, null
@@ -33,7 +33,8 @@ struct SegmentReaders {
     }
 };
 
-// That of the weakest segment, for each kind of label that some reader has. Nothing while a segment is out of reach.
+// The margin of the weakest segment, for each kind of label that some reader has. The list is empty while a segment is
+// out of reach.
 std::vector<schemas::DomainMargin> domain_margins(const std::set<SegmentReaders>& segments);
 
 // Picks `count` of the `candidates` to join the `fixed` nodes, so that together they lie as evenly as can be found

@@ -7,7 +7,8 @@
 
 namespace ckpt::cdrm {
 
-// For the named nodes together or, when none is named, for as many average ones as there are ranks.
+// The mean time to a failure among the named nodes or, when none is named, among as many average ones as there are
+// ranks.
 // Each node counts as having failed once in a day before its history began, so a new one is not taken for perfect.
 double seconds_between_failures(std::span<const Node* const> nodes, const std::set<std::string>& names, unsigned ranks);
 

@@ -36,7 +36,7 @@ struct Node {
     base::Time clone_heard{};
 
     bool is_online() const { return state != schemas::NodeState::offline; }
-    // Whatever its state and its room.
+    // Whether the node offers storage at all, whatever its state and its free room are now.
     bool is_for_storage() const { return !report.boot.empty() && !report.only_computes; }
 };
 
@@ -48,7 +48,7 @@ public:
     void add(const std::string& name, const base::PublicKey& key, const schemas::NodeReport& last,
              const NodeHistory& history = {});
 
-    // The same for a node that joins while the manager runs. Nothing waits for it.
+    // Like add(), for a node that joins while the manager runs. The manager does not await its first report.
     void add_newcomer(const std::string& name, const base::PublicKey& key, const schemas::NodeReport& last);
     void remove(const std::string& name);
 
@@ -79,7 +79,7 @@ private:
     void update_online_state(Node& node, base::Time now);
 
     base::Duration timeout_;
-    base::Time started_;  // moved on by its own stalls
+    base::Time started_;  // moved forward by the manager's own stalls
     base::Time last_tick_;
     std::map<std::string, Node> nodes_;
     std::map<base::StoreId, std::string> holders_;

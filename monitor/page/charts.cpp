@@ -25,7 +25,7 @@ std::optional<std::string_view> state_after(const Event& event) {
     return std::nullopt;
 }
 
-// Around x = 0. Empty for an event that has none.
+// The timeline's mark for this kind of event, drawn around x = 0. It is empty for a kind that has none.
 Html sign_for(std::string_view kind) {
     if (kind == kinds::save_committed.name) return html(R"(<path class="commit" d="M0 1v12"/>)");
     if (kind == kinds::save_failed.name) return html(R"(<path class="cross" d="M-4 3l8 8M4 3l-8 8"/>)");
@@ -37,7 +37,8 @@ Html sign_for(std::string_view kind) {
     return end != nullptr ? html(R"(<circle class="end {}" cy="19" r="6"/>)", end) : Html();
 }
 
-// The log may have dropped the commit of a checkpoint that is still kept, or be younger than it.
+// The events for a job's timeline. The log may have dropped the commit of a checkpoint that is still kept, or be
+// younger than it, so such commits are filled in from the checkpoints.
 std::vector<Event> history_of(const schemas::JobStatus& job, EventLog& log) {
     std::vector<Event> events = log.history(job.name, 120);
     std::erase_if(events,
@@ -112,7 +113,8 @@ Html idle_hours_thumbnail(const Week& week) {
 
 Html timeline(const schemas::JobStatus& job, EventLog& log, std::int64_t now_ms) {
     const std::vector<Event> events = history_of(job, log);
-    // That of a job that has ended stops there, or all of it would shrink to the left as time passes.
+    // The timeline of a job that has ended stops at its last event. Otherwise all of it would shrink to the left as
+    // time passes.
     std::int64_t to = is_active(job) || !job.has_run || events.empty() ? now_ms : 0;
     std::int64_t from = events.empty() ? job.run.submitted_unix_ms : events[0].unix_ms;
     for (const Event& event : events) {

@@ -5,22 +5,22 @@
 
 namespace ckpt::monitor::page {
 
-// `subject` is empty for the overview.
+// Wraps the content in a whole page. `subject` is empty for the overview.
 Html document(const Snapshot& snapshot, const std::string& subject, const Html& content);
 
-// `aside` goes beside the title.
+// A box with a title. `aside` goes beside the title.
 Html card(const std::string& title, const Html& aside, const Html& content);
 
-// `tone` is a class, such as the name of a state.
+// A small coloured label. `tone` is a CSS class, such as the name of a state.
 Html pill(std::string_view tone, std::string_view text);
 
 Html banner(schemas::Safety safety, const std::string& headline, const Html& details);
 Html concern_item(const schemas::Concern& concern);
 
-// The newest that match, in at most `filter.limit` rows. One that repeats itself takes a single row.
+// Shows the newest events that match, in at most `filter.limit` rows. An event that repeats itself takes a single row.
 Html event_card(EventLog& log, schemas::ListEvents filter, std::int64_t now_ms);
 
-// What a checkpoint's losses make of it, as a tone.
+// The tone that shows how much redundancy the checkpoint has left.
 const char* tone_of(const schemas::CheckpointSummary& checkpoint);
 
 }  // namespace ckpt::monitor::page

@@ -18,7 +18,8 @@ struct Html {
     }
 };
 
-// For text and for quoted attributes. Control characters and stray bytes become \xNN, as on a terminal.
+// Escapes text for use in an element or a quoted attribute. Control characters and stray bytes become \xNN, as on a
+// terminal.
 std::string escaped(std::string_view text);
 
 template <typename Value>
@@ -32,19 +33,20 @@ auto as_markup(const Value& value) {
     }
 }
 
-// The format can only be a literal.
+// Formats markup, and escapes every value that is not Html. The format must be a literal, so no input can become
+// markup.
 template <typename... Values>
 Html html(fmt::format_string<decltype(as_markup(std::declval<Values>()))...> format, const Values&... values) {
     return {fmt::format(format, as_markup(values)...)};
 }
 
-// Relative, so that they work behind a proxy.
+// These links are relative, so that they work behind a proxy.
 std::string job_url(std::string_view name);
 std::string node_url(std::string_view name);
 
-// By the manager's clock, in the manner of strftime.
+// Formats the time in the manager's time zone, with a format as for strftime.
 std::string local_time(std::int64_t unix_ms, const char* format);
-// "3m ago", with the time itself as its tip.
+// Shows an age such as "3m ago", with the time itself as its tooltip.
 Html age(std::int64_t unix_ms, std::int64_t now_ms);
 
 }  // namespace ckpt::monitor::page

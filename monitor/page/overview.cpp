@@ -120,7 +120,8 @@ private:
         return html(R"(<div class="nodes{}">{}</div>)", are_few ? " few" : "", all);
     }
 
-    // By room, since that is how they leave; or by whichever label they have.
+    // Groups the tiles by room, since nodes tend to leave a room at a time. A node with no room goes by its first
+    // label.
     Html tiles() const {
         struct Room {
             Html tiles;
@@ -192,7 +193,7 @@ Html jobs_card(const Snapshot& snapshot, EventLog& log, std::size_t sheet) {
     constexpr std::size_t per_sheet = 20;
     std::map<std::string, schemas::Safety> safety;
     for (const schemas::Concern& concern : snapshot.verdict.concerns) safety[concern.job] = concern.safety;
-    // Those at risk, then the running, the waiting and the degraded, and then the latest to save.
+    // Jobs at risk come first, then the running, the waiting and the degraded, and then the rest by their latest save.
     using Rank = std::tuple<schemas::Safety, bool, bool, schemas::Safety, std::int64_t>;
     std::multimap<Rank, const JobStatus*, std::greater<>> jobs;
     for (const JobStatus& job : snapshot.status.jobs) {
@@ -223,7 +224,7 @@ Html jobs_card(const Snapshot& snapshot, EventLog& log, std::size_t sheet) {
 }  // namespace
 
 Html overview(const Snapshot& snapshot, EventLog& log, std::size_t sheet) {
-    // The charts show the routine ones already.
+    // The list of events leaves out the routine kinds, which the charts show already.
     schemas::ListEvents notable{.limit = 10};
     for (const Kind& kind : kinds::all) {
         if (kind.name != kinds::save_committed.name && kind.name != kinds::node_idle.name &&

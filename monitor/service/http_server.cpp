@@ -47,7 +47,7 @@ std::string percent_decoded(std::string_view text) {
     return decoded;
 }
 
-// Removes what comes before the first `separator`, and that too.
+// Returns what comes before the first `separator`, and removes both that and the separator from `text`.
 std::string_view take_until(std::string_view& text, char separator) {
     const std::string_view taken = text.substr(0, text.find(separator));
     text.remove_prefix(std::min(taken.size() + 1, text.size()));
@@ -64,7 +64,7 @@ HttpRequest parse_target(std::string_view target) {
     return request;
 }
 
-// The port does not count, since a tunnel changes it.
+// Checks the name in a Host header. The port is ignored, since a tunnel changes it.
 bool is_own_host(std::string_view header, const std::vector<std::string>& hosts) {
     const bool bracketed = header.starts_with('[');
     header.remove_prefix(bracketed ? 1 : 0);
@@ -103,13 +103,15 @@ struct HttpServer::State : std::enable_shared_from_this<State> {
                 admit(next);
                 return accept();
             }
-            // Out of descriptors, most likely, and trying at once would only spin.
+            // The process has most likely run out of descriptors. Trying again at once would only spin, so this waits a
+            // little.
             next->deadline.expires_after(std::chrono::milliseconds(100));
             next->deadline.async_wait([this, next](const ErrorCode&) { accept(); });
         });
     }
 
-    // The oldest that is waiting for its client makes room, so that silent ones cannot keep the rest out.
+    // At the limit, the oldest connection that is waiting for its client is closed, so that silent clients cannot keep
+    // the rest out.
     void admit(const Shared& connection) {
         if (connections.size() >= limits.connections) {
             const auto oldest = std::ranges::find_if(
@@ -135,7 +137,8 @@ struct HttpServer::State : std::enable_shared_from_this<State> {
         connection->deadline.expires_after(limits.patience);
         connection->deadline.async_wait([this, connection, phase](const ErrorCode& cancelled) {
             if (cancelled || connection->phase != phase) return;
-            phase == Phase::answering ? send(connection, {503, "The manager is not answering.\n"}) : close(connection);
+            if (phase == Phase::answering) return send(connection, {503, "The manager is not answering.\n"});
+            close(connection);
         });
     }
 
@@ -176,7 +179,7 @@ struct HttpServer::State : std::enable_shared_from_this<State> {
                 });
     }
 
-    // From any thread.
+    // This may be called from any thread.
     void deliver(std::uint64_t id, HttpResponse response) {
         asio::post(io, [this, id, response = std::move(response)] {
             const auto found = connections.find(id);
@@ -193,7 +196,8 @@ struct HttpServer::State : std::enable_shared_from_this<State> {
         enter(connection, Phase::writing);
         asio::async_write(connection->socket, asio::buffer(connection->response),
                           [this, connection](ErrorCode error, std::size_t) {
-                              // To close with bytes unread would reset the connection, and could lose the response.
+                              // Closing with bytes unread would reset the connection and could lose the response, so
+                              // the rest is read first.
                               if (!error) connection->socket.shutdown(tcp::socket::shutdown_send, error);
                               if (error) return close(connection);
                               connection->response = {};

@@ -1,4 +1,4 @@
-// A read-only HTTP server, on a thread of its own. It is all that knows Boost.Beast.
+// A read-only HTTP server, on a thread of its own. No other code uses Boost.Beast.
 #pragma once
 
 #include <functional>
@@ -27,7 +27,8 @@ struct HttpResponse {
 struct HttpLimits {
     std::size_t connections = 64;
     std::uint32_t header_bytes = 16384;
-    // For each of: sending a request, making its response, and taking that.
+    // The time that is allowed for each of three steps: the client's request, the handler's response, and the client's
+    // reading of it.
     base::Duration patience = std::chrono::seconds(10);
 };
 
@@ -35,7 +36,7 @@ struct HttpLimits {
 // any other name may be one that a foreign site has pointed at this machine, to read the page through a browser.
 class HttpServer {
 public:
-    // For any thread, at any time. It does nothing once the connection or the server is gone.
+    // It may be called from any thread, at any time. It does nothing once the connection or the server is gone.
     using Respond = std::function<void(HttpResponse)>;
     // Runs on the server's thread, and must neither block nor throw.
     using Handler = std::function<void(const HttpRequest&, const Respond&)>;
@@ -44,7 +45,7 @@ public:
     HttpServer(const net::Address& address, std::vector<std::string> hosts, Handler handler, HttpLimits limits = {});
     ~HttpServer();
 
-    // With the real port.
+    // The address that it listens on, with the real port if port 0 was asked for.
     const net::Address& address() const { return address_; }
 
     struct State;

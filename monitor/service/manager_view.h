@@ -1,4 +1,4 @@
-// The cluster as the manager's other components have it, and their events on the way to the recorder.
+// Shows the monitor the cluster as the manager's other components have it, and passes their events on to the recorder.
 #pragma once
 
 #include <optional>
@@ -27,7 +27,7 @@ public:
 
     // Call it before the loop runs, and again whenever the components have been replaced.
     void watch(const Components& components);
-    // Records an event if this differs from the last. Empty is no fault.
+    // Records an event if the fault differs from the last one. An empty text means that there is no fault.
     void note_manager_fault(const std::string& fault);
 
 private:

@@ -13,18 +13,19 @@ namespace ckpt::monitor {
 
 class Website;
 
-// It belongs to the loop, which must not run again once this is gone.
+// The monitor leaves work on the loop, so the loop must not run again once the monitor has been destroyed.
 class Monitor {
 public:
     Monitor(base::EventLoop& loop, net::Server& server, Cluster& cluster, const Config& config,
             const base::Path& events_file);
     ~Monitor();
 
-    // Tell it what happens.
+    // The manager tells the recorder what happens.
     EventRecorder& recorder() { return recorder_; }
-    // After anything that can have changed what a checkpoint survives.
+    // Call this after anything that can have changed what a checkpoint survives.
     void review_safety() { safety_is_stale_ = true; }
-    // After what can only have ended a risk, such as a new checkpoint or a repair.
+    // Call this after something that can only have ended a risk, such as a new checkpoint or a repair. It causes no
+    // survey while no job is at risk.
     void review_risks() { safety_is_stale_ = safety_is_stale_ || is_reviewing_ || recorder_.has_jobs_at_risk(); }
 
 private:

@@ -43,7 +43,7 @@ std::string Website::url() const {
 }
 
 void Website::route(const HttpRequest& request, const HttpServer::Respond& respond) {
-    if (request.path == "/healthz") return respond({200, "ok\n"});  // that this runs at all is the answer
+    if (request.path == "/healthz") return respond({200, "ok\n"});  // Getting here shows that the loop runs.
     survey_.recent([this, request, respond](const Survey::Outcome& snapshot) {
         const auto render = base::capture([&] { return renderer_for(request, *snapshot.value()); });
         if (!render.ok()) return respond(as_failure(render.error()));
@@ -83,7 +83,8 @@ Website::Render Website::renderer_for(const HttpRequest& request, const Snapshot
     return [](const Snapshot& snapshot, EventLog&) { return as_page(page::not_found(snapshot), 404); };
 }
 
-// Null when there is no such job. It is looked up anew, since its checkpoint may have been replaced since the survey.
+// Returns null when there is no such job. The job is looked up anew, since its checkpoint may have been replaced since
+// the survey.
 Website::Render Website::job_renderer(const HttpRequest& request, const Snapshot& current) {
     const std::string name = parameter(request, "name");
     if (name.empty()) return nullptr;

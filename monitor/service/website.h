@@ -12,10 +12,10 @@ namespace ckpt::monitor {
 // writer's thread, which reads the history and writes the response.
 class Website {
 public:
-    // The config has an address. Throws when it cannot listen there.
+    // The config must have an address. Throws when it cannot listen there.
     Website(base::EventLoop& loop, const Config& config, Cluster& cluster, Survey& survey, EventWriter& writer);
 
-    // For a browser on this machine.
+    // The page's address, as a browser on this machine would reach it.
     std::string url() const;
 
 private:
