@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cdrm/checkpoints/saves.h"
-#include "cdrm/repair/catalog_recovery.h"
+#include "cdrm/repair/catch_up.h"
 #include "cdrm/repair/repairs.h"
 
 namespace ckpt::cdrm {
@@ -17,7 +17,8 @@ struct Cdrm {
           advisor(config, nodes, leases, clock),
           saves(catalog, nodes, links, leases, checkpoints, retention, advisor, clock),
           repairs(config, catalog, nodes, links, leases, clock),
-          recovery(catalog, nodes, links, retention, clock) {}
+          recovery(catalog, nodes, links, retention),
+          catch_up(catalog, nodes, recovery, retention, clock) {}
 
     // Notices nodes that are silent or slow. Call it several times a second.
     void tick() {
@@ -29,7 +30,7 @@ struct Cdrm {
     void sweep() {
         leases.expire(clock());
         if (!catalog.file().is_writable()) return;
-        recovery.on_tick();
+        catch_up.on_tick();
         saves.on_tick();
         retention.on_tick();
         repairs.on_tick();
@@ -45,6 +46,7 @@ struct Cdrm {
     Saves saves;
     Repairs repairs;
     CatalogRecovery recovery;
+    CatchUp catch_up;
 };
 
 }  // namespace ckpt::cdrm

@@ -85,6 +85,7 @@ void JobStreams::read_output(const net::Incoming<schemas::ReadOutput>& in) {
         schemas::ReadOutput::Reply reply = table_.logs().read(request.job, request.cursor);
         if (reply.cursor == request.cursor && request.wait && is_active(job.state) && !time_is_up) return false;
         reply.job = summarise(job, table_.logs().end_cursor(request.job));
+        if (is_active(job.state)) reply.warning = table_.logs().obstacle();
         responder.reply(reply);
         return true;
     };

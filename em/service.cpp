@@ -83,7 +83,9 @@ void Service::serve_users(net::Server& server) {
         ListJobs::Reply reply;
         for (const JobRecord& job : request.sweep.empty() ? table_.all() : table_.tasks_of(request.sweep)) {
             if (caller.member.role != Role::admin && job.owner != caller.member.name) continue;
-            reply.jobs.push_back(summarise(job, table_.logs().end_cursor(job.spec.name)));
+            JobSummary& summary = reply.jobs.emplace_back(summarise(job, table_.logs().end_cursor(job.spec.name)));
+            if (job.state == JobState::running && !table_.logs().obstacle().empty())
+                summary.reason = "its output and its end wait for the manager's disk; see `ckpt status`";
         }
         return reply;
     });

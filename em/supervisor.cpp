@@ -169,6 +169,22 @@ std::vector<std::string> Supervisor::cancel_jobs_of(const std::string& owner, co
     return names;
 }
 
+void Supervisor::end_unseen(const std::string& name, std::uint64_t attempt, const Ending& ending) {
+    Job* job = find(name);
+    if (job == nullptr) return;
+    JobRecord next = job->record;
+    for (schemas::RankRecord& rank : next.ranks) rank.ended = true;
+    next.state = JobState::stopping;
+    next.attempt = attempt;
+    next.ending = ending;
+    next.signal.clear();
+    next.saved_to_stop = false;
+    advance(*job, std::move(next),
+            {fmt::format("job {} {}", base::quote(name),
+                         ending.cause == Cause::none ? "finished after the manager's backup was taken"
+                                                     : "is stopped: " + ending.text)});
+}
+
 void Supervisor::end_rank(JobRecord& next, unsigned rank, const Ending& ending) const {
     constexpr std::size_t most_suspects = 64;
     next.ranks[rank].ended = true;
@@ -405,10 +421,11 @@ void Supervisor::store_step(const JobRecord& before, JobRecord& next, const std:
             // This takes more than one round only if the run is older than the catalog, whose count of attempts then
             // starts from 0.
             while (next.attempt <= before.attempt) next.attempt = cluster_.begin_attempt(name, next.owner);
-            cluster_.remove_outputs_before(name, next.attempt);
         }
         // A rank may still be frozen somewhere. A new attempt, which nobody runs, keeps it from ever committing.
         if (!is_active(next.state)) cluster_.begin_attempt(name, next.owner);
+        // Earlier results go only when there are newer ones.
+        if (next.state == JobState::finished) cluster_.remove_outputs_before(name, next.attempt);
         table_.store(next);
         table_.logs().append(name, lines, JobLogs::IfFull::leave_gap);
         if (is_active(next.state)) return;

@@ -44,6 +44,8 @@ public:
     void stop(const std::string& name, schemas::Cause cause, const std::string& text);
     // Cancels the owner's active jobs, and returns their names.
     std::vector<std::string> cancel_jobs_of(const std::string& owner, const std::string& text);
+    // Ends a job whose end this manager has not seen, with no word to its ranks. An empty `ending` is success.
+    void end_unseen(const std::string& name, std::uint64_t attempt, const schemas::Ending& ending);
     // Has the ranks save and stop. A job with no ranks just stops.
     void send_signal(const std::string& name, const std::string& signal);
 

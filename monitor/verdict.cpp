@@ -191,7 +191,7 @@ schemas::Verdict judge(const ClusterStatus& status) {
         }
         if (!status.manager_fault.empty()) {
             verdict.concerns.push_back({Safety::at_risk, "", base::printable(status.manager_fault),
-                                        "mend that first, since a job that cannot save loses its work at a restart"});
+                                        "until then, a restart can cost a job all since its last save"});
         }
         for (const JobStatus& job : status.jobs) {
             if (status.starting) break;  // Nodes that have yet to report would make every job look lost.

@@ -15,6 +15,7 @@ struct BackupChunk {
 
   pieces @0 :List(BackupPiece);
   last @1 :Bool;
+  manager @2 :Data $cpp("PublicKey");  # Whose backup it is.
 }
 
 struct ReadBackup {

@@ -95,6 +95,7 @@ struct ReadOutput {
     cursor @1 :UInt64;
     job @2 :JobSummary;
     trimmed @3 :Bool;  # Older output was dropped to bound the log.
+    warning @4 :Data;  # Set while the job's output is held back, and says why.
   }
 }
 

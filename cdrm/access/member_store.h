@@ -27,6 +27,7 @@ public:
 
     // The program whose ranks began the job, or an empty text for a job that a user began. See Ownership.
     std::string program_of(const std::string& job);
+    std::vector<std::string> side_jobs() { return database_.texts("SELECT name FROM side_jobs"); }
     void set_program_of(const std::string& job, const std::string& program);
 
 private:

@@ -67,6 +67,11 @@ Role Members::role_of(const std::string& name) const {
     return Role::stranger;
 }
 
+bool Members::is_revoked(const std::string& name) const {
+    return role_of(name) == Role::stranger &&
+           std::ranges::any_of(records_, [&](const auto& entry) { return entry.second.name == name; });
+}
+
 MembersByKey Members::by_key() const {
     MembersByKey members;
     for (const auto& [key, record] : records_) {

@@ -22,6 +22,8 @@ public:
     schemas::Member identify(const base::PublicKey& key, std::int64_t now) const;
     // Returns Role::stranger for a name that no member has.
     schemas::Role role_of(const std::string& name) const;
+    // Whether the name was a member's, and all of its keys have been revoked.
+    bool is_revoked(const std::string& name) const;
     MembersByKey by_key() const;
     bool has_invited_nodes() const;
     // Every member, including the revoked ones, sorted by name.

@@ -64,6 +64,7 @@ std::string Ownership::objection(const Member& member, const std::string& job, U
 }
 
 void Ownership::require(const Member& member, const std::string& job, Use use) {
+    if (use == Use::write) nodes_.require_caught_up();  // until then, the job may be unknown
     if (const std::string why = objection(member, job, use); !why.empty()) throw base::Error(Code::denied, why);
 }
 

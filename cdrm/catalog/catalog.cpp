@@ -128,8 +128,6 @@ void Catalog::import(const schemas::CheckpointRecord& record) {
         schemas::CheckpointRecord imported = record;
         imported.save.attempt = 0;
         add_object(record.save.job, record.owner);
-        database_.run("UPDATE jobs SET attempt = ? WHERE name = ? AND attempt = 0",
-                      {record.save.attempt + 1, record.save.job});
         insert_checkpoint(imported);
         ids_.adopt(record.id.view());
         const std::uint64_t sequence = ids_.advance();
@@ -140,6 +138,17 @@ void Catalog::import(const schemas::CheckpointRecord& record) {
                           {sequence, segment.id});
         }
     });
+}
+
+void Catalog::fence_writer(const schemas::SaveKey& save) {
+    database_.run("UPDATE jobs SET attempt = ? WHERE name = ? AND attempt = 0", {save.attempt + 1, save.job});
+}
+
+void Catalog::resume_writer(const schemas::SaveKey& save) {
+    database_.run(
+        "UPDATE jobs SET attempt = ?1, closed_sequence = ?2, failure = '' WHERE name = ?3  "
+        "AND (attempt, closed_sequence) < (?1, ?2)",
+        {save.attempt, save.sequence, save.job});
 }
 
 void Catalog::add_copy(schemas::CheckpointRecord& record, GarbageByStore& garbage) {

@@ -108,7 +108,7 @@ public:
     // Sets the owner, and adds the job if it is new.
     void set_owner(const std::string& job, const std::string& owner);
     std::uint64_t begin_attempt(const std::string& job, const std::string& owner);
-    // Every attempt that begins from now on gets a number that a later copy of this catalog cannot have reached.
+    // Every attempt that begins from now on gets a number that no other copy of this catalog can have reached.
     void skip_attempts();
     // Makes sure that the job's next checkpoint gets a higher number than `version`.
     void reserve_versions(const std::string& job, const std::string& owner, std::uint64_t version);
@@ -153,6 +153,10 @@ public:
 
     // Adds a checkpoint of a lost catalog, with its fragments on the stores that the record names.
     void import(const schemas::CheckpointRecord& record);
+    // The writer of an imported save may still be alive. The first of these keeps it out, if the job is new to this
+    // catalog. The second lets it go on, unless the catalog knows of a later save.
+    void fence_writer(const schemas::SaveKey& save);
+    void resume_writer(const schemas::SaveKey& save);
     // Adds a checkpoint that is made of committed segments, in place of any with its job and version. Sets its id.
     void add_copy(schemas::CheckpointRecord& record, GarbageByStore& garbage);
     // Makes these ids, and all before them in their epochs, this catalog's to free. See IdIssuer::adopt_up_to.

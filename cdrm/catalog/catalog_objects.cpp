@@ -54,7 +54,9 @@ std::uint64_t Catalog::begin_attempt(const std::string& job, const std::string& 
 void Catalog::skip_attempts() {
     constexpr std::uint64_t most_attempts_since = 1'000'000;
     const std::uint64_t highest = *database_.integer("SELECT max(attempt) FROM jobs");
-    set_mark("least attempt", std::max(highest, mark("least attempt")) + most_attempts_since);
+    // The clock tells two restores of one backup apart.
+    const auto seconds = static_cast<std::uint64_t>(std::max<std::int64_t>(base::unix_ms() / 1000, 0));
+    set_mark("least attempt", std::max(std::max(highest, mark("least attempt")) + most_attempts_since, seconds));
 }
 
 void Catalog::reserve_versions(const std::string& job, const std::string& owner, std::uint64_t version) {

@@ -201,6 +201,10 @@ CREATE TABLE log_files (  -- see em/logs/job_logs.h
     PRIMARY KEY (job, end_cursor)
 ) WITHOUT ROWID;
 
+CREATE TABLE dropped_log_files (  -- no longer needed, and perhaps not deleted yet
+    file INTEGER PRIMARY KEY
+);
+
 CREATE TABLE inputs (  -- the standard input of active jobs
     job TEXT PRIMARY KEY REFERENCES runs,
     file INTEGER NOT NULL,

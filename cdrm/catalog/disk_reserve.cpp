@@ -3,7 +3,9 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include <sys/resource.h>
 #include <algorithm>
+#include <cerrno>
 
 #include "common/base/result.h"
 
@@ -17,10 +19,16 @@ std::filesystem::space_info space_around(const base::Path& file) {
     return error || space.capacity == 0 ? std::filesystem::space_info{UINT64_MAX, UINT64_MAX, UINT64_MAX} : space;
 }
 
+// Going past the process's limit on a file's size would kill it.
+std::uint64_t reserve_size_for(const base::Path& file) {
+    rlimit limit{};
+    ::getrlimit(RLIMIT_FSIZE, &limit);
+    return std::min<std::uint64_t>({8 * base::MiB, space_around(file).capacity / 8, limit.rlim_cur / 2});
+}
+
 }  // namespace
 
-DiskReserve::DiskReserve(base::Path file)
-    : file_(std::move(file)), size_bytes_(std::min<std::uint64_t>(8 * base::MiB, space_around(file_).capacity / 8)) {
+DiskReserve::DiskReserve(base::Path file) : file_(std::move(file)), size_bytes_(reserve_size_for(file_)) {
     std::error_code missing;
     is_held_ = std::filesystem::file_size(file_, missing) == size_bytes_;
     if (!is_held_) release();
@@ -41,12 +49,12 @@ void DiskReserve::adjust() {
 void DiskReserve::take() {
     const auto taken = base::capture([&] {
         const base::File file = base::File::open(file_, O_WRONLY | O_CREAT);
-        if (::posix_fallocate(file.descriptor(), 0, static_cast<off_t>(size_bytes_ / 4 * 5)) != 0) return false;
+        errno = ::posix_fallocate(file.descriptor(), 0, static_cast<off_t>(size_bytes_ / 4 * 5));
+        if (errno != 0) base::fail_errno("make", file_.native());
         file.resize(size_bytes_);
-        return true;
     });
-    is_held_ = taken.ok() && taken.value();
-    if (!is_held_) release();
+    if (!taken.ok()) release();
+    is_held_ = taken.ok() || taken.error().code() != base::Code::no_space;
 }
 
 void DiskReserve::release() {

@@ -17,6 +17,7 @@ public:
     void adjust();
     void release();
 
+    // Also true where no reserve can be had for a reason other than room, since the disk is not full then.
     bool is_held() const { return is_held_; }
     // Whether so much of the released room has been used that the rest has to be kept for freeing space.
     bool is_nearly_spent() const;

@@ -40,6 +40,13 @@ std::optional<Choice> Checkpoints::choose(const std::string& job, std::uint64_t 
         if (health.is_restorable()) {
             if (!is_known) last_choice_holds_until_ = clock_() + std::chrono::seconds(1);
             last_choice_ = row->head.id;
+            // A checkpoint that this manager has committed itself is the newest, whatever an absent node holds.
+            const std::set<std::string>& unheard = nodes_.unheard_since_restore;
+            if (passed_over.empty() && most == no_limit && !unheard.empty() &&
+                !catalog_.ids().is_recent(row->head.id.view()) && catalog_.job(job).object.is_job()) {
+                passed_over = fmt::format("the manager was restored from a backup, and newer checkpoints may be on {}",
+                                          base::join({unheard.begin(), unheard.end()}));
+            }
             return Choice{*row, passed_over.empty() ? "" : fmt::format("{}; using version {}", passed_over, version)};
         }
         if (!passed_over.empty()) continue;

@@ -14,7 +14,7 @@ struct Recall {
     std::string warning{};
 };
 
-// This is the one place where the CDRM calls a layer above it: what is kept elsewhere has to change in the same
+// Through this the CDRM calls a layer above it, because what is kept elsewhere has to change in the same
 // transaction as what is kept here, and has a say in what may be retired. As it stands, it is a level that holds
 // nothing.
 class RemoteLevel {

@@ -48,7 +48,14 @@ void Saves::require_free(const std::string& job, const base::LeaseId& contender)
 }
 
 void Saves::require_current(const std::string& job, std::uint64_t attempt) {
-    if (attempt == 0 || catalog_.job(job).attempt != attempt) {
+    nodes_.require_caught_up();
+    const std::uint64_t current = catalog_.job(job).attempt;
+    if (attempt > current) {
+        base::fail(Code::conflict,
+                   "the manager's catalog is older than this run of job {}, so the run may not save; start it again",
+                   base::quote(job));
+    }
+    if (attempt == 0 || attempt != current) {
         base::fail(Code::conflict, "a newer run of job {} has taken over, so this one may not save", base::quote(job));
     }
 }

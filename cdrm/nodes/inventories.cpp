@@ -12,15 +12,20 @@ bool Inventories::on_inventory(const Node& node, const schemas::ReportInventory&
     Holdings& holdings = holdings_[inventory.store];
     const bool had_unknown = holdings.has_unknown();
     holdings = {.boot = node.report.boot};
-    // A catalog that cannot be written may be damaged, so nothing is judged by it. After its reload, all report again.
-    if (!catalog_.file().is_writable()) return false;
+    // A catalog that cannot be written may be damaged, so nothing is deleted or written off on its word. What it does
+    // not know still has to hold up the jobs concerned. After its reload, all nodes report again.
+    if (!catalog_.file().is_writable()) {
+        base::capture([&] { sort_out_unnamed(inventory, holdings); });
+        holdings.garbage = {};
+        return false;
+    }
     sort_out_unnamed(inventory, holdings);
     const bool changed = reconcile_fragments(node, inventory, holdings);
     reconcile_records(node, holdings);
     if (!holdings.has_unknown()) return changed;
 
     keep_what_others_may_need(holdings.garbage);
-    if (!had_unknown) {
+    if (!had_unknown && !expects_differences) {
         base::log_warning(
             "{} holds data that this catalog does not know, so none of its older files is deleted; "
             "run `ckpt recover-catalog`",
@@ -64,7 +69,7 @@ bool Inventories::reconcile_fragments(const Node& node, const schemas::ReportInv
         changed.push_back(row);
     }
     if (!changed.empty()) catalog_.set_lost(changed);
-    if (const auto lost = std::ranges::count(changed, true, &FragmentRow::lost)) {
+    if (const auto lost = std::ranges::count(changed, true, &FragmentRow::lost); lost > 0 && !expects_differences) {
         base::log_warning("{} has lost {}", node.name, base::counted(lost, "fragment"));
         std::set<FragmentId> damaged;
         for (const schemas::FragmentKey& key : inventory.set_aside) damaged.emplace(key.segment, key.index);

@@ -56,6 +56,9 @@ public:
     // Returns null until the node that has the store now has reported what is in it.
     const Holdings* find(const base::StoreId& store) const;
 
+    // Set while a catalog from a backup catches up. What it lacks or lists in vain is then no cause for alarm.
+    bool expects_differences = false;
+
 private:
     // A node has been told to drop a copy. An inventory that still lists the copy may be older than the order, so
     // for a while the copy is not counted on.

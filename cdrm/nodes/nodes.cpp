@@ -105,6 +105,7 @@ void Nodes::expel(const std::string& name) {
     if (node == states_.nodes().end()) return;
     if (node->second.is_online()) inventories_.forget(node->second.report.store);
     asked_for_inventory_.erase(name);
+    unheard_since_restore.erase(name);
     links_.stop_watching(name);
     states_.remove(name);
     notify();
@@ -139,7 +140,13 @@ void Nodes::notify_slow_listeners() {
 
 void Nodes::require_settled() const {
     if (!states_.is_settled(clock_())) base::fail(Code::try_again, "the manager has just started");
-    if (is_catching_up_) base::fail(Code::try_again, "the manager is catching up from the nodes, after a restore");
+    require_caught_up();
+}
+
+void Nodes::require_caught_up() const {
+    if (!is_catching_up()) return;
+    catalog_.database().require_writable();
+    base::fail(Code::try_again, "the manager is catching up from the nodes, after a restore");
 }
 
 // The name of a node that is online and has yet to say what it holds, or null. A node counts for ten seconds at the
@@ -181,6 +188,7 @@ std::string Nodes::describe_unknown(const std::string& job) const {
 }
 
 std::vector<std::string> Nodes::unheard_since_loss() const {
+    if (!unheard_since_restore.empty()) return {unheard_since_restore.begin(), unheard_since_restore.end()};
     const auto has_unknown = [](const auto& holdings) { return holdings.second.has_unknown(); };
     if (!catalog_.ids().has_adopted_any() && std::ranges::none_of(inventories_.all(), has_unknown)) return {};
     std::vector<std::string> names;

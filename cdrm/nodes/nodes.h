@@ -45,7 +45,15 @@ public:
     void require_inventories() const;
     // Whether the nodes have had their time to report, and those that are online have said what they hold.
     bool has_inventories() const;
-    void set_catching_up(bool is_catching_up) { is_catching_up_ = is_catching_up; }
+
+    // A catalog from a backup is catching up until its first round with the nodes is over; see CatchUp, which also
+    // keeps the set of the nodes that it has yet to hear from.
+    void set_catching_up(bool is_catching_up) { inventories_.expects_differences = is_catching_up; }
+    bool is_catching_up() const { return inventories_.expects_differences; }
+    // Throws Code::try_again until then.
+    void require_caught_up() const;
+    std::set<std::string> unheard_since_restore;
+
     // Throws Code::unavailable while a node holds checkpoints of this job, or of any for an empty name, that the
     // catalog does not know. Carrying on could mean starting afresh beside them.
     void require_all_known(const std::string& job) const;
@@ -86,7 +94,7 @@ private:
     bool slow_listeners_are_behind_ = false;
     base::Time next_slow_notice_{};
     base::Time next_history_write_ = clock_() + std::chrono::minutes(1);
-    bool is_catching_up_ = false;
+
     std::string last_history_written_;
     std::map<std::string, base::Time> asked_for_inventory_;  // when each node was asked, until its inventory comes
 };

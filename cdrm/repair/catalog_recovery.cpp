@@ -11,8 +11,6 @@
 namespace ckpt::cdrm {
 namespace {
 
-constexpr const char* restored_mark = "restored from a backup";
-
 void check_record(const schemas::CheckpointRecord& record) {
     if (record.format > schemas::format_version)
         base::fail(base::Code::failed, "it has a newer format; upgrade gridckpt");
@@ -23,45 +21,6 @@ void check_record(const schemas::CheckpointRecord& record) {
 }
 
 }  // namespace
-
-CatalogRecovery::CatalogRecovery(Catalog& catalog, Nodes& nodes, NodeLinks& links, Retention& retention, Clock clock)
-    : catalog_(catalog),
-      nodes_(nodes),
-      links_(links),
-      retention_(retention),
-      clock_(std::move(clock)),
-      is_restored_(catalog.mark(restored_mark) != 0) {
-    nodes_.set_catching_up(is_restored_ && catalog.file().is_writable());
-}
-
-void CatalogRecovery::mark_as_restored(Catalog& catalog) {
-    catalog.set_mark(restored_mark, 1);
-    catalog.skip_attempts();
-}
-
-// Catches a restored catalog up. After the first round, it runs again when a node that was away turns up with
-// checkpoints that the catalog lacks, or when all nodes have reported.
-void CatalogRecovery::on_tick() {
-    if (!is_restored_ || run_ || !nodes_.has_inventories()) return;
-    const bool have_all_reported = std::ranges::all_of(nodes_.states().nodes(), [&](const auto& node) {
-        return nodes_.inventories().find(node.second.report.store) != nullptr;
-    });
-    if (last_catch_up_ && (clock_() - *last_catch_up_ < std::chrono::seconds(5) ||
-                           (!have_all_reported && nodes_.describe_unknown("").empty())))
-        return;
-    last_catch_up_ = clock_();
-    const auto done = [this](const base::Result<schemas::RecoverCatalog::Reply>& reply) {
-        nodes_.set_catching_up(false);
-        if (!reply.ok()) return base::log_warning("cannot catch up from the nodes yet: {}", reply.error().what());
-        const std::vector<std::string>& missing = reply.value().missing_nodes;
-        base::log_info("caught up from the nodes{}", missing.empty() ? "" : ", but for " + base::join(missing));
-        if (!missing.empty()) return;
-        catalog_.set_mark(restored_mark, 0);
-        is_restored_ = false;
-    };
-    // Nodes may have joined since the backup, so what no record names is not certain to be garbage.
-    start({}, done, false);
-}
 
 void CatalogRecovery::run(const schemas::RecoverCatalog& request, Done done, bool knows_every_node) {
     if (run_) base::fail(base::Code::try_again, "the catalog is being recovered");
@@ -146,6 +105,11 @@ void CatalogRecovery::import_all() {
             segment.stores = locate_fragments(segment, run_->fragments);
         const std::string original = std::exchange(record.save.job, name_for(record));
         catalog_.import(record);
+        if (nodes_.is_catching_up()) {
+            catalog_.resume_writer(record.save);
+        } else {
+            catalog_.fence_writer(record.save);
+        }
         if (!base::object_named(original).is_job()) continue;
         run_->reply.recovered.push_back({record.save.job, record.version, original});
         base::log_info("recovered version {} of job {}", record.version, base::quote(record.save.job));

@@ -15,18 +15,16 @@ class CatalogRecovery {
 public:
     using Done = std::function<void(const base::Result<schemas::RecoverCatalog::Reply>&)>;
 
-    CatalogRecovery(Catalog& catalog, Nodes& nodes, NodeLinks& links, Retention& retention, Clock clock);
-
-    // Notes in a catalog from a backup that the nodes hold newer checkpoints. A manager that starts with it recovers
-    // those by itself, and stores and starts nothing before it has.
-    static void mark_as_restored(Catalog& catalog);
-    // Call it every second or so.
-    void on_tick();
+    CatalogRecovery(Catalog& catalog, Nodes& nodes, NodeLinks& links, Retention& retention)
+        : catalog_(catalog), nodes_(nodes), links_(links), retention_(retention) {}
 
     // Recovers what the nodes hold, and calls `done`. Pass false for `knows_every_node` if nodes that joined with a
     // token may have been forgotten with the catalog: nobody would miss them, so nothing is then taken for garbage
     // unless the request says so.
     void run(const schemas::RecoverCatalog& request, Done done, bool knows_every_node = true);
+    // The same for a caller that has made sure that the nodes have reported, and that none is running.
+    void start(const schemas::RecoverCatalog& request, Done done, bool knows_every_node);
+    bool is_running() const { return run_ != nullptr; }
 
 private:
     struct Run {
@@ -40,7 +38,6 @@ private:
         bool knows_every_node = true;
     };
 
-    void start(const schemas::RecoverCatalog& request, Done done, bool knows_every_node);
     void fetch_next();
     void import_all();
     std::string name_for(const schemas::CheckpointRecord& record);
@@ -49,9 +46,6 @@ private:
     Nodes& nodes_;
     NodeLinks& links_;
     Retention& retention_;
-    Clock clock_;
-    bool is_restored_;  // from a backup; true until the catalog has caught up with every node
-    std::optional<base::Time> last_catch_up_;
     std::unique_ptr<Run> run_;
 };
 

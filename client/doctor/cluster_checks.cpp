@@ -202,7 +202,7 @@ void ClusterChecks::check_nodes(const Setup& setup, const net::Identity& identit
     }
     if (const std::string& fault = listed.value().manager_fault; !fault.empty()) {
         found.push_back({Level::fault, "catalog", setup.manager->address, base::printable(fault),
-                         "Mend that on the manager's machine; until then, jobs may be unable to save"});
+                         "Until that is mended on the manager's machine, jobs may be unable to save"});
     }
     std::vector<schemas::NodeSummary>& nodes = listed.value().nodes;
     std::ranges::sort(nodes, monitor::in_natural_order, &schemas::NodeSummary::name);

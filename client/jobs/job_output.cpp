@@ -4,7 +4,9 @@
 #include <unistd.h>
 
 #include <csignal>
+#include <utility>
 
+#include "common/base/text.h"
 #include "em/recovery.h"
 
 namespace ckpt::jobs {
@@ -41,9 +43,12 @@ std::string prefixed(const std::string& prefix, std::string_view bytes) {
 schemas::JobSummary print_output(client::Connection& connection, schemas::ReadOutput& request,
                                  const std::string& prefix) {
     const auto ask = [&] { return connection.ask(request); };
+    std::string last_warning;
     for (bool is_following = !request.run.empty();; is_following = is_following || request.wait) {
         const schemas::ReadOutput::Reply reply = is_following ? retry_through_outages(connection, ask) : ask();
         request.cursor = reply.cursor;
+        if (std::exchange(last_warning, reply.warning) != reply.warning && !reply.warning.empty())
+            base::log_warning("the job's output is held back, and follows later: {}", base::printable(reply.warning));
         if (reply.trimmed) base::log_warning("earlier output has been dropped, to bound the log");
         for (const schemas::OutputChunk& chunk : reply.chunks) {
             if (chunk.stream == schemas::Stream::events) {

@@ -1,6 +1,10 @@
 #include "daemons/manager/manager_core.h"
 
 #include <algorithm>
+#include <set>
+
+#include "common/base/result.h"
+#include "em/restored_runs.h"
 
 namespace ckpt::daemons {
 namespace {
@@ -31,7 +35,7 @@ ManagerCore::ManagerCore(const ManagerSurroundings& around, const cdrm::ManagerC
       catalog_service_(around.loop, around.server, cdrm, guards_),
       job_service_(around.loop, around.server, cdrm, jobs, supervisor, ownership, config.node_timeout),
       federation_service_(around.server, federation, ownership),
-      backup_service_(around.loop, around.server, around.data, jobs.log_space()) {
+      backup_service_(around.loop, around.server, around.identity.keys.public_key, around.data, jobs.log_space()) {
     cdrm::serve_members(
         around.server, cdrm, guards_,
         {[this](const base::PublicKey& key) { return identify(key); },
@@ -39,11 +43,28 @@ ManagerCore::ManagerCore(const ManagerSurroundings& around, const cdrm::ManagerC
          [this](const std::string& owner, const std::string& why) { return supervisor.cancel_jobs_of(owner, why); }});
     cdrm.checkpoints.attach(federation);
     cdrm.nodes.on_change_batched([this] { supervisor.review(); });
+    cdrm.catch_up.on_round([this] { em::settle_restored_runs(cdrm.catalog, jobs, supervisor); });
     if (!around.data.catalog.is_writable()) return;
+    cancel_jobs_of_revoked_members();
     // Version 1 could die between the end of a job and its note in the job's remote record.
     cdrm.catalog.upgrade_once("noted ended runs", [this] {
         for (const auto& [name, job] : federation.context.ledger.jobs()) federation.on_run_change(name);
     });
+}
+
+// A revocation is stored in members.db before the member's jobs are cancelled in the catalog. A crash in between, or a
+// catalog from a backup, leaves those jobs active.
+void ManagerCore::cancel_jobs_of_revoked_members() {
+    std::set<std::string> owners;
+    for (const schemas::JobRecord* job : supervisor.active_jobs()) owners.insert(job->owner);
+    const auto cancelled = base::capture([&] {
+        for (const std::string& owner : owners) {
+            if (around_.members.is_revoked(owner))
+                supervisor.cancel_jobs_of(owner, "cancelled, as its owner was revoked");
+        }
+    });
+    if (cancelled.ok()) return;
+    retry_ = around_.loop.after(std::chrono::milliseconds(200), [this] { cancel_jobs_of_revoked_members(); });
 }
 
 schemas::Member ManagerCore::identify(const base::PublicKey& key) const {

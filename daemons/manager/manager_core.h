@@ -52,11 +52,14 @@ private:
     // Members and ranks only. The nodes ask this too, so they never admit a key from another cluster.
     schemas::Member identify(const base::PublicKey& key) const;
 
+    void cancel_jobs_of_revoked_members();
+
     cdrm::Guards guards_;
     cdrm::Service catalog_service_;
     em::Service job_service_;
     federation::Service federation_service_;
     BackupService backup_service_;
+    base::Subscription retry_;
 };
 
 }  // namespace ckpt::daemons

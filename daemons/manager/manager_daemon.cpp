@@ -20,7 +20,7 @@ void run_manager(const base::ConfigTable& file, const base::Path& backup) {
     if (!backup.empty()) restored.emplace(backup);
 
     Daemon daemon(config.data, read_daemon_config(file, config.data));
-    if (restored) restore_backup(config.data, *restored);
+    if (restored) restore_backup(config.data, *restored, access.identity.keys.public_key);
     restored.reset();
     ManagerHost host(daemon.loop(), access.identity, config, peering, status);
     daemon.on_reload("reloaded the config's quotas; any other setting needs a restart",

@@ -26,7 +26,8 @@ using Lock = base::File::Lock;
 void lock_or_refuse(const base::File& file, const base::Path& path) {
     const base::Time deadline = base::now() + 1s;
     for (; !file.try_lock(Lock::exclusive); std::this_thread::sleep_for(10ms)) {
-        if (base::now() > deadline) base::fail(base::Code::conflict, "another daemon is using {}", path.native());
+        if (base::now() > deadline)
+            base::fail(base::Code::conflict, "another daemon is using {}; stop that one first", path.native());
     }
 }
 

@@ -28,6 +28,11 @@ base::Digest chained(const base::Digest& before, std::string_view chunk) {
 
 BackupWriter::BackupWriter(base::Path path)
     : path_(std::move(path)), draft_path_(fmt::format("{}.{}.draft", path_.native(), ::getpid())) {
+    if (path_ == "-" || !path_.has_filename())
+        base::fail(base::Code::invalid, "a backup goes into a file, so name one");
+    if (const base::Path folder = std::filesystem::absolute(path_).parent_path();
+        !std::filesystem::is_directory(folder))
+        base::fail(base::Code::invalid, "there is no folder {}", folder.native());
     // Renaming would replace a device or a link, and could not replace a folder.
     const std::filesystem::file_status there = std::filesystem::symlink_status(path_);
     if (std::filesystem::exists(there) && !std::filesystem::is_regular_file(there))
@@ -70,7 +75,12 @@ void BackupWriter::append(const schemas::BackupChunk& chunk) {
     base::sync_folder(std::filesystem::absolute(path_).parent_path());
 }
 
-BackupReader::BackupReader(const base::Path& path) : path_(path), file_(base::File::open(path, O_RDONLY)) {
+BackupReader::BackupReader(const base::Path& path) : path_(path) {
+    std::error_code hidden;
+    if (const std::filesystem::file_status status = std::filesystem::status(path, hidden);
+        std::filesystem::status_known(status) && !std::filesystem::is_regular_file(status))
+        base::fail(base::Code::invalid, "there is no file {}", path.native());
+    file_ = base::File::open(path, O_RDONLY);
     std::string header(backup_magic.size() + backup_format.size(), '\0');
     file_.read(std::as_writable_bytes(std::span(header)));
     if (!header.starts_with(backup_magic))
@@ -93,7 +103,11 @@ schemas::BackupChunk BackupReader::next() {
     digest_ = chained(digest_, encoded);
     if (read(digest_.view().size()) != base::text_of(digest_.view()))
         base::fail(base::Code::damaged, "the backup {} is damaged; use another", path_.native());
-    return schemas::decode<schemas::BackupChunk>(base::bytes_of(encoded));
+    auto chunk = schemas::decode<schemas::BackupChunk>(base::bytes_of(encoded));
+    std::byte more{};
+    if (chunk.last && file_.read({&more, 1}) > 0)
+        base::fail(base::Code::damaged, "the backup {} has something else after its end; use another", path_.native());
+    return chunk;
 }
 
 }  // namespace ckpt::daemons

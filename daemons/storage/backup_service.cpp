@@ -10,8 +10,9 @@ namespace ckpt::daemons {
 
 using namespace std::chrono_literals;
 
-BackupService::BackupService(base::EventLoop& loop, net::Server& server, DataFolder& data, em::LogSpace& logs)
-    : data_(data), logs_(logs), drafts_(data.path / "backup-drafts") {
+BackupService::BackupService(base::EventLoop& loop, net::Server& server, const base::PublicKey& own_key,
+                             DataFolder& data, em::LogSpace& logs)
+    : own_key_(own_key), data_(data), logs_(logs), drafts_(data.path / "backup-drafts") {
     end();
     server.answer<schemas::ReadBackup>(
         {schemas::Role::admin},
@@ -90,7 +91,7 @@ schemas::ReadBackup::Reply BackupService::read(const net::Caller& caller, const 
 schemas::ReadBackup::Reply BackupService::read_chunk(std::uint64_t file, std::uint64_t offset) const {
     constexpr std::size_t most_pieces = 256;
     const std::vector<Source>& sources = backup_->sources;
-    schemas::BackupChunk chunk;
+    schemas::BackupChunk chunk{.manager = own_key_};
     for (std::uint64_t left = base::MiB; left > 0 && file < sources.size() && chunk.pieces.size() < most_pieces;) {
         const Source& source = sources[file];
         std::string bytes(std::min(left, source.size_bytes - std::min(offset, source.size_bytes)), '\0');

@@ -16,7 +16,8 @@ namespace ckpt::daemons {
 // a time, and it ends when its caller goes away.
 class BackupService {
 public:
-    BackupService(base::EventLoop& loop, net::Server& server, DataFolder& data, em::LogSpace& logs);
+    BackupService(base::EventLoop& loop, net::Server& server, const base::PublicKey& own_key, DataFolder& data,
+                  em::LogSpace& logs);
     ~BackupService() { end(); }
 
 private:
@@ -41,6 +42,7 @@ private:
     bool is_copying() const;
     void end();
 
+    base::PublicKey own_key_;
     DataFolder& data_;
     em::LogSpace& logs_;
     base::Path drafts_;

@@ -27,8 +27,8 @@ struct DataFolder {
     explicit DataFolder(const base::Path& folder);
 
     base::Path path;
+    cdrm::CatalogFile catalog;  // first, since on a full disk it makes room for the others
     cdrm::MemberStore members;
-    cdrm::CatalogFile catalog;
     em::DiskLogFolder logs;
 };
 

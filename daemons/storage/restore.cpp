@@ -4,12 +4,12 @@
 
 #include <algorithm>
 
-#include "cdrm/repair/catalog_recovery.h"
+#include "cdrm/repair/catch_up.h"
 #include "common/base/log.h"
 #include "common/base/result.h"
 #include "common/base/text.h"
 #include "daemons/storage/data_folder.h"
-#include "em/job_table.h"
+#include "em/restored_runs.h"
 
 namespace ckpt::daemons {
 namespace {
@@ -29,9 +29,15 @@ bool belongs_in_backup(const base::Path& name) {
            (name.parent_path() == data_files::logs && is_number);
 }
 
-void unpack(BackupReader& backup, const base::Path& draft) {
+void unpack(BackupReader& backup, const base::PublicKey& own_key, const base::Path& draft) {
     for (bool is_whole = false; !is_whole;) {
         const schemas::BackupChunk chunk = backup.next();
+        if (chunk.manager != own_key) {
+            base::fail(base::Code::invalid,
+                       "the backup is that of another cluster, whose manager has the key {}; use that manager's config "
+                       "and key",
+                       chunk.manager.hex());
+        }
         for (const schemas::BackupPiece& piece : chunk.pieces) {
             if (!belongs_in_backup(piece.file)) {
                 base::fail(base::Code::invalid,
@@ -46,7 +52,6 @@ void unpack(BackupReader& backup, const base::Path& draft) {
     if (!fs::exists(draft / data_files::catalog)) base::fail(base::Code::damaged, "the backup holds no catalog");
 }
 
-// An agent that no longer has a rank would start it again from the checkpoint that the backup names, which is old.
 void prepare_to_catch_up(const base::Path& draft) {
     cdrm::CatalogFile file(draft / data_files::catalog);
     if (!file.is_writable()) base::fail(base::Code::damaged, "the catalog in the backup is damaged; use another");
@@ -54,14 +59,8 @@ void prepare_to_catch_up(const base::Path& draft) {
     em::DiskLogFolder logs(draft / data_files::logs);
     em::JobTable table(catalog, logs, UINT64_MAX);
     catalog.transaction([&] {
-        cdrm::CatalogRecovery::mark_as_restored(catalog);
-        for (schemas::JobRecord& job : table.active()) {
-            if (job.state != schemas::JobState::running) continue;
-            job.state = schemas::JobState::stopping;
-            job.ending = {schemas::Cause::machine, "the manager was restored from a backup", 1};
-            job.reason = job.ending.text;
-            table.store(job);
-        }
+        cdrm::CatchUp::mark_as_restored(catalog);
+        em::interrupt_restored_runs(table);
     });
 }
 
@@ -76,6 +75,7 @@ void carry_members_over(const base::Path& from, const base::Path& to) {
                 std::ranges::count(backed_up, member.key, &schemas::MemberRecord::key) == 0)
                 restored.store(member);
         }
+        for (const std::string& job : present.side_jobs()) restored.set_program_of(job, present.program_of(job));
         const std::vector<schemas::MemberInvitation> invitations = restored.invitations();
         for (schemas::MemberInvitation invitation : present.invitations()) {
             const auto other = std::ranges::find(invitations, invitation.key, &schemas::MemberInvitation::key);
@@ -111,13 +111,13 @@ void set_old_files_aside(const base::Path& folder, const base::Path& aside) {
 
 }  // namespace
 
-void restore_backup(const base::Path& folder, BackupReader& backup) {
+void restore_backup(const base::Path& folder, BackupReader& backup, const base::PublicKey& own_key) {
     finish_restore(folder);
     const base::Path draft = folder / unpacking;
     base::make_private_folder(draft / data_files::logs);
     base::make_private_folder(draft / replaced);
     try {
-        unpack(backup, draft);
+        unpack(backup, own_key, draft);
         prepare_to_catch_up(draft);
         const base::Path members = folder / data_files::members;
         if (!fs::exists(members) ||
@@ -131,7 +131,7 @@ void restore_backup(const base::Path& folder, BackupReader& backup) {
     fs::rename(draft, folder / unpacked);
     base::sync_folder(folder);
     finish_restore(folder);
-    base::log_info("restored the backup; catching up from the nodes");
+    base::log_info("restored the backup, with its peers and their terms: repeat any `ckpt peer` command given since");
 }
 
 void finish_restore(const base::Path& folder) {

@@ -1,6 +1,7 @@
 #include "daemons/storage/upgrade.h"
 
 #include "common/base/log.h"
+#include "common/base/units.h"
 #include "daemons/storage/data_folder.h"
 #include "em/job_table.h"
 
@@ -9,6 +10,11 @@ namespace {
 
 using base::Database;
 using base::SqlRow;
+
+// Both had one migration. A manager that died before it left a file with no tables.
+Database open_released(const base::Path& file) {
+    return {file, std::array{""}, "put a copy of it back, or move it away and do without it"};
+}
 
 void copy_log(Database& released, const std::string& job, em::JobLogs& logs) {
     std::vector<schemas::OutputChunk> batch;
@@ -30,6 +36,8 @@ void copy_log(Database& released, const std::string& job, em::JobLogs& logs) {
 }
 
 void copy_jobs(Database& released, cdrm::Catalog& catalog, em::LogFolder& logs) {
+    // The catalog has no logs before this is done, so any files are those of a try that failed.
+    for (const std::uint64_t file : logs.list()) logs.remove(file);
     em::JobTable table(catalog, logs, UINT64_MAX);
     released.each("SELECT name, record FROM jobs ORDER BY submitted_unix_ms, rowid", {}, [&](const SqlRow& row) {
         const std::string job = row.text(0);
@@ -68,17 +76,42 @@ void take_over(const base::Path& file, cdrm::CatalogFile& catalog_file,
         cdrm::Catalog catalog(catalog_file);
         catalog.upgrade_once("took over " + file.filename().native(), [&] {
             base::log_info("moving what {} holds into the catalog", file.native());
-            // Both had one migration. A manager that died before it left a file with no tables.
-            Database released(file, std::array{""}, "put a copy of it back, or move it away and do without it");
+            Database released = open_released(file);
             if (released.integer("SELECT 1 FROM sqlite_master WHERE name = 'jobs'")) copy(released, catalog);
         });
     } catch (const base::Error& error) {
-        base::fail(error.code(), "cannot upgrade {}, which is unchanged: {}", file.native(), error.what());
+        base::fail(error.code(),
+                   "cannot finish the upgrade: {1}. Nothing in {0} is lost, and the next start tries again",
+                   file.native(), error.what());
     }
     for (const char* ending : data_files::sqlite_endings) std::filesystem::remove(file.native() + ending);
 }
 
 }  // namespace
+
+void require_room_to_upgrade(const base::Path& folder) {
+    const auto size_of = [](const base::Path& file) {
+        std::error_code missing;
+        const std::uint64_t size_bytes = std::filesystem::file_size(file, missing);
+        return missing ? 0 : size_bytes;
+    };
+    // With logs/ there, an earlier start has migrated the catalog already, and the only way is onwards.
+    const base::Path jobs = folder / data_files::released_jobs;
+    if (!std::filesystem::exists(jobs) || std::filesystem::exists(folder / data_files::logs)) return;
+    // jobs.db never shrank, so its size can be far more than what it holds.
+    const std::uint64_t job_bytes = *open_released(jobs).integer(
+        "SELECT (page_count - freelist_count) * page_size "
+        "FROM pragma_page_count, pragma_freelist_count, pragma_page_size");
+    const std::filesystem::space_info space = std::filesystem::space(folder);
+    const std::uint64_t needed_bytes = job_bytes + size_of(folder / data_files::catalog) +
+                                       2 * size_of(folder / data_files::released_federation) +
+                                       std::min<std::uint64_t>(10 * base::MiB, space.capacity / 6);  // the reserve
+    if (space.capacity == 0 || space.available >= needed_bytes) return;
+    base::fail(base::Code::no_space,
+               "upgrading {} needs {} of free space there, and it has {}. Nothing has been changed: free some, or go "
+               "on with the earlier release and `ckpt rm` jobs with long logs",
+               folder.native(), base::format_size(needed_bytes), base::format_size(space.available));
+}
 
 void take_over_released_databases(const base::Path& folder, cdrm::CatalogFile& catalog_file, em::LogFolder& logs) {
     take_over(folder / data_files::released_jobs, catalog_file,

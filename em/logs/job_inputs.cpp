@@ -56,8 +56,10 @@ std::optional<std::string> JobInputs::read(const std::string& job, std::uint64_t
 
 void JobInputs::erase(const std::string& job) {
     const State stored = state(job);
-    catalog_.database().run("DELETE FROM inputs WHERE job = ?", {job});
-    if (stored.file != 0) space_.drop(stored.file);
+    catalog_.transaction([&] {
+        catalog_.database().run("DELETE FROM inputs WHERE job = ?", {job});
+        if (stored.file != 0) space_.drop(stored.file);
+    });
     space_.input_bytes -= stored.size_bytes;
 }
 

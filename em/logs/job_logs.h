@@ -40,6 +40,8 @@ public:
     // Returns about a MiB of what follows the cursor, and leaves the reply's `job` empty.
     schemas::ReadOutput::Reply read(const std::string& job, std::uint64_t cursor);
     std::uint64_t end_cursor(const std::string& job);
+    // Why all output is refused for now, or nothing.
+    std::string obstacle() const { return catalog_.file().fault(); }
 
     // Says from where on a job's `ckpt run` has yet to show its output. That much is never dropped to make room.
     using UnreadFrom = std::function<std::optional<std::uint64_t>(const std::string& job)>;

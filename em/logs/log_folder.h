@@ -17,7 +17,7 @@ public:
     virtual void write(std::uint64_t file, std::uint64_t offset, base::ByteView bytes) = 0;
     // Throws unless the file has all of those bytes.
     virtual std::string read(std::uint64_t file, std::uint64_t offset, std::uint64_t size_bytes) = 0;
-    // Never throws. A file that stays behind is found again at the next start.
+    // Never throws.
     virtual void remove(std::uint64_t file) = 0;
     virtual std::vector<std::uint64_t> list() = 0;
 };

@@ -1,7 +1,6 @@
 #include "em/logs/log_space.h"
 
 #include <algorithm>
-#include <set>
 
 #include "common/base/log.h"
 #include "common/base/result.h"
@@ -14,13 +13,13 @@ LogSpace::LogSpace(cdrm::Catalog& catalog, LogFolder& folder, std::uint64_t limi
       catalog_(catalog),
       folder_(folder),
       limit_bytes_(limit_bytes) {
-    if (!catalog.file().is_writable()) return;  // it may be damaged, and then its silence about a file proves nothing
-    std::set<std::uint64_t> named;
-    for (const FileRow& row : files()) named.insert(row.file);
-    if (!named.empty()) last_file_ = *named.rbegin();
-    for (const std::uint64_t file : folder_.list()) {
-        if (!named.contains(file)) folder_.remove(file);
-    }
+    if (!catalog.file().is_writable()) return;  // it may be damaged, and then nothing is deleted on its word
+    catalog.database().each("SELECT file FROM dropped_log_files", {},
+                            [&](const base::SqlRow& row) { dropped_.push_back(row.count(0)); });
+    for (const std::uint64_t file : dropped_) last_file_ = std::max(last_file_, file);
+    for (const FileRow& row : files()) last_file_ = std::max(last_file_, row.file);
+    for (const std::uint64_t file : folder_.list()) last_file_ = std::max(last_file_, file);
+    delete_dropped();
 }
 
 std::vector<LogSpace::FileRow> LogSpace::files() {
@@ -47,6 +46,9 @@ std::uint64_t LogSpace::append(const FileRow& file, base::ByteView bytes) {
 }
 
 void LogSpace::drop(std::uint64_t file) {
+    for (const std::uint64_t gone : std::exchange(deleted_, {}))
+        catalog_.database().run("DELETE FROM dropped_log_files WHERE file = ?", {gone});
+    catalog_.database().run("INSERT INTO dropped_log_files VALUES (?)", {file});
     catalog_.after_commit([this, file] {
         dropped_.push_back(file);
         delete_dropped();
@@ -55,7 +57,10 @@ void LogSpace::drop(std::uint64_t file) {
 
 void LogSpace::delete_dropped() {
     if (keepers_ > 0) return;
-    for (const std::uint64_t file : std::exchange(dropped_, {})) folder_.remove(file);
+    for (const std::uint64_t file : std::exchange(dropped_, {})) {
+        folder_.remove(file);
+        deleted_.push_back(file);
+    }
 }
 
 std::shared_ptr<void> LogSpace::keep_files() {

@@ -11,6 +11,7 @@ namespace ckpt::em {
 
 // The catalog says which files there are and how much of each counts. Bytes are written before the transaction that
 // names them, and a file is deleted after the one that drops it, so a crash leaves at most bytes that nothing names.
+// A file is deleted only on the catalog's word: one that it does not know may belong to another copy of the catalog.
 class LogSpace {
 public:
     struct FileRow {
@@ -18,7 +19,7 @@ public:
         std::uint64_t size_bytes = 0;
     };
 
-    // Deletes the files that the catalog does not name.
+    // Deletes the files that were dropped just before a crash.
     LogSpace(cdrm::Catalog& catalog, LogFolder& folder, std::uint64_t limit_bytes);
 
     LogFolder& folder() { return folder_; }
@@ -49,6 +50,7 @@ private:
     std::uint64_t last_file_ = 0;
     unsigned keepers_ = 0;
     std::vector<std::uint64_t> dropped_;
+    std::vector<std::uint64_t> deleted_;  // but still listed as dropped in the catalog
     bool is_failing_ = false;
 };
 

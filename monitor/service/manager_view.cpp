@@ -68,6 +68,11 @@ void ManagerView::note_manager_fault(const std::string& fault) {
     monitor_.recorder().note(kinds::manager_fault, fault);
 }
 
+// A manager that cannot write may never settle, and the status is what says so.
+void ManagerView::require_settled() {
+    if (parts_->cdrm.catalog.file().is_writable()) parts_->cdrm.nodes.require_inventories();
+}
+
 schemas::ClusterStatus ManagerView::outline() {
     schemas::ClusterStatus status{.unix_ms = base::unix_ms(),
                                   .version = base::version(),

@@ -31,7 +31,7 @@ public:
     void note_manager_fault(const std::string& fault);
 
 private:
-    void require_settled() override { parts_->cdrm.nodes.require_inventories(); }
+    void require_settled() override;
     schemas::ClusterStatus outline() override;
     std::vector<std::string> job_names() override;
     schemas::JobStatus job(const std::string& name) override;

@@ -117,6 +117,9 @@ Database::Database(const Path& path, std::span<const char* const> migrations, st
         state_->connection->exec(
             "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; "
             "PRAGMA journal_size_limit = 8388608");
+        // The log is emptied at the close, but it and its index stay, so that opening needs no room on a full disk.
+        int persists = 1;
+        sqlite3_file_control(state_->connection->getHandle(), "main", SQLITE_FCNTL_PERSIST_WAL, &persists);
     });
     const auto found = static_cast<std::size_t>(*integer("PRAGMA user_version"));
     if (found > migrations.size()) {

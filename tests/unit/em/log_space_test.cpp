@@ -88,7 +88,27 @@ TEST_F(Logs, KeepNothingOfATransactionThatFailed) {
     table.emplace(catalog, folder, limit_bytes);
     print("quiet", "two");
     EXPECT_EQ(text_of("quiet"), "one two");
-    EXPECT_EQ(folder.files.size(), 1);
+    EXPECT_EQ(text_of("loud"), "");
+}
+
+TEST_F(Logs, AreLeftAloneByACatalogThatDoesNotKnowThem) {
+    print("quiet", "one");
+    cdrm::CatalogFile other_file(":memory:");
+    cdrm::Catalog other_catalog(other_file);
+    JobTable other(other_catalog, folder, limit_bytes);
+    other.store({.spec = {.name = "new"}});
+    other.logs().append("new", std::array{schemas::OutputChunk{schemas::Stream::output, 0, "two"}},
+                        JobLogs::IfFull::refuse);
+    EXPECT_EQ(text_of("quiet"), "one");
+}
+
+TEST_F(Logs, ThatWereRemovedJustBeforeACrashAreDeletedAfterIt) {
+    print("quiet", "one");
+    const auto before = folder.files;
+    table->erase("quiet");
+    folder.files = before;
+    table.emplace(catalog, folder, limit_bytes);
+    EXPECT_EQ(folder.files.size(), 0);
 }
 
 TEST_F(Logs, ReadAroundAFileThatIsGone) {
