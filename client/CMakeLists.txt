@@ -1,3 +1,5 @@
+set(ckpt_combined_library ckpt_client_parts)
+
 ckpt_library(ckpt_client FOLDERS connection PUBLIC ckpt_launch ckpt_store)
 ckpt_library(ckpt_admin FOLDERS admin PUBLIC ckpt_client PRIVATE ckpt_manager_storage ckpt_owner)
 ckpt_library(ckpt_advice FOLDERS advice PUBLIC ckpt_schemas PRIVATE ckpt_cdrm ckpt_context)
@@ -13,7 +15,7 @@ ckpt_library(ckpt_local_cluster
     PRIVATE ckpt_adr ckpt_cdrm ckpt_client ckpt_daemon_process)
 ckpt_library(ckpt_members FOLDERS members PUBLIC ckpt_net PRIVATE ckpt_adr ckpt_cdrm ckpt_client)
 ckpt_library(ckpt_shipping FOLDERS shipping PUBLIC ckpt_client ckpt_files)
-target_compile_definitions(ckpt_shipping PRIVATE CKPT_BIN_TO_LIB="${ckpt_bin_to_lib}")
+set_source_files_properties(shipping/stage.cpp PROPERTIES COMPILE_DEFINITIONS CKPT_BIN_TO_LIB="${ckpt_bin_to_lib}")
 ckpt_library(ckpt_checkpoints FOLDERS checkpoints PUBLIC ckpt_client ckpt_files PRIVATE ckpt_shipping)
 ckpt_library(ckpt_contents FOLDERS contents PUBLIC ckpt_checkpoints ckpt_regions PRIVATE nlohmann_json::nlohmann_json)
 ckpt_library(ckpt_jobs FOLDERS jobs PUBLIC ckpt_launcher ckpt_shipping PRIVATE ckpt_bsp)

@@ -10,8 +10,8 @@ option(CKPT_FAST_LINKER "Link with mold or lld, if one is installed" ${PROJECT_I
 # moves no other. Each unit costs two seconds for the templates that all of them use, and an edit compiles a whole unit
 # again. Add a boundary when one takes much more than ten seconds.
 set(ckpt_unit_boundaries
-    cdrm/config cdrm/repair cli/d cli/syntax em/j federation/records monitor/page
-    tests/sim/n tests/unit/cdrm/p)
+    cdrm/config cdrm/repair cli/d cli/syntax client/doctor client/local_cluster em/j federation/records
+    monitor/page tests/sim/n tests/unit/cdrm/p)
 
 # The code in these folders parses, prints and decides; the bytes of a checkpoint and the catalog's work never pass
 # through its loops. A release build gives it -O1, which compiles a quarter faster than -O2.
