@@ -14,6 +14,7 @@ public:
                              {"OMPI_MCA_orte_tmpdir_base", path()},
                              {"OMPI_MCA_pml", "ob1"},
                              {"OMPI_MCA_rmaps_base_oversubscribe", "1"},
+                             {"PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe"},  // for Open MPI 5
                              {"OMPI_MCA_mpi_yield_when_idle", "1"},
                              {"LSAN_OPTIONS", "detect_leaks=0"},  // Open MPI has thousands
                              {"OMPI_ALLOW_RUN_AS_ROOT", "1"},
