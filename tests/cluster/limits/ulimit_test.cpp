@@ -45,7 +45,7 @@ TEST_F(Ulimit, OnOpenFilesIsNamedAndNoNodeIsBlamed) {
 
 TEST_F(Ulimit, OnAddressSpaceIsNamedAndNothingAborts) {
     if (under_sanitizer) GTEST_SKIP() << "a sanitizer reserves terabytes of address space";
-    expect_work_or_named_limit("-v", {60'000, 80'000, 100'000, 130'000, 160'000, 250'000});
+    expect_work_or_named_limit("-v", {52'000, 60'000, 80'000, 100'000, 130'000, 160'000, 250'000});
 }
 
 TEST(UlimitOfTheEmbeddedCluster, IsNamedToo) {

@@ -102,7 +102,11 @@ TEST_F(Launcher, NamesWhatIsWrongWithItsCommandLine) {
     EXPECT_TRUE(exits(with("./mpirun"), 2, {"no such file"}));
     EXPECT_TRUE(exits(with("mpirun -np 4"), 2, {"leave -np out"}));
     EXPECT_TRUE(exits(with("mpirun", "--detach"), 2, {"cannot go with --detach"}));
-    EXPECT_TRUE(exits(with("mpirun --no-such-option"), 1, {"mpirun exited with status 1"}));
+    // Open MPI 4 refuses an option with status 1, and Open MPI 5 with another.
+    const int refusal = cluster.spawn({"mpirun", "--no-such-option", "true"}).finish().status;
+    EXPECT_NE(refusal, 0);
+    EXPECT_TRUE(
+        exits(with("mpirun --no-such-option"), refusal, {"mpirun exited with status " + std::to_string(refusal)}));
 }
 
 }  // namespace
