@@ -5,9 +5,10 @@ set -euo pipefail
 here=$(dirname "$(readlink -f "$0")")
 export LC_ALL=C
 
-# "LIBRARY SYMBOL"
+# "LIBRARY SYMBOL". It leaves out what ASan adds, and the descriptions of the standard's types that gfortran 14 adds.
 symbols() {
-    nm --dynamic --defined-only "$1/lib/$2.so" | awk -v library="$2" '$3 !~ /^__odr_asan/ { print library, $3 }' | sort
+    nm --dynamic --defined-only "$1/lib/$2.so" |
+        awk -v library="$2" '$3 !~ /^__odr_asan|___iso_c_binding_/ { print library, $3 }' | sort
 }
 
 # "FILE ID", and "FILE Struct.field @N :Type" for each field, enumerant and request.
