@@ -57,6 +57,8 @@ def check_links(page: Path) -> Iterator[str]:
 def check_test_names(page: Path, sources: list[Path]) -> Iterator[str]:
     tests = {f"{suite}.{name}" for source in sources
              for suite, name in re.findall(r"^TEST\w*\((\w+),\s*(\w+)\)", source.read_text(), re.MULTILINE)}
+    for listing in Path("tests").rglob("CMakeLists.txt"):  # the tests that are scripts
+        tests.update(re.findall(r"^\w+_test\((\w+\.\w+) ", listing.read_text(), re.MULTILINE))
     for name in re.findall(r"`([A-Z]\w+\.[A-Z]\w+)`", page.read_text()):
         if name not in tests:
             yield f"{page}: there is no test {name}"

@@ -1,0 +1,16 @@
+# What an admin does about the manager's disk, catalog and logs, as shell scripts. lab.bash has what they share.
+function(manager_test name script)
+    add_test(NAME ${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${script} ${PROJECT_BINARY_DIR} ${ARGN})
+    set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT ${ckpt_test_timeout})
+endfunction()
+
+manager_test(FullManagerDisk.EndsEverySaveAndIsReportedUntilItIsFreed full_disk_test.sh saves)
+manager_test(FullManagerDisk.StillLetsAJobBeCancelledAndRemoved full_disk_test.sh removal)
+manager_test(DamagedCatalog.IsReportedDeletesNothingAndIsMendedByABackup damaged_catalog_test.sh running)
+manager_test(DamagedCatalog.ThatCannotBeOpenedIsNamedAndIsMendedByABackup damaged_catalog_test.sh stopped)
+manager_test(OlderBackup.CatchesUpOverTheOldFolderAndKeepsARevocation older_backup_test.sh kept)
+manager_test(OlderBackup.CatchesUpInAnEmptyFolder older_backup_test.sh lost)
+manager_test(BadBackup.IsRefusedAndChangesNothing bad_backup_test.sh restoring)
+manager_test(BadBackup.IsNeverLeftInPlaceOfAnotherFile bad_backup_test.sh taking)
+manager_test(LogSpace.BoundsAllLogsAndRemovalFreesTheirFiles space_test.sh logs)
+manager_test(RemovedSweep.LeavesNoRowsAndNoFragments space_test.sh sweep)
