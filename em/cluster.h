@@ -37,8 +37,8 @@ public:
 
     virtual std::vector<NodeView> nodes() = 0;
 
-    // Throws Code::conflict or Code::try_again while a program outside the EM is writing this job, and Code::no_space
-    // while the manager has no room for another run.
+    // Throws Code::conflict or Code::try_again while a program outside the EM is writing this job, and
+    // Code::unavailable while the manager has no room for another run.
     virtual void require_free(const std::string& job, const base::RunId& contender) = 0;
     // Keeps other writers off the name, and the version from being retired, and steers fragments away from the nodes.
     virtual void hold(const std::string& job, cdrm::ManagedJob use) = 0;

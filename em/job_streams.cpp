@@ -58,6 +58,7 @@ void JobStreams::release_waiting() {
         return supervisor_.active(job) == nullptr &&
                (state.cursor >= table_.logs().end_cursor(job) || !state.is_connected());
     });
+    if (table_.is_writable()) table_.logs().trim();
 }
 
 void JobStreams::follow(const std::string& job, const net::Caller& caller, std::uint64_t cursor) {
@@ -106,7 +107,7 @@ void JobStreams::send_input(const net::Incoming<schemas::SendInput>& in) {
                 return false;
             }
             table_.inputs().append(request.job, request.bytes);
-            table_.logs().make_room();
+            table_.logs().trim();
         }
         responder.reply({});
         return true;

@@ -123,8 +123,7 @@ void Catalog::insert_checkpoint(const schemas::CheckpointRecord& record) {
 void Catalog::import(const schemas::CheckpointRecord& record) {
     transaction([&] {
         // The checkpoint is stored under attempt 0, which no writer has, so that it is never mistaken for a save of
-        // this catalog. Its own writer may still be alive, so a job that is new here starts beyond that writer's
-        // attempt.
+        // this catalog.
         schemas::CheckpointRecord imported = record;
         imported.save.attempt = 0;
         add_object(record.save.job, record.owner);

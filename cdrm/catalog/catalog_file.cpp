@@ -51,16 +51,26 @@ void CatalogFile::shut(const base::Error& failure) {
 }
 
 bool CatalogFile::try_write() {
-    if (failure_ && failure_->code() == Code::damaged) return false;
-    if (failure_ && failure_->code() == Code::no_space && reserve_) reserve_->release();
+    if (failure_->code() == Code::damaged) return false;
     database_.lift_restriction();
-    is_trying_ = true;
-    const auto written = base::capture([&] {
-        database_.run("INSERT INTO marks VALUES ('trial writes', 1) ON CONFLICT DO UPDATE SET value = value + 1");
-    });
-    is_trying_ = false;
-    if (written.ok()) failure_.reset();
-    return written.ok();
+    const auto write = [&] {
+        is_trying_ = true;
+        const auto written = base::capture([&] {
+            database_.run("INSERT INTO marks VALUES ('trial writes', 1) ON CONFLICT DO UPDATE SET value = value + 1");
+        });
+        is_trying_ = false;
+        return written.ok();
+    };
+    // A full disk can also show as a failed sync, with no cause given, so any second failure releases the reserve.
+    const bool is_full = failure_->code() == Code::no_space;
+    if (is_full && reserve_) reserve_->release();
+    bool is_written = write();
+    if (!is_written && reserve_ && reserve_->is_held()) {
+        reserve_->release();
+        is_written = write();
+    }
+    if (is_written) failure_.reset();
+    return is_written;
 }
 
 void CatalogFile::reopen(base::Time now) {
@@ -81,9 +91,9 @@ void CatalogFile::reopen(base::Time now) {
 // told of a manager that is down, which ranks and `ckpt run` outlast however long it takes.
 void CatalogFile::allow_reads_only(base::Time now) {
     const bool may_be_brief = failure_->code() != Code::damaged && now - read_only_since_ < 5s;
-    database_.restrict_to(Access::reads_only,
-                          {may_be_brief ? Code::try_again : Code::unreachable,
-                           fmt::format("it stores, starts and deletes nothing for now: {}", failure_->what())});
+    database_.restrict_to(Access::reads_only, {may_be_brief ? Code::try_again : Code::unreachable,
+                                               fmt::format("the manager stores, starts and deletes nothing for now: {}",
+                                                           failure_->what())});
 }
 
 void CatalogFile::on_tick(base::Time now) {
@@ -104,7 +114,7 @@ std::string CatalogFile::describe_full_disk() const {
 
 void CatalogFile::require_room() const {
     database_.require_writable();
-    if (reserve_ && reserve_->is_nearly_spent()) throw base::Error(Code::no_space, describe_full_disk());
+    if (reserve_ && reserve_->is_nearly_spent()) throw base::Error(Code::unavailable, describe_full_disk());
 }
 
 std::string CatalogFile::fault() const {

@@ -38,8 +38,8 @@ public:
     bool is_writable() const { return database_.access() == base::Database::Access::all; }
     // Whether the disk has room to spare, beyond what the catalog needs.
     bool has_spare_room() const { return !reserve_ || reserve_->is_held(); }
-    // For a request that would make the catalog grow. Throws Code::no_space while what room is left is kept for
-    // `ckpt cancel` and `ckpt rm`.
+    // For a request that would make the catalog grow. Throws Code::unavailable while what room is left is kept for
+    // `ckpt cancel` and `ckpt rm`. On that code a rank that has finished waits with its outputs, instead of failing.
     void require_room() const;
 
     // Says what is wrong and what to do about it. The text is empty when all is well.

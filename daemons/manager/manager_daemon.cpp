@@ -4,6 +4,8 @@
 #include "daemons/process/daemon.h"
 #include "daemons/storage/restore.h"
 
+#include <csignal>
+
 namespace ckpt::daemons {
 
 void run_manager(const base::ConfigTable& file, const base::Path& backup) {
@@ -19,6 +21,7 @@ void run_manager(const base::ConfigTable& file, const base::Path& backup) {
     std::optional<BackupReader> restored;
     if (!backup.empty()) restored.emplace(backup);
 
+    std::signal(SIGXFSZ, SIG_IGN);  // a file at its size limit is then a write that fails, which the manager survives
     Daemon daemon(config.data, read_daemon_config(file, config.data));
     if (restored) restore_backup(config.data, *restored, access.identity.keys.public_key);
     restored.reset();

@@ -74,13 +74,14 @@ bool JobLogs::append(const std::string& job, Chunks chunks, IfFull if_full) {
     bool is_taken = true;
     catalog_.transaction([&] {
         const std::uint64_t start = end_cursor(job);
-        if (!catalog_.file().has_spare_room() || !make_room() || !write(job, start, chunks, true)) {
+        if (!catalog_.file().has_spare_room() || !write(job, start, chunks, true)) {
             is_taken = if_full == IfFull::leave_gap;
             if (is_taken) extend(job, start + size_bytes, 0);
-        } else if (start + size_bytes > most_log_bytes) {
-            for (const LogFile& file : select_files("AND end_cursor <= ?", {job, start + size_bytes - most_log_bytes}))
-                drop(job, file);
+            return;
         }
+        const std::uint64_t oldest_kept = std::max(start + size_bytes, most_log_bytes) - most_log_bytes;
+        for (const LogFile& file : select_files("AND end_cursor <= ?", {job, oldest_kept})) drop(job, file);
+        trim();
     });
     return is_taken;
 }
@@ -145,22 +146,28 @@ void JobLogs::drop(const std::string& job, const LogFile& file) {
     space_.log_bytes -= file.stored.size_bytes;
 }
 
-bool JobLogs::make_room() {
+// A log that has to be spared does not count, or its size would push every other log out.
+void JobLogs::trim() {
     catalog_.transaction([&] {
-        for (unsigned spared = 0; space_.is_exceeded();) {
-            const std::vector<std::string> largest = database_.texts(
-                "SELECT job FROM logs WHERE size_bytes > 0 ORDER BY size_bytes DESC LIMIT 1 OFFSET ?", {spared});
-            if (largest.empty()) return;
-            const std::string& job = largest[0];
+        std::uint64_t spared_bytes = 0;
+        for (unsigned spared = 0; space_.used_bytes() - spared_bytes > space_.limit_bytes();) {
+            std::string job;
+            std::uint64_t size_bytes = 0;
+            database_.each("SELECT job, size_bytes FROM logs ORDER BY size_bytes DESC LIMIT 1 OFFSET ?", {spared},
+                           [&](const base::SqlRow& row) {
+                               job = row.text(0);
+                               size_bytes = row.count(1);
+                           });
+            if (size_bytes == 0) return;
             const LogFile oldest = select_files("AND counted ORDER BY end_cursor LIMIT 1", {job}).at(0);
             if (oldest.end_cursor <= unread_from_(job).value_or(UINT64_MAX)) {
                 drop(job, oldest);
             } else {
                 ++spared;
+                spared_bytes += size_bytes;
             }
         }
     });
-    return !space_.is_exceeded();
 }
 
 void JobLogs::erase(const std::string& job) {

@@ -24,7 +24,7 @@ public:
     JobLogs(cdrm::Catalog& catalog, LogSpace& space)
         : catalog_(catalog), database_(catalog.database()), space_(space) {}
 
-    // What to do with output when the disk is full, or only output that has yet to be shown could make way for it.
+    // What to do with output when the disk is full.
     enum class IfFull { refuse, leave_gap };
 
     // Both return false if they refuse. The second skips the chunks that an earlier copy of the report has brought.
@@ -34,8 +34,8 @@ public:
     // on all logs, so that the upgrade costs none of them. Throws if the disk has no room.
     void take_over(const std::string& job, std::uint64_t cursor, std::span<const schemas::OutputChunk> chunks);
     void erase(const std::string& job);
-    // Drops old output until all is within the limit, and returns whether it is.
-    bool make_room();
+    // Drops old output until all is within the limit, apart from logs whose oldest part has yet to be shown.
+    void trim();
 
     // Returns about a MiB of what follows the cursor, and leaves the reply's `job` empty.
     schemas::ReadOutput::Reply read(const std::string& job, std::uint64_t cursor);

@@ -24,7 +24,7 @@ public:
 
     LogFolder& folder() { return folder_; }
     std::uint64_t limit_bytes() const { return limit_bytes_; }
-    bool is_exceeded() const { return log_bytes + input_bytes > limit_bytes_; }
+    std::uint64_t used_bytes() const { return log_bytes + input_bytes; }
 
     // Appends to `file`, or if that is 0, to a new one, whose number it returns. Returns 0, with nothing changed, if
     // the disk has no room or fails. It belongs in the transaction that stores the new size.

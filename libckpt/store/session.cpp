@@ -7,8 +7,8 @@ Lease& Session::lease() {
     return *lease_;
 }
 
-base::Error Session::explained(const base::Error& error) {
-    if (error.code() != base::Code::unreachable) return error;
+base::Error Session::explained(const base::Error& error) const {
+    if (error.code() != base::Code::unreachable || client_.was_answered()) return error;
     return {error.code(), fmt::format("cannot reach the manager: {}; is `ckpt manager` running there?", error.what())};
 }
 

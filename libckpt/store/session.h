@@ -40,7 +40,7 @@ public:
     }
 
 private:
-    static base::Error explained(const base::Error& error);
+    base::Error explained(const base::Error& error) const;
 
     net::ClusterAccess access_;
     std::optional<DataKey> key_;

@@ -68,9 +68,9 @@ struct Client::State {
         const schemas::Envelope& envelope = message.envelope;
         if (!connections.at(peer).awaited.contains(envelope.id)) return;
         if (envelope.error_code != 0) {
-            finish(envelope.id, error_in(envelope));
+            finish(envelope.id, error_in(envelope), true);
         } else {
-            finish(envelope.id, RawAnswer{std::move(message.body), std::move(message.bulk)});
+            finish(envelope.id, RawAnswer{std::move(message.body), std::move(message.bulk)}, true);
         }
     }
 
@@ -82,7 +82,8 @@ struct Client::State {
         return std::move(call.mapped().done);
     }
 
-    void finish(std::uint64_t id, const base::Result<RawAnswer>& result) {
+    void finish(std::uint64_t id, const base::Result<RawAnswer>& result, bool is_answer = false) {
+        was_answered = is_answer;
         if (const RawDone done = forget(id)) done(result);
     }
 
@@ -123,6 +124,7 @@ struct Client::State {
     std::map<PeerKey, Connection> connections{};
     std::map<std::uint64_t, Call> calls{};
     std::uint64_t calls_made = 0;
+    bool was_answered = false;
     base::Subscription pulse{};
 };
 
@@ -133,6 +135,10 @@ Client::~Client() = default;
 
 base::EventLoop& Client::loop() const {
     return state_->loop;
+}
+
+bool Client::was_answered() const {
+    return state_->was_answered;
 }
 
 base::Subscription Client::send(const Endpoint& peer, std::uint64_t kind, std::string body, const Bulk& bulk,

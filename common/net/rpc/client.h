@@ -66,6 +66,10 @@ public:
         return schemas::decode<typename Request::Reply>(base::bytes_of(body));
     }
 
+    // Whether the server answered the latest request that has ended, if only with an error. A server can itself send
+    // Code::unreachable, to be treated as if it were down.
+    bool was_answered() const;
+
 private:
     struct RawAnswer {
         std::string body;

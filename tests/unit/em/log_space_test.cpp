@@ -46,7 +46,7 @@ TEST_F(Logs, StayWithinTheirLimitAtTheCostOfTheLargest) {
     print("quiet", "its last words");
     for (int i = 0; i < 30; ++i) ASSERT_TRUE(print("loud", flood));
     print("loud", "end");
-    EXPECT_LE(folder.size_bytes(), limit_bytes + MiB);
+    EXPECT_LE(folder.size_bytes(), limit_bytes);
     EXPECT_EQ(text_of("quiet"), "its last words");
     const std::string kept = text_of("loud");
     EXPECT_TRUE(kept.starts_with("...x") && kept.ends_with("xend"));
@@ -54,15 +54,18 @@ TEST_F(Logs, StayWithinTheirLimitAtTheCostOfTheLargest) {
     EXPECT_LT(folder.size_bytes(), 100);
 }
 
-TEST_F(Logs, RefuseMoreRatherThanDropWhatHasNotBeenShown) {
+TEST_F(Logs, KeepWhatHasNotBeenShownAtNoCostToOthers) {
     std::uint64_t shown = 0;
-    table->logs().spare_unread([&](const std::string&) { return shown; });
-    unsigned taken = 0;
-    while (taken < 30 && print("loud", flood)) ++taken;
-    EXPECT_EQ(taken, limit_bytes / MiB);
-    EXPECT_EQ(text_of("loud").size(), taken * MiB);
-    shown = 2 * MiB;
-    EXPECT_TRUE(print("loud", flood));
+    table->logs().spare_unread(
+        [&](const std::string& job) { return job == "loud" ? std::optional(shown) : std::nullopt; });
+    print("quiet", "its last words");
+    for (int i = 0; i < 12; ++i) ASSERT_TRUE(print("loud", flood));
+    EXPECT_EQ(text_of("loud").size(), 12 * MiB);
+    EXPECT_EQ(text_of("quiet"), "its last words");
+    shown = 12 * MiB;
+    table->logs().trim();
+    EXPECT_LE(folder.size_bytes(), limit_bytes);
+    EXPECT_EQ(text_of("quiet"), "its last words");
 }
 
 TEST_F(Logs, OnAFullDiskRefuseOrOwnUpToAGap) {
