@@ -1,5 +1,6 @@
 #include "monitor/event_writer.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "common/base/log.h"
@@ -27,6 +28,8 @@ std::unique_ptr<EventLog> open_or_set_aside(const base::Path& file) {
 
 }  // namespace
 
+constexpr std::size_t most_queued = 10'000;
+
 EventWriter::EventWriter(const base::Path& file) : log_(open_or_set_aside(file)) {}
 
 EventWriter::~EventWriter() {
@@ -35,7 +38,6 @@ EventWriter::~EventWriter() {
 }
 
 void EventWriter::record(schemas::Event event) {
-    constexpr std::size_t most_queued = 10'000;
     constexpr std::size_t most_text_bytes = 2000;
     ++counts_[event.kind];
     event.unix_ms = base::unix_ms();
@@ -46,21 +48,24 @@ void EventWriter::record(schemas::Event event) {
         return;
     }
     queue_.push_back(std::move(event));
-    if (queue_.size() == 1) thread_->post([this] { write_queue(); });
+    if (!std::exchange(is_write_due_, true)) thread_->post([this] { write_queue(); });
 }
 
 void EventWriter::read(std::function<void(EventLog&)> work) {
-    thread_->post([this, work = std::move(work)] { work(*log_); });
+    thread_->post([this, work = std::move(work)] {
+        write_queue();
+        work(*log_);
+    });
 }
 
 void EventWriter::write_queue() {
     std::unique_lock lock(mutex_);
     std::vector<schemas::Event> events = std::exchange(queue_, {});
     const std::uint64_t dropped = std::exchange(dropped_, 0);
+    is_write_due_ = false;
     lock.unlock();
 
-    const std::uint64_t at_stake = events.size() + dropped;
-    if (at_stake == 0) return;
+    if (events.empty() && dropped == 0) return;
     if (dropped > 0) {
         events.push_back({.unix_ms = base::unix_ms(),
                           .kind = std::string(kinds::manager_overrun.name),
@@ -73,8 +78,12 @@ void EventWriter::write_queue() {
     } catch (...) {
         if (!std::exchange(is_failing_, true))
             base::log_warning("cannot write the event log: {}", base::current_error().what());
+        // They wait for the next write. A full disk is just what its events are needed for afterwards.
+        if (dropped > 0) events.pop_back();
         lock.lock();
-        dropped_ += at_stake;
+        queue_.insert(queue_.begin(), events.begin(), events.end());
+        dropped_ += dropped + std::max(queue_.size(), most_queued) - most_queued;
+        queue_.resize(std::min(queue_.size(), most_queued));
     }
 }
 

@@ -32,8 +32,9 @@ private:
     std::unique_ptr<EventLog> log_;
     std::map<std::string, std::uint64_t> counts_;
     std::mutex mutex_;
-    std::vector<schemas::Event> queue_;  // these two are under the mutex
+    std::vector<schemas::Event> queue_;  // these three are under the mutex
     std::uint64_t dropped_ = 0;
+    bool is_write_due_ = false;
     bool is_failing_ = false;
     std::optional<base::WorkerPool> thread_{std::in_place, 1};
 };

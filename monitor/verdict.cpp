@@ -105,6 +105,8 @@ std::string headline_for(const schemas::Verdict& verdict, const ClusterStatus& s
     if (status.unknown_data) return "NOT SAFE: the nodes hold checkpoints that the catalog does not know.";
     if (!status.manager_fault.empty() && verdict.safety != Safety::out_of_reach)
         return "AT RISK: the manager cannot be counted on to store new checkpoints.";
+    if (!status.unheard_nodes.empty() && verdict.safety != Safety::out_of_reach)
+        return "AT RISK: the manager was restored from a backup, and may not know the newest checkpoints.";
     int can_lose = std::numeric_limits<int>::max();
     for (const JobStatus& job : status.jobs) {
         if (!job.checkpoints.empty()) can_lose = std::min(can_lose, job.checkpoints.back().can_lose);
@@ -188,6 +190,11 @@ schemas::Verdict judge(const ClusterStatus& status) {
         if (status.unknown_data) {
             verdict.concerns.push_back({Safety::out_of_reach, "", "the catalog has been lost, or is an old copy",
                                         "have the admin run `ckpt recover-catalog`"});
+        }
+        if (!status.unheard_nodes.empty()) {
+            verdict.concerns.push_back({Safety::at_risk, "",
+                                        fmt::format("newer checkpoints may be on {}", name_some(status.unheard_nodes)),
+                                        "bring them back, or `ckpt revoke` those that are gone for good"});
         }
         if (!status.manager_fault.empty()) {
             verdict.concerns.push_back({Safety::at_risk, "", base::printable(status.manager_fault),

@@ -59,6 +59,7 @@ struct ClusterStatus {
   pageFailure @10 :Text;
   onlyOf @11 :Text;  # Set to a user's name when the jobs of others are left out.
   managerFault @12 :Data;  # Set while the manager's disk is full, or its catalog cannot be written: the cause and remedy.
+  unheardNodes @13 :List(Text);  # Those that have not reported since the manager was restored from a backup.
 }
 
 struct GetStatus {

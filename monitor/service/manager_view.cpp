@@ -82,6 +82,8 @@ schemas::ClusterStatus ManagerView::outline() {
     status.nodes = parts_->cdrm.nodes.summaries();
     status.repairs = parts_->cdrm.repairs.summary();
     status.unknown_data = !parts_->cdrm.nodes.describe_unknown("").empty();
+    const std::set<std::string>& unheard = parts_->cdrm.nodes.unheard_since_restore;
+    status.unheard_nodes.assign(unheard.begin(), unheard.end());
     status.manager_fault = parts_->cdrm.catalog.file().fault();
     return status;
 }

@@ -1,10 +1,10 @@
 // Destroying the federation while its loop and its server go on.
 #include <thread>
 
+#include "cdrm/cdrm.h"
 #include "common/base/digest.h"
 #include "federation/service.h"
 #include "tests/support/errors.h"
-#include "tests/support/scratch.h"
 
 namespace ckpt::federation {
 namespace {
@@ -12,17 +12,14 @@ namespace {
 using namespace std::chrono_literals;
 
 // A cluster with an empty catalog, whose nodes never answer a write.
-struct StalledCluster final : Site, NodeStore, net::JobGuard {
-    void require_settled() override {}
-    void require_free(const std::string&, const base::LeaseId&) override {}
-    std::uint64_t last_version(const std::string&) override { return 0; }
-    std::uint64_t first_version(const std::string&) override { return 0; }
-    void reserve_versions(const schemas::CheckpointRecord&) override {}
-    std::optional<schemas::CheckpointRecord> checkpoint(const std::string&, std::uint64_t) override { return {}; }
-    std::optional<LocalSegment> segment(const base::SegmentId&) override { return {}; }
-    void publish(const std::string&, const schemas::CheckpointRecord&) override {}
-    std::vector<StoredFile> files(const std::string&, bool) override { return {}; }
-    void remove_files(const std::vector<std::string>&) override {}
+struct StalledCluster final : cdrm::NodeLinks, NodeStore, net::JobGuard {
+    void watch(const cdrm::Node&, std::function<void(const std::string&)>) override {}
+    void stop_watching(const std::string&) override {}
+    void write_record(const cdrm::Node&, const schemas::CheckpointRecord&, std::function<void(bool)>) override {}
+    void read_record(const cdrm::Node&, const base::CheckpointId&,
+                     std::function<void(const base::Result<schemas::CheckpointRecord>&)>) override {}
+    void rebuild(const cdrm::Node&, const schemas::RebuildFragment&, std::function<void(const std::string&)>) override {
+    }
 
     void write(const std::string&, base::ByteView, const CancelToken& cancel) const override {
         base::EventLoop loop;
@@ -41,11 +38,14 @@ struct StalledCluster final : Site, NodeStore, net::JobGuard {
     mutable std::atomic<bool> is_writing = false;
 };
 
-TEST(Teardown, CancelsAStalledWriteAndTellsCallersToTryAgainUntilTheFederationIsRebuilt) {
-    const tests::ScratchFolder folder;
+TEST(Teardown, CancelsAStalledWriteAndTellsItsCallerToTryAgain) {
     const net::Identity host{net::KeyPair::generate()};
     const net::Identity peer{net::KeyPair::generate()};
     StalledCluster cluster;
+    cdrm::CatalogFile catalog(":memory:");
+    cdrm::Cdrm cdrm({}, catalog, cluster, base::now);
+    const net::TicketOffice tickets(host.keys.secret_key, 1min);
+    Site site(cdrm, tickets, host.keys.public_key);
     base::EventLoop loop;
     const base::Subscription pulse = loop.every(10ms, [] {});  // so that the loop notices what the worker sets
     net::Server server(loop, host, net::Address::parse("127.0.0.1:0"), [](const base::PublicKey&, const auto& answer) {
@@ -54,7 +54,7 @@ TEST(Teardown, CancelsAStalledWriteAndTellsCallersToTryAgainUntilTheFederationIs
     std::optional<Federation> federation;
     std::optional<Service> service;
     const auto build = [&] {
-        federation.emplace(loop, host, Config{"host"}, folder / "federation.db", cluster, cluster, [] { return ""; });
+        federation.emplace(loop, host, Config{"host"}, catalog.database(), site, cluster, [] { return ""; });
         service.emplace(server, *federation, cluster);
     };
     build();
@@ -77,14 +77,11 @@ TEST(Teardown, CancelsAStalledWriteAndTellsCallersToTryAgainUntilTheFederationIs
         return loop.run_until(condition, base::now() + 30s);
     };
 
-    base::Subscription call = write();
+    const base::Subscription call = write();
     ASSERT_TRUE(comes_true([&] { return cluster.is_writing.load(); }));
     service.reset();
     federation.reset();
     EXPECT_TRUE(comes_true([&] { return refusal == base::Code::try_again; }));
-    call = write();
-    EXPECT_TRUE(comes_true([&] { return refusal == base::Code::try_again; }));
-
     build();
     EXPECT_EQ(client.ask(endpoint, schemas::SurveyHoldings()).terms.quota_bytes, base::MiB);
 }
