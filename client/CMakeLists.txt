@@ -20,3 +20,8 @@ ckpt_library(ckpt_checkpoints FOLDERS checkpoints PUBLIC ckpt_client ckpt_files 
 ckpt_library(ckpt_contents FOLDERS contents PUBLIC ckpt_checkpoints ckpt_regions PRIVATE nlohmann_json::nlohmann_json)
 ckpt_library(ckpt_jobs FOLDERS jobs PUBLIC ckpt_launcher ckpt_shipping PRIVATE ckpt_bsp)
 ckpt_library(ckpt_wrap FOLDERS wrap PUBLIC ckpt_client ckpt_context ckpt_foreground)
+# It compares every file of a folder again and again while the user's program runs.
+if(CMAKE_BUILD_TYPE STREQUAL "Release" AND NOT CKPT_SANITIZE)
+    set_source_files_properties(wrap/folder_image.cpp wrap/folder_scan.cpp wrap/write_tracker.cpp
+                                PROPERTIES COMPILE_OPTIONS -O2)
+endif()

@@ -14,8 +14,8 @@ set(ckpt_unit_boundaries
     monitor/page tests/sim/n tests/unit/cdrm/p)
 
 # The code in these folders parses, prints and decides; the bytes of a checkpoint and the catalog's work never pass
-# through its loops. A release build gives it -O1, which compiles a quarter faster than -O2.
-set(ckpt_cold_folders adr/owner cli client daemons em federation libckpt/tools monitor)
+# through its loops. A release build gives it -Og, which compiles in little over half the time of -O2.
+set(ckpt_cold_folders adr/owner cli client daemons federation libckpt/tools monitor)
 
 # By default g++ starts to collect garbage at 128 MiB, and then spends a fifth of its time on that. The value is in KiB.
 set(later_garbage_collection --param=ggc-min-heapsize=786432)
@@ -49,7 +49,8 @@ function(ckpt_compile_quickly target)
     list(JOIN ckpt_cold_folders | cold)
     cmake_path(RELATIVE_PATH CMAKE_CURRENT_SOURCE_DIR BASE_DIRECTORY ${PROJECT_SOURCE_DIR} OUTPUT_VARIABLE folder)
     if(folder MATCHES "^(${cold})(/|$)" AND CMAKE_BUILD_TYPE STREQUAL "Release" AND NOT CKPT_SANITIZE)
-        target_compile_options(${target} PRIVATE -O1)
+        # At this level g++ cannot follow std::optional, and takes its unused value for one that is read.
+        target_compile_options(${target} PRIVATE -Og $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
     endif()
     if(CKPT_UNITY_BUILD)
         cmake_language(EVAL CODE "cmake_language(DEFER CALL ckpt_join_sources ${target})")

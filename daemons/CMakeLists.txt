@@ -1,3 +1,5 @@
+set(ckpt_combined_library ckpt_daemon_parts)
+
 ckpt_library(ckpt_daemon_process
     FOLDERS process
     PUBLIC ckpt_net
