@@ -26,8 +26,9 @@ base::Database CatalogFile::open(const base::Path& path, std::optional<DiskReser
 
 CatalogFile::CatalogFile(const base::Path& path, Reserve reserve)
     : path_(path),
-      reserve_(reserve == Reserve::held ? std::optional<DiskReserve>(path.parent_path() / "reserve") : std::nullopt),
+      reserve_(reserve == Reserve::held ? std::optional<DiskReserve>(path) : std::nullopt),
       database_(open(path, reserve_)) {
+    if (reserve_) reserve_->adjust();  // the write-ahead log exists only now
     // Damage that no query has met yet could make a live segment look unused, so the whole file is checked first.
     if (const auto checked = base::capture([&] { database_.check(); }); !checked.ok()) {
         failure_ = checked.error();

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <sys/resource.h>
+#include <sys/stat.h>
 #include <algorithm>
 #include <cerrno>
 
@@ -28,7 +29,10 @@ std::uint64_t reserve_size_for(const base::Path& file) {
 
 }  // namespace
 
-DiskReserve::DiskReserve(base::Path file) : file_(std::move(file)), size_bytes_(reserve_size_for(file_)) {
+DiskReserve::DiskReserve(const base::Path& database)
+    : file_(database.parent_path() / "reserve"),
+      log_(database.native() + "-wal"),
+      size_bytes_(reserve_size_for(file_)) {
     std::error_code missing;
     is_held_ = std::filesystem::file_size(file_, missing) == size_bytes_;
     if (!is_held_) release();
@@ -42,6 +46,17 @@ void DiskReserve::adjust() {
     } else if (!is_held_ && free_bytes >= size_bytes_ / 2 * 3) {
         take();
     }
+    if (is_held_) allocate_log();
+}
+
+// SQLite holds no lock on the log, so it loses none when this closes it. It frees the blocks when it empties the log.
+void DiskReserve::allocate_log() const {
+    struct stat status {};
+    if (::stat(log_.c_str(), &status) != 0 || static_cast<std::uint64_t>(status.st_blocks) * 512 >= size_bytes_) return;
+    base::capture([&] {
+        ::fallocate(base::File::open(log_, O_WRONLY).descriptor(), FALLOC_FL_KEEP_SIZE, 0,
+                    static_cast<off_t>(size_bytes_));
+    });
 }
 
 // A user's disk quota does not show in the free space. So this allocates more than it keeps, which proves that the

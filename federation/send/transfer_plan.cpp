@@ -84,7 +84,8 @@ Transfer prepare_transfer(HomeJob& job, const base::SegmentId& id, const LocalCo
     // The first targets get a fragment more when the count does not divide evenly, so each segment starts elsewhere.
     if (!transfer.targets.empty()) {
         const auto first = std::to_integer<std::size_t>(id.bytes.back()) % transfer.targets.size();
-        std::ranges::rotate(transfer.targets, transfer.targets.begin() + static_cast<std::ptrdiff_t>(first));
+        std::rotate(transfer.targets.begin(), transfer.targets.begin() + static_cast<std::ptrdiff_t>(first),
+                    transfer.targets.end());
     }
     transfer.record.lineage = job.record.lineage;
     transfer.record.reader_secret = job.record.reader_secret;

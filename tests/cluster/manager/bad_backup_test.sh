@@ -41,6 +41,13 @@ restoring)
         refused "$file" "${restore[@]}" "$file"
         expect_equal "$(contents "$data")" "$before"
     done
+    cat backups/good lab/client.toml >longer
+    refused "after its end" "${restore[@]}" longer
+    ckpt cluster up other --nodes 1
+    ckpt backup others --config other/client.toml
+    ckpt cluster down other
+    refused "another cluster" "${restore[@]}" others
+    expect_equal "$(contents "$data")" "$before"
     start_lab
     ;;
 taking)

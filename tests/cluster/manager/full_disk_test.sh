@@ -108,5 +108,32 @@ removal)
     refused "old" ckpt get old --to got
     expect_text kept "stays"
     ;;
+outputs)
+    touch hold.task
+    ckpt run --detach --job task --output result -- sh -c \
+        "echo >>'$scratch/starts'; while [ -e '$scratch/hold.task' ]; do sleep 0.05; done; echo 42 >result; : >'$scratch/done'"
+    eventually test -e starts
+    eventually fills_until_saves_are_refused
+    rm hold.task
+    eventually test -e "done"
+    eventually prints "waits? for the manager's disk" ckpt jobs
+    eventually fills_until_saves_are_refused
+    rm "$data/filler"
+    eventually is_in_state task finished
+    expect_equal "$(wc -l <starts)" 1
+    ckpt get task --to got
+    expect_equal "$(<got/result)" 42
+    ;;
+start)
+    put_text kept "stays"
+    eventually fills_until_saves_are_refused
+    stop_manager
+    fill
+    start_lab
+    expect_text kept "stays"
+    eventually prints "^AT RISK" ckpt status
+    rm "$data/filler"
+    eventually put_text kept "goes on"
+    ;;
 *) fail "there is no case $2" ;;
 esac

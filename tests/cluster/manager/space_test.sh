@@ -68,5 +68,8 @@ sweep)
     refused scan ckpt get scan --to outputs
     expect_text bystander "stays"
     ;;
+limit)
+    expect_equal "$(ulimit -f 6000 && env -u CKPT_CONFIG ckpt run -- echo hello)" hello
+    ;;
 *) fail "there is no case $2" ;;
 esac
