@@ -3,6 +3,7 @@
 #include "cli/output/json.h"
 #include "cli/upkeep/commands.h"
 #include "client/admin/pause.h"
+#include "common/base/error.h"
 #include "common/base/log.h"
 #include "common/base/text.h"
 #include "common/base/units.h"

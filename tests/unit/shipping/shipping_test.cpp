@@ -22,6 +22,7 @@ schemas::Entry file_with(const std::string& name, const std::string& content) {
 
 std::vector<std::string> names_of(const std::vector<schemas::Entry>& entries) {
     std::vector<std::string> names;
+    names.reserve(entries.size());
     for (const schemas::Entry& entry : entries) names.push_back(entry.name);
     return names;
 }
