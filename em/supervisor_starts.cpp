@@ -10,11 +10,12 @@
 #include "em/supervisor.h"
 
 namespace ckpt::em {
-namespace {
 
 using base::Code;
 using schemas::JobRecord;
 using schemas::JobState;
+
+namespace {
 
 std::string describe_start(const JobRecord& job) {
     const std::set<std::string> nodes = nodes_of(job);

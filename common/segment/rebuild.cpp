@@ -45,7 +45,7 @@ void rebuild_fragment(const PieceFetcher& fetcher, const schemas::SegmentRecord&
     }
     // The caller holds a repair to its rate only as the pieces come, so few may be fetched ahead.
     const std::uint64_t piece_bytes = layout.piece_bytes(0);
-    StripeFetcher others(fetcher, std::move(plan), Schedule({.block_bytes = piece_bytes}),
+    StripeFetcher others(fetcher, std::move(plan), TransferSchedule({.block_bytes = piece_bytes}),
                          6 * piece_bytes * scheme.data);
     coding::Coder coder;
     while (!others.has_ended()) {

@@ -26,7 +26,7 @@ std::uint64_t parse_block_size(std::string_view text) {
     return size_bytes.value();
 }
 
-std::vector<unsigned> Schedule::next_round(unsigned fragments) {
+std::vector<unsigned> TransferSchedule::next_round(unsigned fragments) {
     std::vector<unsigned> round(fragments);
     std::iota(round.begin(), round.end(), 0);
     if (policy_.order == Order::random) std::ranges::shuffle(round, chance_);
@@ -36,14 +36,14 @@ std::vector<unsigned> Schedule::next_round(unsigned fragments) {
 
 // Large blocks save CPU time, which counts only on fast paths. On slow ones they would hold up pings, and hide for
 // long which node is behind.
-std::uint32_t Schedule::pieces_per_block(const Layout& layout, double node_bytes_per_second) const {
+std::uint32_t TransferSchedule::pieces_per_block(const Layout& layout, double node_bytes_per_second) const {
     constexpr double seconds_per_block = 0.025;
     const std::uint64_t automatic = std::min<double>(node_bytes_per_second * seconds_per_block, MiB);
     const std::uint64_t block_bytes = policy_.block_bytes != 0 ? policy_.block_bytes : automatic;
     return std::max<std::uint64_t>(block_bytes / layout.piece_offset(1), 1);
 }
 
-std::uint64_t Schedule::window_bytes(std::uint64_t block_bytes) {
+std::uint64_t TransferSchedule::window_bytes(std::uint64_t block_bytes) {
     return std::clamp(16 * block_bytes, 8 * MiB, 16 * MiB);
 }
 

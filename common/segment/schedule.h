@@ -22,9 +22,9 @@ struct TransferPolicy {
 Order parse_order(std::string_view text);
 std::uint64_t parse_block_size(std::string_view text);
 
-class Schedule {
+class TransferSchedule {
 public:
-    explicit Schedule(TransferPolicy policy = {}, unsigned rank = 0)
+    explicit TransferSchedule(TransferPolicy policy = {}, unsigned rank = 0)
         : policy_(policy), rank_(rank), chance_(std::random_device()()) {}
 
     // Every fragment once, for one round of blocks.

@@ -27,7 +27,7 @@ bool StripeFetcher::Fetch::is_complete() const {
            (!shortcut.empty() && std::ranges::all_of(shortcut, is_received));
 }
 
-StripeFetcher::StripeFetcher(const PieceFetcher& fetcher, std::vector<StripeRef> plan, const Schedule& schedule,
+StripeFetcher::StripeFetcher(const PieceFetcher& fetcher, std::vector<StripeRef> plan, const TransferSchedule& schedule,
                              std::uint64_t most_ahead_bytes)
     : fetcher_(fetcher), plan_(std::move(plan)), schedule_(schedule), most_ahead_bytes_(most_ahead_bytes) {
     std::uint64_t planned_bytes = 0;
@@ -157,7 +157,8 @@ void StripeFetcher::ask_in_turn() {
     for (Fetch& fetch : fetches_) {
         for (const unsigned i : fetch.round) {
             if (fetch.blocks[i].state != Block::State::chosen) continue;
-            if (owed_bytes >= Schedule::window_bytes(fetch.block_bytes()) && &fetch != &fetches_.front()) return;
+            if (owed_bytes >= TransferSchedule::window_bytes(fetch.block_bytes()) && &fetch != &fetches_.front())
+                return;
             ask(fetch, i);
             owed_bytes += room_taken(fetch, i);
         }

@@ -43,7 +43,8 @@ struct FetchedStripes {
 class StripeFetcher {
 public:
     // The fetcher and the records must outlive this. What has arrived counts as ahead too, so that bounds the memory.
-    StripeFetcher(const PieceFetcher& fetcher, std::vector<StripeRef> plan, const Schedule& schedule = Schedule(),
+    StripeFetcher(const PieceFetcher& fetcher, std::vector<StripeRef> plan,
+                  const TransferSchedule& schedule = TransferSchedule(),
                   std::uint64_t most_ahead_bytes = 24 * base::MiB);
 
     bool has_ended() const { return started_ == plan_.size() && fetches_.empty(); }
@@ -94,7 +95,7 @@ private:
 
     const PieceFetcher& fetcher_;
     std::vector<StripeRef> plan_;
-    Schedule schedule_;
+    TransferSchedule schedule_;
     std::uint64_t most_ahead_bytes_;
     Pace pace_{Pace::for_reads};
     std::size_t started_ = 0;

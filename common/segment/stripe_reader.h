@@ -9,7 +9,8 @@ namespace ckpt::segment {
 class StripeReader {
 public:
     // The fetcher and the records must outlive the reader.
-    StripeReader(const PieceFetcher& fetcher, std::vector<StripeRef> plan, const Schedule& schedule = Schedule())
+    StripeReader(const PieceFetcher& fetcher, std::vector<StripeRef> plan,
+                 const TransferSchedule& schedule = TransferSchedule())
         : fetcher_(fetcher, std::move(plan), schedule) {}
 
     // Moves to the next stripe of the plan, and returns its size without padding. Waits and throws as

@@ -39,7 +39,8 @@ bool Uploader::send_round(Active& active) {
         return Run{upload.pieces_sent(i), std::min(pieces, layout.stripes() - upload.pieces_sent(i))};
     };
     const auto can_take = [&](unsigned i) {
-        return next_run(i).count > 0 && unanswered_bytes_ < Schedule::window_bytes(layout.piece_offset(pieces)) &&
+        return next_run(i).count > 0 &&
+               unanswered_bytes_ < TransferSchedule::window_bytes(layout.piece_offset(pieces)) &&
                has_credit(upload.targets()[i].store, layout.block_bytes(next_run(i)));
     };
 

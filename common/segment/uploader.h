@@ -19,7 +19,7 @@ class Uploader {
 public:
     struct Options {
         net::Endpoint manager{};  // for renewing tickets
-        Schedule schedule{};
+        TransferSchedule schedule{};
         std::string own_node{};  // it is reached without the network, so its speed is left out of comparisons
         // A node has failed once it has told one block to try again for longer than this.
         base::Duration patience = net::default_deadline;

@@ -101,7 +101,7 @@ private:
     bool restore_failed_ = false;
     std::optional<Restorer> restorer_;
     std::optional<BackgroundSave> background_;
-    std::optional<Schedule> schedule_;
+    std::optional<SaveSchedule> schedule_;
 };
 
 }  // namespace ckpt::context

@@ -37,7 +37,7 @@ MemorySaves::Contents Context::contents_for_memory(const char* call) {
 
 bool Context::step() {
     require_same_team("ckpt_step");
-    using Due = Schedule::Due;
+    using Due = SaveSchedule::Due;
     const Due due = schedule_->what_is_due();
     if (due == Due::disk || (due == Due::memory && needs_first_save_to_disk())) return save_to_disk("ckpt_step");
     if (due == Due::memory) try_to_save_memory("ckpt_step");

@@ -16,13 +16,13 @@ constexpr unsigned memory_bit = 8;
 constexpr unsigned bits_per_vote = 4;
 
 // Contexts are opened collectively, so each has the same slot on every rank.
-std::array<Schedule*, 64 / bits_per_vote> slots{};
+std::array<SaveSchedule*, 64 / bits_per_vote> slots{};
 std::mutex slots_mutex;
 
 }  // namespace
 
-Schedule::Schedule(team::Team& team, std::optional<base::Duration> every, store::Cadence memory_every,
-                   BackgroundSave& save, const launch::Notice& notice, const StopSignal& signal)
+SaveSchedule::SaveSchedule(team::Team& team, std::optional<base::Duration> every, store::Cadence memory_every,
+                           BackgroundSave& save, const launch::Notice& notice, const StopSignal& signal)
     : team_(team), every_(every), memory_every_(memory_every), save_(save), notice_(notice), signal_(signal) {
     const std::lock_guard lock(slots_mutex);
     slot_ = std::ranges::find(slots, nullptr) - slots.begin();
@@ -32,48 +32,48 @@ Schedule::Schedule(team::Team& team, std::optional<base::Duration> every, store:
     restart();
 }
 
-Schedule::~Schedule() {
+SaveSchedule::~SaveSchedule() {
     const std::lock_guard lock(slots_mutex);
     slots[slot_] = nullptr;
 }
 
-void Schedule::install_hooks() {
+void SaveSchedule::install_hooks() {
     const auto vote = [] {
         const std::lock_guard lock(slots_mutex);
         std::uint64_t votes = 0;
-        for (const Schedule* schedule : slots) {
+        for (const SaveSchedule* schedule : slots) {
             if (schedule != nullptr) votes |= std::uint64_t{schedule->vote()} << (schedule->slot_ * bits_per_vote);
         }
         return votes;
     };
     const auto before_end = [] {
         const std::lock_guard lock(slots_mutex);
-        for (const Schedule* schedule : slots) {
+        for (const SaveSchedule* schedule : slots) {
             if (schedule != nullptr) schedule->save_.join();
         }
     };
     team_.set_hooks({vote, before_end});
 }
 
-void Schedule::restart() {
+void SaveSchedule::restart() {
     saved_at_ = base::now();
     restart_memory();
 }
 
-void Schedule::restart_memory() {
+void SaveSchedule::restart_memory() {
     saved_in_memory_at_ = base::now();
     steps_since_memory_ = 0;
     barriers_seen_ = team_.barriers().count;  // votes cast before now are out of date
 }
 
-unsigned Schedule::vote() const {
+unsigned SaveSchedule::vote() const {
     const base::Time now = base::now();
     return (now - saved_at_ >= interval() ? elapsed_bit : 0) | (save_.is_running() ? busy_bit : 0) |
            (memory_every_.steps == 0 && now - saved_in_memory_at_ >= memory_every_.time ? memory_bit : 0) |
            ((notice_.is_posted() || signal_.has_come()) && now >= may_hurry_from_ ? leaving_bit : 0);
 }
 
-Schedule::Due Schedule::what_is_due() {
+SaveSchedule::Due SaveSchedule::what_is_due() {
     if (every_ == base::Duration::zero()) return Due::disk;
     unsigned votes = 0;
     if (team_.size() == 1) {
@@ -90,7 +90,7 @@ Schedule::Due Schedule::what_is_due() {
                : Due::nothing;
 }
 
-unsigned Schedule::poll_ranks() {
+unsigned SaveSchedule::poll_ranks() {
     // Bounded, so that a checkpoint is not long overdue when the steps suddenly get slow.
     constexpr std::int64_t longest_stride = 4096;
     const base::Duration shortest = memory_every_.steps == 0 ? std::min(interval(), memory_every_.time) : interval();

@@ -15,15 +15,15 @@ namespace ckpt::context {
 //
 // In a BSP program those four bits travel with the barrier. Ranks that pass no barrier between steps compare them
 // every so many steps instead, a number that they agree on each time.
-class Schedule {
+class SaveSchedule {
 public:
     // With no `every`, the interval follows the cost of saves.
     // A save under way is waited for at the end of the parallel part, before any rank leaves.
-    Schedule(team::Team& team, std::optional<base::Duration> every, store::Cadence memory_every, BackgroundSave& save,
-             const launch::Notice& notice, const StopSignal& signal);
-    Schedule(const Schedule&) = delete;
-    Schedule& operator=(const Schedule&) = delete;
-    ~Schedule();
+    SaveSchedule(team::Team& team, std::optional<base::Duration> every, store::Cadence memory_every,
+                 BackgroundSave& save, const launch::Notice& notice, const StopSignal& signal);
+    SaveSchedule(const SaveSchedule&) = delete;
+    SaveSchedule& operator=(const SaveSchedule&) = delete;
+    ~SaveSchedule();
 
     enum class Due { nothing, memory, disk };
     // Collective.

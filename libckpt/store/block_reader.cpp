@@ -24,7 +24,7 @@ void BlockReader::for_each_stretch(const schemas::Block& block, Visit visit) con
 }
 
 BlockReader::BlockReader(const segment::PieceFetcher& fetcher, std::vector<const schemas::SegmentRecord*> segments,
-                         std::vector<const schemas::Block*> blocks, const segment::Schedule& schedule)
+                         std::vector<const schemas::Block*> blocks, const segment::TransferSchedule& schedule)
     : segments_(std::move(segments)), blocks_(std::move(blocks)), stripes_(fetcher, plan(), schedule) {}
 
 std::vector<segment::StripeRef> BlockReader::plan() const {

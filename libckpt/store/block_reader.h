@@ -12,7 +12,7 @@ class BlockReader {
 public:
     // `segments` are the part's, in its order. Everything passed must outlive the reader.
     BlockReader(const segment::PieceFetcher& fetcher, std::vector<const schemas::SegmentRecord*> segments,
-                std::vector<const schemas::Block*> blocks, const segment::Schedule& schedule);
+                std::vector<const schemas::Block*> blocks, const segment::TransferSchedule& schedule);
 
     // The next block as it was stored, valid until the next call.
     base::ByteView next();

@@ -153,7 +153,7 @@ std::optional<base::Error> PinnedCheckpoint::read_from_known_locations(const sch
                                                                        const Sink& sink) {
     const std::shared_ptr<const FragmentMap> fragments = fragments_;
     BlockReader blocks(fragments->fetcher, segments_of(part, *fragments), stored_blocks_of(unread),
-                       segment::Schedule(session_.transfer(), part.rank));
+                       segment::TransferSchedule(session_.transfer(), part.rank));
     BlockDecoder decoder(key);
     base::ByteView content;
     for (const schemas::Block* last = nullptr; !unread.empty(); unread = unread.subspan(1)) {

@@ -34,7 +34,7 @@ public:
           request_(request),
           buffers_(buffers),
           uploader_(session.client(), {.manager = session.access().manager,
-                                       .schedule = segment::Schedule(session.transfer(), request.rank),
+                                       .schedule = segment::TransferSchedule(session.transfer(), request.rank),
                                        .own_node = request.own_node}) {}
 
     // Takes a block's stored bytes, and sets its place. May wait for earlier segments. Bytes that are lasting stay as

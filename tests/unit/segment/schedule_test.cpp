@@ -14,12 +14,12 @@ using base::MiB;
 using testing::ElementsAre;
 
 TEST(Order, FirstIsAlikeForAllRanksAndHashStartsEachAtItsOwnNode) {
-    EXPECT_THAT(Schedule({Order::first}, 6).next_round(4), ElementsAre(0, 1, 2, 3));
-    EXPECT_THAT(Schedule({Order::hash}, 6).next_round(4), ElementsAre(2, 3, 0, 1));
+    EXPECT_THAT(TransferSchedule({Order::first}, 6).next_round(4), ElementsAre(0, 1, 2, 3));
+    EXPECT_THAT(TransferSchedule({Order::hash}, 6).next_round(4), ElementsAre(2, 3, 0, 1));
 }
 
 TEST(Order, RandomGivesEveryNodeOneTurnInARoundAndChanges) {
-    Schedule schedule({Order::random});
+    TransferSchedule schedule({Order::random});
     std::set<std::vector<unsigned>> rounds;
     for (int i = 0; i < 50; ++i) rounds.insert(schedule.next_round(4));
     EXPECT_GT(rounds.size(), 1);
@@ -28,11 +28,11 @@ TEST(Order, RandomGivesEveryNodeOneTurnInARoundAndChanges) {
 
 TEST(BlockSize, FollowsTheNodesSpeedUnlessItIsSet) {
     const Layout layout(shape_for(coding::parse_scheme("ida:8+2"), 32 * MiB));
-    EXPECT_EQ(Schedule().pieces_per_block(layout, 0), 1);
-    EXPECT_EQ(Schedule().pieces_per_block(layout, 1e6), 1);
-    EXPECT_EQ(Schedule().pieces_per_block(layout, 1e9), 4);
-    EXPECT_EQ(Schedule({.block_bytes = 2 * MiB}).pieces_per_block(layout, 0), 8);
-    EXPECT_EQ(Schedule({.block_bytes = 16 * KiB}).pieces_per_block(layout, 1e9), 1);
+    EXPECT_EQ(TransferSchedule().pieces_per_block(layout, 0), 1);
+    EXPECT_EQ(TransferSchedule().pieces_per_block(layout, 1e6), 1);
+    EXPECT_EQ(TransferSchedule().pieces_per_block(layout, 1e9), 4);
+    EXPECT_EQ(TransferSchedule({.block_bytes = 2 * MiB}).pieces_per_block(layout, 0), 8);
+    EXPECT_EQ(TransferSchedule({.block_bytes = 16 * KiB}).pieces_per_block(layout, 1e9), 1);
 }
 
 // Three nodes, which always have a block to answer.

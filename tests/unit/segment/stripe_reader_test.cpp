@@ -34,7 +34,7 @@ protected:
         std::vector<StripeRef> plan(Layout(record.shape).stripes(), {&record});
         for (std::uint32_t i = 0; i < plan.size(); ++i) plan[i].stripe = i;
         const PieceFetcher fetcher(client, known, tickets_for({&record, 1}));
-        StripeReader reader(fetcher, plan, Schedule(policy));
+        StripeReader reader(fetcher, plan, TransferSchedule(policy));
         std::string bytes;
         for (std::size_t i = 0; i < plan.size(); ++i) reader.append_to(bytes, 0, reader.next());
         troubles = reader.troubles();
@@ -118,7 +118,7 @@ TEST_F(Reads, GoAroundASilentNodeBeforeItsDeadlineAndStopAskingIt) {
 
 TEST_F(Reads, GoAroundASilentNodeThatOwesAWholeWindow) {
     piece_bytes = usual_piece_bytes;
-    store("ida:2+1", 2 * Schedule::window_bytes(piece_bytes) + 1);
+    store("ida:2+1", 2 * TransferSchedule::window_bytes(piece_bytes) + 1);
     std::vector<net::ReplyPath> held;
     nodes[0].server.accept<ReadPiece>({Role::user}, [&](const auto& in) { held.push_back(in.responder); });
     EXPECT_TRUE(read() == content);

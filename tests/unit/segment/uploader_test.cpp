@@ -27,7 +27,7 @@ protected:
     }
 
     static constexpr unsigned stripes = 20;
-    Uploader uploader{client, {.schedule = Schedule({.block_bytes = piece_bytes})}};
+    Uploader uploader{client, {.schedule = TransferSchedule({.block_bytes = piece_bytes})}};
     std::shared_ptr<Upload> upload = upload_of("ida:2+1", tests::random_bytes(stripes * 2 * piece_bytes));
 };
 
@@ -87,7 +87,7 @@ TEST_F(Uploads, SendSeveralPiecesInABlockOfTheGivenSize) {
         pieces.push_back(in.request.digests.size());
         store_on_node1(in, base::MiB);
     });
-    Uploader in_eights(client, {.schedule = Schedule({.block_bytes = 8 * piece_bytes})});
+    Uploader in_eights(client, {.schedule = TransferSchedule({.block_bytes = 8 * piece_bytes})});
     send(in_eights, upload);
     EXPECT_TRUE(upload->failures().empty());
     EXPECT_THAT(pieces, testing::ElementsAre(8, 8, 4));
