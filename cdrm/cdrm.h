@@ -30,8 +30,9 @@ struct Cdrm {
     void sweep() {
         leases.expire(clock());
         if (!catalog.file().is_writable()) return;
-        catch_up.on_tick();
         saves.on_tick();
+        // A save that was open at the backup is older than what the nodes have gained since, so it is committed first.
+        if (!saves.has_adoptions_pending()) catch_up.on_tick();
         retention.on_tick();
         repairs.on_tick();
     }

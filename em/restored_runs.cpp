@@ -2,26 +2,31 @@
 
 #include "em/recovery.h"
 
+#include <algorithm>
+#include <map>
+
 namespace ckpt::em {
 namespace {
 
-struct FoundOutputs {
-    std::uint64_t attempt = 0;
-    unsigned ranks = 0;
-};
-
-// The outputs of the latest attempt, among those that came from the nodes and are no older than the run.
-FoundOutputs found_outputs(cdrm::Catalog& catalog, const schemas::JobRecord& job) {
-    FoundOutputs latest;
+// Returns the attempt in which the nodes prove the job to have finished since the backup, or 0. Every rank of it has
+// stored its outputs, which a rank does when it has succeeded, and the job has not saved since.
+std::uint64_t attempt_that_finished(cdrm::Catalog& catalog, const schemas::JobRecord& job) {
+    const std::optional<cdrm::CheckpointRow> newest = catalog.newest(job.spec.name, 1, cdrm::no_limit);
+    std::map<std::uint64_t, unsigned> ranks;  // by attempt
+    std::map<std::uint64_t, std::int64_t> ended_unix_ms;
     for (const std::string& name : catalog.children(base::ObjectKind::output, job.spec.name)) {
         const cdrm::JobRow output = catalog.job(name);
         const schemas::CheckpointRecord head = catalog.newest(name, 1, cdrm::no_limit).value().head;
         const bool was_recovered = head.save.attempt == 0;
         if (!was_recovered || head.created_unix_ms < job.submitted_unix_ms || output.owner != job.owner) continue;
-        if (output.object.parent_attempt > latest.attempt) latest = {output.object.parent_attempt};
-        if (output.object.parent_attempt == latest.attempt) ++latest.ranks;
+        const std::uint64_t attempt = output.object.parent_attempt;
+        ++ranks[attempt];
+        ended_unix_ms[attempt] = std::max(ended_unix_ms[attempt], head.created_unix_ms);
     }
-    return latest;
+    if (ranks.empty()) return 0;
+    const auto [attempt, count] = *ranks.rbegin();
+    const bool has_saved_since = newest && newest->head.created_unix_ms > ended_unix_ms[attempt];
+    return count >= job.spec.ranks && !has_saved_since ? attempt : 0;
 }
 
 // A shipment is deleted when the last job that uses it has ended. Nodes that are merely away do not count here.
@@ -46,28 +51,24 @@ void interrupt_restored_runs(JobTable& table) {
 
 void settle_restored_runs(cdrm::Catalog& catalog, JobTable& table, Supervisor& supervisor) {
     for (schemas::JobRecord& job : table.all()) {
-        const FoundOutputs outputs = found_outputs(catalog, job);
+        const std::uint64_t finished = attempt_that_finished(catalog, job);
         if (!is_active(job.state)) {
-            if (outputs.attempt <= job.attempt) continue;
+            if (finished <= job.attempt) continue;
             // It was run again, and that run has finished.
             job.state = schemas::JobState::finished;
-            job.attempt = outputs.attempt;
+            job.attempt = finished;
             job.ending = {};
             job.reason.clear();
             job.first_version = catalog.job(job.spec.name).last_version + 1;
             table.store(job);
             continue;
         }
-        // A rank stores its outputs when it has succeeded, but only if it has any, and others may still be at work.
-        const bool has_ended = is_deleted(catalog, job.spec.files.shipment);
-        const bool has_outputs = outputs.ranks > 0 && outputs.attempt >= job.attempt;
-        if (has_outputs && (has_ended || outputs.ranks >= job.spec.ranks)) {
-            supervisor.end_unseen(job.spec.name, outputs.attempt, {});
-        } else if (has_ended) {
-            supervisor.end_unseen(
-                job.spec.name, job.attempt,
-                {schemas::Cause::stopped,
-                 "it ended after the manager's backup was taken; if it had not finished, run it again", 130});
+        if (finished != 0 && finished >= job.attempt) {
+            supervisor.end_unseen(job.spec.name, finished, {});
+        } else if (is_deleted(catalog, job.spec.files.shipment)) {
+            supervisor.end_unseen(job.spec.name, job.attempt,
+                                  {schemas::Cause::stopped,
+                                   "it ended after the manager's backup was taken; run it again to resume it", 130});
         }
     }
 }

@@ -10,7 +10,7 @@ namespace ckpt::em {
 // rank would otherwise start it again from the checkpoint that the backup names, which is old.
 void interrupt_restored_runs(JobTable& table);
 
-// Call it when the catalog has caught up from the nodes. A job whose outputs were found there has finished, and is not
+// Call it when the catalog has caught up from the nodes. A job with all ranks' outputs there has finished, and is not
 // computed again. One whose program and inputs are gone cannot restart, and is stopped.
 void settle_restored_runs(cdrm::Catalog& catalog, JobTable& table, Supervisor& supervisor);
 

@@ -133,6 +133,11 @@ void Catalog::import(const schemas::CheckpointRecord& record) {
         for (const schemas::SegmentRecord& segment : record.segments) {
             insert_segment(record.save.job, record.id, segment);
             ids_.adopt(segment.id.view());
+            // An older copy of the catalog may have the segment from a save that was open, and so without its digests.
+            schemas::SegmentRecord committed = segment;
+            committed.stores.clear();
+            database_.run("UPDATE segments SET record = ? WHERE id = ?",
+                          {base::bytes_of(encode(committed)), segment.id});
             database_.run("UPDATE fragments SET durable_since = ? WHERE segment = ? AND durable_since IS NULL",
                           {sequence, segment.id});
         }

@@ -48,7 +48,6 @@ void Saves::require_free(const std::string& job, const base::LeaseId& contender)
 }
 
 void Saves::require_current(const std::string& job, std::uint64_t attempt) {
-    nodes_.require_caught_up();
     const std::uint64_t current = catalog_.job(job).attempt;
     if (attempt > current) {
         base::fail(Code::conflict,
@@ -137,7 +136,8 @@ void Saves::give_up(const SaveKey& last, const Error& error) {
 
 void Saves::on_tick() {
     adopt_recorded_saves();
-    if (!checkpoints_.leases_are_known()) return;
+    // A checkpoint that a restored catalog has yet to find may reuse the segments of a save that looks abandoned.
+    if (!checkpoints_.leases_are_known() || nodes_.is_catching_up()) return;
     for (const SaveKey& save : catalog_.open_saves()) {
         if (!leases_.has_writer(save.job, save.attempt) && !may_be_adopted(save.job))
             give_up(save, Error(Code::unavailable, "its writer went away"));

@@ -28,6 +28,8 @@ public:
     // Throws Code::try_again while a save that an earlier manager left open may turn out to be complete on the nodes.
     // Choosing a checkpoint or beginning an attempt before then would lose it.
     void require_no_adoption(const std::string& job);
+    // Whether that holds for any job.
+    bool has_adoptions_pending();
 
     // Begins a new attempt, and from now on refuses every earlier one of the job. Throws as require_no_adoption() does.
     std::uint64_t begin_attempt(const std::string& job, const std::string& owner);

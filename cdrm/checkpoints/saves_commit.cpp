@@ -193,6 +193,10 @@ bool Saves::may_be_adopted(const std::string& job) {
     return false;
 }
 
+bool Saves::has_adoptions_pending() {
+    return std::ranges::any_of(inherited_, [&](const auto& save) { return may_be_adopted(save.second.key.job); });
+}
+
 void Saves::require_no_adoption(const std::string& job) {
     if (may_be_adopted(job)) base::fail(Code::try_again, "the job's last save may yet be committed");
 }

@@ -50,15 +50,22 @@ void CatalogRecovery::start(const schemas::RecoverCatalog& request, Done done, b
     fetch_next();
 }
 
+// The caller hears first, while the inventories that the run was based on still count.
+void CatalogRecovery::finish(const base::Result<schemas::RecoverCatalog::Reply>& reply) {
+    const std::unique_ptr<Run> run = std::move(run_);
+    const auto told = base::capture([&] { run->done(reply); });
+    nodes_.recount();
+    retention_.review_all();
+    told.value();
+}
+
 void CatalogRecovery::fetch_next() {
     if (run_->to_fetch.empty()) {
         const auto reply = base::capture([&] {
             catalog_.transaction([&] { import_all(); });
             return run_->reply;
         });
-        nodes_.recount();
-        retention_.review_all();
-        return std::exchange(run_, nullptr)->done(reply);
+        return finish(reply);
     }
     auto& [id, holders] = *run_->to_fetch.begin();
     const auto on_record = [this, id = id, &holders = holders](const base::Result<schemas::CheckpointRecord>& record) {
@@ -70,7 +77,7 @@ void CatalogRecovery::fetch_next() {
             if (holders.empty()) {
                 const base::Error failure(base::Code::unavailable,
                                           fmt::format("cannot read the record {}: {}", id.hex(), error.what()));
-                return std::exchange(run_, nullptr)->done(failure);
+                return finish(failure);
             }
         }
         fetch_next();

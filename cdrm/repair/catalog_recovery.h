@@ -39,6 +39,7 @@ private:
     };
 
     void fetch_next();
+    void finish(const base::Result<schemas::RecoverCatalog::Reply>& reply);
     void import_all();
     std::string name_for(const schemas::CheckpointRecord& record);
 

@@ -44,10 +44,13 @@ void CatchUp::on_tick() {
         return;
     const auto done = [this](const base::Result<schemas::RecoverCatalog::Reply>& reply) {
         if (reply.ok()) return end_round(reply.value().missing_nodes);
-        // The jobs whose records it could not read are refused by name, so the others need not wait.
+
         base::log_warning("cannot catch up from the nodes yet: {}", reply.error().what());
         next_try_ = clock_() + std::chrono::seconds(5);
-        if (catalog_.file().is_writable()) nodes_.set_catching_up(false);
+        // A node that has gone, or has set a damaged record aside, is no obstacle the next time. If the trouble lasts,
+        // the jobs that have unknown records are still refused by name, and the others need not wait for ever.
+        constexpr unsigned most_failed_rounds = 12;
+        if (++failed_rounds_ >= most_failed_rounds && catalog_.file().is_writable()) nodes_.set_catching_up(false);
     };
     // Nodes may have joined since the backup, so what no record names is not certain to be garbage.
     recovery_.start({}, done, false);
@@ -58,6 +61,12 @@ void CatchUp::end_round(const std::vector<std::string>& missing_nodes) {
     listener_();
     catalog_.transaction([&] {
         catalog_.set_mark(first_round_mark, 0);
+        // These include the nodes that have joined since the backup.
+        for (const std::string& name : is_first_round_due_ ? missing_nodes : std::vector<std::string>()) {
+            if (!nodes_.states().nodes().contains(name)) continue;
+            catalog_.set_mark(unheard_mark(name), 1);
+            nodes_.unheard_since_restore.insert(name);
+        }
         std::erase_if(nodes_.unheard_since_restore, [&](const std::string& name) {
             const bool is_heard = std::ranges::count(missing_nodes, name) == 0;
             if (is_heard) catalog_.set_mark(unheard_mark(name), 0);

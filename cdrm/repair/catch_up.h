@@ -34,6 +34,7 @@ private:
     Clock clock_;
     bool is_first_round_due_;
     base::Time next_try_{};
+    unsigned failed_rounds_ = 0;
     std::function<void()> listener_ = [] {};
 };
 

@@ -5,6 +5,8 @@
 #include "daemons/storage/data_folder.h"
 #include "em/job_table.h"
 
+#include <set>
+
 namespace ckpt::daemons {
 namespace {
 
@@ -36,18 +38,23 @@ void copy_log(Database& released, const std::string& job, em::JobLogs& logs) {
 }
 
 void copy_jobs(Database& released, cdrm::Catalog& catalog, em::LogFolder& logs) {
-    // The catalog has no logs before this is done, so any files are those of a try that failed.
-    for (const std::uint64_t file : logs.list()) logs.remove(file);
     em::JobTable table(catalog, logs, UINT64_MAX);
+    // A try that failed has left files which the catalog does not name.
+    std::set<std::uint64_t> named;
+    for (const em::LogSpace::FileRow& row : table.log_space().files()) named.insert(row.file);
+    for (const std::uint64_t file : logs.list()) {
+        if (!named.contains(file)) logs.remove(file);
+    }
     released.each("SELECT name, record FROM jobs ORDER BY submitted_unix_ms, rowid", {}, [&](const SqlRow& row) {
         const std::string job = row.text(0);
+        if (catalog.has_run(job)) return;  // the file was put back late, and the job has been run again meanwhile
         table.store(schemas::decode<schemas::JobRecord>(row.blob(1)));
         copy_log(released, job, table.logs());
         released.each("SELECT bytes FROM input WHERE job = ? ORDER BY start_offset", {job},
                       [&](const SqlRow& input) { table.inputs().append(job, input.text(0)); });
     });
     released.each("SELECT job, rank, attempt, chunks FROM chunks_received", {}, [&](const SqlRow& row) {
-        catalog.database().run("INSERT INTO chunks_received VALUES (?, ?, ?, ?)",
+        catalog.database().run("INSERT OR IGNORE INTO chunks_received VALUES (?, ?, ?, ?)",
                                {row.text(0), row.integer(1), row.integer(2), row.integer(3)});
     });
 }
@@ -99,9 +106,11 @@ void require_room_to_upgrade(const base::Path& folder) {
     const base::Path jobs = folder / data_files::released_jobs;
     if (!std::filesystem::exists(jobs) || std::filesystem::exists(folder / data_files::logs)) return;
     // jobs.db never shrank, so its size can be far more than what it holds.
-    const std::uint64_t job_bytes = *open_released(jobs).integer(
-        "SELECT (page_count - freelist_count) * page_size "
-        "FROM pragma_page_count, pragma_freelist_count, pragma_page_size");
+    const std::uint64_t job_bytes = size_of(jobs) < base::MiB
+                                        ? size_of(jobs)
+                                        : *open_released(jobs).integer(
+                                              "SELECT (page_count - freelist_count) * page_size "
+                                              "FROM pragma_page_count, pragma_freelist_count, pragma_page_size");
     const std::filesystem::space_info space = std::filesystem::space(folder);
     const std::uint64_t needed_bytes = job_bytes + size_of(folder / data_files::catalog) +
                                        2 * size_of(folder / data_files::released_federation) +
