@@ -59,14 +59,20 @@ public:
     // Set while a catalog from a backup catches up. What it lacks or lists in vain is then no cause for alarm.
     bool expects_differences = false;
 
-private:
     // A node has been told to drop a copy. An inventory that still lists the copy may be older than the order, so
     // for a while the copy is not counted on.
     struct DropOrder {
         base::Time ordered;
         bool is_missed = false;  // the copy is wanted after all, if it still exists
     };
+    using DropOrders = std::map<base::StoreId, std::map<FragmentId, DropOrder>>;
 
+    // Connections outlive a reload of the catalog, and so can such an inventory. The orders are no part of the catalog
+    // but a record of what was sent, so whoever reloads hands them on.
+    const DropOrders& drop_orders() const { return drop_orders_; }
+    void inherit(DropOrders orders) { drop_orders_ = std::move(orders); }
+
+private:
     void queue_deletions(GarbageByStore garbage);
     Standing standing_of(const base::StoreId& store) const;
     bool is_outdated(const Holdings& holdings, const schemas::NodeReport& node) const;
@@ -83,7 +89,7 @@ private:
     NodeLinks& links_;
     std::map<base::StoreId, Holdings> holdings_;
     std::map<base::StoreId, std::set<FragmentId>> expected_;
-    std::map<base::StoreId, std::map<FragmentId, DropOrder>> drop_orders_;
+    DropOrders drop_orders_;
 };
 
 }  // namespace ckpt::cdrm

@@ -26,6 +26,8 @@ Nodes::Nodes(const ManagerConfig& config, Catalog& catalog, NodeLinks& links, Cl
 }
 
 schemas::Heartbeat::Reply Nodes::on_heartbeat(const std::string& name, const schemas::NodeReport& report) {
+    // Between a failed write and the reload, the watermark may count a change that never became durable.
+    if (catalog_.database().access() == base::Database::Access::none) catalog_.database().require_writable();
     states_.on_heartbeat(name, report, clock_());
     const Node& node = states_.nodes().at(name);
     links_.watch(node, [this, name, boot = report.boot](const std::string& failure) {

@@ -59,12 +59,14 @@ void ManagerHost::load() {
 // answers had been lost, and everyone says again what they have and want.
 void ManagerHost::reload() {
     view_.note_manager_fault(data_.catalog.fault());
+    const cdrm::Inventories::DropOrders drop_orders = core_->cdrm.nodes.inventories().drop_orders();
     core_.reset();
     // The embedded cluster starts with no clients and so with no grace. By now it may have some.
     config_.lease_grace = std::max(config_.lease_grace, cdrm::ManagerConfig().lease_grace);
     try {
         data_.catalog.reopen(base::now());
         load();
+        core_->cdrm.nodes.inventories().inherit(drop_orders);
     } catch (...) {
         // The routes still lead to the old core, so the loop must not take another turn.
         base::log_warning("stopping, since the catalog cannot be read again: {}", base::current_error().what());

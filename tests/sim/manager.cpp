@@ -129,9 +129,12 @@ void Manager::load() {
 void Manager::reload() {
     ++reloads;
     process_life_.end();
+    const cdrm::Inventories::DropOrders drop_orders = process_->cdrm.nodes.inventories().drop_orders();
     process_.reset();
     catalog_->reopen(world_.scheduler.now());
-    if (is_running()) load();  // it may have been killed at the trial write
+    if (!is_running()) return;  // it was killed at the trial write
+    load();
+    process_->cdrm.nodes.inventories().inherit(drop_orders);
 }
 
 void Manager::on_tick() {

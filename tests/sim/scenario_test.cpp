@@ -20,6 +20,12 @@ TEST_P(Seeds, KeepEveryRule) {
     EXPECT_GT(checkpoints, seeds_in_a_test);
 }
 
+// In these seeds the manager orders a node to drop a copy, reloads its catalog after a failed write, and then gets
+// an inventory that the node took before it heard the order. The dropped copy must not count as stored again.
+TEST(Simulation, AnInventoryThatArrivesAfterAReloadRevivesNoDroppedCopy) {
+    for (const int seed : {884, 1449}) EXPECT_EQ(run_scenario(seed).violation, "") << "seed " << seed;
+}
+
 TEST(Simulation, ReplaysFromItsSeedAlone) {
     const base::Digest first = run_scenario(7).trace;
     EXPECT_NE(run_scenario(8).trace, first);
