@@ -54,16 +54,18 @@ schemas::PlaceSegment::Reply Saves::place(const schemas::PlaceSegment& request) 
     return record_placement(request, placement.value());
 }
 
-// A node reports its room once a second. A save that comes just after space has been freed must not fail on the report
-// from before, so it waits for the next report of each node that looks too full.
+// A save that comes just after space has been freed must not fail on figures from before. A node reports once a second
+// and measures its disk after each report, so only its second report from now on is sure to be fresh. The save waits
+// for that report from each node that looks too full.
 void Saves::require_fresh_reports_of_room(const schemas::PlaceSegment& request) {
+    constexpr std::chrono::milliseconds past_the_first_report(1500);
     const base::Time now = clock_();
     std::erase_if(first_refusals_, [&](const auto& refusal) { return now - refusal.second > std::chrono::minutes(1); });
     const base::Time refused = first_refusals_.try_emplace(key_of(request.save), now).first->second;
     for (const auto& [name, node] : nodes_.states().nodes()) {
         const bool looks_full = node.state == schemas::NodeState::idle && node.is_for_storage() &&
                                 node.report.free_bytes < request.size_bytes + 4 * base::KiB;
-        if (looks_full && node.last_heard <= refused)
+        if (looks_full && node.last_heard <= refused + past_the_first_report)
             base::fail(base::Code::try_again, "waiting to hear whether {} is still full", name);
     }
 }

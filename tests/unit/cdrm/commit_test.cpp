@@ -47,13 +47,15 @@ TEST_F(Commit, WaitsForOneMoreRecordThanItCanLoseNodesNotFragments) {
     EXPECT_EQ(version_in(verdict), 1);
 }
 
-TEST_F(Commit, IsRefusedForLackOfRoomOnlyOnReportsThatCameAfterTheSaveAsked) {
+TEST_F(Commit, IsRefusedForLackOfRoomOnlyOnFiguresMeasuredAfterTheSaveAsked) {
     const auto set_room = [&](std::uint64_t free_bytes) {
         for (auto& [name, node] : nodes) node.report.free_bytes = free_bytes;
     };
     set_room(0);
     pass(1s);
     const auto refused = next_save();
+    EXPECT_THAT([&] { write_part(refused); }, fails_with(Code::try_again, "still full"));
+    pass(1s);  // this report holds what the nodes measured after the one before
     EXPECT_THAT([&] { write_part(refused); }, fails_with(Code::try_again, "still full"));
     pass(1s);
     EXPECT_THAT([&] { write_part(refused); }, fails_with(Code::unavailable, "a full"));
