@@ -194,8 +194,14 @@ void Faults::drain_node() {
     };
     set_draining(true);
     mend_later([this, set_draining] {
-        if (!set_draining(false)) mends_[++mends_made_] = [set_draining] { set_draining(false); };
+        if (!set_draining(false))
+            mends_[++mends_made_] = [this, set_draining] { insist([set_draining] { return set_draining(false); }); };
     });
+}
+
+// A manager that is about to reload its catalog refuses every change, even after the faults have stopped.
+void Faults::insist(const std::function<bool()>& attempt) {
+    if (!attempt()) world_.scheduler.after(Life(nowhere_), 1s, [this, attempt] { insist(attempt); });
 }
 
 void Faults::kill_manager() {

@@ -41,6 +41,7 @@ private:
     void fill_disk();
     void slow_disk_down();
     void drain_node();
+    void insist(const std::function<bool()>& attempt);
     void kill_manager();
     void kill_manager_at_commit();
     void fail_commits();

@@ -26,6 +26,11 @@ TEST(Simulation, AnInventoryThatArrivesAfterAReloadRevivesNoDroppedCopy) {
     for (const int seed : {884, 1449}) EXPECT_EQ(run_scenario(seed).violation, "") << "seed " << seed;
 }
 
+// In this seed the faults stop while the manager waits to reload, and a repair needs one of the draining nodes.
+TEST(Simulation, CallsOffADrainThatTheManagerAtFirstRefusesToEnd) {
+    EXPECT_EQ(run_scenario(9001).violation, "");
+}
+
 TEST(Simulation, ReplaysFromItsSeedAlone) {
     const base::Digest first = run_scenario(7).trace;
     EXPECT_NE(run_scenario(8).trace, first);
